@@ -1,0 +1,119 @@
+//! Discount codes.
+
+use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
+
+use crate::exact::Exact;
+use crate::ids::{AffiliateId, CouponId};
+use crate::input::{Fields, Input, Rule, amount, boolean, choice, count, id, identifier, rate, time, trimmed};
+use crate::money::Currency;
+use crate::time::Timestamp;
+
+named! {
+    pub enum DiscountKind {
+        Percentage = "percentage",
+        Fixed = "fixed",
+    }
+}
+
+impl DiscountKind {
+    pub fn value_rule(self) -> Rule<Decimal> {
+        match self {
+            Self::Percentage => rate(),
+            Self::Fixed => amount(),
+        }
+        .at_least(Decimal::new(1, 2))
+    }
+}
+
+named! {
+    /// Why a checkout should not accept a code.
+    pub enum CouponRefusal {
+        NotFound = "not_found",
+        Inactive = "inactive",
+        Expired = "expired",
+        Exhausted = "exhausted",
+        BelowMinimum = "below_minimum",
+    }
+}
+
+/// What a code takes off, and within which limits. Amounts are in the business's currency.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Discount {
+    pub kind: DiscountKind,
+    pub value: Decimal,
+    pub min_order: Option<Decimal>,
+    pub max_uses: Option<u64>,
+    pub expires_at: Option<Timestamp>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Coupon {
+    pub id: CouponId,
+    pub code: String,
+    pub discount: Discount,
+    pub affiliate_id: Option<AffiliateId>,
+    /// The shop's own id for the code, such as a Stripe promotion code's.
+    pub external_id: Option<String>,
+    pub is_active: bool,
+    pub created_at: Timestamp,
+}
+
+/// Long enough for a prefix, a dash and a referral code.
+pub fn coupon_code() -> Rule<String> {
+    trimmed(150).check(|code| !code.contains(char::is_control), "must not contain control characters")
+}
+
+impl Input for Coupon {
+    fn read(&mut self, f: &Fields) {
+        let discount = &mut self.discount;
+        let kind = discount.kind;
+        f.required("code", coupon_code(), &mut self.code);
+        f.required("type", choice(), &mut discount.kind);
+        f.required("value", discount.kind.value_rule(), &mut discount.value);
+        if discount.kind != kind && !f.has("value") {
+            f.reject("value", "field is required when the type changes");
+        }
+        f.nullable("min_order", amount(), &mut discount.min_order);
+        f.nullable("max_uses", count(1), &mut discount.max_uses);
+        f.nullable("expires_at", time(), &mut discount.expires_at);
+        f.nullable("affiliate_id", id(), &mut self.affiliate_id);
+        f.nullable("external_id", identifier(), &mut self.external_id);
+        self.is_active |= f.is_new();
+        f.optional("is_active", boolean(), &mut self.is_active);
+    }
+}
+
+impl Coupon {
+    /// What the code takes off an order of `amount`.
+    pub fn redeem(&self, amount: Decimal, uses: u64, currency: Currency, now: Timestamp) -> Result<Decimal, CouponRefusal> {
+        let discount = &self.discount;
+        if !self.is_active {
+            Err(CouponRefusal::Inactive)
+        } else if discount.expires_at.is_some_and(|expiry| now > expiry) {
+            Err(CouponRefusal::Expired)
+        } else if discount.max_uses.is_some_and(|max| uses >= max) {
+            Err(CouponRefusal::Exhausted)
+        } else if discount.min_order.is_some_and(|min| amount < min) {
+            Err(CouponRefusal::BelowMinimum)
+        } else {
+            Ok(match discount.kind {
+                DiscountKind::Percentage => (&Exact::of(amount) * &Exact::percent(discount.value)).round(currency.digits()),
+                DiscountKind::Fixed => discount.value.min(amount),
+            })
+        }
+    }
+
+    pub fn summary(&self) -> CouponSummary {
+        CouponSummary { id: self.id, owner: self.affiliate_id, capped: self.discount.max_uses.is_some() }
+    }
+}
+
+/// All that an order needs to know of a code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct CouponSummary {
+    pub id: CouponId,
+    pub owner: Option<AffiliateId>,
+    /// A capped code's uses are counted with the order, and the others' afterwards.
+    pub capped: bool,
+}

@@ -1,0 +1,64 @@
+//! One type per kind of id, so that a link's id cannot be passed for an affiliate's.
+
+use std::fmt;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// An id drawn from a business's counter of the same name.
+pub trait Id: Copy + From<u64> {
+    const SEQUENCE: &'static str;
+}
+
+macro_rules! ids {
+    ($($name:ident = $sequence:literal),* $(,)?) => {$(
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(Serialize, Deserialize, JsonSchema)]
+        #[serde(transparent)]
+        pub struct $name(pub u64);
+
+        impl Id for $name {
+            const SEQUENCE: &'static str = $sequence;
+        }
+
+        impl From<u64> for $name {
+            fn from(id: u64) -> Self {
+                Self(id)
+            }
+        }
+
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                self.0.fmt(f)
+            }
+        }
+    )*};
+}
+
+ids! {
+    AffiliateId = "affiliate",
+    BatchId = "batch",
+    BusinessId = "business",
+    CouponId = "coupon",
+    EntryId = "entry",
+    GroupId = "group",
+    JobId = "job",
+    LeadId = "lead",
+    LinkId = "link",
+    OrderId = "order",
+    PayoutId = "payout",
+    PersonId = "person",
+    RuleId = "rule",
+    TierId = "tier",
+    WebhookId = "webhook",
+}
+
+/// A keyed hash that stands in for personal data: it can be compared, and not reversed.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Digest(pub String);
+
+/// Text encrypted under the root secret.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Sealed(pub String);

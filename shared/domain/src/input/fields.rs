@@ -1,0 +1,193 @@
+use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
+
+use serde_json::value::RawValue;
+use serde_json::{Map, Value, json};
+
+use super::{Context, Input, Problems, Rule};
+use crate::money::Currency;
+use crate::time::Timestamp;
+
+pub(super) type Values = BTreeMap<String, Box<RawValue>>;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Mode {
+    Create,
+    Edit,
+}
+
+#[derive(Default)]
+struct Description {
+    properties: Map<String, Value>,
+    required: Vec<String>,
+}
+
+/// One JSON object being read.
+pub struct Fields<'a> {
+    values: &'a Values,
+    /// Empty, or the dotted path of this object and a final dot.
+    prefix: String,
+    mode: Mode,
+    now: Timestamp,
+    currency: Cell<Currency>,
+    problems: &'a RefCell<Problems>,
+    description: Option<&'a RefCell<Description>>,
+}
+
+impl Fields<'_> {
+    pub(super) fn run(values: &Values, context: Context, mode: Mode, read: impl FnOnce(&Fields)) -> Problems {
+        let problems = RefCell::default();
+        read(&Fields::root(values, context, mode, &problems));
+        problems.into_inner()
+    }
+
+    pub(super) fn describe(mode: Mode, read: impl FnOnce(&Fields)) -> Value {
+        let (values, problems, description) = (Values::new(), RefCell::default(), RefCell::default());
+        read(&Fields { description: Some(&description), ..Fields::root(&values, Context::default(), mode, &problems) });
+        let Description { properties, required } = description.into_inner();
+        json!({"type": "object", "properties": properties, "required": required})
+    }
+
+    fn root<'a>(values: &'a Values, context: Context, mode: Mode, problems: &'a RefCell<Problems>) -> Fields<'a> {
+        let currency = Cell::new(context.currency);
+        Fields { values, prefix: String::new(), mode, now: context.now, currency, problems, description: None }
+    }
+
+    /// Reads the object at `name` with `read`.
+    pub(super) fn descend(&self, name: &str, raw: &RawValue, mode: Mode, read: impl FnOnce(&Fields)) -> Result<(), String> {
+        let values: Values = serde_json::from_str(raw.get()).map_err(|_| "must be an object")?;
+        let prefix = format!("{}{name}.", self.prefix);
+        read(&Fields { values: &values, prefix, mode, currency: self.currency.clone(), description: None, ..*self });
+        Ok(())
+    }
+
+    pub fn now(&self) -> Timestamp {
+        self.now
+    }
+
+    pub fn is_new(&self) -> bool {
+        self.mode == Mode::Create
+    }
+
+    /// The currency whose decimals amounts may have.
+    pub fn currency(&self) -> Currency {
+        self.currency.get()
+    }
+
+    pub fn use_currency(&self, currency: Currency) {
+        self.currency.set(currency);
+    }
+
+    /// Whether the field was sent, even as `null`.
+    pub fn mentions(&self, name: &str) -> bool {
+        self.values.contains_key(name)
+    }
+
+    /// Whether the field was sent with a value.
+    pub fn has(&self, name: &str) -> bool {
+        self.value(name).is_some()
+    }
+
+    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
+        self.values.keys().map(String::as_str)
+    }
+
+    /// Whether none of these fields has a problem so far.
+    pub fn are_valid(&self, names: &[&str]) -> bool {
+        let problems = self.problems.borrow();
+        names.iter().all(|name| {
+            let path = format!("{}{name}", self.prefix);
+            let inner = format!("{path}.");
+            !problems.fields.keys().any(|field| *field == path || field.starts_with(&inner))
+        })
+    }
+
+    /// Reports a problem as the end of a sentence about the field: "must be a number".
+    pub fn reject(&self, name: &str, complaint: &str) {
+        let label = name.rsplit('.').find(|part| part.parse::<usize>().is_err()).unwrap_or(name);
+        self.report(name, &format!("The {} {complaint}.", label.replace('_', " ")));
+    }
+
+    pub fn report(&self, name: &str, sentence: &str) {
+        self.problems.borrow_mut().add(&format!("{}{name}", self.prefix), sentence);
+    }
+
+    pub fn reject_missing(&self, name: &str) {
+        self.reject(name, "field is required");
+    }
+
+    /// A field that a new value needs and an edit cannot clear.
+    pub fn required<T>(&self, name: &str, rule: Rule<T>, target: &mut T) {
+        self.note(name, self.is_new(), || rule.schema());
+        if !self.assign(name, &rule, target) && (self.is_new() || self.mentions(name)) {
+            self.reject_missing(name);
+        }
+    }
+
+    /// A field with a default, which an edit cannot clear.
+    pub fn optional<T>(&self, name: &str, rule: Rule<T>, target: &mut T) {
+        self.note(name, false, || rule.schema());
+        if !self.assign(name, &rule, target) && !self.is_new() && self.mentions(name) {
+            self.reject(name, "cannot be empty");
+        }
+    }
+
+    /// A field that may have no value. `null` and blank text clear it.
+    pub fn nullable<T: 'static>(&self, name: &str, rule: Rule<T>, target: &mut Option<T>) {
+        let rule = rule.map(Some);
+        self.note(name, false, || json!({"anyOf": [rule.schema(), {"type": "null"}]}));
+        if !self.assign(name, &rule, target) && self.mentions(name) {
+            *target = None;
+        }
+    }
+
+    /// A field that must be sent, if only as `null`.
+    pub fn stated<T: 'static>(&self, name: &str, rule: Rule<T>, target: &mut Option<T>) {
+        self.nullable(name, rule, target);
+        if let Some(description) = self.description {
+            description.borrow_mut().required.push(name.into());
+        }
+        if !self.mentions(name) {
+            self.reject_missing(name);
+        }
+    }
+
+    /// An object that is merged into `target`, field by field.
+    pub fn nested<T: Input>(&self, name: &str, target: &mut T) {
+        self.note(name, false, super::edit_schema_of::<T>);
+        match self.value(name) {
+            Some(raw) => {
+                if let Err(complaint) = self.descend(name, raw, self.mode, |f| target.read(f)) {
+                    self.reject(name, &complaint);
+                }
+            }
+            None if self.mentions(name) => *target = T::default(),
+            None => {}
+        }
+    }
+
+    fn value(&self, name: &str) -> Option<&RawValue> {
+        let is_blank = |text: &str| text == "null" || text.strip_prefix('"').is_some_and(|rest| rest.trim_start() == "\"");
+        self.values.get(name).map(AsRef::as_ref).filter(|raw: &&RawValue| !is_blank(raw.get()))
+    }
+
+    /// Returns whether there was a value, good or bad.
+    fn assign<T>(&self, name: &str, rule: &Rule<T>, target: &mut T) -> bool {
+        let Some(raw) = self.value(name) else { return false };
+        match rule.read(raw, self, name) {
+            Ok(value) => *target = value,
+            Err(complaint) => self.reject(name, &complaint),
+        }
+        true
+    }
+
+    fn note(&self, name: &str, required: bool, schema: impl FnOnce() -> Value) {
+        if let Some(description) = self.description {
+            let mut description = description.borrow_mut();
+            description.properties.insert(name.into(), schema());
+            if required {
+                description.required.push(name.into());
+            }
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! Reads requests into typed values and reports every bad field at once.
+//!
+//! An [`Input`] names its fields once, in [`Input::read`]. That one function creates a value, edits
+//! an existing one, and yields the JSON Schema that the OpenAPI document publishes.
+
+mod fields;
+mod metadata;
+mod numbers;
+mod rules;
+
+use std::collections::BTreeMap;
+use std::marker::PhantomData;
+
+use serde_json::Value;
+use serde_json::value::RawValue;
+
+pub use self::fields::Fields;
+use self::fields::{Mode, Values};
+pub use self::metadata::{Metadata, metadata};
+pub use self::numbers::*;
+pub use self::rules::*;
+use crate::denial::Denial;
+use crate::money::Currency;
+use crate::time::Timestamp;
+
+pub trait Input: Default + 'static {
+    fn read(&mut self, f: &Fields);
+}
+
+impl Input for () {
+    fn read(&mut self, _: &Fields) {}
+}
+
+/// What is wrong with a request, by dotted field path.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Problems {
+    pub fields: BTreeMap<String, Vec<String>>,
+}
+
+impl Problems {
+    /// Keeps a field's first problem: later ones tend to be its echoes.
+    pub fn add(&mut self, field: &str, message: impl Into<String>) {
+        self.fields.entry(field.into()).or_insert_with(|| vec![message.into()]);
+    }
+
+    pub fn into_result(self) -> Result<(), Denial> {
+        if self.fields.is_empty() { Ok(()) } else { Err(Denial::Invalid(self)) }
+    }
+}
+
+/// What reading depends on besides the request.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Context {
+    pub now: Timestamp,
+    /// The business's currency.
+    pub currency: Currency,
+}
+
+/// A request's fields, still as the text that was sent.
+#[derive(Clone, Debug)]
+pub struct Form {
+    values: Values,
+    context: Context,
+}
+
+impl Form {
+    /// An empty body counts as an empty object.
+    pub fn from_json(body: &[u8], context: Context) -> Result<Self, Denial> {
+        let body = body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(body).trim_ascii();
+        if body.is_empty() {
+            return Ok(Self { values: Values::new(), context });
+        }
+        let values = serde_json::from_slice(body).map_err(|error| {
+            Denial::BadRequest(if error.is_data() {
+                "The request body must be a JSON object.".into()
+            } else {
+                format!("The request body is not valid JSON: {error}.")
+            })
+        })?;
+        Ok(Self { values, context })
+    }
+
+    /// Reads a query string. Empty values count as absent, and repeats are joined by commas.
+    pub fn from_query(query: &str, context: Context) -> Self {
+        let mut joined = BTreeMap::<String, String>::new();
+        for (name, value) in url::form_urlencoded::parse(query.as_bytes()).filter(|(_, value)| !value.is_empty()) {
+            let values = joined.entry(name.trim_end_matches("[]").into()).or_default();
+            if !values.is_empty() {
+                values.push(',');
+            }
+            values.push_str(&value);
+        }
+        let values = joined
+            .into_iter()
+            .filter_map(|(name, value)| Some((name, serde_json::value::to_raw_value(&value).ok()?)))
+            .collect();
+        Self { values, context }
+    }
+
+    pub fn from_value(value: &Value, context: Context) -> Result<Self, Denial> {
+        Self::from_json(value.to_string().as_bytes(), context)
+    }
+
+    /// Takes one field from `other`, under the name `to`, unless this form has it already.
+    pub fn inherit(&mut self, other: &Self, from: &str, to: &str) {
+        if let Some(value) = other.values.get(from) {
+            self.values.entry(to.into()).or_insert_with(|| value.clone());
+        }
+    }
+
+    pub fn forget(&mut self, names: &[&str]) {
+        self.values.retain(|name, _| !names.contains(&name.as_str()));
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.values.contains_key(name)
+    }
+
+    /// The fields without their layout, to tell whether two requests said the same.
+    pub fn canonical(&self) -> String {
+        fn canonical(raw: &RawValue) -> String {
+            serde_json::from_str::<Value>(raw.get()).map_or_else(|_| raw.get().into(), |value| value.to_string())
+        }
+        self.values.iter().map(|(name, raw)| format!("{name:?}:{},", canonical(raw))).collect()
+    }
+
+    /// Reads a new value: required fields must be there.
+    pub fn parse<T: Input>(&self) -> Result<T, Denial> {
+        let mut value = T::default();
+        Fields::run(&self.values, self.context, Mode::Create, |f| value.read(f)).into_result()?;
+        Ok(value)
+    }
+
+    pub fn into_edit<T: Input>(self) -> Edit<T> {
+        Edit { form: self, target: PhantomData }
+    }
+}
+
+/// Changes to a `T` that is yet to be loaded. Absent fields stay as they are, and `null` clears one.
+#[derive(Clone, Debug)]
+pub struct Edit<T> {
+    form: Form,
+    target: PhantomData<fn() -> T>,
+}
+
+impl<T: Input> Edit<T> {
+    pub fn apply(&self, mut value: T) -> Result<T, Denial> {
+        Fields::run(&self.form.values, self.form.context, Mode::Edit, |f| value.read(f)).into_result()?;
+        Ok(value)
+    }
+}
+
+/// The JSON Schema of a new `T`.
+pub fn schema_of<T: Input>() -> Value {
+    Fields::describe(Mode::Create, |f| T::default().read(f))
+}
+
+/// The JSON Schema of an [`Edit`] of `T`.
+pub fn edit_schema_of<T: Input>() -> Value {
+    Fields::describe(Mode::Edit, |f| T::default().read(f))
+}

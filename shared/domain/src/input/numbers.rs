@@ -1,0 +1,100 @@
+//! Rules for numbers. Each takes a JSON number or a string, and never passes through a float.
+
+use rust_decimal::Decimal;
+use serde_json::json;
+
+use super::Rule;
+use super::rules::scalar;
+use crate::limits;
+use crate::money::parse_decimal;
+
+pub fn decimal() -> Rule<Decimal> {
+    Rule::new(
+        || json!({"type": ["number", "string"], "pattern": r"^-?[0-9]+(\.[0-9]+)?$"}),
+        |raw, _, _| {
+            let value = scalar(raw).and_then(|text| parse_decimal(&text));
+            value.ok_or("must be a number of at most 28 digits, with a point before any decimals".into())
+        },
+    )
+}
+
+impl Rule<Decimal> {
+    pub fn at_least(self, min: Decimal) -> Self {
+        self.and_then(move |value, _| if value < min { Err(format!("must be at least {min}")) } else { Ok(value) })
+    }
+
+    pub fn at_most(self, max: Decimal) -> Self {
+        self.and_then(move |value, _| if value > max { Err(format!("must not be greater than {max}")) } else { Ok(value) })
+    }
+
+    pub fn positive(self) -> Self {
+        self.check(|value| *value > Decimal::ZERO, "must be greater than 0")
+    }
+
+    pub fn decimals(self, max: u32) -> Self {
+        self.and_then(move |value, _| {
+            if value.scale() > max { Err(format!("must not have more than {max} decimals")) } else { Ok(value) }
+        })
+    }
+
+    fn in_currency(self) -> Self {
+        self.and_then(|value, f| {
+            let currency = f.currency();
+            if currency.holds(value) {
+                return Ok(value);
+            }
+            Err(format!("must not have more than {} decimals in {currency}", currency.digits()))
+        })
+    }
+}
+
+fn bounded() -> Rule<Decimal> {
+    decimal().check(|value| value.abs() < Decimal::from(limits::AMOUNT), "must be less than 1000000000000")
+}
+
+/// Money that is not negative, in a currency that is not known yet.
+pub fn unscaled_amount() -> Rule<Decimal> {
+    bounded().at_least(Decimal::ZERO).noting("minimum", 0)
+}
+
+/// Money that is not negative.
+pub fn amount() -> Rule<Decimal> {
+    unscaled_amount().in_currency()
+}
+
+pub fn signed_amount() -> Rule<Decimal> {
+    bounded().in_currency()
+}
+
+/// A percentage.
+pub fn rate() -> Rule<Decimal> {
+    decimal().at_least(Decimal::ZERO).at_most(Decimal::ONE_HUNDRED).decimals(4).noting("minimum", 0).noting("maximum", 100)
+}
+
+/// Wide enough for any two real currencies, and narrow enough that converted amounts fit a `Decimal`.
+pub fn exchange_rate() -> Rule<Decimal> {
+    decimal().positive().at_least(Decimal::new(1, 9)).at_most(Decimal::from(1_000_000_000))
+}
+
+pub fn integer<T>(min: T, max: T) -> Rule<T>
+where
+    T: Copy + Into<Decimal> + Into<serde_json::Value> + TryFrom<Decimal> + 'static,
+{
+    Rule::new(|| json!({"type": "integer"}), |raw, _, _| {
+        let value = scalar(raw).and_then(|text| parse_decimal(&text));
+        value.filter(|value| value.scale() == 0).ok_or("must be an integer".into())
+    })
+    .at_least(min.into())
+    .at_most(max.into())
+    .and_then(|value, _| T::try_from(value).map_err(|_| "must be an integer".into()))
+    .noting("minimum", min)
+    .noting("maximum", max)
+}
+
+pub fn count(min: u64) -> Rule<u64> {
+    integer(min, limits::INTEGER)
+}
+
+pub fn id<T: From<u64> + 'static>() -> Rule<T> {
+    count(1).map(T::from)
+}

@@ -1,0 +1,47 @@
+//! Every limit that a caller can meet.
+
+pub const BODY_BYTES: usize = 1024 * 1024;
+pub const IMPORT_BYTES: usize = 5_000_000;
+/// Lambda's limit on a request or response event.
+pub const LAMBDA_PAYLOAD_BYTES: usize = 6 * 1024 * 1024;
+
+pub const METADATA_BYTES: usize = 16 * 1024;
+pub const METADATA_DEPTH: usize = 16;
+pub const URL_CHARS: usize = 2048;
+pub const TEXT_CHARS: usize = 255;
+pub const NOTE_CHARS: usize = 1000;
+/// Amounts stay below this.
+pub const AMOUNT: i64 = 1_000_000_000_000;
+/// Ids and counts stay exact in a JavaScript client.
+pub const INTEGER: u64 = (1 << 53) - 1;
+
+pub const LINE_ITEMS: usize = 500;
+pub const CLICK_IDS: usize = 50;
+pub const REFUNDS_PER_ORDER: usize = 500;
+pub const ORDERS_PER_BULK_ACTION: usize = 100;
+pub const FUTURE_SECONDS: i64 = 5 * 60;
+
+pub const RULES_PER_LINK: usize = 100;
+pub const FLOWS_PER_PROGRAM: usize = 200;
+pub const CONDITIONS_PER_FLOW: usize = 20;
+pub const TIERS: usize = 50;
+pub const PROGRAMS: usize = 100;
+pub const GROUPS: usize = 500;
+pub const WEBHOOKS: usize = 20;
+
+pub const LINKS_PER_BATCH: usize = 500;
+pub const TEMPLATES_FOR_ALL: usize = 50;
+pub const BATCH_ITEMS: usize = 50_000;
+
+pub const PER_PAGE: u64 = 100;
+pub const PAGED_ROWS: u64 = 10_000;
+pub const EXAMINED_ROWS: usize = 200_000;
+pub const EXPORTED_ORDERS: usize = 10_000;
+pub const REPORT_YEARS: u32 = 10;
+/// Above this many active affiliates, a ranking is kept for [`RANKING_MINUTES`].
+pub const LIVE_RANKING_AFFILIATES: usize = 5_000;
+pub const RANKING_MINUTES: i64 = 15;
+
+pub const CLICK_RETENTION_DAYS: i64 = 400;
+pub const IDEMPOTENCY_HOURS: i64 = 24;
+pub const TOKEN_SECONDS: i64 = 14_400;

@@ -1,0 +1,212 @@
+//! Refunds, and how much of the commission each takes back.
+
+use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
+
+use super::{Act, Order, OrderAction, OrderStatus};
+use crate::denial::Denial;
+use crate::exact::Exact;
+use crate::input::{Fields, Input, Problems, identifier, integer, list, object, text, unscaled_amount};
+use crate::limits;
+use crate::time::Timestamp;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
+pub struct RefundedLine {
+    /// The line item's position in the order, from 0.
+    pub index: usize,
+    pub quantity: u64,
+}
+
+impl Input for RefundedLine {
+    fn read(&mut self, f: &Fields) {
+        f.required("index", integer(0, limits::LINE_ITEMS), &mut self.index);
+        self.quantity = 1;
+        f.optional("quantity", integer(1, 1_000_000_000), &mut self.quantity);
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct RefundRequest {
+    pub order_id: String,
+    pub refund_id: String,
+    pub amount: Option<Decimal>,
+    pub tax: Option<Decimal>,
+    pub shipping: Option<Decimal>,
+    pub lines: Vec<RefundedLine>,
+    pub reason: Option<String>,
+}
+
+impl Input for RefundRequest {
+    fn read(&mut self, f: &Fields) {
+        f.required("order_id", identifier(), &mut self.order_id);
+        f.required("refund_id", identifier(), &mut self.refund_id);
+        f.nullable("amount", unscaled_amount(), &mut self.amount);
+        f.nullable("tax", unscaled_amount(), &mut self.tax);
+        f.nullable("shipping", unscaled_amount(), &mut self.shipping);
+        f.optional("line_items", list(object(), 0, limits::LINE_ITEMS), &mut self.lines);
+        f.nullable("reason", text(limits::NOTE_CHARS), &mut self.reason);
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Refund {
+    pub refund_id: String,
+    pub amount: Decimal,
+    pub tax: Option<Decimal>,
+    pub shipping: Option<Decimal>,
+    pub lines: Vec<RefundedLine>,
+    pub at: Timestamp,
+}
+
+impl Refund {
+    fn extras(&self) -> Decimal {
+        self.tax.unwrap_or_default() + self.shipping.unwrap_or_default()
+    }
+
+    fn is_itemised(&self) -> bool {
+        !self.lines.is_empty() || self.tax.is_some() || self.shipping.is_some()
+    }
+}
+
+impl Order {
+    pub fn refunded(&self) -> Decimal {
+        self.refunds.iter().map(|refund| refund.amount).sum()
+    }
+
+    pub fn is_refunded_in_full(&self) -> bool {
+        !self.refunds.is_empty() && self.refunded() >= self.sale.order_total
+    }
+
+    fn refunded_lines(&self) -> impl Iterator<Item = &RefundedLine> {
+        self.refunds.iter().flat_map(|refund| &refund.lines)
+    }
+
+    /// What these units come to, given what each whole line does.
+    fn units_of<'a>(&self, wholes: &[Exact], lines: impl Iterator<Item = &'a RefundedLine>) -> Exact {
+        let part = |line: &RefundedLine| {
+            let units = Exact::of(line.quantity).over(&Exact::of(self.sale.line_items.get(line.index)?.quantity));
+            Some(wholes.get(line.index)? * &units)
+        };
+        lines.filter_map(part).sum()
+    }
+
+    fn fraction(&self, refund: &Refund) -> Exact {
+        if !refund.lines.is_empty() {
+            self.units_of(&self.price.line_parts, refund.lines.iter())
+        } else if refund.is_itemised() {
+            Exact::of(refund.amount - refund.extras()).over(&Exact::of(self.sale.base()))
+        } else {
+            Exact::of(refund.amount).over(&Exact::of(self.sale.order_total))
+        }
+    }
+
+    /// Always from the original and all refunds together, so that rounding cannot pile up.
+    pub(super) fn commission_after_refunds(&self) -> Decimal {
+        if self.is_refunded_in_full() {
+            return Decimal::ZERO;
+        }
+        let kept = &Exact::of(1) - &self.refunds.iter().map(|refund| self.fraction(refund)).sum();
+        (&Exact::of(self.price.amount) * &kept).round(self.sale.currency.digits()).max(Decimal::ZERO)
+    }
+
+    /// Applies a refund. A `refund_id` seen before changes nothing.
+    pub fn refund(&mut self, request: &RefundRequest, act: Act) -> Result<(), Denial> {
+        if self.refunds.iter().any(|refund| refund.refund_id == request.refund_id) {
+            return Ok(());
+        }
+        let RefundRequest { refund_id, tax, shipping, lines, .. } = request.clone();
+        let mut refund = Refund { refund_id, amount: Decimal::ZERO, tax, shipping, lines, at: act.at };
+        refund.amount = request.amount.unwrap_or_else(|| self.implied_amount(&refund));
+        self.check(&refund)?;
+        self.refunds.push(refund);
+        self.settle_refunds(OrderAction::Refunded, act, request.reason.clone());
+        Ok(())
+    }
+
+    /// Sets the running total that a provider reports under one id. Unlike a refund, it can fall again.
+    pub fn set_reversal(&mut self, refund_id: &str, amount: Decimal, act: Act, note: &str) {
+        let before = self.refunds.iter().find(|refund| refund.refund_id == refund_id).map_or(Decimal::ZERO, |refund| refund.amount);
+        let amount = amount.min(self.sale.order_total - (self.refunded() - before));
+        if amount == before {
+            return;
+        }
+        self.refunds.retain(|refund| refund.refund_id != refund_id);
+        if !amount.is_zero() {
+            self.refunds.push(Refund { refund_id: refund_id.into(), amount, at: act.at, ..Refund::default() });
+        }
+        self.settle_refunds(if amount > before { OrderAction::Refunded } else { OrderAction::Restored }, act, Some(note.into()));
+    }
+
+    fn settle_refunds(&mut self, action: OrderAction, act: Act, note: Option<String>) {
+        let (currency, in_full) = (self.sale.currency, self.is_refunded_in_full());
+        self.commission = self.commission_after_refunds();
+        if !in_full && let Some(status) = self.cancelled_from.take() {
+            self.status = status;
+        }
+        self.record(action, act, note);
+        if in_full && matches!(self.status, OrderStatus::Pending | OrderStatus::Approved) {
+            self.cancelled_from = Some(std::mem::replace(&mut self.status, OrderStatus::Cancelled));
+            self.record(OrderAction::Cancelled, act, None);
+        }
+        if !self.price.amount.is_zero() {
+            self.steps.push(format!(
+                "With {} of {} refunded, the commission of {} becomes {}.",
+                currency.show(self.refunded()),
+                currency.show(self.sale.order_total),
+                currency.show(self.price.amount),
+                currency.show(self.commission),
+            ));
+        }
+    }
+
+    /// The amount of a refund that gives none. Units are valued by the change in a rounded running
+    /// total, so that three thirds come to the whole.
+    pub fn implied_amount(&self, refund: &Refund) -> Decimal {
+        if !refund.is_itemised() {
+            return self.sale.order_total - self.refunded();
+        }
+        let (shares, digits) = (self.sale.shares(), self.sale.currency.digits());
+        let before = self.units_of(&shares, self.refunded_lines());
+        let after = &before + &self.units_of(&shares, refund.lines.iter());
+        after.round(digits) - before.round(digits) + refund.extras()
+    }
+
+    fn check(&self, refund: &Refund) -> Result<(), Denial> {
+        let (sale, currency) = (&self.sale, self.sale.currency);
+        let mut problems = Problems::default();
+        let given_back = |part: fn(&Refund) -> Option<Decimal>| self.refunds.iter().filter_map(part).sum::<Decimal>();
+        for (name, amount, left) in [
+            ("amount", Some(refund.amount), sale.order_total - self.refunded()),
+            ("tax", refund.tax, sale.tax - given_back(|refund| refund.tax)),
+            ("shipping", refund.shipping, sale.shipping - given_back(|refund| refund.shipping)),
+        ] {
+            if amount.is_some_and(|amount| !currency.holds(amount)) {
+                problems.add(name, format!("The {name} must not have more than {} decimals in {currency}.", currency.digits()));
+            } else if amount.is_some_and(|amount| amount > left) {
+                problems.add(name, format!("The {name} is more than the {} left to refund.", currency.show(left)));
+            }
+        }
+        if self.is_refunded_in_full() {
+            problems.add("amount", "The order has already been refunded in full.");
+        } else if refund.amount < refund.extras() {
+            problems.add("amount", "The amount must not be less than its tax and shipping.");
+        } else if refund.amount.is_zero() && refund.lines.is_empty() && !sale.order_total.is_zero() {
+            problems.add("amount", "The amount must be greater than 0.");
+        }
+        for (position, line) in refund.lines.iter().enumerate() {
+            let Some(item) = sale.line_items.get(line.index) else {
+                problems.add(&format!("line_items.{position}.index"), format!("The order has no line item {}.", line.index));
+                continue;
+            };
+            let earlier = self.refunded_lines().chain(&refund.lines[..position]).filter(|other| other.index == line.index);
+            let left = item.quantity.saturating_sub(earlier.map(|other| other.quantity).sum());
+            if line.quantity > left {
+                problems.add(&format!("line_items.{position}.quantity"), format!("Only {left} unit(s) are left to refund."));
+            }
+        }
+        if self.refunds.len() >= limits::REFUNDS_PER_ORDER {
+            problems.add("refund_id", format!("An order can have at most {} refunds.", limits::REFUNDS_PER_ORDER));
+        }
+        problems.into_result()
+    }
+}

@@ -1,0 +1,107 @@
+//! A business's settings, branding and exchange rates.
+
+use std::collections::BTreeMap;
+
+use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
+
+use crate::input::{Fields, Input, amount, boolean, dictionary, exchange_rate, integer, list, rate, trimmed, web_address};
+use crate::limits;
+use crate::money::Currency;
+
+/// The settings that no program holds.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct OwnSettings {
+    pub commission_rate: Option<Decimal>,
+    pub auto_approve_min_amount: Option<Decimal>,
+    pub auto_approve_max_amount: Option<Decimal>,
+    pub allow_self_registration: bool,
+}
+
+/// The settings as the API shows them. Three are views of the `default` program.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Settings {
+    pub own: OwnSettings,
+    pub cookie_duration: u32,
+    pub auto_approve_enabled: bool,
+    pub auto_approve_delay_days: u32,
+}
+
+named! {
+    pub enum SettingKey {
+        CommissionRate = "commission_rate",
+        CookieDuration = "cookie_duration",
+        AutoApproveEnabled = "auto_approve_enabled",
+        AutoApproveDelayDays = "auto_approve_delay_days",
+        AutoApproveMinAmount = "auto_approve_min_amount",
+        AutoApproveMaxAmount = "auto_approve_max_amount",
+        AllowSelfRegistration = "allow_self_registration",
+    }
+}
+
+impl Input for Settings {
+    fn read(&mut self, f: &Fields) {
+        let (own, min, max) = (&mut self.own, "auto_approve_min_amount", "auto_approve_max_amount");
+        f.nullable("commission_rate", rate(), &mut own.commission_rate);
+        f.optional("cookie_duration", integer(1, 365), &mut self.cookie_duration);
+        f.optional("auto_approve_enabled", boolean(), &mut self.auto_approve_enabled);
+        f.optional("auto_approve_delay_days", integer(0, 365), &mut self.auto_approve_delay_days);
+        f.nullable(min, amount(), &mut own.auto_approve_min_amount);
+        f.nullable(max, amount(), &mut own.auto_approve_max_amount);
+        f.optional("allow_self_registration", boolean(), &mut own.allow_self_registration);
+        if own.auto_approve_min_amount.zip(own.auto_approve_max_amount).is_some_and(|(min, max)| min > max) {
+            f.report(if f.has(max) { max } else { min }, "The auto approve min amount must not be above the max amount.");
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
+pub struct Branding {
+    pub logo_url: Option<String>,
+    pub primary_color: Option<String>,
+    /// The hosts that affiliates may make their own links to.
+    pub link_hosts: Vec<String>,
+}
+
+impl Input for Branding {
+    fn read(&mut self, f: &Fields) {
+        let is_color = |text: &String| {
+            text.strip_prefix('#').is_some_and(|hex| matches!(hex.len(), 3 | 6) && hex.bytes().all(|byte| byte.is_ascii_hexdigit()))
+        };
+        f.nullable("logo_url", web_address(), &mut self.logo_url);
+        let color = trimmed(limits::TEXT_CHARS).check(is_color, "must be a hex color such as #FF6B2B");
+        f.nullable("primary_color", color, &mut self.primary_color);
+        let host = trimmed(limits::TEXT_CHARS).and_then(|text, _| {
+            url::Host::parse(&text).map(|host| host.to_string()).map_err(|_| "must be host names such as shop.example".into())
+        });
+        f.optional("link_hosts", list(host, 0, 50), &mut self.link_hosts);
+        let mut remove_logo = None;
+        f.nullable("remove_logo", boolean(), &mut remove_logo);
+        if remove_logo == Some(true) {
+            self.logo_url = None;
+        }
+    }
+}
+
+/// Units of the business's currency for one unit of each other currency.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct ExchangeRates(pub BTreeMap<Currency, Decimal>);
+
+impl Input for ExchangeRates {
+    fn read(&mut self, f: &Fields) {
+        let mut rates = BTreeMap::new();
+        f.required("rates", dictionary(exchange_rate()), &mut rates);
+        for (code, rate) in rates {
+            let field = format!("rates.{code}");
+            match Currency::parse(&code) {
+                None => f.report(&field, "This is not an ISO 4217 currency code."),
+                Some(currency) if currency == f.currency() && rate != Decimal::ONE => {
+                    f.report(&field, "The business's own currency can only have a rate of 1.");
+                }
+                Some(currency) if self.0.insert(currency, rate).is_some() => f.report(&field, "This currency appears twice."),
+                Some(_) => {}
+            }
+        }
+    }
+}

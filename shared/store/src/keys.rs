@@ -1,0 +1,507 @@
+//! Every key in the table. No key is spelled anywhere else.
+//!
+//! Numbers in sort keys are zero-padded. Users' text is hashed, except where it is the whole
+//! tail of a key and so cannot run into another part.
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use base64::Engine;
+use serde::{Deserialize, Serialize};
+use tributary_domain::affiliate::{Affiliate, AffiliateStatus};
+use tributary_domain::batch::{Batch, BatchResult, PROGRESS_SHARDS};
+use tributary_domain::business::{ApiKey, Business};
+use tributary_domain::click::{Click, CountedClick};
+use tributary_domain::commission::{LinkRules, Product};
+use tributary_domain::config::Part;
+use tributary_domain::coupon::{Coupon, CouponSummary};
+use tributary_domain::customer::{Customer, Redemption};
+use tributary_domain::guards::Visitors;
+use tributary_domain::ids::*;
+use tributary_domain::job::Job;
+use tributary_domain::link::Link;
+use tributary_domain::order::{Order, OrderStatus};
+use tributary_domain::payout::{Payout, PayoutStatus};
+use tributary_domain::payout_method::PayoutMethod;
+use tributary_domain::period::Period;
+use tributary_domain::tally::Scope;
+use tributary_domain::time::{Day, Timestamp};
+use tributary_domain::{attribution, ledger};
+
+use crate::records::{Change, Marker, Person, Pointer, Ranking, Receipt, Roster, Route, Templates};
+
+/// How many partitions the due index has.
+const DUE_SHARDS: u64 = 8;
+/// The sort key of an item that is alone in its partition, or heads it.
+const ONLY: &str = "-";
+
+/// A business, as keys need it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Tenant {
+    id: BusinessId,
+    shards: u64,
+}
+
+impl Tenant {
+    pub fn of(business: &Business) -> Self {
+        Self { id: business.id, shards: business.shards }
+    }
+
+    pub fn id(self) -> BusinessId {
+        self.id
+    }
+
+    /// How all of the business's partition keys start.
+    pub(crate) fn prefix(self) -> String {
+        format!("{self}#")
+    }
+}
+
+impl fmt::Display for Tenant {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "B{}", self.id)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Key {
+    pub(crate) pk: String,
+    pub(crate) sk: String,
+}
+
+impl fmt::Display for Key {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} / {}", self.pk, self.sk)
+    }
+}
+
+/// The key of a `T`.
+#[derive(Debug)]
+pub struct At<T>(pub(crate) Key, pub(crate) PhantomData<fn() -> T>);
+
+impl<T> At<T> {
+    pub fn key(&self) -> Key {
+        self.0.clone()
+    }
+}
+
+impl<T> Clone for At<T> {
+    fn clone(&self) -> Self {
+        Self(self.key(), PhantomData)
+    }
+}
+
+fn at<T>(pk: String, sk: impl Into<String>) -> At<T> {
+    At(Key { pk, sk: sk.into() }, PhantomData)
+}
+
+fn hash(text: &str) -> String {
+    let digest = ring::digest::digest(&ring::digest::SHA256, text.as_bytes());
+    base64::engine::general_purpose::URL_SAFE_NO_PAD.encode(&digest.as_ref()[..18])
+}
+
+fn hash_case_blind(text: &str) -> String {
+    hash(&text.to_lowercase())
+}
+
+pub fn padded(number: u64) -> String {
+    format!("{number:016}")
+}
+
+/// Where a record stands in a list: by time, then by id.
+pub fn position(time: Timestamp, id: u64) -> String {
+    format!("{time}#{}", padded(id))
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Index {
+    List,
+    Owner,
+    Facet,
+    Due,
+}
+
+impl Index {
+    /// The index's name, and those of its partition and sort key attributes.
+    pub(crate) fn names(self) -> (&'static str, &'static str, &'static str) {
+        match self {
+            Self::List => ("list", "list_pk", "list_sk"),
+            Self::Owner => ("owner", "owner_pk", "owner_sk"),
+            Self::Facet => ("facet", "facet_pk", "facet_sk"),
+            Self::Due => ("due", "due_pk", "due_sk"),
+        }
+    }
+}
+
+/// An ordered set of items: one or more partitions of the table or of an index, read as one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Shelf {
+    pub(crate) index: Option<Index>,
+    pub(crate) partitions: Vec<String>,
+    /// How the sort keys of its items start.
+    pub(crate) prefix: String,
+}
+
+impl Shelf {
+    fn table(partition: String, prefix: impl Into<String>) -> Self {
+        Self { index: None, partitions: vec![partition], prefix: prefix.into() }
+    }
+
+    fn index(index: Index, partition: String) -> Self {
+        Self { index: Some(index), partitions: vec![partition], prefix: String::new() }
+    }
+
+    fn sharded(index: Option<Index>, name: &str, shards: u64) -> Self {
+        Self { index, partitions: (0..shards).map(|shard| format!("{name}#{shard}")).collect(), prefix: String::new() }
+    }
+
+    /// This shelf and another of the same index, as one.
+    pub fn and(mut self, other: Self) -> Self {
+        self.partitions.extend(other.partitions);
+        self
+    }
+
+    pub(crate) fn partition_for(&self, id: u64) -> &str {
+        &self.partitions[(id % self.partitions.len() as u64) as usize]
+    }
+}
+
+// Across businesses.
+
+pub fn business_slug(slug: &str) -> At<Pointer<BusinessId>> {
+    at("BUSINESSES".into(), hash_case_blind(slug))
+}
+
+pub fn businesses() -> Shelf {
+    Shelf::table("BUSINESSES".into(), "")
+}
+
+pub fn link_slug(slug: &str) -> At<Route> {
+    at(format!("SLUG#{}", slug.to_ascii_lowercase()), ONLY)
+}
+
+pub(crate) fn due() -> Shelf {
+    Shelf::sharded(Some(Index::Due), "DUE", DUE_SHARDS)
+}
+
+/// `None` numbers the businesses themselves.
+pub(crate) fn sequence(t: Option<Tenant>, name: &str) -> Key {
+    Key { pk: t.map_or(format!("SEQ#{name}"), |t| format!("{t}#SEQ#{name}")), sk: ONLY.into() }
+}
+
+// A business's configuration and credentials.
+
+/// The item's version is the version of the whole configuration.
+pub fn business(id: BusinessId) -> At<Business> {
+    at(format!("B{id}#CFG"), "META")
+}
+
+pub fn config(t: Tenant) -> Shelf {
+    Shelf::table(format!("{t}#CFG"), "PART#")
+}
+
+pub fn config_part(t: Tenant, part: &Part) -> At<Part> {
+    let name = match part {
+        Part::General(_) => "general".into(),
+        Part::Program(program) => format!("program#{}", program.name),
+        Part::Flow(flow) => format!("flow#{}", flow.id),
+        Part::Group(group) => format!("group#{}", group.id),
+    };
+    at(format!("{t}#CFG"), format!("PART#{name}"))
+}
+
+pub fn api_key(business: BusinessId, id: &str) -> At<ApiKey> {
+    at(format!("B{business}#KEYS"), hash(id))
+}
+
+pub fn api_keys(t: Tenant) -> Shelf {
+    Shelf::table(format!("{t}#KEYS"), "")
+}
+
+pub fn rate_window(business: BusinessId, subject: &str, window: i64) -> Key {
+    Key { pk: format!("B{business}#RL#{}#{window}", hash(subject)), sk: ONLY.into() }
+}
+
+pub fn receipt(t: Tenant, api_key: &str, path: &str, idempotency_key: &str) -> At<Receipt> {
+    at(format!("{t}#IDEM#{}", hash(&format!("{api_key}\n{path}\n{idempotency_key}"))), ONLY)
+}
+
+/// Says that something which must happen only once has happened.
+pub fn once(t: Tenant, what: &str) -> At<Marker> {
+    at(format!("{t}#ONCE#{}", hash(what)), ONLY)
+}
+
+// Affiliates and their money.
+
+pub fn affiliate(t: Tenant, id: AffiliateId) -> At<Affiliate> {
+    at(format!("{t}#A#{id}"), ONLY)
+}
+
+pub fn affiliates(t: Tenant) -> Shelf {
+    Shelf::sharded(Some(Index::List), &format!("{t}#A"), t.shards)
+}
+
+pub fn affiliates_by_status(t: Tenant, status: AffiliateStatus) -> Shelf {
+    Shelf::sharded(Some(Index::Facet), &format!("{t}#A#{status}"), t.shards)
+}
+
+pub fn person(t: Tenant, email: &Digest) -> At<Person> {
+    at(format!("{t}#U#person#{}", email.0), ONLY)
+}
+
+/// Referral codes and tracking ids share this namespace.
+pub fn affiliate_code(t: Tenant, code: &str) -> At<Pointer<AffiliateId>> {
+    at(format!("{t}#U#code#{}", hash_case_blind(code)), ONLY)
+}
+
+pub fn entry(t: Tenant, entry: &ledger::Entry) -> At<ledger::Entry> {
+    at(format!("{t}#A#{}", entry.affiliate_id), format!("E#{}", position(entry.created_at, entry.id.0)))
+}
+
+pub fn ledger(t: Tenant, affiliate: AffiliateId) -> Shelf {
+    Shelf::table(format!("{t}#A#{affiliate}"), "E#")
+}
+
+pub fn payout(t: Tenant, id: PayoutId) -> At<Payout> {
+    at(format!("{t}#P#{id}"), ONLY)
+}
+
+pub fn payouts(t: Tenant) -> Shelf {
+    Shelf::sharded(Some(Index::List), &format!("{t}#P"), t.shards)
+}
+
+pub fn payouts_of(t: Tenant, affiliate: AffiliateId) -> Shelf {
+    Shelf::index(Index::Owner, format!("{t}#P#{affiliate}"))
+}
+
+/// In the order of the time that reports file them under.
+pub fn payouts_by_status(t: Tenant, status: PayoutStatus) -> Shelf {
+    Shelf::sharded(Some(Index::Facet), &format!("{t}#P#{status}"), t.shards)
+}
+
+pub fn run_payout(t: Tenant, run: JobId, method: PayoutMethod, part: u64, payout: PayoutId) -> At<Pointer<PayoutId>> {
+    at(format!("{t}#J#{run}"), format!("P#{method}#{}#{}", padded(part), padded(payout.0)))
+}
+
+/// A run's payouts: all, those of a method, or those of one part of a method's file.
+pub fn run_payouts(t: Tenant, run: JobId, method: Option<(PayoutMethod, Option<u64>)>) -> Shelf {
+    let prefix = match method {
+        None => "P#".into(),
+        Some((method, None)) => format!("P#{method}#"),
+        Some((method, Some(part))) => format!("P#{method}#{}#", padded(part)),
+    };
+    Shelf::table(format!("{t}#J#{run}"), prefix)
+}
+
+// Links, coupons and clicks.
+
+pub fn link(t: Tenant, id: LinkId) -> At<Link> {
+    at(format!("{t}#L#{id}"), ONLY)
+}
+
+pub fn link_rules(t: Tenant, id: LinkId) -> At<LinkRules> {
+    at(format!("{t}#L#{id}"), "RULES")
+}
+
+pub fn links(t: Tenant) -> Shelf {
+    Shelf::sharded(Some(Index::List), &format!("{t}#L"), t.shards)
+}
+
+pub fn links_of(t: Tenant, affiliate: AffiliateId) -> Shelf {
+    Shelf::index(Index::Owner, format!("{t}#L#{affiliate}"))
+}
+
+pub fn links_in_campaign(t: Tenant, campaign: &str) -> Shelf {
+    Shelf::sharded(Some(Index::Facet), &format!("{t}#L#{}", hash(campaign)), t.shards)
+}
+
+/// The click counters of all links that have had a click, each under its padded id.
+pub fn link_clicks(t: Tenant) -> Shelf {
+    Shelf::table(format!("{t}#N"), "")
+}
+
+pub fn click(t: Tenant, click: &Click) -> At<CountedClick> {
+    at(format!("{t}#C#{}#{}#{}", click.link_id.unwrap_or_default(), click.hour(), click.number), ONLY)
+}
+
+pub fn coupon(t: Tenant, id: CouponId) -> At<Coupon> {
+    at(format!("{t}#D#{id}"), ONLY)
+}
+
+pub fn coupons(t: Tenant) -> Shelf {
+    Shelf::sharded(Some(Index::List), &format!("{t}#D"), t.shards)
+}
+
+pub fn coupons_of(t: Tenant, affiliate: AffiliateId) -> Shelf {
+    Shelf::index(Index::Owner, format!("{t}#D#{affiliate}"))
+}
+
+pub fn coupon_code(t: Tenant, code: &str) -> At<Pointer<CouponSummary>> {
+    at(format!("{t}#U#coupon#{}", hash_case_blind(code)), ONLY)
+}
+
+pub fn coupon_external_id(t: Tenant, external_id: &str) -> At<Pointer<CouponId>> {
+    at(format!("{t}#U#promotion#{}", hash(external_id)), ONLY)
+}
+
+/// Says that an active link carries the coupon.
+pub fn coupon_link(t: Tenant, coupon: CouponId, link: &Link) -> At<Pointer<LinkId>> {
+    at(format!("{t}#D#{coupon}"), format!("L#{}#{}", link.affiliate_id, padded(link.id.0)))
+}
+
+/// One affiliate's active links that carry the coupon, oldest first.
+pub fn coupon_links(t: Tenant, coupon: CouponId, affiliate: AffiliateId) -> Shelf {
+    Shelf::table(format!("{t}#D#{coupon}"), format!("L#{affiliate}#"))
+}
+
+pub fn batch(t: Tenant, id: BatchId) -> At<Batch> {
+    at(format!("{t}#LB#{id}"), ONLY)
+}
+
+pub fn batch_templates(t: Tenant, id: BatchId, chunk: usize) -> At<Templates> {
+    at(format!("{t}#LB#{id}"), format!("T#{chunk:04}"))
+}
+
+pub fn batch_roster_page(t: Tenant, id: BatchId, page: usize) -> At<Roster> {
+    at(format!("{t}#LB#{id}"), format!("A#{page:04}"))
+}
+
+pub fn batch_roster(t: Tenant, id: BatchId) -> Shelf {
+    Shelf::table(format!("{t}#LB#{id}"), "A#")
+}
+
+pub fn batch_result(t: Tenant, id: BatchId, affiliate: AffiliateId, chunk: usize) -> At<BatchResult> {
+    at(batch_results(t, id).partition_for(affiliate.0).into(), format!("{}#{chunk:04}", padded(affiliate.0)))
+}
+
+/// In the order of the affiliates' padded ids.
+pub fn batch_results(t: Tenant, id: BatchId) -> Shelf {
+    Shelf::sharded(None, &format!("{t}#LB#{id}#R"), PROGRESS_SHARDS.into())
+}
+
+// Orders and customers.
+
+pub fn order(t: Tenant, id: OrderId) -> At<Order> {
+    at(format!("{t}#O#{id}"), ONLY)
+}
+
+pub fn order_number(t: Tenant, order_id: &str) -> At<Pointer<OrderId>> {
+    at(format!("{t}#U#order#{}", hash(order_id)), ONLY)
+}
+
+pub fn orders(t: Tenant) -> Shelf {
+    Shelf::sharded(Some(Index::List), &format!("{t}#O"), t.shards)
+}
+
+pub fn orders_of(t: Tenant, affiliate: AffiliateId) -> Shelf {
+    Shelf::index(Index::Owner, format!("{t}#O#{affiliate}"))
+}
+
+pub fn orders_by_status(t: Tenant, status: OrderStatus) -> Shelf {
+    Shelf::sharded(Some(Index::Facet), &format!("{t}#O#{status}"), t.shards)
+}
+
+pub fn subscription(t: Tenant, subscription_id: &str) -> At<attribution::Tie> {
+    at(format!("{t}#U#subscription#{}", hash(subscription_id)), ONLY)
+}
+
+pub fn customer(t: Tenant, digest: &Digest) -> At<Customer> {
+    at(format!("{t}#U#customer#{}", digest.0), ONLY)
+}
+
+pub fn visitors(t: Tenant, affiliate: AffiliateId, day: Day, address: &Digest) -> At<Visitors> {
+    at(format!("{t}#U#address#{affiliate}#{day}#{}", address.0), ONLY)
+}
+
+pub fn redemption(t: Tenant, wallet: &Digest, reference: &str) -> At<Redemption> {
+    at(format!("{t}#W#{}", wallet.0), format!("R#{}", hash(reference)))
+}
+
+pub fn product(t: Tenant, product_id: &str) -> At<Product> {
+    at(format!("{t}#PR#{}", hash(product_id)), ONLY)
+}
+
+pub fn products(t: Tenant) -> Shelf {
+    Shelf::index(Index::List, format!("{t}#PR"))
+}
+
+// Background work and counters.
+
+pub fn job(t: Tenant, id: JobId) -> At<Job> {
+    at(format!("{t}#J#{id}"), ONLY)
+}
+
+pub fn payout_runs(t: Tenant) -> Shelf {
+    Shelf::index(Index::List, format!("{t}#RUN"))
+}
+
+pub fn change(t: Tenant, id: &str) -> At<Change> {
+    at(format!("{t}#X#{id}"), ONLY)
+}
+
+pub fn ranking(t: Tenant, query: &str) -> At<Ranking> {
+    at(format!("{t}#RANK#{}", hash(query)), ONLY)
+}
+
+pub fn period_name(period: Period) -> String {
+    match period {
+        Period::All => "ALL".into(),
+        Period::Month(day) => format!("M#{}", day.format("%Y-%m")),
+        Period::Day(day) => format!("D#{day}"),
+    }
+}
+
+pub fn period_named(name: &str) -> Option<Period> {
+    match name.split_once('#') {
+        Some(("M", month)) => tributary_domain::time::parse_day(&format!("{month}-01")).map(Period::Month),
+        Some(("D", day)) => tributary_domain::time::parse_day(day).map(Period::Day),
+        _ => (name == "ALL").then_some(Period::All),
+    }
+}
+
+/// Affiliates' and campaigns' totals are partitioned by period, so that a ranking is one query per
+/// period and needs no index. The others are partitioned by scope, so that a chart is one query.
+pub fn counter(t: Tenant, scope: &Scope, period: Period) -> Key {
+    let period = period_name(period);
+    let (pk, sk) = match scope {
+        Scope::Business => (format!("{t}#T"), period),
+        Scope::Program(name) => (format!("{t}#T#{name}"), period),
+        Scope::Affiliate(id) => (format!("{t}#RA#{period}"), padded(id.0)),
+        Scope::Campaign(name) => (format!("{t}#RC#{period}"), format!("#{name}")),
+        Scope::Coupon(id) => (format!("{t}#D#{id}"), "USES".into()),
+        Scope::CappedCoupon(id) => (format!("{t}#D#{id}"), "CAPPED".into()),
+        Scope::Account(id) => (format!("{t}#A#{id}"), "STATE".into()),
+        Scope::AffiliateDay(id, day) => (format!("{t}#A#{id}"), format!("DAY#{day}")),
+        Scope::RuleUses(id) => (format!("{t}#L#{id}"), "USES".into()),
+        Scope::Wallet(digest) => (format!("{t}#W#{}", digest.0), ONLY.into()),
+        Scope::LinkClicks(id) => (format!("{t}#N"), padded(id.0)),
+        Scope::Batch(id, shard) => (format!("{t}#LB#{id}#N#{shard}"), ONLY.into()),
+    };
+    Key { pk, sk }
+}
+
+/// The counter of a scope that is kept for all time.
+pub fn total(t: Tenant, scope: &Scope) -> Key {
+    counter(t, scope, Period::All)
+}
+
+/// The period that a stored counter covers.
+pub fn period_of(key: &Key) -> Period {
+    let in_partition = || key.pk.splitn(3, '#').nth(2).and_then(period_named);
+    period_named(&key.sk).or_else(in_partition).unwrap_or(Period::All)
+}
+
+/// The totals of the business or of a program, each under its period's name.
+pub fn totals(t: Tenant, program: Option<&str>) -> Shelf {
+    Shelf::table(total(t, &program.map_or(Scope::Business, |name| Scope::Program(name.into()))).pk, "")
+}
+
+/// Every affiliate's totals for a period, each under its padded id.
+pub fn affiliate_totals(t: Tenant, period: Period) -> Shelf {
+    Shelf::table(counter(t, &Scope::Affiliate(AffiliateId(0)), period).pk, "")
+}
+
+/// Every campaign's totals for a period, each under its name.
+pub fn campaign_totals(t: Tenant, period: Period) -> Shelf {
+    Shelf::table(counter(t, &Scope::Campaign(String::new()), period).pk, "#")
+}

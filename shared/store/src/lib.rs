@@ -1,0 +1,24 @@
+//! The table and the queues: keys, items, transactions and paging.
+
+mod commit;
+mod connection;
+mod error;
+mod item;
+pub mod keys;
+mod queues;
+pub mod records;
+pub mod rows;
+mod table;
+mod transact;
+mod walk;
+mod work;
+
+pub use self::commit::{Commit, TRANSACTION_ITEMS};
+pub use self::connection::{Connection, https_client};
+pub use self::error::{Error, Result};
+pub use self::item::{FORMAT, Item, Placement, Record, Slot, Version};
+pub use self::keys::{At, Key, Shelf, Tenant};
+pub use self::queues::{Queue, Queues};
+pub use self::table::{Found, Table, back_off};
+pub use self::walk::{Entry, Walk};
+pub use self::work::{Message, Overdue, Work};

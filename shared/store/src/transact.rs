@@ -1,0 +1,155 @@
+//! Sending a [`Commit`], and telling a lost race from a conflict and from a lost reply.
+
+use std::collections::HashMap;
+
+use aws_sdk_dynamodb::operation::transact_write_items::TransactWriteItemsError;
+use aws_sdk_dynamodb::types::ReturnValuesOnConditionCheckFailure::AllOld;
+use aws_sdk_dynamodb::types::{AttributeValue, CancellationReason, ConditionCheck, Delete, Put, TransactWriteItem, Update};
+use tributary_domain::Decimal;
+
+use crate::commit::{Bound, Expect, Move, Write};
+use crate::item::{COUNTER, FORMAT_NAME, KIND, VERSION, number, string};
+use crate::{Commit, Error, FORMAT, Key, Message, Result, Table, Version, back_off};
+
+/// Conflicts on one busy account clear within a few seconds at this many.
+const CONFLICT_ATTEMPTS: u32 = 40;
+/// The SDK has already retried each of these itself.
+const FAULT_ATTEMPTS: u32 = 3;
+
+#[derive(Default)]
+struct Expression {
+    names: HashMap<String, String>,
+    values: HashMap<String, AttributeValue>,
+    conditions: Vec<String>,
+}
+
+impl Expression {
+    fn name(&mut self, name: &str) -> String {
+        let placeholder = format!("#{}", self.names.len());
+        self.names.insert(placeholder.clone(), name.into());
+        placeholder
+    }
+
+    fn value(&mut self, value: AttributeValue) -> String {
+        let placeholder = format!(":{}", self.values.len());
+        self.values.insert(placeholder.clone(), value);
+        placeholder
+    }
+
+    fn expect(&mut self, expect: Expect) {
+        let condition = match expect {
+            Expect::Anything => return,
+            Expect::Version(None) => "attribute_not_exists(pk)".into(),
+            Expect::Version(Some(version)) => format!("{} = {}", self.name(VERSION), self.value(string(version.0))),
+        };
+        self.conditions.push(condition);
+    }
+
+    /// A metric that was never moved has no attribute, and counts as 0.
+    fn bound(&mut self, (metric, least, most): Bound) {
+        for (limit, comparison, zero_passes) in
+            [(least, ">=", least <= Some(Decimal::ZERO)), (most, "<=", most >= Some(Decimal::ZERO))]
+        {
+            let Some(limit) = limit else { continue };
+            let name = self.name(&metric);
+            let test = format!("{name} {comparison} {}", self.value(number(limit)));
+            self.conditions.push(if zero_passes { format!("(attribute_not_exists({name}) OR {test})") } else { test });
+        }
+    }
+}
+
+/// The four kinds of write have the same setters and no trait in common.
+macro_rules! finish {
+    ($builder:expr, $table:expr, $expression:expr) => {
+        $builder
+            .table_name($table)
+            .set_condition_expression(Some($expression.conditions.join(" AND ")).filter(|it| !it.is_empty()))
+            .set_expression_attribute_names(Some($expression.names).filter(|it| !it.is_empty()))
+            .set_expression_attribute_values(Some($expression.values).filter(|it| !it.is_empty()))
+            .return_values_on_condition_check_failure(AllOld)
+            .build()
+            .map_err(Error::fault)?
+    };
+}
+
+impl Table {
+    /// Commits all or nothing, and returns the messages that announce the follow-up work.
+    pub async fn commit(&self, mut commit: Commit) -> Result<Vec<Message>> {
+        commit.settle_tally()?;
+        if commit.writes.is_empty() {
+            return Ok(Vec::new());
+        }
+        let Commit { version, writes, moves, hints, .. } = commit;
+        let writes = writes.into_iter().map(|(key, write)| self.write_item(key, write));
+        let moves = moves.into_iter().map(|(key, movement)| self.move_item(key, movement, &version));
+        let items = writes.chain(moves).collect::<Result<Vec<_>>>()?;
+        let mut faults = 0;
+        for attempt in 0..CONFLICT_ATTEMPTS {
+            let Err(error) = self.client.transact_write_items().set_transact_items(Some(items.clone())).send().await else {
+                return Ok(hints);
+            };
+            let error = match error.as_service_error() {
+                Some(TransactWriteItemsError::TransactionCanceledException(cancelled)) => {
+                    let reasons = cancelled.cancellation_reasons();
+                    if reasons.iter().any(|reason| was_written_by(reason, &version)) {
+                        return Ok(hints);
+                    }
+                    why_cancelled(reasons)
+                }
+                _ => error.into(),
+            };
+            faults += u32::from(matches!(error, Error::Unavailable(_)));
+            if matches!(error, Error::Stale | Error::Fault(_)) || faults == FAULT_ATTEMPTS {
+                return Err(error);
+            }
+            back_off(attempt).await;
+        }
+        Err(Error::Busy("a transaction kept meeting conflicts or throttles".into()))
+    }
+
+    fn write_item(&self, key: Key, write: Write) -> Result<TransactWriteItem> {
+        let mut expression = Expression::default();
+        let (Write::Put(_, expect) | Write::Delete(expect) | Write::Check(expect)) = &write;
+        expression.expect(expect.clone());
+        let (item, key) = (TransactWriteItem::builder(), Some(key.attributes()));
+        let item = match write {
+            Write::Put(attributes, _) => item.put(finish!(Put::builder().set_item(Some(attributes)), &self.name, expression)),
+            Write::Delete(_) => item.delete(finish!(Delete::builder().set_key(key), &self.name, expression)),
+            Write::Check(_) => item.condition_check(finish!(ConditionCheck::builder().set_key(key), &self.name, expression)),
+        };
+        Ok(item.build())
+    }
+
+    fn move_item(&self, key: Key, movement: Move, version: &Version) -> Result<TransactWriteItem> {
+        let mut expression = Expression::default();
+        expression.expect(movement.version.map_or(Expect::Anything, Expect::Version));
+        movement.bounds.into_iter().for_each(|bound| expression.bound(bound));
+        let (item, key) = (TransactWriteItem::builder(), Some(key.attributes()));
+        if movement.by.is_empty() {
+            return Ok(item.condition_check(finish!(ConditionCheck::builder().set_key(key), &self.name, expression)).build());
+        }
+        let adds: Vec<String> =
+            movement.by.iter().map(|(name, by)| format!("{} {}", expression.name(name), expression.value(number(by)))).collect();
+        let sets = [(KIND, string(COUNTER)), (FORMAT_NAME, number(FORMAT)), (VERSION, string(&version.0))]
+            .map(|(name, value)| format!("{} = {}", expression.name(name), expression.value(value)));
+        let update = Update::builder().set_key(key).update_expression(format!("ADD {} SET {}", adds.join(", "), sets.join(", ")));
+        Ok(item.update(finish!(update, &self.name, expression)).build())
+    }
+}
+
+fn was_written_by(reason: &CancellationReason, version: &Version) -> bool {
+    reason.item().and_then(|item| item.get(VERSION)?.as_s().ok()) == Some(&version.0)
+}
+
+fn why_cancelled(reasons: &[CancellationReason]) -> Error {
+    let with = |code: &str| reasons.iter().find(|reason| reason.code() == Some(code));
+    // A conflict comes first: it may hide the very item that would show an earlier attempt's success.
+    if let Some(reason) = with("TransactionConflict").or(with("ThrottlingError")).or(with("ProvisionedThroughputExceeded")) {
+        Error::Busy(reason.code().unwrap_or_default().into())
+    } else if with("ConditionalCheckFailed").is_some() {
+        Error::Stale
+    } else {
+        let causes: Vec<&str> = reasons.iter().filter_map(CancellationReason::message).collect();
+        Error::Fault(format!("a transaction was cancelled: {}", causes.join("; ")))
+    }
+}

@@ -1,0 +1,177 @@
+//! Reading a shelf in order, across its partitions and DynamoDB's pages.
+
+use std::collections::VecDeque;
+use std::marker::PhantomData;
+
+use serde::de::DeserializeOwned;
+use tributary_domain::period::DayFilter;
+
+use crate::item::{Attributes, ROW, string};
+use crate::{At, Error, Item, Result, Shelf, Table};
+
+/// DynamoDB's limit on a sort key, and so on a bound for one.
+const SORT_KEY_BYTES: usize = 1024;
+
+/// One item of a shelf. From an index it holds only keys and the row.
+#[derive(Clone, Debug)]
+pub struct Entry {
+    /// Its sort key on the shelf, without the shelf's prefix.
+    pub position: String,
+    pub item: Item,
+}
+
+impl Entry {
+    pub fn row<R: DeserializeOwned>(&self) -> Result<R> {
+        serde_json::from_str(self.item.text(ROW).unwrap_or("null"))
+            .map_err(|error| Error::Fault(format!("{} has an unreadable row: {error}", self.item.key())))
+    }
+
+    pub fn at<T>(&self) -> At<T> {
+        At(self.item.key(), PhantomData)
+    }
+}
+
+struct Lane {
+    partition: String,
+    buffer: VecDeque<Entry>,
+    start: Option<Attributes>,
+    has_more: bool,
+}
+
+pub struct Walk<'a> {
+    table: &'a Table,
+    shelf: Shelf,
+    lanes: Vec<Lane>,
+    from: String,
+    until: Option<String>,
+    after: Option<String>,
+    descending: bool,
+    page_size: Option<usize>,
+}
+
+impl Table {
+    /// Table partitions are read consistently. Indexes cannot be.
+    pub fn walk(&self, shelf: Shelf) -> Walk<'_> {
+        let lane = |partition: &String| Lane { partition: partition.clone(), buffer: VecDeque::new(), start: None, has_more: true };
+        let lanes = shelf.partitions.iter().map(lane).collect();
+        Walk { table: self, shelf, lanes, from: String::new(), until: None, after: None, descending: false, page_size: None }
+    }
+}
+
+impl Walk<'_> {
+    pub fn from(mut self, position: &str) -> Self {
+        self.from = position.into();
+        self
+    }
+
+    /// Includes every position that starts with `position`.
+    pub fn until(mut self, position: &str) -> Self {
+        self.until = Some(position.into());
+        self
+    }
+
+    /// For shelves whose positions start with a time.
+    pub fn within(mut self, days: DayFilter) -> Self {
+        self.from = days.from.map(|day| day.to_string()).unwrap_or_default();
+        self.until = days.to.map(|day| day.to_string());
+        self
+    }
+
+    /// Starts beyond this position, in the walk's direction.
+    pub fn after(mut self, position: Option<String>) -> Self {
+        self.after = position;
+        self
+    }
+
+    pub fn descending(mut self, descending: bool) -> Self {
+        self.descending = descending;
+        self
+    }
+
+    /// How many items each call reads. By default, a megabyte's worth.
+    pub fn page_size(mut self, items: usize) -> Self {
+        self.page_size = Some(items);
+        self
+    }
+
+    pub async fn next(&mut self) -> Result<Option<Entry>> {
+        let is_dry = |lane: &Lane| lane.buffer.is_empty() && lane.has_more;
+        while self.lanes.iter().any(is_dry) {
+            let mut lanes = std::mem::take(&mut self.lanes);
+            let fills: Vec<_> = lanes.iter_mut().filter(|lane| is_dry(lane)).map(|lane| self.fill(lane)).collect();
+            futures::future::try_join_all(fills).await?;
+            self.lanes = lanes;
+        }
+        let waiting = self.lanes.iter_mut().map(|lane| &mut lane.buffer).filter(|buffer| !buffer.is_empty());
+        let order = |a: &&mut VecDeque<Entry>, b: &&mut VecDeque<Entry>| a[0].position.cmp(&b[0].position);
+        Ok(if self.descending { waiting.max_by(order) } else { waiting.min_by(order) }.and_then(VecDeque::pop_front))
+    }
+
+    /// The first `limit` entries, reading no more than that needs.
+    pub async fn take(mut self, limit: usize) -> Result<Vec<Entry>> {
+        self.page_size.get_or_insert(limit.saturating_add(self.after.is_some().into()));
+        let mut entries = Vec::new();
+        while entries.len() < limit
+            && let Some(entry) = self.next().await?
+        {
+            entries.push(entry);
+        }
+        Ok(entries)
+    }
+
+    pub async fn all(self) -> Result<Vec<Entry>> {
+        self.take(usize::MAX).await
+    }
+
+    /// The lowest and highest sort keys to read, where there is a bound.
+    fn bounds(&self) -> (Option<String>, Option<String>) {
+        let prefix = &self.shelf.prefix;
+        let mut low = Some(format!("{prefix}{}", self.from)).filter(|low| !low.is_empty());
+        let stem = Some(format!("{prefix}{}", self.until.as_deref().unwrap_or_default())).filter(|stem| !stem.is_empty());
+        let mut high = stem.map(|stem| if stem.len() + 8 <= SORT_KEY_BYTES { stem + "\u{10ffff}\u{10ffff}" } else { stem });
+        if let Some(after) = self.after.as_ref().map(|after| format!("{prefix}{after}")) {
+            if self.descending {
+                high = Some(high.map_or(after.clone(), |high| high.min(after)));
+            } else {
+                low = low.max(Some(after));
+            }
+        }
+        (low, high)
+    }
+
+    async fn fill(&self, lane: &mut Lane) -> Result<()> {
+        let (index, pk, sk) = self.shelf.index.map(|index| index.names()).map_or((None, "pk", "sk"), |(name, pk, sk)| (Some(name), pk, sk));
+        let (low, high) = self.bounds();
+        let condition = match (&low, &high) {
+            (Some(low), Some(high)) if low > high => {
+                lane.has_more = false;
+                return Ok(());
+            }
+            (Some(_), Some(_)) => format!("{pk} = :pk AND {sk} BETWEEN :low AND :high"),
+            (Some(_), None) => format!("{pk} = :pk AND {sk} >= :low"),
+            (None, Some(_)) => format!("{pk} = :pk AND {sk} <= :high"),
+            (None, None) => format!("{pk} = :pk"),
+        };
+        let values = [(":pk", Some(lane.partition.clone())), (":low", low), (":high", high)];
+        let values = values.into_iter().filter_map(|(name, value)| Some((name.into(), string(value?)))).collect();
+        let query = self.table.client.query().table_name(&self.table.name).set_index_name(index.map(Into::into));
+        let page = query
+            .consistent_read(index.is_none())
+            .key_condition_expression(condition)
+            .set_expression_attribute_values(Some(values))
+            .scan_index_forward(!self.descending)
+            .set_limit(self.page_size.and_then(|size| size.try_into().ok()))
+            .set_exclusive_start_key(lane.start.take())
+            .send()
+            .await?;
+        for item in page.items.unwrap_or_default().into_iter().map(Item) {
+            let position = item.text(sk).and_then(|key| key.strip_prefix(&self.shelf.prefix)).unwrap_or_default().to_owned();
+            if Some(&position) != self.after.as_ref() {
+                lane.buffer.push_back(Entry { position, item });
+            }
+        }
+        lane.start = page.last_evaluated_key;
+        lane.has_more = lane.start.is_some();
+        Ok(())
+    }
+}

@@ -1,0 +1,93 @@
+//! Messages, and the due index that outlives them.
+
+use serde::{Deserialize, Serialize};
+use tributary_domain::click::Visit;
+use tributary_domain::ids::{AffiliateId, BatchId, BusinessId, JobId, OrderId};
+use tributary_domain::time::Timestamp;
+
+use crate::item::string;
+use crate::{Error, Key, Queue, Result, Table, keys};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Work {
+    /// The only message that is more than a hint: it is the click's first record.
+    Click { visit: Visit, user_agent: Option<String> },
+    Fold(String),
+    Review(OrderId),
+    Job(JobId),
+    FanOut(BatchId),
+    Links { batch: BatchId, affiliate: AffiliateId, round: u32 },
+}
+
+impl Work {
+    pub fn queue(&self) -> Queue {
+        match self {
+            Self::Click { .. } => Queue::Clicks,
+            Self::Fold(_) => Queue::Changes,
+            Self::Review(_) | Self::Job(_) => Queue::Jobs,
+            Self::FanOut(_) => Queue::Batches,
+            Self::Links { .. } => Queue::Links,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Message {
+    pub business: BusinessId,
+    /// The request that caused the work, for the logs.
+    pub request_id: String,
+    pub work: Work,
+}
+
+impl Message {
+    /// The due index's sort key is the time and then the message, so the scheduler reads nothing else.
+    pub(crate) fn due_key(&self, at: Timestamp) -> Result<String> {
+        Ok(format!("{at}#{}", serde_json::to_string(self).map_err(Error::fault)?))
+    }
+}
+
+/// Work whose time has come.
+#[derive(Clone, Debug)]
+pub struct Overdue {
+    pub message: Message,
+    pub since: Timestamp,
+    key: Key,
+    due_key: String,
+}
+
+impl Table {
+    /// The oldest work that was due by `now`.
+    pub async fn overdue(&self, now: Timestamp, limit: usize) -> Result<Vec<Overdue>> {
+        let mut overdue = Vec::new();
+        for entry in self.walk(keys::due()).until(&now.to_string()).take(limit).await? {
+            let read = entry.position.split_once('#').and_then(|(at, message)| Timestamp::parse(at).zip(serde_json::from_str(message).ok()));
+            match read {
+                Some((since, message)) => overdue.push(Overdue { message, since, key: entry.item.key(), due_key: entry.position }),
+                None => tracing::error!(key = %entry.item.key(), "due work that this build cannot read"),
+            }
+        }
+        Ok(overdue)
+    }
+
+    /// Moves the work's time on, so that it is not sent again while it waits in a queue. Returns
+    /// false if it has been done or moved meanwhile.
+    pub async fn postpone(&self, overdue: &Overdue, until: Timestamp) -> Result<bool> {
+        let update = self
+            .client
+            .update_item()
+            .table_name(&self.name)
+            .set_key(Some(overdue.key.attributes()))
+            .update_expression("SET due_sk = :new")
+            .condition_expression("due_sk IN (:old, :new)")
+            .expression_attribute_values(":old", string(&overdue.due_key))
+            .expression_attribute_values(":new", string(overdue.message.due_key(until)?));
+        match update.send().await {
+            Ok(_) => Ok(true),
+            Err(error) => match error.as_service_error() {
+                Some(cause) if cause.is_conditional_check_failed_exception() || cause.is_transaction_conflict_exception() => Ok(false),
+                _ => Err(error.into()),
+            },
+        }
+    }
+}
