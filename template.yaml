@@ -281,6 +281,9 @@ Resources:
     Type: AWS::Serverless::HttpApi
     Properties:
       FailOnWarnings: true
+      # The functions authenticate requests themselves. Saying that the gateway does not spares
+      # `sam deploy --guided` from asking about every route in turn.
+      Auth: { EnableIamAuthorizer: false }
       DefaultRouteSettings:
         ThrottlingRateLimit: !Ref ApiRateLimit
         ThrottlingBurstLimit: !Ref ApiBurstLimit
