@@ -159,7 +159,10 @@ impl Affiliate {
 
     pub fn act(&mut self, action: StatusAction, now: Timestamp) -> Result<(), Denial> {
         if !action.allowed_from(self.status) {
-            return Err(Denial::InvalidStatus(format!("Cannot {action} this affiliate. Current status: {}", self.status)));
+            return Err(Denial::InvalidStatus(format!(
+                "Cannot {action} this affiliate. Current status: {}",
+                self.status
+            )));
         }
         match action {
             StatusAction::Approve | StatusAction::Reactivate => {
@@ -167,8 +170,12 @@ impl Affiliate {
                 self.approved_at.get_or_insert(now);
                 self.suspended_at = None;
             }
-            StatusAction::Suspend => (self.status, self.suspended_at) = (AffiliateStatus::Suspended, Some(now)),
-            StatusAction::Terminate => (self.status, self.terminated_at) = (AffiliateStatus::Terminated, Some(now)),
+            StatusAction::Suspend => {
+                (self.status, self.suspended_at) = (AffiliateStatus::Suspended, Some(now))
+            }
+            StatusAction::Terminate => {
+                (self.status, self.terminated_at) = (AffiliateStatus::Terminated, Some(now))
+            }
         }
         Ok(())
     }

@@ -50,7 +50,10 @@ impl Claims {
             let cut = |text: &str| text.trim().chars().take(limits::TEXT_CHARS).collect();
             Rule::new(
                 || serde_json::json!({"type": "string"}),
-                move |raw, _, _| Ok(serde_json::from_str::<String>(raw.get()).map_or_else(|_| cut(raw.get()), |text| cut(&text))),
+                move |raw, _, _| {
+                    Ok(serde_json::from_str::<String>(raw.get())
+                        .map_or_else(|_| cut(raw.get()), |text| cut(&text)))
+                },
             )
         }
         let mut single = None;
@@ -106,8 +109,14 @@ pub struct Evidence {
 impl Evidence {
     pub fn affiliates(&self) -> Vec<AffiliateId> {
         let codes = [self.coupon.flatten(), self.referral_code.flatten()];
-        let ties = [self.tie.as_ref().map(|tie| tie.affiliate_id), self.lead.as_ref().map(|lead| lead.affiliate_id)];
-        codes.into_iter().chain(ties).flatten().chain(self.clicks.iter().map(|click| click.affiliate_id)).collect()
+        let ties =
+            [self.tie.as_ref().map(|tie| tie.affiliate_id), self.lead.as_ref().map(|lead| lead.affiliate_id)];
+        codes
+            .into_iter()
+            .chain(ties)
+            .flatten()
+            .chain(self.clicks.iter().map(|click| click.affiliate_id))
+            .collect()
     }
 }
 
@@ -132,7 +141,10 @@ impl<'a> Attribution<'a> {
     pub fn credit(&self, evidence: &Evidence, steps: &mut Vec<String>) -> Option<Credit> {
         let credit = match &evidence.tie {
             Some(tie) => self.by_subscription(tie, steps),
-            None => self.by_code(evidence, steps).or_else(|| self.by_click(evidence, steps)).or_else(|| self.by_lead(evidence, steps)),
+            None => self
+                .by_code(evidence, steps)
+                .or_else(|| self.by_click(evidence, steps))
+                .or_else(|| self.by_lead(evidence, steps)),
         };
         if credit.is_none() {
             steps.push("No affiliate is credited.".into());
@@ -150,7 +162,10 @@ impl<'a> Attribution<'a> {
         match self.config.programs.get(&affiliate.profile.program_id) {
             Some(program) if program.status == ProgramStatus::Active => Ok(program),
             Some(program) if program.status == ProgramStatus::Paused && even_if_paused => Ok(program),
-            program => Err(format!("affiliate {id}, whose program is {}", program.map(|it| it.status).unwrap_or_default())),
+            program => Err(format!(
+                "affiliate {id}, whose program is {}",
+                program.map(|it| it.status).unwrap_or_default()
+            )),
         }
     }
 
@@ -158,7 +173,9 @@ impl<'a> Attribution<'a> {
         let id = tie.affiliate_id;
         let program = self
             .usable(id, self.standing == Standing::Renewal)
-            .inspect_err(|whom| steps.push(format!("The subscription is tied to {whom}. No other evidence counts.")))
+            .inspect_err(|whom| {
+                steps.push(format!("The subscription is tied to {whom}. No other evidence counts."))
+            })
             .ok()?;
         if let Some((first, months)) = tie.first_period.zip(program.recurring.months)
             && (months == 0 || self.period_start >= first.plus_months(months))
@@ -166,7 +183,11 @@ impl<'a> Attribution<'a> {
             steps.push(format!("The subscription is tied to affiliate {id}, but renewals earn for only {months} month(s) from {}.", first.day()));
             return None;
         }
-        let what = if self.standing == Standing::Renewal { "This renewal's subscription" } else { "The subscription" };
+        let what = if self.standing == Standing::Renewal {
+            "This renewal's subscription"
+        } else {
+            "The subscription"
+        };
         steps.push(format!("{what} is tied to affiliate {id}."));
         let click = tie.click.filter(|_| tie.first_period.is_none());
         Some(Credit { affiliate_id: id, by: AttributedBy::Subscription, click })
@@ -187,7 +208,11 @@ impl<'a> Attribution<'a> {
                     if evidence.clicks.iter().any(|click| click.affiliate_id != id) {
                         steps.push(format!("A {what} outranks another affiliate's click."));
                     }
-                    return Some(Credit { affiliate_id: id, by, click: self.own_click(id, &evidence.clicks) });
+                    return Some(Credit {
+                        affiliate_id: id,
+                        by,
+                        click: self.own_click(id, &evidence.clicks),
+                    });
                 }
             }
         }
@@ -209,11 +234,14 @@ impl<'a> Attribution<'a> {
     }
 
     fn pick<'c>(&self, clicks: impl Iterator<Item = &'c Click>) -> Option<(Click, ClickModel)> {
-        let valid: Vec<(Click, &Program)> = clicks.filter_map(|click| Some((*click, self.check_click(click).ok()?))).collect();
+        let valid: Vec<(Click, &Program)> =
+            clicks.filter_map(|click| Some((*click, self.check_click(click).ok()?))).collect();
         let (latest, program) = *valid.iter().max_by_key(|(click, _)| click.at)?;
         let click = match program.attribution.model {
             ClickModel::LastClick => latest,
-            ClickModel::FirstClick => valid.iter().filter(|(_, its)| its.name == program.name).min_by_key(|(click, _)| click.at)?.0,
+            ClickModel::FirstClick => {
+                valid.iter().filter(|(_, its)| its.name == program.name).min_by_key(|(click, _)| click.at)?.0
+            }
         };
         Some((click, program.attribution.model))
     }
@@ -233,26 +261,37 @@ impl<'a> Attribution<'a> {
         }
         let (click, model) = self.pick(evidence.clicks.iter())?;
         let which = if model == ClickModel::FirstClick { "first" } else { "latest" };
-        steps.push(format!("The {which} click in the window, at {} UTC, belongs to affiliate {}.", click.at.plain(), click.affiliate_id));
+        steps.push(format!(
+            "The {which} click in the window, at {} UTC, belongs to affiliate {}.",
+            click.at.plain(),
+            click.affiliate_id
+        ));
         Some(Credit { affiliate_id: click.affiliate_id, by: AttributedBy::Click, click: Some(click) })
     }
 
     fn by_lead(&self, evidence: &Evidence, steps: &mut Vec<String>) -> Option<Credit> {
         let lead = evidence.lead.as_ref()?;
-        let verdict = self.usable(lead.affiliate_id, false).map_err(|whom| format!("belongs to {whom}")).and_then(|program| {
-            let days = program.attribution.lead_window_days;
-            if lead.spent {
-                Err("has already brought an order".into())
-            } else if lead.occurred_at.seconds() > self.at.seconds() {
-                Err("came after the order".into())
-            } else if self.at - lead.occurred_at > TimeDelta::days(days.into()) {
-                Err(format!("is outside the window of {days} day(s)"))
-            } else {
-                Ok(format!("belongs to affiliate {}", lead.affiliate_id))
-            }
-        });
+        let verdict = self
+            .usable(lead.affiliate_id, false)
+            .map_err(|whom| format!("belongs to {whom}"))
+            .and_then(|program| {
+                let days = program.attribution.lead_window_days;
+                if lead.spent {
+                    Err("has already brought an order".into())
+                } else if lead.occurred_at.seconds() > self.at.seconds() {
+                    Err("came after the order".into())
+                } else if self.at - lead.occurred_at > TimeDelta::days(days.into()) {
+                    Err(format!("is outside the window of {days} day(s)"))
+                } else {
+                    Ok(format!("belongs to affiliate {}", lead.affiliate_id))
+                }
+            });
         let (Ok(told) | Err(told)) = &verdict;
         steps.push(format!("The customer's sign-up on {} {told}.", lead.occurred_at.day()));
-        verdict.ok().map(|_| Credit { affiliate_id: lead.affiliate_id, by: AttributedBy::Lead, click: lead.click })
+        verdict.ok().map(|_| Credit {
+            affiliate_id: lead.affiliate_id,
+            by: AttributedBy::Lead,
+            click: lead.click,
+        })
     }
 }

@@ -35,13 +35,16 @@ impl Input for Business {
 
 pub fn slug(max: usize) -> crate::input::Rule<String> {
     let is_slug = |text: &String| text.bytes().all(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'-'));
-    trimmed(max).check(is_slug, "may only contain lowercase letters, numbers and hyphens").noting("pattern", "^[a-z0-9-]+$")
+    trimmed(max)
+        .check(is_slug, "may only contain lowercase letters, numbers and hyphens")
+        .noting("pattern", "^[a-z0-9-]+$")
 }
 
 /// `Zoë O'Neil` becomes `zoe-oneil`. `None` if nothing is left.
 pub fn slugify(name: &str, max: usize) -> Option<String> {
     let plain = deunicode::deunicode(name).to_ascii_lowercase().replace('\'', "");
-    let words: Vec<&str> = plain.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    let words: Vec<&str> =
+        plain.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
     let mut slug = words.join("-");
     slug.truncate(max);
     Some(slug.trim_end_matches('-').to_owned()).filter(|slug| !slug.is_empty())

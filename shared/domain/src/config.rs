@@ -5,11 +5,16 @@ use std::collections::BTreeMap;
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
-use crate::commission::{AmountTier, Flow, Group};
-use crate::ids::GroupId;
+use crate::commission::{AmountTier, Flow, Group, place_tier};
+use crate::ids::{GroupId, WebhookId};
+use crate::input::{Fields, Input, list, object, rate};
+use crate::integration::Integration;
+use crate::limits;
 use crate::money::Currency;
 use crate::program::{DEFAULT_PROGRAM, Program};
+use crate::provider::Provider;
 use crate::settings::{Branding, ExchangeRates, OwnSettings, Settings};
+use crate::webhook::Webhook;
 
 /// The deployment's fallback rates.
 #[derive(Clone, Debug, PartialEq)]
@@ -21,6 +26,19 @@ pub struct Platform {
 impl Default for Platform {
     fn default() -> Self {
         Self { base_rate: Decimal::from(5), tiers: Vec::new() }
+    }
+}
+
+impl Input for Platform {
+    fn read(&mut self, f: &Fields) {
+        f.optional("base_rate", rate(), &mut self.base_rate);
+        let mut tiers: Vec<AmountTier> = Vec::new();
+        f.optional("tiers", list(object(), 0, limits::TIERS), &mut tiers);
+        for (tier, id) in tiers.into_iter().zip(1..) {
+            if let Err(overlap) = place_tier(&mut self.tiers, AmountTier { id: id.into(), ..tier }) {
+                f.report("tiers", &overlap.to_string());
+            }
+        }
     }
 }
 
@@ -42,6 +60,8 @@ pub enum Part {
     Program(Program),
     Flow(Flow),
     Group(Group),
+    Webhook(Webhook),
+    Integration(Integration),
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -51,6 +71,8 @@ pub struct Config {
     pub programs: BTreeMap<String, Program>,
     pub flows: BTreeMap<String, Flow>,
     pub groups: BTreeMap<GroupId, Group>,
+    pub webhooks: BTreeMap<WebhookId, Webhook>,
+    pub integrations: BTreeMap<Provider, Integration>,
 }
 
 impl Config {
@@ -62,6 +84,8 @@ impl Config {
                 Part::Program(program) => drop(config.programs.insert(program.name.clone(), program)),
                 Part::Flow(flow) => drop(config.flows.insert(flow.id.clone(), flow)),
                 Part::Group(group) => drop(config.groups.insert(group.id, group)),
+                Part::Webhook(webhook) => drop(config.webhooks.insert(webhook.id, webhook)),
+                Part::Integration(it) => drop(config.integrations.insert(it.provider, it)),
             }
         }
         config
@@ -72,6 +96,8 @@ impl Config {
             .chain(self.programs.values().cloned().map(Part::Program))
             .chain(self.flows.values().cloned().map(Part::Flow))
             .chain(self.groups.values().cloned().map(Part::Group))
+            .chain(self.webhooks.values().cloned().map(Part::Webhook))
+            .chain(self.integrations.values().cloned().map(Part::Integration))
     }
 
     /// A program's flows, in the order in which they are tried.
@@ -103,10 +129,17 @@ impl Config {
 
     /// Whether orders that are pending under `before` may fare differently under this configuration.
     pub fn affects_pending_orders(&self, before: &Self) -> bool {
-        let bounds = |config: &Self| (config.general.settings.auto_approve_min_amount, config.general.settings.auto_approve_max_amount);
-        let approval = |program: &Program| (program.payout.auto_credit, program.payout.hold_days, program.fraud.require_paid_order);
+        let bounds = |config: &Self| {
+            (config.general.settings.auto_approve_min_amount, config.general.settings.auto_approve_max_amount)
+        };
+        let approval = |program: &Program| {
+            (program.payout.auto_credit, program.payout.hold_days, program.fraud.require_paid_order)
+        };
         bounds(self) != bounds(before)
             || self.general.rates != before.general.rates
-            || before.programs.iter().any(|(name, program)| self.programs.get(name).map(approval) != Some(approval(program)))
+            || before
+                .programs
+                .iter()
+                .any(|(name, program)| self.programs.get(name).map(approval) != Some(approval(program)))
     }
 }

@@ -5,8 +5,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::exact::Exact;
 use crate::ids::{AffiliateId, CouponId};
-use crate::input::{Fields, Input, Rule, amount, boolean, choice, count, id, identifier, rate, time, trimmed};
-use crate::money::Currency;
+use crate::input::{
+    Fields, Input, Rule, amount, boolean, choice, count, id, identifier, rate, time, trimmed,
+};
+use crate::money::{Currency, DecimalText};
 use crate::time::Timestamp;
 
 named! {
@@ -17,6 +19,14 @@ named! {
 }
 
 impl DiscountKind {
+    /// A value of this kind, as it is printed.
+    pub fn text(self, value: Decimal, currency: Currency) -> DecimalText {
+        match self {
+            Self::Percentage => DecimalText::rate(value),
+            Self::Fixed => currency.text(value),
+        }
+    }
+
     pub fn value_rule(self) -> Rule<Decimal> {
         match self {
             Self::Percentage => rate(),
@@ -86,7 +96,13 @@ impl Input for Coupon {
 
 impl Coupon {
     /// What the code takes off an order of `amount`.
-    pub fn redeem(&self, amount: Decimal, uses: u64, currency: Currency, now: Timestamp) -> Result<Decimal, CouponRefusal> {
+    pub fn redeem(
+        &self,
+        amount: Decimal,
+        uses: u64,
+        currency: Currency,
+        now: Timestamp,
+    ) -> Result<Decimal, CouponRefusal> {
         let discount = &self.discount;
         if !self.is_active {
             Err(CouponRefusal::Inactive)
@@ -98,7 +114,9 @@ impl Coupon {
             Err(CouponRefusal::BelowMinimum)
         } else {
             Ok(match discount.kind {
-                DiscountKind::Percentage => (&Exact::of(amount) * &Exact::percent(discount.value)).round(currency.digits()),
+                DiscountKind::Percentage => {
+                    (&Exact::of(amount) * &Exact::percent(discount.value)).round(currency.digits())
+                }
                 DiscountKind::Fixed => discount.value.min(amount),
             })
         }

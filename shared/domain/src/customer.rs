@@ -51,6 +51,11 @@ pub fn mailbox(email: &str) -> String {
     }
 }
 
+/// Whatever looks like an email address in a document whose shape is not known.
+pub fn emails_in(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| c.is_whitespace() || "\"<>,;:()[]{}\\".contains(c)).filter(|word| word.contains('@'))
+}
+
 /// A sign-up tied to an affiliate.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Lead {
@@ -106,13 +111,24 @@ impl Customer {
 
     /// A customer is one referral per program, on the day of their first lead or conversion.
     pub fn tally(&self, tally: &mut Tally) {
-        let programs: BTreeSet<&String> = self.programs.keys().chain(self.lead.iter().map(|lead| &lead.program_id)).collect();
+        let programs: BTreeSet<&String> =
+            self.programs.keys().chain(self.lead.iter().map(|lead| &lead.program_id)).collect();
         for program in programs {
-            let led = self.lead.as_ref().filter(|lead| lead.program_id == *program).map(|lead| lead.occurred_at.day());
-            let bought = self.programs.get(program).and_then(|dealings| dealings.conversions.keys().next().copied());
+            let led = self
+                .lead
+                .as_ref()
+                .filter(|lead| lead.program_id == *program)
+                .map(|lead| lead.occurred_at.day());
+            let bought =
+                self.programs.get(program).and_then(|dealings| dealings.conversions.keys().next().copied());
             if let Some(day) = led.into_iter().chain(bought).min() {
                 tally.add_on(day, Scope::Program(program.clone()), Metric::Referrals, 1);
-                tally.add_on(day, Scope::Program(program.clone()), Metric::Buyers, u8::from(bought.is_some()));
+                tally.add_on(
+                    day,
+                    Scope::Program(program.clone()),
+                    Metric::Buyers,
+                    u8::from(bought.is_some()),
+                );
             }
         }
     }

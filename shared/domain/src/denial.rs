@@ -17,11 +17,15 @@ pub enum Denial {
     InsufficientBalance(String),
     InvalidStatus(String),
     OrderConflict(String),
-    TooLarge { limit: usize },
+    TooLarge {
+        limit: usize,
+    },
     Invalid(Problems),
     LimitExceeded(String),
     NoAffiliates,
-    TooManyRequests { retry_after: i64 },
+    TooManyRequests {
+        retry_after: i64,
+    },
 }
 
 impl Denial {
@@ -46,11 +50,15 @@ impl Denial {
             Self::NotFound(what) => format!("{what} not found."),
             Self::MethodNotAllowed => "This route does not take that method.".into(),
             Self::AffiliateExists => "An affiliate with this email is already in this program.".into(),
-            Self::IdempotencyConflict => "This Idempotency-Key was already used with another request body.".into(),
+            Self::IdempotencyConflict => {
+                "This Idempotency-Key was already used with another request body.".into()
+            }
             Self::TooLarge { limit } => format!("The request body is over the limit of {limit} bytes."),
             Self::Invalid(_) => "Validation failed".into(),
             Self::NoAffiliates => "No affiliates match the filter criteria.".into(),
-            Self::TooManyRequests { retry_after } => format!("Too many requests. Try again in {retry_after} seconds."),
+            Self::TooManyRequests { retry_after } => {
+                format!("Too many requests. Try again in {retry_after} seconds.")
+            }
         }
     }
 }

@@ -6,8 +6,17 @@ use url::{Url, form_urlencoded};
 pub const CLICK_PARAMETER: &str = "tclid";
 
 /// What RFC 3986 allows nowhere in a URL. Bytes beyond ASCII are always encoded.
-const FORBIDDEN: &AsciiSet =
-    &CONTROLS.add(b' ').add(b'"').add(b'<').add(b'>').add(b'\\').add(b'^').add(b'`').add(b'{').add(b'|').add(b'}');
+const FORBIDDEN: &AsciiSet = &CONTROLS
+    .add(b' ')
+    .add(b'"')
+    .add(b'<')
+    .add(b'>')
+    .add(b'\\')
+    .add(b'^')
+    .add(b'`')
+    .add(b'{')
+    .add(b'|')
+    .add(b'}');
 
 fn encode(text: &str) -> String {
     utf8_percent_encode(text, FORBIDDEN).to_string()
@@ -75,8 +84,17 @@ mod tests {
 
     #[test]
     fn other_urls_are_encoded_or_refused() {
-        assert_eq!(normalize("https://bücher.example/größe x").unwrap(), "https://xn--bcher-kva.example/gr%C3%B6%C3%9Fe%20x");
-        for bad in ["javascript://x/%0aalert(1)", "ftp://a.example", "https:///path", "https://a.example/\r\nX: y", "a.example"] {
+        assert_eq!(
+            normalize("https://bücher.example/größe x").unwrap(),
+            "https://xn--bcher-kva.example/gr%C3%B6%C3%9Fe%20x"
+        );
+        for bad in [
+            "javascript://x/%0aalert(1)",
+            "ftp://a.example",
+            "https:///path",
+            "https://a.example/\r\nX: y",
+            "a.example",
+        ] {
             assert_eq!(normalize(bad), None, "{bad}");
         }
     }
@@ -85,7 +103,10 @@ mod tests {
     fn the_click_id_goes_last_in_the_query() {
         let at = |destination, query| location(destination, query, Some("ID"));
         assert_eq!(at("https://s.example/p#reviews?x", ""), "https://s.example/p?tclid=ID#reviews?x");
-        assert_eq!(at("https://s.example/?a=1&", "%61=2&b=%20&tclid=X"), "https://s.example/?a=1&b=%20&tclid=ID");
+        assert_eq!(
+            at("https://s.example/?a=1&", "%61=2&b=%20&tclid=X"),
+            "https://s.example/?a=1&b=%20&tclid=ID"
+        );
         assert_eq!(at("https://s.example/?tclid=OLD&a", ""), "https://s.example/?a&tclid=ID");
     }
 }

@@ -23,12 +23,18 @@ named! {
 impl Refusal {
     pub fn reason(self) -> &'static str {
         match self {
-            Self::SelfReferral => "the customer is the affiliate, and the program does not allow self-referral",
+            Self::SelfReferral => {
+                "the customer is the affiliate, and the program does not allow self-referral"
+            }
             Self::BelowMinimum => "the total is under the program's minimum order",
             Self::RepeatCustomer => "this customer has already been referred in this program",
-            Self::SameIp => "another customer ordered from the same address through this affiliate on the same day",
+            Self::SameIp => {
+                "another customer ordered from the same address through this affiliate on the same day"
+            }
             Self::DailyLimit => "the affiliate had reached the program's limit of orders for that day",
-            Self::ExchangeRateMissing => "a rule needs an exchange rate for the order's currency, and none is set",
+            Self::ExchangeRateMissing => {
+                "a rule needs an exchange rate for the order's currency, and none is set"
+            }
         }
     }
 }
@@ -61,7 +67,10 @@ pub struct GuardFacts {
 
 pub fn is_self_referral(customer: &Contact, affiliate: &Affiliate, payout_email: Option<&str>) -> bool {
     let own = [Some(affiliate.profile.email.as_str()), payout_email];
-    customer.email.as_deref().is_some_and(|email| own.into_iter().flatten().any(|own| mailbox(own) == mailbox(email)))
+    customer
+        .email
+        .as_deref()
+        .is_some_and(|email| own.into_iter().flatten().any(|own| mailbox(own) == mailbox(email)))
         || customer.id.is_some() && customer.id == affiliate.profile.external_user_id
 }
 
@@ -77,7 +86,9 @@ pub fn check(
     let is_self = is_self_referral(&sale.customer, affiliate, facts.payout_email.as_deref());
     Ok(if is_self && !program.attribution.allow_self_referral {
         Some(Refusal::SelfReferral)
-    } else if !fraud.min_order_amount.is_zero() && exchange.to_business(sale.order_total)? < fraud.min_order_amount {
+    } else if !fraud.min_order_amount.is_zero()
+        && exchange.to_business(sale.order_total)? < fraud.min_order_amount
+    {
         Some(Refusal::BelowMinimum)
     } else if is_renewal {
         None

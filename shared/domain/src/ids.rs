@@ -40,6 +40,7 @@ ids! {
     BatchId = "batch",
     BusinessId = "business",
     CouponId = "coupon",
+    DeliveryId = "delivery",
     EntryId = "entry",
     GroupId = "group",
     JobId = "job",

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::batch::Progress;
 use crate::ids::{AffiliateId, Digest, JobId, PayoutId};
+use crate::import::ImportKind;
 use crate::payout::PayoutRun;
 use crate::payout_method::PayoutMethod;
 use crate::time::Timestamp;
@@ -17,11 +18,46 @@ pub enum Task {
     /// Holds pending orders against changed approval settings or exchange rates.
     ReviewOrders,
     /// Deletes a deleted affiliate's links.
-    RetireLinks { affiliate_id: AffiliateId },
+    RetireLinks {
+        affiliate_id: AffiliateId,
+    },
     /// Erases a person from orders, and from these affiliates' payouts.
-    Erase { digests: Vec<Digest>, affiliates: Vec<AffiliateId> },
+    Erase {
+        digests: Vec<Digest>,
+        affiliates: Vec<AffiliateId>,
+    },
+    /// Attributes a subscription's orders, from this billing period on, that came before its evidence.
+    FollowTie {
+        subscription_id: String,
+        from: Timestamp,
+    },
     PayoutRun(PayoutRun),
     CompleteRun(RunCompletion),
+    Import(Import),
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Import {
+    pub kind: ImportKind,
+    pub dry_run: bool,
+    /// How many items the file is stored in.
+    pub pieces: usize,
+    pub total_rows: u64,
+    pub created_count: u64,
+    pub skipped_count: u64,
+    pub error_count: u64,
+}
+
+impl Import {
+    pub fn rows_done(&self) -> u64 {
+        self.created_count + self.skipped_count + self.error_count
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
+pub struct RowError {
+    pub line: u64,
+    pub message: String,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -55,4 +91,21 @@ pub struct Job {
     pub created_at: Timestamp,
     pub completed_at: Option<Timestamp>,
     pub due_at: Option<Timestamp>,
+}
+
+impl Job {
+    /// A job that is due at once.
+    pub fn new(id: JobId, task: Task, actor: &str, now: Timestamp) -> Self {
+        Self {
+            id,
+            task,
+            status: Progress::Pending,
+            position: None,
+            passes_done: 0,
+            actor: actor.into(),
+            created_at: now,
+            completed_at: None,
+            due_at: Some(now),
+        }
+    }
 }

@@ -32,6 +32,15 @@ impl Balance {
         }
     }
 
+    pub fn parts(self) -> [(&'static str, Decimal); 4] {
+        [
+            ("pending", self.pending),
+            ("available", self.available),
+            ("in_payout", self.in_payout),
+            ("paid", self.paid),
+        ]
+    }
+
     pub fn is_zero(&self) -> bool {
         *self == Self::default()
     }
@@ -81,7 +90,11 @@ impl EntryKind {
     /// Why an order's contribution changed.
     pub fn of_order_change(old: Option<&Order>, new: &Order) -> Self {
         let Some(old) = old else { return Self::Commission };
-        let reassigned = new.history.iter().skip(old.history.len()).any(|entry| entry.action == crate::order::OrderAction::Reassigned);
+        let reassigned = new
+            .history
+            .iter()
+            .skip(old.history.len())
+            .any(|entry| entry.action == crate::order::OrderAction::Reassigned);
         match new.refunded().cmp(&old.refunded()) {
             _ if reassigned => Self::Reassignment,
             std::cmp::Ordering::Greater => Self::Refund,
@@ -139,7 +152,11 @@ impl Input for Adjustment {
         self.currency = f.currency();
         f.optional("currency", currency(), &mut self.currency);
         f.use_currency(self.currency);
-        f.required("amount", signed_amount().check(|amount| !amount.is_zero(), "must not be 0"), &mut self.amount);
+        f.required(
+            "amount",
+            signed_amount().check(|amount| !amount.is_zero(), "must not be 0"),
+            &mut self.amount,
+        );
         f.required("reason", text(limits::NOTE_CHARS), &mut self.reason);
     }
 }

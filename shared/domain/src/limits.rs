@@ -2,6 +2,8 @@
 
 pub const BODY_BYTES: usize = 1024 * 1024;
 pub const IMPORT_BYTES: usize = 5_000_000;
+pub const IMPORT_ROWS: usize = 200_000;
+pub const COUPONS_PER_IMPORTED_ROW: usize = 20;
 /// Lambda's limit on a request or response event.
 pub const LAMBDA_PAYLOAD_BYTES: usize = 6 * 1024 * 1024;
 
@@ -44,4 +46,6 @@ pub const RANKING_MINUTES: i64 = 15;
 
 pub const CLICK_RETENTION_DAYS: i64 = 400;
 pub const IDEMPOTENCY_HOURS: i64 = 24;
+pub const LOG_RETENTION_DAYS: i64 = 30;
+pub const LISTED_IMPORT_ERRORS: usize = 10_000;
 pub const TOKEN_SECONDS: i64 = 14_400;

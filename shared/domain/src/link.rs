@@ -4,7 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::coupon::{Discount, coupon_code};
 use crate::ids::{AffiliateId, CouponId, LinkId};
-use crate::input::{Fields, Input, Metadata, amount, boolean, choice, code, count, id, metadata, time, trimmed, web_address};
+use crate::input::{
+    Fields, Input, Metadata, amount, boolean, choice, code, count, id, metadata, time, trimmed, web_address,
+};
 use crate::limits;
 use crate::tally::{Metric, Scope, Tally};
 use crate::time::Timestamp;
@@ -35,7 +37,11 @@ pub struct CouponWish {
 
 impl CouponWish {
     pub fn code_for(&self, referral_code: &str) -> String {
-        if self.is_prefix { format!("{}-{}", self.code, referral_code.to_uppercase()) } else { self.code.clone() }
+        if self.is_prefix {
+            format!("{}-{}", self.code, referral_code.to_uppercase())
+        } else {
+            self.code.clone()
+        }
     }
 }
 
@@ -71,15 +77,26 @@ fn read_coupon(f: &Fields) -> Option<CouponWish> {
     if discount.expires_at.is_some_and(|expiry| expiry <= f.now()) {
         f.reject("coupon_expires_at", "must be in the future");
     }
-    let ways: Vec<&str> = ["discount_code_id", "coupon_code", "coupon_code_prefix"].into_iter().filter(|way| f.has(way)).collect();
+    let ways: Vec<&str> = ["discount_code_id", "coupon_code", "coupon_code_prefix"]
+        .into_iter()
+        .filter(|way| f.has(way))
+        .collect();
     if ways.len() > 1 {
         ways.iter().for_each(|way| f.report(way, &format!("Send only one of {}.", ways.join(" and "))));
     }
-    let is_described = f.has("coupon_code_prefix") || f.has("coupon_code") && (f.has("coupon_type") || f.has("coupon_value"));
+    let is_described = f.has("coupon_code_prefix")
+        || f.has("coupon_code") && (f.has("coupon_type") || f.has("coupon_value"));
     if is_described {
-        ["coupon_type", "coupon_value"].into_iter().filter(|name| !f.has(name)).for_each(|name| f.reject_missing(name));
+        ["coupon_type", "coupon_value"]
+            .into_iter()
+            .filter(|name| !f.has(name))
+            .for_each(|name| f.reject_missing(name));
     }
-    Some(CouponWish { is_prefix: prefix.is_some(), code: prefix.or(whole)?, discount: is_described.then_some(discount) })
+    Some(CouponWish {
+        is_prefix: prefix.is_some(),
+        code: prefix.or(whole)?,
+        discount: is_described.then_some(discount),
+    })
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -65,7 +65,8 @@ impl Currency {
 
 /// Rounds half up and pads with zeros. Zero never keeps a minus sign.
 pub fn with_decimals(value: Decimal, decimals: u32) -> Decimal {
-    let mut value = value.round_dp_with_strategy(decimals, RoundingStrategy::MidpointAwayFromZero).normalize();
+    let mut value =
+        value.round_dp_with_strategy(decimals, RoundingStrategy::MidpointAwayFromZero).normalize();
     value.rescale(decimals);
     value
 }
@@ -112,7 +113,8 @@ impl Serialize for Currency {
 
 impl<'de> Deserialize<'de> for Currency {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Self::parse(&String::deserialize(deserializer)?).ok_or_else(|| serde::de::Error::custom("not a currency"))
+        Self::parse(&String::deserialize(deserializer)?)
+            .ok_or_else(|| serde::de::Error::custom("not a currency"))
     }
 }
 

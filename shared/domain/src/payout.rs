@@ -25,7 +25,7 @@ named! {
 }
 
 /// Whom a payout goes to, as it stood when the payout was made.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 pub struct Recipient {
     pub name: String,
     pub company_name: Option<String>,
@@ -67,7 +67,10 @@ impl Payout {
 
     pub fn conclude(&mut self, outcome: PayoutStatus) -> Result<(), Denial> {
         if self.status != PayoutStatus::Pending {
-            return Err(Denial::InvalidStatus(format!("Only pending payouts can be marked {outcome}. Current status: {}", self.status)));
+            return Err(Denial::InvalidStatus(format!(
+                "Only pending payouts can be marked {outcome}. Current status: {}",
+                self.status
+            )));
         }
         self.status = outcome;
         Ok(())
@@ -82,7 +85,12 @@ impl Payout {
         let day = self.reported_at().day();
         tally.add_on(day, Scope::Business, Metric::Payouts(self.status), 1);
         tally.add(Scope::Affiliate(self.affiliate_id), Metric::Payouts(self.status), 1);
-        tally.add_on(day, Scope::Program(self.program_id.clone()), Metric::Paid(self.currency), self.contribution().paid);
+        tally.add_on(
+            day,
+            Scope::Program(self.program_id.clone()),
+            Metric::Paid(self.currency),
+            self.contribution().paid,
+        );
     }
 }
 
@@ -108,8 +116,15 @@ pub struct PayoutRun {
 
 impl PayoutRun {
     pub fn check(&self, affiliate: &Affiliate, available: Decimal, config: &Config) -> Result<(), Skip> {
-        let minimum = config.programs.get(&affiliate.profile.program_id).map_or(Decimal::ZERO, |program| program.payout.min_payout);
-        let converted = || Exchange::new(config, self.currency, None).to_business(available).map_err(|_| Skip::ExchangeRateMissing);
+        let minimum = config
+            .programs
+            .get(&affiliate.profile.program_id)
+            .map_or(Decimal::ZERO, |program| program.payout.min_payout);
+        let converted = || {
+            Exchange::new(config, self.currency, None)
+                .to_business(available)
+                .map_err(|_| Skip::ExchangeRateMissing)
+        };
         if available <= Decimal::ZERO {
             Err(Skip::NoBalance)
         } else if !affiliate.is_active() {

@@ -22,7 +22,8 @@ named! {
     }
 }
 
-const WIRE_FIELDS: &[&str] = &["account_name", "bank_name", "iban", "account_number", "swift_code", "routing_number"];
+const WIRE_FIELDS: &[&str] =
+    &["account_name", "bank_name", "iban", "account_number", "swift_code", "routing_number"];
 
 impl PayoutMethod {
     /// The details that the method takes.
@@ -47,7 +48,9 @@ impl PayoutMethod {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
+#[derive(
+    Clone, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize, schemars::JsonSchema,
+)]
 #[serde(transparent)]
 pub struct PayoutDetails(pub BTreeMap<String, String>);
 
@@ -68,7 +71,7 @@ impl Input for PayoutDetails {
 }
 
 /// A method with its details in the clear.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct PayoutAccount {
     pub method: PayoutMethod,
     pub details: PayoutDetails,
@@ -94,7 +97,9 @@ impl Input for PayoutAccount {
         self.details.0.retain(|name, _| method.fields().contains(&name.as_str()));
         // No country uses all of a wire's fields: an IBAN stands in for the account number.
         let required = match method {
-            PayoutMethod::WireTransfer if self.details.0.contains_key("iban") => &["account_name", "bank_name"][..],
+            PayoutMethod::WireTransfer if self.details.0.contains_key("iban") => {
+                &["account_name", "bank_name"][..]
+            }
             PayoutMethod::WireTransfer => &["account_name", "bank_name", "account_number"],
             _ => method.fields(),
         };

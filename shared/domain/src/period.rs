@@ -3,7 +3,7 @@
 use chrono::{Datelike, Months};
 use serde::{Deserialize, Serialize};
 
-use crate::input::{Fields, date};
+use crate::input::{Fields, Input, date};
 use crate::limits;
 use crate::time::{Day, TimeDelta};
 
@@ -18,6 +18,14 @@ pub enum Period {
 impl Period {
     pub fn month_of(day: Day) -> Self {
         Self::Month(first_of_month(day))
+    }
+
+    /// The periods that something on this day counts for. Without a day, it counts for all time alone.
+    pub fn covering(day: Option<Day>) -> Vec<Self> {
+        match day {
+            Some(day) => vec![Self::All, Self::month_of(day), Self::Day(day)],
+            None => vec![Self::All],
+        }
     }
 }
 
@@ -67,8 +75,14 @@ pub struct DayFilter {
     pub to: Option<Day>,
 }
 
+impl Input for DayFilter {
+    fn read(&mut self, f: &Fields) {
+        self.read_named(f, "from", "to");
+    }
+}
+
 impl DayFilter {
-    pub fn read(&mut self, f: &Fields, from: &str, to: &str) {
+    pub fn read_named(&mut self, f: &Fields, from: &str, to: &str) {
         f.nullable(from, date(), &mut self.from);
         f.nullable(to, date(), &mut self.to);
         if self.from.zip(self.to).is_some_and(|(from, to)| from > to) {
@@ -79,7 +93,7 @@ impl DayFilter {
     /// Reads a report's range: by default the 30 days before `to` and `to` itself, which defaults to today.
     pub fn read_report(f: &Fields) -> Days {
         let mut filter = Self::default();
-        filter.read(f, "from", "to");
+        filter.read(f);
         let to = filter.to.unwrap_or(f.now().day());
         let days = Days { from: filter.from.unwrap_or(to - TimeDelta::days(30)), to };
         if days.from > days.to && filter.to.is_none() {
@@ -115,7 +129,11 @@ mod tests {
         let day = |text| parse_day(text).unwrap();
         assert_eq!(
             days("2024-01-31", "2024-03-01").periods(),
-            [Period::Day(day("2024-01-31")), Period::Month(day("2024-02-01")), Period::Day(day("2024-03-01"))]
+            [
+                Period::Day(day("2024-01-31")),
+                Period::Month(day("2024-02-01")),
+                Period::Day(day("2024-03-01"))
+            ]
         );
     }
 

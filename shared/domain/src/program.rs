@@ -89,7 +89,8 @@ impl Program {
     /// In the `default` program the cookie's age and the window are one setting, `cookie_duration`.
     fn join_durations(&mut self, before: u32, f: &Fields) {
         let (cookie, window) = (self.cookie_days, self.attribution.window_days);
-        let (days, field) = if cookie == before { (window, "attribution.windowDays") } else { (cookie, "trackingCookieAge") };
+        let (days, field) =
+            if cookie == before { (window, "attribution.windowDays") } else { (cookie, "trackingCookieAge") };
         if window != before && window != days {
             f.reject("attribution.windowDays", "must equal trackingCookieAge in the default program");
         } else if days > 365 {
@@ -177,7 +178,12 @@ pub struct AttributionRules {
 
 impl Default for AttributionRules {
     fn default() -> Self {
-        Self { window_days: 30, lead_window_days: 365, model: ClickModel::LastClick, allow_self_referral: false }
+        Self {
+            window_days: 30,
+            lead_window_days: 365,
+            model: ClickModel::LastClick,
+            allow_self_referral: false,
+        }
     }
 }
 

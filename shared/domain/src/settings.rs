@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
-use crate::input::{Fields, Input, amount, boolean, dictionary, exchange_rate, integer, list, rate, trimmed, web_address};
+use crate::input::{
+    Fields, Input, amount, boolean, dictionary, exchange_rate, integer, list, rate, trimmed, web_address,
+};
 use crate::limits;
 use crate::money::Currency;
 
@@ -50,7 +52,10 @@ impl Input for Settings {
         f.nullable(max, amount(), &mut own.auto_approve_max_amount);
         f.optional("allow_self_registration", boolean(), &mut own.allow_self_registration);
         if own.auto_approve_min_amount.zip(own.auto_approve_max_amount).is_some_and(|(min, max)| min > max) {
-            f.report(if f.has(max) { max } else { min }, "The auto approve min amount must not be above the max amount.");
+            f.report(
+                if f.has(max) { max } else { min },
+                "The auto approve min amount must not be above the max amount.",
+            );
         }
     }
 }
@@ -66,13 +71,17 @@ pub struct Branding {
 impl Input for Branding {
     fn read(&mut self, f: &Fields) {
         let is_color = |text: &String| {
-            text.strip_prefix('#').is_some_and(|hex| matches!(hex.len(), 3 | 6) && hex.bytes().all(|byte| byte.is_ascii_hexdigit()))
+            text.strip_prefix('#').is_some_and(|hex| {
+                matches!(hex.len(), 3 | 6) && hex.bytes().all(|byte| byte.is_ascii_hexdigit())
+            })
         };
         f.nullable("logo_url", web_address(), &mut self.logo_url);
         let color = trimmed(limits::TEXT_CHARS).check(is_color, "must be a hex color such as #FF6B2B");
         f.nullable("primary_color", color, &mut self.primary_color);
         let host = trimmed(limits::TEXT_CHARS).and_then(|text, _| {
-            url::Host::parse(&text).map(|host| host.to_string()).map_err(|_| "must be host names such as shop.example".into())
+            url::Host::parse(&text)
+                .map(|host| host.to_string())
+                .map_err(|_| "must be host names such as shop.example".into())
         });
         f.optional("link_hosts", list(host, 0, 50), &mut self.link_hosts);
         let mut remove_logo = None;
@@ -99,7 +108,9 @@ impl Input for ExchangeRates {
                 Some(currency) if currency == f.currency() && rate != Decimal::ONE => {
                     f.report(&field, "The business's own currency can only have a rate of 1.");
                 }
-                Some(currency) if self.0.insert(currency, rate).is_some() => f.report(&field, "This currency appears twice."),
+                Some(currency) if self.0.insert(currency, rate).is_some() => {
+                    f.report(&field, "This currency appears twice.")
+                }
                 Some(_) => {}
             }
         }

@@ -12,9 +12,9 @@ use serde::{Deserialize, Serialize};
 use crate::affiliate::AffiliateStatus;
 use crate::ids::{AffiliateId, BatchId, CouponId, Digest, LinkId, RuleId};
 use crate::money::Currency;
+use crate::names::Named;
 use crate::order::OrderStatus;
 use crate::payout::PayoutStatus;
-use crate::period::Period;
 use crate::time::Day;
 
 /// Whose counters these are.
@@ -40,7 +40,10 @@ impl Scope {
     /// Report totals are shared by many requests, so a worker moves them afterwards. The other
     /// counters decide money or caps, and move in the transaction that causes the change.
     pub fn is_deferred(&self) -> bool {
-        matches!(self, Self::Business | Self::Program(_) | Self::Affiliate(_) | Self::Campaign(_) | Self::Coupon(_))
+        matches!(
+            self,
+            Self::Business | Self::Program(_) | Self::Affiliate(_) | Self::Campaign(_) | Self::Coupon(_)
+        )
     }
 }
 
@@ -149,7 +152,24 @@ impl Counts {
         metrics.into_iter().map(|metric| self.get(metric)).sum::<Decimal>().try_into().unwrap_or(0)
     }
 
+    /// Orders of every status.
+    pub fn orders(&self) -> u64 {
+        self.count_all(OrderStatus::ALL.iter().map(|status| Metric::Orders(*status)))
+    }
+
+    pub fn commission(&self, statuses: &[OrderStatus], currency: Currency) -> Decimal {
+        statuses.iter().map(|status| self.get(Metric::Commission(*status, currency))).sum()
+    }
+
+    /// The commission of pending and approved orders.
+    pub fn earned(&self, currency: Currency) -> Decimal {
+        self.commission(&[OrderStatus::Pending, OrderStatus::Approved], currency)
+    }
+
     pub fn add_named(&mut self, name: &str, amount: Decimal) {
+        if amount.is_zero() {
+            return;
+        }
         let sum = self.named(name) + amount;
         if sum.is_zero() {
             self.0.remove(name);
@@ -188,15 +208,6 @@ pub struct Cell {
     pub counts: Counts,
 }
 
-impl Cell {
-    pub fn periods(&self) -> Vec<Period> {
-        match self.day {
-            Some(day) => vec![Period::All, Period::month_of(day), Period::Day(day)],
-            None => vec![Period::All],
-        }
-    }
-}
-
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Tally(BTreeMap<(Scope, Option<Day>), Counts>);
 
@@ -213,6 +224,11 @@ impl Tally {
         for (place, counts) in other.0 {
             self.0.entry(place).or_default().subtract(&counts);
         }
+    }
+
+    /// The scopes and days that this tally moves.
+    pub fn places(&self) -> impl Iterator<Item = (&Scope, Option<Day>)> {
+        self.0.iter().filter(|(_, counts)| !counts.is_empty()).map(|((scope, day), _)| (scope, *day))
     }
 
     pub fn cells(&self) -> impl Iterator<Item = Cell> {

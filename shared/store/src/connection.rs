@@ -5,11 +5,13 @@ use std::time::Duration;
 use aws_sdk_dynamodb::config::retry::RetryConfig;
 use aws_sdk_dynamodb::config::timeout::TimeoutConfig;
 use aws_sdk_dynamodb::config::{
-    BehaviorVersion, Credentials, IdentityCache, Region, SharedCredentialsProvider, SharedHttpClient, SharedInterceptor,
-    StalledStreamProtectionConfig,
+    BehaviorVersion, Credentials, IdentityCache, Region, SharedCredentialsProvider, SharedHttpClient,
+    SharedInterceptor, StalledStreamProtectionConfig,
 };
 use aws_smithy_http_client::tls::{self, TlsContext, TrustStore};
 use base64::Engine;
+use futures::FutureExt;
+use futures::future::BoxFuture;
 
 use crate::{Error, Result};
 
@@ -37,7 +39,9 @@ pub fn https_client() -> Result<SharedHttpClient> {
         let head = &root[..root.len().min(300)];
         if names(head, "Amazon Root") || names(head, "Starfield Services Root") {
             let body = base64::engine::general_purpose::STANDARD.encode(root);
-            roots.add_pem_certificate(format!("-----BEGIN CERTIFICATE-----\n{body}\n-----END CERTIFICATE-----\n"));
+            roots.add_pem_certificate(format!(
+                "-----BEGIN CERTIFICATE-----\n{body}\n-----END CERTIFICATE-----\n"
+            ));
         }
     }
     let context = TlsContext::builder().with_trust_store(roots).build().map_err(Error::fault)?;
@@ -47,15 +51,19 @@ pub fn https_client() -> Result<SharedHttpClient> {
 
 macro_rules! client {
     ($sdk:ident, $connection:expr, $endpoint:ident) => {{
-        let timeouts = TimeoutConfig::builder().connect_timeout($connection.patience / 2).operation_attempt_timeout($connection.patience);
+        let timeouts = TimeoutConfig::builder()
+            .connect_timeout($connection.patience / 2)
+            .operation_attempt_timeout($connection.patience);
         let mut config = $sdk::Config::builder()
-            .behavior_version(BehaviorVersion::v2026_01_12())
+            .behavior_version(BehaviorVersion::v2026_11_10())
             .region(Region::new($connection.region.clone()))
             .credentials_provider($connection.credentials.clone())
             .identity_cache(IdentityCache::lazy().build())
             .http_client($connection.http.clone())
             .stalled_stream_protection(StalledStreamProtectionConfig::disabled())
-            .retry_config(RetryConfig::standard().with_max_attempts(4).with_initial_backoff(Duration::from_millis(20)))
+            .retry_config(
+                RetryConfig::standard().with_max_attempts(4).with_initial_backoff(Duration::from_millis(20)),
+            )
             .timeout_config(timeouts.build());
         config.set_endpoint_url($connection.$endpoint.clone());
         if let Some(interceptor) = &$connection.interceptor {
@@ -70,7 +78,9 @@ impl Connection {
     pub fn local(dynamodb_endpoint: &str, sqs_endpoint: &str) -> Self {
         Self {
             region: "us-east-1".into(),
-            credentials: SharedCredentialsProvider::new(Credentials::new("local", "local", None, None, "local")),
+            credentials: SharedCredentialsProvider::new(Credentials::new(
+                "local", "local", None, None, "local",
+            )),
             http: aws_smithy_http_client::Builder::new().build_http(),
             dynamodb_endpoint: Some(dynamodb_endpoint.into()),
             sqs_endpoint: Some(sqs_endpoint.into()),
@@ -82,7 +92,9 @@ impl Connection {
     }
 
     pub fn aws(region: String, credentials: SharedCredentialsProvider) -> Result<Self> {
-        let endpoint = |service: &str| std::env::var(format!("AWS_ENDPOINT_URL_{service}")).ok().filter(|url| !url.is_empty());
+        let endpoint = |service: &str| {
+            std::env::var(format!("AWS_ENDPOINT_URL_{service}")).ok().filter(|url| !url.is_empty())
+        };
         Ok(Self {
             region,
             credentials,
@@ -97,7 +109,8 @@ impl Connection {
 
     /// Lambda puts the role's credentials in the environment, so no credential chain is needed.
     pub fn lambda() -> Result<Self> {
-        let variable = |name: &str| std::env::var(name).map_err(|_| Error::Fault(format!("{name} is not set")));
+        let variable =
+            |name: &str| std::env::var(name).map_err(|_| Error::Fault(format!("{name} is not set")));
         let (id, secret) = (variable("AWS_ACCESS_KEY_ID")?, variable("AWS_SECRET_ACCESS_KEY")?);
         let credentials = Credentials::new(id, secret, variable("AWS_SESSION_TOKEN").ok(), None, "lambda");
         Self::aws(variable("AWS_REGION")?, SharedCredentialsProvider::new(credentials))
@@ -112,7 +125,11 @@ impl Connection {
     }
 
     /// The root secret of a deployed table, which the template names after it.
-    pub async fn root_secret(&self, table: &str) -> Result<String> {
+    pub fn root_secret<'a>(&'a self, table: &'a str) -> BoxFuture<'a, Result<String>> {
+        self.read_secret(table).boxed()
+    }
+
+    async fn read_secret(&self, table: &str) -> Result<String> {
         let client = client!(aws_sdk_secretsmanager, self, secrets_endpoint);
         let name = format!("{table}/root-secret");
         let secret = client.get_secret_value().secret_id(&name).send().await?;

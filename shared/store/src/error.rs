@@ -41,7 +41,10 @@ impl<E: ProvideErrorMetadata + std::error::Error + 'static> From<SdkError<E>> fo
         // Not the raw response: a failed condition's holds the item, and with it personal data.
         let code = error.code().unwrap_or("unknown error");
         let cause = format!("{code}: {}", error.message().unwrap_or_default());
-        if ["Throttl", "Throughput", "RequestLimit", "TransactionConflict", "TransactionInProgress"].iter().any(|busy| code.contains(busy)) {
+        if ["Throttl", "Throughput", "RequestLimit", "TransactionConflict", "TransactionInProgress"]
+            .iter()
+            .any(|busy| code.contains(busy))
+        {
             Self::Busy(cause)
         } else if service.raw().status().is_server_error() {
             Self::Unavailable(cause)

@@ -1,7 +1,6 @@
 //! How records and counters are laid out as items.
 
 use std::collections::HashMap;
-use std::marker::PhantomData;
 
 use aws_sdk_dynamodb::types::AttributeValue;
 use serde::Serialize;
@@ -10,7 +9,7 @@ use tributary_domain::money::parse_decimal;
 use tributary_domain::tally::{Counts, Tally};
 use tributary_domain::time::Timestamp;
 
-use crate::{At, Error, Key, Result, Shelf, Tenant, Work};
+use crate::{Error, Key, Result, Shelf, Tenant, Work};
 
 /// The storage format that this build writes, and the newest that it reads.
 pub const FORMAT: u32 = 1;
@@ -57,23 +56,9 @@ pub struct Placement {
 impl Placement {
     /// Whether the record belongs on the shelf. An index can go on listing it for a moment after it left.
     pub fn is_on(&self, shelf: &Shelf) -> bool {
-        let shares_partition = |own: &Shelf| own.index == shelf.index && shelf.partitions.contains(&own.partitions[0]);
+        let shares_partition =
+            |own: &Shelf| own.index == shelf.index && shelf.partitions.contains(&own.partitions[0]);
         shelf.index.is_none() || self.shelves.iter().any(|(own, _)| shares_partition(own))
-    }
-}
-
-/// A key and what was read there. Writing through it succeeds only if the item is still as read.
-#[derive(Clone, Debug)]
-pub struct Slot<T> {
-    pub at: At<T>,
-    pub value: Option<T>,
-    pub version: Option<Version>,
-}
-
-impl<T> Slot<T> {
-    /// A key that is taken to be free without being read.
-    pub fn vacant(at: At<T>) -> Self {
-        Self { at, value: None, version: None }
     }
 }
 
@@ -104,12 +89,11 @@ impl Item {
     fn check_format(&self) -> Result<()> {
         match self.0.get(FORMAT_NAME).and_then(|format| format.as_n().ok()?.parse::<u32>().ok()) {
             Some(..=FORMAT) => Ok(()),
-            found => Err(Error::Fault(format!("{} has storage format {found:?}, and this build reads up to {FORMAT}", self.key()))),
+            found => Err(Error::Fault(format!(
+                "{} has storage format {found:?}, and this build reads up to {FORMAT}",
+                self.key()
+            ))),
         }
-    }
-
-    pub fn slot<T: Record>(&self) -> Result<Slot<T>> {
-        Ok(Slot { at: At(self.key(), PhantomData), value: Some(self.value()?), version: self.version() })
     }
 
     pub fn value<T: Record>(&self) -> Result<T> {
@@ -124,7 +108,8 @@ impl Item {
         let mut counts = Counts::default();
         for (name, value) in self.0.iter().filter(|(name, _)| !name.starts_with('_')) {
             if let AttributeValue::N(number) = value {
-                let amount = parse_decimal(number).ok_or_else(|| Error::Fault(format!("{} has an unreadable {name}", self.key())))?;
+                let amount = parse_decimal(number)
+                    .ok_or_else(|| Error::Fault(format!("{} has an unreadable {name}", self.key())))?;
                 counts.add_named(name, amount);
             }
         }

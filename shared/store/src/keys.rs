@@ -18,17 +18,23 @@ use tributary_domain::coupon::{Coupon, CouponSummary};
 use tributary_domain::customer::{Customer, Redemption};
 use tributary_domain::guards::Visitors;
 use tributary_domain::ids::*;
+use tributary_domain::integration::{Filed, ProviderEvent};
 use tributary_domain::job::Job;
 use tributary_domain::link::Link;
+use tributary_domain::mail::Mail;
 use tributary_domain::order::{Order, OrderStatus};
 use tributary_domain::payout::{Payout, PayoutStatus};
 use tributary_domain::payout_method::PayoutMethod;
 use tributary_domain::period::Period;
+use tributary_domain::provider::Provider;
 use tributary_domain::tally::Scope;
 use tributary_domain::time::{Day, Timestamp};
+use tributary_domain::webhook::{Delivery, Event};
 use tributary_domain::{attribution, ledger};
 
-use crate::records::{Change, Marker, Person, Pointer, Ranking, Receipt, Roster, Route, Templates};
+use crate::records::{
+    Change, FilePiece, Marker, Person, Pointer, Ranking, Receipt, Roster, Route, RowErrors, Templates,
+};
 
 /// How many partitions the due index has.
 const DUE_SHARDS: u64 = 8;
@@ -152,13 +158,22 @@ impl Shelf {
     }
 
     fn sharded(index: Option<Index>, name: &str, shards: u64) -> Self {
-        Self { index, partitions: (0..shards).map(|shard| format!("{name}#{shard}")).collect(), prefix: String::new() }
+        Self {
+            index,
+            partitions: (0..shards).map(|shard| format!("{name}#{shard}")).collect(),
+            prefix: String::new(),
+        }
     }
 
     /// This shelf and another of the same index, as one.
     pub fn and(mut self, other: Self) -> Self {
         self.partitions.extend(other.partitions);
         self
+    }
+
+    /// Tells this shelf from every other, however many shards it has.
+    pub fn name(&self) -> String {
+        format!("{:?} {} {}", self.index.map(|index| index.names().0), self.partitions[0], self.prefix)
     }
 
     pub(crate) fn partition_for(&self, id: u64) -> &str {
@@ -206,6 +221,8 @@ pub fn config_part(t: Tenant, part: &Part) -> At<Part> {
         Part::Program(program) => format!("program#{}", program.name),
         Part::Flow(flow) => format!("flow#{}", flow.id),
         Part::Group(group) => format!("group#{}", group.id),
+        Part::Webhook(webhook) => format!("webhook#{}", webhook.id),
+        Part::Integration(integration) => format!("integration#{}", integration.provider),
     };
     at(format!("{t}#CFG"), format!("PART#{name}"))
 }
@@ -227,8 +244,8 @@ pub fn receipt(t: Tenant, api_key: &str, path: &str, idempotency_key: &str) -> A
 }
 
 /// Says that something which must happen only once has happened.
-pub fn once(t: Tenant, what: &str) -> At<Marker> {
-    at(format!("{t}#ONCE#{}", hash(what)), ONLY)
+pub fn once(business: BusinessId, what: &str) -> At<Marker> {
+    at(format!("B{business}#ONCE#{}", hash(what)), ONLY)
 }
 
 // Affiliates and their money.
@@ -279,7 +296,13 @@ pub fn payouts_by_status(t: Tenant, status: PayoutStatus) -> Shelf {
     Shelf::sharded(Some(Index::Facet), &format!("{t}#P#{status}"), t.shards)
 }
 
-pub fn run_payout(t: Tenant, run: JobId, method: PayoutMethod, part: u64, payout: PayoutId) -> At<Pointer<PayoutId>> {
+pub fn run_payout(
+    t: Tenant,
+    run: JobId,
+    method: PayoutMethod,
+    part: u64,
+    payout: PayoutId,
+) -> At<Pointer<PayoutId>> {
     at(format!("{t}#J#{run}"), format!("P#{method}#{}#{}", padded(part), padded(payout.0)))
 }
 
@@ -405,6 +428,16 @@ pub fn subscription(t: Tenant, subscription_id: &str) -> At<attribution::Tie> {
     at(format!("{t}#U#subscription#{}", hash(subscription_id)), ONLY)
 }
 
+/// Says that an order of this subscription found no affiliate, so that late evidence can reach it.
+pub fn untied_order(t: Tenant, subscription_id: &str, order: &Order) -> At<Pointer<OrderId>> {
+    at(subscription(t, subscription_id).0.pk, format!("O#{}", position(order.sale.period_start, order.id.0)))
+}
+
+/// In the order of their billing periods.
+pub fn untied_orders(t: Tenant, subscription_id: &str) -> Shelf {
+    Shelf::table(subscription(t, subscription_id).0.pk, "O#")
+}
+
 pub fn customer(t: Tenant, digest: &Digest) -> At<Customer> {
     at(format!("{t}#U#customer#{}", digest.0), ONLY)
 }
@@ -425,10 +458,61 @@ pub fn products(t: Tenant) -> Shelf {
     Shelf::index(Index::List, format!("{t}#PR"))
 }
 
+// What comes from providers and goes out to others.
+
+pub fn provider_event(t: Tenant, provider: Provider, id: &str) -> At<ProviderEvent> {
+    at(format!("{t}#EV#{provider}#{}", hash(id)), ONLY)
+}
+
+pub fn provider_events(t: Tenant, provider: Provider) -> Shelf {
+    Shelf::index(Index::List, format!("{t}#EV#{provider}"))
+}
+
+pub fn payment(t: Tenant, provider: Provider, name: &str) -> At<Filed> {
+    at(format!("{t}#PAY#{provider}#{}", hash(name)), ONLY)
+}
+
+/// The payments that hold an email.
+pub fn payments(t: Tenant) -> Shelf {
+    Shelf::sharded(Some(Index::List), &format!("{t}#PAY"), t.shards)
+}
+
+pub fn event(t: Tenant, id: &str) -> At<Event> {
+    at(format!("{t}#OUT#{id}"), ONLY)
+}
+
+pub fn delivery(t: Tenant, id: DeliveryId) -> At<Delivery> {
+    at(format!("{t}#DL#{id}"), ONLY)
+}
+
+pub fn deliveries(t: Tenant) -> Shelf {
+    Shelf::sharded(Some(Index::List), &format!("{t}#DL"), t.shards)
+}
+
+pub fn deliveries_to(t: Tenant, webhook: WebhookId) -> Shelf {
+    Shelf::index(Index::Owner, format!("{t}#DL#{webhook}"))
+}
+
+pub fn mail(t: Tenant, id: &str) -> At<Mail> {
+    at(format!("{t}#MAIL#{id}"), ONLY)
+}
+
 // Background work and counters.
 
 pub fn job(t: Tenant, id: JobId) -> At<Job> {
     at(format!("{t}#J#{id}"), ONLY)
+}
+
+pub fn import_piece(t: Tenant, id: JobId, piece: usize) -> At<FilePiece> {
+    at(format!("{t}#J#{id}"), format!("F#{piece:04}"))
+}
+
+pub fn import_errors_from(t: Tenant, id: JobId, row: u64) -> At<RowErrors> {
+    at(format!("{t}#J#{id}"), format!("E#{}", padded(row)))
+}
+
+pub fn import_errors(t: Tenant, id: JobId) -> Shelf {
+    Shelf::table(format!("{t}#J#{id}"), "E#")
 }
 
 pub fn payout_runs(t: Tenant) -> Shelf {
@@ -491,9 +575,29 @@ pub fn period_of(key: &Key) -> Period {
     period_named(&key.sk).or_else(in_partition).unwrap_or(Period::All)
 }
 
+/// The same scope's counter for another period.
+pub fn for_period(key: &Key, period: Period) -> Key {
+    let (own, other) = (period_name(period_of(key)), period_name(period));
+    match key.pk.strip_suffix(&own) {
+        _ if key.sk == own => Key { pk: key.pk.clone(), sk: other },
+        Some(scope) => Key { pk: format!("{scope}{other}"), sk: key.sk.clone() },
+        None => key.clone(),
+    }
+}
+
 /// The totals of the business or of a program, each under its period's name.
-pub fn totals(t: Tenant, program: Option<&str>) -> Shelf {
+fn totals(t: Tenant, program: Option<&str>) -> Shelf {
     Shelf::table(total(t, &program.map_or(Scope::Business, |name| Scope::Program(name.into()))).pk, "")
+}
+
+/// The monthly totals of the business or of a program.
+pub fn monthly_totals(t: Tenant, program: Option<&str>) -> Shelf {
+    Shelf { prefix: "M#".into(), ..totals(t, program) }
+}
+
+/// The business's daily totals, each under its date.
+pub fn daily_totals(t: Tenant) -> Shelf {
+    Shelf { prefix: "D#".into(), ..totals(t, None) }
 }
 
 /// Every affiliate's totals for a period, each under its padded id.

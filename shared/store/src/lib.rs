@@ -1,7 +1,7 @@
 //! The table and the queues: keys, items, transactions and paging.
 
-mod commit;
 mod connection;
+mod draft;
 mod error;
 mod item;
 pub mod keys;
@@ -13,10 +13,10 @@ mod transact;
 mod walk;
 mod work;
 
-pub use self::commit::{Commit, TRANSACTION_ITEMS};
 pub use self::connection::{Connection, https_client};
+pub use self::draft::Draft;
 pub use self::error::{Error, Result};
-pub use self::item::{FORMAT, Item, Placement, Record, Slot, Version};
+pub use self::item::{FORMAT, Item, Placement, Record, Version};
 pub use self::keys::{At, Key, Shelf, Tenant};
 pub use self::queues::{Queue, Queues};
 pub use self::table::{Found, Table, back_off};

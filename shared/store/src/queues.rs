@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use aws_sdk_sqs::types::SendMessageBatchRequestEntry;
-use futures::{StreamExt, TryStreamExt};
+use futures::future::BoxFuture;
+use futures::{FutureExt, StreamExt, TryStreamExt};
 
 use crate::{Error, Message, Result, back_off};
 
@@ -18,10 +19,12 @@ pub enum Queue {
     Jobs,
     Batches,
     Links,
+    Notices,
 }
 
 impl Queue {
-    pub const ALL: [Self; 5] = [Self::Clicks, Self::Changes, Self::Jobs, Self::Batches, Self::Links];
+    pub const ALL: [Self; 6] =
+        [Self::Clicks, Self::Changes, Self::Jobs, Self::Batches, Self::Links, Self::Notices];
 
     /// The environment variable that holds its URL.
     pub fn variable(self) -> &'static str {
@@ -31,6 +34,7 @@ impl Queue {
             Self::Jobs => "TRIBUTARY_JOBS_QUEUE",
             Self::Batches => "TRIBUTARY_BATCHES_QUEUE",
             Self::Links => "TRIBUTARY_LINKS_QUEUE",
+            Self::Notices => "TRIBUTARY_NOTICES_QUEUE",
         }
     }
 }
@@ -43,7 +47,10 @@ pub struct Queues {
 
 impl Queues {
     pub fn new(client: aws_sdk_sqs::Client, url_of: impl Fn(Queue) -> Option<String>) -> Self {
-        Self { client, urls: Queue::ALL.into_iter().filter_map(|queue| Some((queue, url_of(queue)?))).collect() }
+        Self {
+            client,
+            urls: Queue::ALL.into_iter().filter_map(|queue| Some((queue, url_of(queue)?))).collect(),
+        }
     }
 
     /// An operator's command knows no queues, and leaves its follow-up work to the scheduler.
@@ -51,7 +58,11 @@ impl Queues {
         !self.urls.is_empty()
     }
 
-    pub async fn send(&self, messages: Vec<Message>) -> Result<()> {
+    pub fn send(&self, messages: Vec<Message>) -> BoxFuture<'_, Result<()>> {
+        self.send_all(messages).boxed()
+    }
+
+    async fn send_all(&self, messages: Vec<Message>) -> Result<()> {
         let mut by_queue = BTreeMap::<Queue, Vec<Message>>::new();
         for message in messages {
             by_queue.entry(message.work.queue()).or_default().push(message);
@@ -64,21 +75,35 @@ impl Queues {
     }
 
     async fn send_batch(&self, queue: Queue, messages: &[Message]) -> Result<()> {
-        let url = self.urls.get(&queue).ok_or_else(|| Error::Fault(format!("{} is not set", queue.variable())))?;
-        // On a standard queue the group keeps one business's backlog from delaying the others.
-        let group = |message: &Message| message.business.to_string();
-        let body = |message: &Message| serde_json::to_string(message).map(|json| escape(&json)).map_err(Error::fault);
+        let url =
+            self.urls.get(&queue).ok_or_else(|| Error::Fault(format!("{} is not set", queue.variable())))?;
+        let body = |message: &Message| {
+            serde_json::to_string(message).map(|json| escape(&json)).map_err(Error::fault)
+        };
         if let [message] = messages {
-            self.client.send_message().queue_url(url).message_body(body(message)?).message_group_id(group(message)).send().await?;
+            self.client
+                .send_message()
+                .queue_url(url)
+                .message_body(body(message)?)
+                .message_group_id(message.group())
+                .send()
+                .await?;
             return Ok(());
         }
         let mut entries = Vec::new();
         for (index, message) in messages.iter().enumerate() {
-            let entry = SendMessageBatchRequestEntry::builder().id(index.to_string()).message_body(body(message)?);
-            entries.push(entry.message_group_id(group(message)).build().map_err(Error::fault)?);
+            let entry =
+                SendMessageBatchRequestEntry::builder().id(index.to_string()).message_body(body(message)?);
+            entries.push(entry.message_group_id(message.group()).build().map_err(Error::fault)?);
         }
         for attempt in 0..BATCH_ATTEMPTS {
-            let sent = self.client.send_message_batch().queue_url(url).set_entries(Some(entries.clone())).send().await?;
+            let sent = self
+                .client
+                .send_message_batch()
+                .queue_url(url)
+                .set_entries(Some(entries.clone()))
+                .send()
+                .await?;
             entries.retain(|entry| sent.failed.iter().any(|failure| failure.id == entry.id));
             if entries.is_empty() {
                 return Ok(());

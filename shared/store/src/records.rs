@@ -14,16 +14,19 @@ use tributary_domain::config::Part;
 use tributary_domain::coupon::Coupon;
 use tributary_domain::customer::{Customer, Redemption};
 use tributary_domain::guards::Visitors;
-use tributary_domain::ids::{AffiliateId, BusinessId, Digest, LinkId, PersonId};
-use tributary_domain::job::{Job, Task};
+use tributary_domain::ids::{AffiliateId, BusinessId, Digest, LinkId, PersonId, Sealed};
+use tributary_domain::integration::{Filed, Outcome, ProviderEvent};
+use tributary_domain::job::{Job, RowError, Task};
 use tributary_domain::link::{Link, LinkTemplate};
+use tributary_domain::mail::Mail;
 use tributary_domain::order::Order;
 use tributary_domain::payout::Payout;
 use tributary_domain::tally::{Cell, Metric, Scope, Tally};
 use tributary_domain::time::{TimeDelta, Timestamp};
+use tributary_domain::webhook::{Delivery, Event};
 use tributary_domain::{Decimal, ledger, limits};
 
-use crate::rows::{AffiliateRow, CouponRow, LinkRow, OrderRow, PayoutRow};
+use crate::rows::{AffiliateRow, CouponRow, DeliveryRow, EventRow, LinkRow, OrderRow, PayoutRow};
 use crate::{Item, Placement, Record, Result, Shelf, Tenant, Work, keys};
 
 /// A uniqueness guard that also says who holds the name.
@@ -87,6 +90,17 @@ pub struct Templates(pub Vec<LinkTemplate>);
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Roster(pub Vec<AffiliateId>);
 
+/// Part of an uploaded file, kept until its import ends.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct FilePiece {
+    pub content: Sealed,
+    pub expires_at: Timestamp,
+}
+
+/// The bad rows that one step of an import met.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct RowErrors(pub Vec<RowError>);
+
 /// The top of a ranking that was too large to work out for every request.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Ranking {
@@ -102,7 +116,12 @@ pub struct Place {
     pub conversions: u64,
 }
 
-fn listed(id: u64, time: Timestamp, shelves: impl IntoIterator<Item = Option<Shelf>>, row: &impl Serialize) -> Placement {
+fn listed(
+    id: u64,
+    time: Timestamp,
+    shelves: impl IntoIterator<Item = Option<Shelf>>,
+    row: &impl Serialize,
+) -> Placement {
     let shelves = shelves.into_iter().flatten().map(|shelf| (shelf, keys::position(time, id))).collect();
     Placement { shelves, id, row: serde_json::to_string(row).ok(), ..Placement::default() }
 }
@@ -157,6 +176,13 @@ records! {
     Visitors = "visitors";
     Templates = "batch_templates";
     Roster = "batch_roster";
+    Filed = "payment", placed place_payment;
+    RowErrors = "import_errors";
+    FilePiece = "import_file", placed |piece, _| expiring(piece.expires_at);
+    ProviderEvent = "provider_event", placed place_provider_event;
+    Event = "event", placed |event, _| due(Some(event.at), Work::Announce(event.id.clone()));
+    Delivery = "delivery", placed place_delivery;
+    Mail = "mail", placed |mail, _| due(Some(mail.due_at), Work::Mail(mail.id.clone()));
     Marker = "marker", placed |marker, _| expiring(marker.expires_at);
     Receipt = "receipt", placed |receipt, _| expiring(receipt.expires_at);
     Ranking = "ranking", placed |ranking, _| expiring(ranking.as_of + TimeDelta::minutes(limits::RANKING_MINUTES));
@@ -205,13 +231,29 @@ fn place_link(link: &Link, t: Tenant) -> Placement {
     }
     let details = link.details.clone();
     let campaign = details.campaign.as_ref().map(|campaign| keys::links_in_campaign(t, campaign));
-    let row = LinkRow { id: link.id, slug: details.slug, url: details.destination_url, campaign: details.campaign, active: details.is_active };
-    listed(link.id.0, link.created_at, [Some(keys::links(t)), Some(keys::links_of(t, link.affiliate_id)), campaign], &row)
+    let row = LinkRow {
+        id: link.id,
+        slug: details.slug,
+        url: details.destination_url,
+        campaign: details.campaign,
+        active: details.is_active,
+    };
+    listed(
+        link.id.0,
+        link.created_at,
+        [Some(keys::links(t)), Some(keys::links_of(t, link.affiliate_id)), campaign],
+        &row,
+    )
 }
 
 fn place_coupon(coupon: &Coupon, t: Tenant) -> Placement {
     let shelves = [Some(keys::coupons(t)), coupon.affiliate_id.map(|owner| keys::coupons_of(t, owner))];
-    listed(coupon.id.0, coupon.created_at, shelves, &CouponRow { code: coupon.code.clone(), active: coupon.is_active })
+    listed(
+        coupon.id.0,
+        coupon.created_at,
+        shelves,
+        &CouponRow { code: coupon.code.clone(), active: coupon.is_active },
+    )
 }
 
 fn place_product(product: &Product, t: Tenant) -> Placement {
@@ -227,7 +269,7 @@ fn place_order(order: &Order, t: Tenant) -> Placement {
         status: order.status,
         total: order.sale.order_total,
         commission: order.commission,
-        person: order.email.clone().or_else(|| order.customer.clone()),
+        person: order.person(),
     };
     let owner = order.affiliate_id.map(|affiliate| keys::orders_of(t, affiliate));
     let shelves = [Some(keys::orders(t)), Some(keys::orders_by_status(t, order.status)), owner];
@@ -237,14 +279,71 @@ fn place_order(order: &Order, t: Tenant) -> Placement {
 
 fn place_payout(payout: &Payout, t: Tenant) -> Placement {
     let reported_at = payout.reported_at();
-    let row = PayoutRow { id: payout.id, status: payout.status, currency: payout.currency, run: payout.run_id, reported_at };
+    let row = PayoutRow {
+        id: payout.id,
+        status: payout.status,
+        currency: payout.currency,
+        run: payout.run_id,
+        reported_at,
+    };
     let shelves = [Some(keys::payouts(t)), Some(keys::payouts_of(t, payout.affiliate_id))];
     let mut placement = listed(payout.id.0, payout.created_at, shelves, &row);
-    placement.shelves.push((keys::payouts_by_status(t, payout.status), keys::position(reported_at, payout.id.0)));
+    placement
+        .shelves
+        .push((keys::payouts_by_status(t, payout.status), keys::position(reported_at, payout.id.0)));
     placement
 }
 
 fn place_job(job: &Job, t: Tenant) -> Placement {
     let runs = matches!(job.task, Task::PayoutRun(_)).then(|| keys::payout_runs(t));
-    Placement { due: job.due_at.map(|at| (at, Work::Job(job.id))), ..listed(job.id.0, job.created_at, [runs], &()) }
+    let is_kept = matches!(job.task, Task::PayoutRun(_) | Task::Import(_));
+    let expires =
+        job.completed_at.filter(|_| !is_kept).map(|at| at + TimeDelta::days(limits::LOG_RETENTION_DAYS));
+    Placement {
+        due: job.due_at.map(|at| (at, Work::Job(job.id))),
+        expires,
+        ..listed(job.id.0, job.created_at, [runs], &())
+    }
+}
+
+fn place_provider_event(event: &ProviderEvent, t: Tenant) -> Placement {
+    let row = EventRow { outcome: event.outcome, has_body: event.body.is_some() };
+    let work = Work::Hook { provider: event.provider, event: event.id.clone() };
+    // An event that was not understood stays until someone has seen to it.
+    let is_open = matches!(event.outcome, Outcome::Received | Outcome::Failed);
+    Placement {
+        shelves: vec![(
+            keys::provider_events(t, event.provider),
+            format!("{}#{}", event.received_at, event.id),
+        )],
+        due: (event.outcome == Outcome::Received).then_some((Timestamp::default(), work)),
+        expires: (!is_open).then(|| event.received_at + TimeDelta::days(limits::LOG_RETENTION_DAYS)),
+        ..listed(0, event.received_at, [], &row)
+    }
+}
+
+fn place_delivery(delivery: &Delivery, t: Tenant) -> Placement {
+    let row = DeliveryRow {
+        status: delivery.status,
+        affiliate: delivery.affiliate_id,
+        person: delivery.person.clone(),
+    };
+    let shelves = [Some(keys::deliveries(t)), Some(keys::deliveries_to(t, delivery.webhook_id))];
+    Placement {
+        due: delivery
+            .due_at
+            .map(|at| (at, Work::Deliver { webhook: delivery.webhook_id, delivery: delivery.id })),
+        expires: Some(delivery.created_at + TimeDelta::days(limits::LOG_RETENTION_DAYS)),
+        ..listed(delivery.id.0, delivery.created_at, shelves, &row)
+    }
+}
+
+fn place_payment(filed: &Filed, t: Tenant) -> Placement {
+    let Filed::Payment(file) = filed else { return Placement::default() };
+    let Some(person) = file.people.first() else { return Placement::default() };
+    let shelves = vec![(keys::payments(t), format!("{}#{}", person.0, file.payment.names().concat()))];
+    Placement {
+        shelves,
+        ..listed(person.0.bytes().map(u64::from).sum(), Timestamp::default(), [], &file.people)
+    }
 }

@@ -4,10 +4,12 @@ use serde::{Deserialize, Serialize};
 use tributary_domain::Decimal;
 use tributary_domain::affiliate::AffiliateStatus;
 use tributary_domain::ids::{AffiliateId, Digest, GroupId, JobId, LinkId, OrderId, PayoutId};
+use tributary_domain::integration::Outcome;
 use tributary_domain::money::Currency;
 use tributary_domain::order::OrderStatus;
 use tributary_domain::payout::PayoutStatus;
 use tributary_domain::time::Timestamp;
+use tributary_domain::webhook::DeliveryStatus;
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct AffiliateRow {
@@ -57,4 +59,17 @@ pub struct PayoutRow {
     pub currency: Currency,
     pub run: Option<JobId>,
     pub reported_at: Timestamp,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct EventRow {
+    pub outcome: Outcome,
+    pub has_body: bool,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct DeliveryRow {
+    pub status: DeliveryStatus,
+    pub affiliate: Option<AffiliateId>,
+    pub person: Option<Digest>,
 }

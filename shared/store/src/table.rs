@@ -4,13 +4,14 @@ use std::collections::{BTreeSet, HashMap};
 use std::time::Duration;
 
 use aws_sdk_dynamodb::types::{KeysAndAttributes, ReturnValue};
-use futures::{StreamExt, TryStreamExt};
+use futures::future::BoxFuture;
+use futures::{FutureExt, StreamExt, TryStreamExt};
 use tributary_domain::ids::Id;
 use tributary_domain::tally::Counts;
 use tributary_domain::time::Timestamp;
 
 use crate::item::{EXPIRES, FORMAT_NAME, number, string};
-use crate::{At, Error, FORMAT, Item, Key, Record, Result, Slot, Tenant, Version, keys};
+use crate::{At, Error, FORMAT, Item, Key, Record, Result, Tenant, Version, keys};
 
 const BATCH_KEYS: usize = 100;
 const BATCH_ATTEMPTS: u32 = 12;
@@ -38,8 +39,12 @@ impl Found {
         self.0.get(key).map(Option::as_ref).ok_or_else(|| Error::Fault(format!("{key} was not read")))
     }
 
-    pub fn slot<T: Record>(&self, at: At<T>) -> Result<Slot<T>> {
-        self.item(&at.0)?.map_or_else(|| Ok(Slot::vacant(at.clone())), Item::slot)
+    pub(crate) fn has(&self, key: &Key) -> bool {
+        self.0.contains_key(key)
+    }
+
+    pub(crate) fn peek(&self, key: &Key) -> Option<&Item> {
+        self.0.get(key)?.as_ref()
     }
 
     pub fn get<T: Record>(&self, at: At<T>) -> Result<Option<T>> {
@@ -50,23 +55,26 @@ impl Found {
         Ok(self.item(key)?.map(Item::counts).transpose()?.unwrap_or_default())
     }
 
-    pub fn version(&self, key: &Key) -> Result<Option<Version>> {
-        Ok(self.item(key)?.and_then(Item::version))
+    pub fn version(&self, key: &Key) -> Option<Version> {
+        self.peek(key)?.version()
     }
 }
 
 /// All reads by key are strongly consistent.
+///
+/// Calls into the SDK are boxed here and elsewhere in this crate, so that their code is compiled once
+/// and not again in each function that awaits them.
 impl Table {
     pub fn new(client: aws_sdk_dynamodb::Client, name: impl Into<String>) -> Self {
         Self { client, name: name.into() }
     }
 
-    pub async fn slot<T: Record>(&self, at: At<T>) -> Result<Slot<T>> {
-        self.read([at.key()]).await?.slot(at)
+    pub fn name(&self) -> &str {
+        &self.name
     }
 
     pub async fn get<T: Record>(&self, at: At<T>) -> Result<Option<T>> {
-        Ok(self.slot(at).await?.value)
+        self.read([at.key()]).await?.get(at)
     }
 
     pub async fn counts(&self, key: Key) -> Result<Counts> {
@@ -80,7 +88,10 @@ impl Table {
     }
 
     /// Reads any number of keys in one step.
-    pub fn read<K: IntoIterator<Item = Key>>(&self, keys: K) -> impl Future<Output = Result<Found>> + Send + use<'_, K> {
+    pub fn read<K: IntoIterator<Item = Key>>(
+        &self,
+        keys: K,
+    ) -> impl Future<Output = Result<Found>> + Send + use<'_, K> {
         let keys = keys.into_iter().collect();
         async move {
             let mut found = Found::default();
@@ -90,10 +101,20 @@ impl Table {
     }
 
     /// Reads those of the keys that `found` lacks.
-    pub async fn read_more(&self, found: &mut Found, keys: Vec<Key>) -> Result<()> {
-        let keys: Vec<Key> = keys.into_iter().filter(|key| !found.0.contains_key(key)).collect::<BTreeSet<_>>().into_iter().collect();
+    pub fn read_more<'a>(&'a self, found: &'a mut Found, keys: Vec<Key>) -> BoxFuture<'a, Result<()>> {
+        self.read_missing(found, keys).boxed()
+    }
+
+    async fn read_missing(&self, found: &mut Found, keys: Vec<Key>) -> Result<()> {
+        let keys: Vec<Key> = keys
+            .into_iter()
+            .filter(|key| !found.0.contains_key(key))
+            .collect::<BTreeSet<_>>()
+            .into_iter()
+            .collect();
         let reads: Vec<_> = keys.chunks(BATCH_KEYS).map(|keys| self.read_batch(keys)).collect();
-        let items: Vec<Item> = futures::stream::iter(reads).buffer_unordered(PARALLEL_READS).try_concat().await?;
+        let items: Vec<Item> =
+            futures::stream::iter(reads).buffer_unordered(PARALLEL_READS).try_concat().await?;
         found.0.extend(keys.into_iter().map(|key| (key, None)));
         found.0.extend(items.into_iter().map(|item| (item.key(), Some(item))));
         Ok(())
@@ -101,15 +122,29 @@ impl Table {
 
     async fn read_batch(&self, keys: &[Key]) -> Result<Vec<Item>> {
         if let [key] = keys {
-            let get = self.client.get_item().table_name(&self.name).set_key(Some(key.attributes())).consistent_read(true);
+            let get = self
+                .client
+                .get_item()
+                .table_name(&self.name)
+                .set_key(Some(key.attributes()))
+                .consistent_read(true);
             return Ok(get.send().await?.item.into_iter().map(Item).collect());
         }
         let (mut items, mut keys) = (Vec::new(), keys.iter().map(Key::attributes).collect::<Vec<_>>());
         for attempt in 0..BATCH_ATTEMPTS {
-            let request = KeysAndAttributes::builder().set_keys(Some(keys)).consistent_read(true).build().map_err(Error::fault)?;
+            let request = KeysAndAttributes::builder()
+                .set_keys(Some(keys))
+                .consistent_read(true)
+                .build()
+                .map_err(Error::fault)?;
             let reply = self.client.batch_get_item().request_items(&self.name, request).send().await?;
             items.extend(reply.responses.into_iter().flat_map(HashMap::into_values).flatten().map(Item));
-            keys = reply.unprocessed_keys.into_iter().flat_map(HashMap::into_values).flat_map(|left| left.keys).collect();
+            keys = reply
+                .unprocessed_keys
+                .into_iter()
+                .flat_map(HashMap::into_values)
+                .flat_map(|left| left.keys)
+                .collect();
             if keys.is_empty() {
                 return Ok(items);
             }
@@ -128,7 +163,11 @@ impl Table {
         self.bump(window, 1, Some(expires)).await
     }
 
-    async fn bump(&self, key: Key, by: u64, expires: Option<Timestamp>) -> Result<u64> {
+    fn bump(&self, key: Key, by: u64, expires: Option<Timestamp>) -> BoxFuture<'_, Result<u64>> {
+        self.add_to(key, by, expires).boxed()
+    }
+
+    async fn add_to(&self, key: Key, by: u64, expires: Option<Timestamp>) -> Result<u64> {
         let mut update = self
             .client
             .update_item()
@@ -153,7 +192,9 @@ impl Table {
     /// Visits every item of a business. It reads the whole table, so it is for `audit` alone.
     pub async fn scan(&self, tenant: Tenant, mut visit: impl FnMut(Item) -> Result<()>) -> Result<()> {
         let scan = self.client.scan().table_name(&self.name).consistent_read(true);
-        let scan = scan.filter_expression("begins_with(pk, :prefix)").expression_attribute_values(":prefix", string(tenant.prefix()));
+        let scan = scan
+            .filter_expression("begins_with(pk, :prefix)")
+            .expression_attribute_values(":prefix", string(tenant.prefix()));
         let mut start = None;
         loop {
             let page = scan.clone().set_exclusive_start_key(start).send().await?;

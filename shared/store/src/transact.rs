@@ -1,15 +1,19 @@
-//! Sending a [`Commit`], and telling a lost race from a conflict and from a lost reply.
+//! Sending a [`Draft`], and telling a lost race from a conflict and from a lost reply.
 
 use std::collections::HashMap;
 
 use aws_sdk_dynamodb::operation::transact_write_items::TransactWriteItemsError;
 use aws_sdk_dynamodb::types::ReturnValuesOnConditionCheckFailure::AllOld;
-use aws_sdk_dynamodb::types::{AttributeValue, CancellationReason, ConditionCheck, Delete, Put, TransactWriteItem, Update};
+use aws_sdk_dynamodb::types::{
+    AttributeValue, CancellationReason, ConditionCheck, Delete, Put, TransactWriteItem, Update,
+};
+use futures::FutureExt;
+use futures::future::BoxFuture;
 use tributary_domain::Decimal;
 
-use crate::commit::{Bound, Expect, Move, Write};
+use crate::draft::{Bound, Move, Write};
 use crate::item::{COUNTER, FORMAT_NAME, KIND, VERSION, number, string};
-use crate::{Commit, Error, FORMAT, Key, Message, Result, Table, Version, back_off};
+use crate::{Draft, Error, FORMAT, Item, Key, Message, Result, Table, Version, back_off};
 
 /// Conflicts on one busy account clear within a few seconds at this many.
 const CONFLICT_ATTEMPTS: u32 = 40;
@@ -36,11 +40,11 @@ impl Expression {
         placeholder
     }
 
-    fn expect(&mut self, expect: Expect) {
-        let condition = match expect {
-            Expect::Anything => return,
-            Expect::Version(None) => "attribute_not_exists(pk)".into(),
-            Expect::Version(Some(version)) => format!("{} = {}", self.name(VERSION), self.value(string(version.0))),
+    /// `None` expects no item.
+    fn expect(&mut self, version: Option<Version>) {
+        let condition = match version {
+            None => "attribute_not_exists(pk)".into(),
+            Some(version) => format!("{} = {}", self.name(VERSION), self.value(string(version.0))),
         };
         self.conditions.push(condition);
     }
@@ -53,7 +57,11 @@ impl Expression {
             let Some(limit) = limit else { continue };
             let name = self.name(&metric);
             let test = format!("{name} {comparison} {}", self.value(number(limit)));
-            self.conditions.push(if zero_passes { format!("(attribute_not_exists({name}) OR {test})") } else { test });
+            self.conditions.push(if zero_passes {
+                format!("(attribute_not_exists({name}) OR {test})")
+            } else {
+                test
+            });
         }
     }
 }
@@ -72,27 +80,44 @@ macro_rules! finish {
     };
 }
 
-impl Table {
+impl Draft {
     /// Commits all or nothing, and returns the messages that announce the follow-up work.
-    pub async fn commit(&self, mut commit: Commit) -> Result<Vec<Message>> {
-        commit.settle_tally()?;
-        if commit.writes.is_empty() {
+    pub fn commit(self) -> BoxFuture<'static, Result<Vec<Message>>> {
+        self.send().boxed()
+    }
+
+    async fn send(mut self) -> Result<Vec<Message>> {
+        self.settle_tally()?;
+        if self.moves.values().all(|it| it.by.is_empty())
+            && self.writes.values().all(|it| matches!(it, Write::Check))
+        {
             return Ok(Vec::new());
         }
-        let Commit { version, writes, moves, hints, .. } = commit;
-        let writes = writes.into_iter().map(|(key, write)| self.write_item(key, write));
-        let moves = moves.into_iter().map(|(key, movement)| self.move_item(key, movement, &version));
-        let items = writes.chain(moves).collect::<Result<Vec<_>>>()?;
+        let Self { table, version, found, writes, moves, hints, .. } = self;
+        let writes =
+            writes.into_iter().map(|(key, write)| table.write_item(&key, write, found.version(&key)));
+        let moves = moves
+            .into_iter()
+            .map(|(key, movement)| table.move_item(&key, movement, found.version(&key), &version));
+        table.transact(writes.chain(moves).collect::<Result<_>>()?, &version).await?;
+        Ok(hints.into_values().collect())
+    }
+}
+
+impl Table {
+    async fn transact(&self, items: Vec<TransactWriteItem>, version: &Version) -> Result<()> {
         let mut faults = 0;
         for attempt in 0..CONFLICT_ATTEMPTS {
-            let Err(error) = self.client.transact_write_items().set_transact_items(Some(items.clone())).send().await else {
-                return Ok(hints);
+            let Err(error) =
+                self.client.transact_write_items().set_transact_items(Some(items.clone())).send().await
+            else {
+                return Ok(());
             };
             let error = match error.as_service_error() {
                 Some(TransactWriteItemsError::TransactionCanceledException(cancelled)) => {
                     let reasons = cancelled.cancellation_reasons();
-                    if reasons.iter().any(|reason| was_written_by(reason, &version)) {
-                        return Ok(hints);
+                    if reasons.iter().any(|reason| was_written_by(reason, version)) {
+                        return Ok(());
                     }
                     why_cancelled(reasons)
                 }
@@ -107,32 +132,52 @@ impl Table {
         Err(Error::Busy("a transaction kept meeting conflicts or throttles".into()))
     }
 
-    fn write_item(&self, key: Key, write: Write) -> Result<TransactWriteItem> {
+    fn write_item(&self, key: &Key, write: Write, as_read: Option<Version>) -> Result<TransactWriteItem> {
         let mut expression = Expression::default();
-        let (Write::Put(_, expect) | Write::Delete(expect) | Write::Check(expect)) = &write;
-        expression.expect(expect.clone());
+        expression.expect(as_read);
         let (item, key) = (TransactWriteItem::builder(), Some(key.attributes()));
         let item = match write {
-            Write::Put(attributes, _) => item.put(finish!(Put::builder().set_item(Some(attributes)), &self.name, expression)),
-            Write::Delete(_) => item.delete(finish!(Delete::builder().set_key(key), &self.name, expression)),
-            Write::Check(_) => item.condition_check(finish!(ConditionCheck::builder().set_key(key), &self.name, expression)),
+            Write::Put(Item(attributes)) => {
+                item.put(finish!(Put::builder().set_item(Some(attributes)), &self.name, expression))
+            }
+            Write::Delete => item.delete(finish!(Delete::builder().set_key(key), &self.name, expression)),
+            Write::Check => {
+                item.condition_check(finish!(ConditionCheck::builder().set_key(key), &self.name, expression))
+            }
         };
         Ok(item.build())
     }
 
-    fn move_item(&self, key: Key, movement: Move, version: &Version) -> Result<TransactWriteItem> {
+    fn move_item(
+        &self,
+        key: &Key,
+        movement: Move,
+        as_read: Option<Version>,
+        version: &Version,
+    ) -> Result<TransactWriteItem> {
         let mut expression = Expression::default();
-        expression.expect(movement.version.map_or(Expect::Anything, Expect::Version));
+        if movement.is_pinned {
+            expression.expect(as_read);
+        }
         movement.bounds.into_iter().for_each(|bound| expression.bound(bound));
         let (item, key) = (TransactWriteItem::builder(), Some(key.attributes()));
         if movement.by.is_empty() {
-            return Ok(item.condition_check(finish!(ConditionCheck::builder().set_key(key), &self.name, expression)).build());
+            return Ok(item
+                .condition_check(finish!(ConditionCheck::builder().set_key(key), &self.name, expression))
+                .build());
         }
-        let adds: Vec<String> =
-            movement.by.iter().map(|(name, by)| format!("{} {}", expression.name(name), expression.value(number(by)))).collect();
+        let adds: Vec<String> = movement
+            .by
+            .iter()
+            .map(|(name, by)| format!("{} {}", expression.name(name), expression.value(number(by))))
+            .collect();
         let sets = [(KIND, string(COUNTER)), (FORMAT_NAME, number(FORMAT)), (VERSION, string(&version.0))]
             .map(|(name, value)| format!("{} = {}", expression.name(name), expression.value(value)));
-        let update = Update::builder().set_key(key).update_expression(format!("ADD {} SET {}", adds.join(", "), sets.join(", ")));
+        let update = Update::builder().set_key(key).update_expression(format!(
+            "ADD {} SET {}",
+            adds.join(", "),
+            sets.join(", ")
+        ));
         Ok(item.update(finish!(update, &self.name, expression)).build())
     }
 }
@@ -144,7 +189,9 @@ fn was_written_by(reason: &CancellationReason, version: &Version) -> bool {
 fn why_cancelled(reasons: &[CancellationReason]) -> Error {
     let with = |code: &str| reasons.iter().find(|reason| reason.code() == Some(code));
     // A conflict comes first: it may hide the very item that would show an earlier attempt's success.
-    if let Some(reason) = with("TransactionConflict").or(with("ThrottlingError")).or(with("ProvisionedThroughputExceeded")) {
+    if let Some(reason) =
+        with("TransactionConflict").or(with("ThrottlingError")).or(with("ProvisionedThroughputExceeded"))
+    {
         Error::Busy(reason.code().unwrap_or_default().into())
     } else if with("ConditionalCheckFailed").is_some() {
         Error::Stale

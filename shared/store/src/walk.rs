@@ -3,6 +3,8 @@
 use std::collections::VecDeque;
 use std::marker::PhantomData;
 
+use futures::FutureExt;
+use futures::future::BoxFuture;
 use serde::de::DeserializeOwned;
 use tributary_domain::period::DayFilter;
 
@@ -52,9 +54,23 @@ pub struct Walk<'a> {
 impl Table {
     /// Table partitions are read consistently. Indexes cannot be.
     pub fn walk(&self, shelf: Shelf) -> Walk<'_> {
-        let lane = |partition: &String| Lane { partition: partition.clone(), buffer: VecDeque::new(), start: None, has_more: true };
+        let lane = |partition: &String| Lane {
+            partition: partition.clone(),
+            buffer: VecDeque::new(),
+            start: None,
+            has_more: true,
+        };
         let lanes = shelf.partitions.iter().map(lane).collect();
-        Walk { table: self, shelf, lanes, from: String::new(), until: None, after: None, descending: false, page_size: None }
+        Walk {
+            table: self,
+            shelf,
+            lanes,
+            from: String::new(),
+            until: None,
+            after: None,
+            descending: false,
+            page_size: None,
+        }
     }
 }
 
@@ -98,13 +114,15 @@ impl Walk<'_> {
         let is_dry = |lane: &Lane| lane.buffer.is_empty() && lane.has_more;
         while self.lanes.iter().any(is_dry) {
             let mut lanes = std::mem::take(&mut self.lanes);
-            let fills: Vec<_> = lanes.iter_mut().filter(|lane| is_dry(lane)).map(|lane| self.fill(lane)).collect();
+            let fills: Vec<_> =
+                lanes.iter_mut().filter(|lane| is_dry(lane)).map(|lane| self.fill(lane)).collect();
             futures::future::try_join_all(fills).await?;
             self.lanes = lanes;
         }
         let waiting = self.lanes.iter_mut().map(|lane| &mut lane.buffer).filter(|buffer| !buffer.is_empty());
         let order = |a: &&mut VecDeque<Entry>, b: &&mut VecDeque<Entry>| a[0].position.cmp(&b[0].position);
-        Ok(if self.descending { waiting.max_by(order) } else { waiting.min_by(order) }.and_then(VecDeque::pop_front))
+        Ok(if self.descending { waiting.max_by(order) } else { waiting.min_by(order) }
+            .and_then(VecDeque::pop_front))
     }
 
     /// The first `limit` entries, reading no more than that needs.
@@ -127,8 +145,10 @@ impl Walk<'_> {
     fn bounds(&self) -> (Option<String>, Option<String>) {
         let prefix = &self.shelf.prefix;
         let mut low = Some(format!("{prefix}{}", self.from)).filter(|low| !low.is_empty());
-        let stem = Some(format!("{prefix}{}", self.until.as_deref().unwrap_or_default())).filter(|stem| !stem.is_empty());
-        let mut high = stem.map(|stem| if stem.len() + 8 <= SORT_KEY_BYTES { stem + "\u{10ffff}\u{10ffff}" } else { stem });
+        let stem = Some(format!("{prefix}{}", self.until.as_deref().unwrap_or_default()))
+            .filter(|stem| !stem.is_empty());
+        let mut high = stem
+            .map(|stem| if stem.len() + 8 <= SORT_KEY_BYTES { stem + "\u{10ffff}\u{10ffff}" } else { stem });
         if let Some(after) = self.after.as_ref().map(|after| format!("{prefix}{after}")) {
             if self.descending {
                 high = Some(high.map_or(after.clone(), |high| high.min(after)));
@@ -139,8 +159,16 @@ impl Walk<'_> {
         (low, high)
     }
 
-    async fn fill(&self, lane: &mut Lane) -> Result<()> {
-        let (index, pk, sk) = self.shelf.index.map(|index| index.names()).map_or((None, "pk", "sk"), |(name, pk, sk)| (Some(name), pk, sk));
+    fn fill<'a>(&'a self, lane: &'a mut Lane) -> BoxFuture<'a, Result<()>> {
+        self.query(lane).boxed()
+    }
+
+    async fn query(&self, lane: &mut Lane) -> Result<()> {
+        let (index, pk, sk) = self
+            .shelf
+            .index
+            .map(|index| index.names())
+            .map_or((None, "pk", "sk"), |(name, pk, sk)| (Some(name), pk, sk));
         let (low, high) = self.bounds();
         let condition = match (&low, &high) {
             (Some(low), Some(high)) if low > high => {
@@ -153,8 +181,10 @@ impl Walk<'_> {
             (None, None) => format!("{pk} = :pk"),
         };
         let values = [(":pk", Some(lane.partition.clone())), (":low", low), (":high", high)];
-        let values = values.into_iter().filter_map(|(name, value)| Some((name.into(), string(value?)))).collect();
-        let query = self.table.client.query().table_name(&self.table.name).set_index_name(index.map(Into::into));
+        let values =
+            values.into_iter().filter_map(|(name, value)| Some((name.into(), string(value?)))).collect();
+        let query =
+            self.table.client.query().table_name(&self.table.name).set_index_name(index.map(Into::into));
         let page = query
             .consistent_read(index.is_none())
             .key_condition_expression(condition)
@@ -165,7 +195,11 @@ impl Walk<'_> {
             .send()
             .await?;
         for item in page.items.unwrap_or_default().into_iter().map(Item) {
-            let position = item.text(sk).and_then(|key| key.strip_prefix(&self.shelf.prefix)).unwrap_or_default().to_owned();
+            let position = item
+                .text(sk)
+                .and_then(|key| key.strip_prefix(&self.shelf.prefix))
+                .unwrap_or_default()
+                .to_owned();
             if Some(&position) != self.after.as_ref() {
                 lane.buffer.push_back(Entry { position, item });
             }

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 use tributary_domain::click::Visit;
-use tributary_domain::ids::{AffiliateId, BatchId, BusinessId, JobId, OrderId};
+use tributary_domain::ids::{AffiliateId, BatchId, BusinessId, DeliveryId, JobId, OrderId, WebhookId};
+use tributary_domain::provider::Provider;
 use tributary_domain::time::Timestamp;
 
 use crate::item::string;
@@ -12,12 +13,29 @@ use crate::{Error, Key, Queue, Result, Table, keys};
 #[serde(rename_all = "snake_case")]
 pub enum Work {
     /// The only message that is more than a hint: it is the click's first record.
-    Click { visit: Visit, user_agent: Option<String> },
+    Click {
+        visit: Visit,
+        user_agent: Option<String>,
+    },
     Fold(String),
     Review(OrderId),
     Job(JobId),
     FanOut(BatchId),
-    Links { batch: BatchId, affiliate: AffiliateId, round: u32 },
+    Links {
+        batch: BatchId,
+        affiliate: AffiliateId,
+        round: u32,
+    },
+    Hook {
+        provider: Provider,
+        event: String,
+    },
+    Announce(String),
+    Deliver {
+        webhook: WebhookId,
+        delivery: DeliveryId,
+    },
+    Mail(String),
 }
 
 impl Work {
@@ -25,9 +43,10 @@ impl Work {
         match self {
             Self::Click { .. } => Queue::Clicks,
             Self::Fold(_) => Queue::Changes,
-            Self::Review(_) | Self::Job(_) => Queue::Jobs,
+            Self::Review(_) | Self::Job(_) | Self::Hook { .. } => Queue::Jobs,
             Self::FanOut(_) => Queue::Batches,
             Self::Links { .. } => Queue::Links,
+            Self::Announce(_) | Self::Deliver { .. } | Self::Mail(_) => Queue::Notices,
         }
     }
 }
@@ -41,9 +60,18 @@ pub struct Message {
 }
 
 impl Message {
-    /// The due index's sort key is the time and then the message, so the scheduler reads nothing else.
-    pub(crate) fn due_key(&self, at: Timestamp) -> Result<String> {
-        Ok(format!("{at}#{}", serde_json::to_string(self).map_err(Error::fault)?))
+    /// On a standard queue, the group keeps one business's or one receiver's backlog from delaying the others.
+    pub(crate) fn group(&self) -> String {
+        match self.work {
+            Work::Deliver { webhook, .. } => format!("{}-{webhook}", self.business),
+            _ => self.business.to_string(),
+        }
+    }
+
+    /// The due index's sort key is when to send the message, when its work first fell due, and the
+    /// message itself, so the scheduler reads nothing else.
+    pub(crate) fn due_key(&self, at: Timestamp, first_due: Timestamp) -> Result<String> {
+        Ok(format!("{at}#{first_due}#{}", serde_json::to_string(self).map_err(Error::fault)?))
     }
 }
 
@@ -51,7 +79,7 @@ impl Message {
 #[derive(Clone, Debug)]
 pub struct Overdue {
     pub message: Message,
-    pub since: Timestamp,
+    pub first_due: Timestamp,
     key: Key,
     due_key: String,
 }
@@ -61,9 +89,18 @@ impl Table {
     pub async fn overdue(&self, now: Timestamp, limit: usize) -> Result<Vec<Overdue>> {
         let mut overdue = Vec::new();
         for entry in self.walk(keys::due()).until(&now.to_string()).take(limit).await? {
-            let read = entry.position.split_once('#').and_then(|(at, message)| Timestamp::parse(at).zip(serde_json::from_str(message).ok()));
+            let read = entry
+                .position
+                .split_once('#')
+                .and_then(|(_, rest)| rest.split_once('#'))
+                .and_then(|(at, message)| Timestamp::parse(at).zip(serde_json::from_str(message).ok()));
             match read {
-                Some((since, message)) => overdue.push(Overdue { message, since, key: entry.item.key(), due_key: entry.position }),
+                Some((first_due, message)) => overdue.push(Overdue {
+                    message,
+                    first_due,
+                    key: entry.item.key(),
+                    due_key: entry.position,
+                }),
                 None => tracing::error!(key = %entry.item.key(), "due work that this build cannot read"),
             }
         }
@@ -81,11 +118,16 @@ impl Table {
             .update_expression("SET due_sk = :new")
             .condition_expression("due_sk IN (:old, :new)")
             .expression_attribute_values(":old", string(&overdue.due_key))
-            .expression_attribute_values(":new", string(overdue.message.due_key(until)?));
+            .expression_attribute_values(":new", string(overdue.message.due_key(until, overdue.first_due)?));
         match update.send().await {
             Ok(_) => Ok(true),
             Err(error) => match error.as_service_error() {
-                Some(cause) if cause.is_conditional_check_failed_exception() || cause.is_transaction_conflict_exception() => Ok(false),
+                Some(cause)
+                    if cause.is_conditional_check_failed_exception()
+                        || cause.is_transaction_conflict_exception() =>
+                {
+                    Ok(false)
+                }
                 _ => Err(error.into()),
             },
         }

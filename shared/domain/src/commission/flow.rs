@@ -5,7 +5,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{Exchange, RateMissing, Terms, TermsKind};
 use crate::ids::RuleId;
-use crate::input::{Fields, Input, boolean, choice, identifier, integer, list, object, rate, text, unscaled_amount};
+use crate::input::{
+    Fields, Input, boolean, choice, identifier, integer, list, object, rate, text, unscaled_amount,
+};
 use crate::limits;
 use crate::money::{Currency, parse_decimal};
 use crate::order::Sale;
@@ -119,7 +121,11 @@ impl Input for Flow {
         f.optional("event", choice(), &mut self.event);
         f.required("action_type", choice(), &mut self.action_type);
         let is_flat = self.action_type == TermsKind::Flat;
-        f.required("action_value", if is_flat { unscaled_amount().decimals(0) } else { rate() }, &mut self.action_value);
+        f.required(
+            "action_value",
+            if is_flat { unscaled_amount().decimals(0) } else { rate() },
+            &mut self.action_value,
+        );
         // An edit of the type alone leaves a value that was checked against the other type.
         if if is_flat { !self.action_value.is_integer() } else { self.action_value > Decimal::ONE_HUNDRED } {
             f.reject("action_value", &format!("does not fit a {} action", self.action_type));
@@ -140,8 +146,14 @@ impl Flow {
 
     /// A condition that does not hold, if any. Text is tried first, so that a flow which cannot match
     /// never asks for an exchange rate.
-    pub fn unmet(&self, sale: &Sale, tracking_id: &str, exchange: Exchange) -> Result<Option<&Condition>, RateMissing> {
-        let (amounts, texts): (Vec<_>, Vec<_>) = self.conditions.iter().partition(|it| it.field == ConditionField::Amount);
+    pub fn unmet(
+        &self,
+        sale: &Sale,
+        tracking_id: &str,
+        exchange: Exchange,
+    ) -> Result<Option<&Condition>, RateMissing> {
+        let (amounts, texts): (Vec<_>, Vec<_>) =
+            self.conditions.iter().partition(|it| it.field == ConditionField::Amount);
         for condition in texts.into_iter().chain(amounts) {
             if !condition.holds(sale, tracking_id, exchange)? {
                 return Ok(Some(condition));

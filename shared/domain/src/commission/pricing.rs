@@ -5,7 +5,10 @@ use std::collections::HashMap;
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
-use super::{AmountTier, Exchange, FlowEvent, LinkRules, Product, ProgramCommissionKind, RateMissing, RuleStatus, Terms};
+use super::{
+    AmountTier, Exchange, FlowEvent, LinkRules, Product, ProgramCommissionKind, RateMissing, RuleStatus,
+    Terms,
+};
 use crate::affiliate::Affiliate;
 use crate::config::{Config, Platform};
 use crate::exact::Exact;
@@ -118,7 +121,8 @@ impl Pricer<'_> {
             self.price_products(&mut lines, &mut rates)?;
         }
         let has_products = !rates.is_empty();
-        let rest: Exact = lines.iter().filter(|line| line.own_terms.is_none()).map(|line| line.share.clone()).sum();
+        let rest: Exact =
+            lines.iter().filter(|line| line.own_terms.is_none()).map(|line| line.share.clone()).sum();
         if !rest.is_zero() {
             let choice = match &mut choice {
                 Some(choice) => choice,
@@ -136,7 +140,11 @@ impl Pricer<'_> {
         self.steps.push(if Exact::of(amount) == total {
             format!("The commission is {}.", currency.show(amount))
         } else {
-            format!("The commission is {}, rounded half up to {}.", show(currency, &total), currency.show(amount))
+            format!(
+                "The commission is {}, rounded half up to {}.",
+                show(currency, &total),
+                currency.show(amount)
+            )
         });
         let is_whole = base == Exact::of(self.sale.base());
         let single_rate = rates[0].filter(|_| is_whole && rates.iter().all(|rate| *rate == rates[0]));
@@ -145,9 +153,17 @@ impl Pricer<'_> {
             amount,
             rate: single_rate.unwrap_or_else(|| Exact::of(amount).percentage_of(&Exact::of(base), 2)),
             base,
-            source: if has_products { Some(Source::Product) } else { choice.as_ref().map(|choice| choice.source) },
+            source: if has_products {
+                Some(Source::Product)
+            } else {
+                choice.as_ref().map(|choice| choice.source)
+            },
             link_rule: choice.and_then(|choice| choice.link_rule),
-            line_parts: lines.iter().take(self.sale.line_items.len()).map(|line| line.earned.over(&total)).collect(),
+            line_parts: lines
+                .iter()
+                .take(self.sale.line_items.len())
+                .map(|line| line.earned.over(&total))
+                .collect(),
         })
     }
 
@@ -177,19 +193,28 @@ impl Pricer<'_> {
         }
         if dropped > 0 {
             let share = show(currency, &dropped_share);
-            self.steps.push(format!("{dropped} item(s) are not eligible, so their share of {share} drops out."));
+            self.steps
+                .push(format!("{dropped} item(s) are not eligible, so their share of {share} drops out."));
         }
         lines
     }
 
-    fn price_products(&mut self, lines: &mut [Line], rates: &mut Vec<Option<Decimal>>) -> Result<(), RateMissing> {
+    fn price_products(
+        &mut self,
+        lines: &mut [Line],
+        rates: &mut Vec<Option<Decimal>>,
+    ) -> Result<(), RateMissing> {
         let mut told = Vec::new();
         for (index, line) in lines.iter_mut().enumerate() {
             let Some(terms) = line.own_terms else { continue };
             let how = match terms.rate() {
                 Some(rate) => {
                     line.earned = &line.share * &Exact::percent(rate);
-                    format!("{}% of its share of {}", printed_rate(rate), show(self.sale.currency, &line.share))
+                    format!(
+                        "{}% of its share of {}",
+                        printed_rate(rate),
+                        show(self.sale.currency, &line.share)
+                    )
                 }
                 None => {
                     line.earned = &self.exchange.to_order(terms.value)? * &Exact::of(line.quantity);
@@ -226,14 +251,19 @@ impl Pricer<'_> {
             return Ok(Some(choice));
         }
         let terms = self.facts.affiliate.profile.commission_override;
-        Ok(terms.map(|terms| self.choose(Source::Affiliate, terms, "The affiliate's own commission applies.".into())))
+        Ok(terms.map(|terms| {
+            self.choose(Source::Affiliate, terms, "The affiliate's own commission applies.".into())
+        }))
     }
 
     fn link_rule(&mut self) -> Option<Choice> {
         let (rules, uses) = self.facts.link_rules?;
         let (mut losers, mut winner) = (Vec::new(), None);
         for rule in &rules.rules {
-            let name = rule.label.as_ref().map_or(format!("Link rule {}", rule.id), |label| format!("Link rule \"{label}\""));
+            let name = rule
+                .label
+                .as_ref()
+                .map_or(format!("Link rule {}", rule.id), |label| format!("Link rule \"{label}\""));
             let why = match rule.status(uses.count(Metric::RuleUses(rule.id)), self.sale.converted_at) {
                 RuleStatus::Active => {
                     winner = Some((rule, name));
@@ -258,9 +288,14 @@ impl Pricer<'_> {
         for flow in facts.config.flows_of(&facts.program.name).into_iter().filter(|flow| flow.active) {
             if flow.event == FlowEvent::SubscriptionRenewed && !facts.is_renewal {
                 losers.push(format!("Flow \"{}\" does not apply: it is for renewals.", flow.name));
-            } else if let Some(unmet) = flow.unmet(self.sale, &facts.affiliate.profile.tracking_id, self.exchange)? {
+            } else if let Some(unmet) =
+                flow.unmet(self.sale, &facts.affiliate.profile.tracking_id, self.exchange)?
+            {
                 // The value stays out of the sentence: it may be a person's email.
-                losers.push(format!("Flow \"{}\" does not apply: its condition on {} is not met.", flow.name, unmet.field));
+                losers.push(format!(
+                    "Flow \"{}\" does not apply: its condition on {} is not met.",
+                    flow.name, unmet.field
+                ));
             } else {
                 winner = Some(flow);
                 break;
@@ -268,7 +303,8 @@ impl Pricer<'_> {
         }
         self.tell(losers, "more flow(s) do not apply");
         let terms = |flow: &super::Flow| flow.terms(facts.config.currency);
-        Ok(winner.map(|flow| self.choose(Source::Flow, terms(flow), format!("Flow \"{}\" applies.", flow.name))))
+        Ok(winner
+            .map(|flow| self.choose(Source::Flow, terms(flow), format!("Flow \"{}\" applies.", flow.name))))
     }
 
     fn below_products(&mut self) -> Result<Choice, RateMissing> {
@@ -276,7 +312,11 @@ impl Pricer<'_> {
         self.steps.push("No link rule, flow or commission of the affiliate's own applies.".into());
         let group = affiliate.profile.group_id.and_then(|id| config.groups.get(&id));
         if let Some((name, terms)) = group.and_then(|group| Some((&group.name, group.commission?))) {
-            return Ok(self.choose(Source::Group, terms, format!("The commission of the group \"{name}\" applies.")));
+            return Ok(self.choose(
+                Source::Group,
+                terms,
+                format!("The commission of the group \"{name}\" applies."),
+            ));
         }
         if let Some(choice) = self.program() {
             return Ok(choice);
@@ -285,7 +325,11 @@ impl Pricer<'_> {
             return Ok(choice);
         }
         if let Some(rate) = config.general.settings.commission_rate {
-            return Ok(self.choose(Source::BusinessRate, Terms::percentage(rate), "The business's rate applies.".into()));
+            return Ok(self.choose(
+                Source::BusinessRate,
+                Terms::percentage(rate),
+                "The business's rate applies.".into(),
+            ));
         }
         if let Some(choice) = self.tier(Source::PlatformTier, &platform.tiers, "platform")? {
             return Ok(choice);
@@ -299,7 +343,9 @@ impl Pricer<'_> {
         let mut why = format!("The commission of the program \"{name}\" applies");
         if commission.kind? == ProgramCommissionKind::Tiered {
             let Some(tier) = commission.tier(self.facts.earlier_orders) else {
-                self.steps.push(format!("No tier of the program \"{name}\" holds the affiliate's count of earlier orders."));
+                self.steps.push(format!(
+                    "No tier of the program \"{name}\" holds the affiliate's count of earlier orders."
+                ));
                 return None;
             };
             let end = tier.max.map_or("or more".into(), |max| format!("to {max}"));
@@ -309,7 +355,12 @@ impl Pricer<'_> {
         Some(Choice { cap: commission.max_commission, ..choice })
     }
 
-    fn tier(&mut self, source: Source, tiers: &[AmountTier], owner: &str) -> Result<Option<Choice>, RateMissing> {
+    fn tier(
+        &mut self,
+        source: Source,
+        tiers: &[AmountTier],
+        owner: &str,
+    ) -> Result<Option<Choice>, RateMissing> {
         if tiers.is_empty() {
             return Ok(None);
         }
@@ -319,7 +370,10 @@ impl Pricer<'_> {
             self.steps.push(format!("No {owner} tier holds a base of {shown}."));
             return Ok(None);
         };
-        let why = format!("The {owner} tier from {} holds a base of {shown}.", self.exchange.business.show(tier.min_amount));
+        let why = format!(
+            "The {owner} tier from {} holds a base of {shown}.",
+            self.exchange.business.show(tier.min_amount)
+        );
         Ok(Some(self.choose(source, Terms::percentage(tier.rate), why)))
     }
 
@@ -327,10 +381,15 @@ impl Pricer<'_> {
     fn apply(&mut self, choice: &Choice, base: &Exact) -> Result<(Exact, Option<Decimal>), RateMissing> {
         let currency = self.sale.currency;
         let (earned, how) = match choice.terms.rate() {
-            Some(rate) => (base * &Exact::percent(rate), format!("{}% of {}", printed_rate(rate), show(currency, base))),
+            Some(rate) => {
+                (base * &Exact::percent(rate), format!("{}% of {}", printed_rate(rate), show(currency, base)))
+            }
             None => (
                 self.exchange.to_order(choice.terms.value)?,
-                format!("A flat {}, paid once per order,", self.exchange.show_rule_amount(choice.terms.value)),
+                format!(
+                    "A flat {}, paid once per order,",
+                    self.exchange.show_rule_amount(choice.terms.value)
+                ),
             ),
         };
         self.steps.push(format!("{how} is {}.", show(currency, &earned)));

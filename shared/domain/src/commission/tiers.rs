@@ -34,12 +34,14 @@ impl AmountTier {
     /// Sharing a boundary is no overlap. Sharing a start is, since neither tier would be the higher.
     fn overlaps(&self, other: &Self) -> bool {
         let starts_before_end = |a: &Self, b: &Self| b.max_amount.is_none_or(|end| a.min_amount < end);
-        self.min_amount == other.min_amount || starts_before_end(self, other) && starts_before_end(other, self)
+        self.min_amount == other.min_amount
+            || starts_before_end(self, other) && starts_before_end(other, self)
     }
 
     /// The tier that holds `amount`. A shared boundary belongs to the higher one.
     pub fn holding(tiers: &[Self], amount: Decimal) -> Option<&Self> {
-        let holds = |tier: &&Self| tier.min_amount <= amount && tier.max_amount.is_none_or(|max| amount <= max);
+        let holds =
+            |tier: &&Self| tier.min_amount <= amount && tier.max_amount.is_none_or(|max| amount <= max);
         tiers.iter().filter(holds).max_by_key(|tier| tier.min_amount)
     }
 }
@@ -49,7 +51,10 @@ pub fn place_tier(tiers: &mut Vec<AmountTier>, tier: AmountTier) -> Result<(), D
     tiers.retain(|other| other.id != tier.id);
     if let Some(other) = tiers.iter().find(|other| other.overlaps(&tier)) {
         let end = other.max_amount.map_or("unlimited".into(), |max| max.to_string());
-        return Err(Denial::invalid("min_amount", format!("This range overlaps the tier from {} to {end}.", other.min_amount)));
+        return Err(Denial::invalid(
+            "min_amount",
+            format!("This range overlaps the tier from {} to {end}.", other.min_amount),
+        ));
     }
     if tiers.len() >= limits::TIERS {
         return Err(Denial::invalid("min_amount", format!("There can be at most {} tiers.", limits::TIERS)));
@@ -112,7 +117,9 @@ impl Input for ProgramCommission {
         match self.kind {
             None => f.reject_missing("type"),
             Some(ProgramCommissionKind::Flat) if self.flat_amount.is_none() => f.reject_missing("flatAmount"),
-            Some(ProgramCommissionKind::Percentage) if self.percentage.is_none() => f.reject_missing("percentage"),
+            Some(ProgramCommissionKind::Percentage) if self.percentage.is_none() => {
+                f.reject_missing("percentage")
+            }
             Some(ProgramCommissionKind::Tiered) if self.tiers.is_empty() => f.reject_missing("tiers"),
             Some(_) => {}
         }
@@ -120,7 +127,8 @@ impl Input for ProgramCommission {
             return;
         }
         for (index, tier) in self.tiers.iter().enumerate() {
-            let overlaps = |other: &CountTier| other.range().contains(&tier.min) || tier.range().contains(&other.min);
+            let overlaps =
+                |other: &CountTier| other.range().contains(&tier.min) || tier.range().contains(&other.min);
             if let Some(other) = self.tiers[..index].iter().position(overlaps) {
                 f.report("tiers", &format!("Tier {index} overlaps tier {other}."));
             }
@@ -134,7 +142,9 @@ impl ProgramCommission {
         match self.kind? {
             ProgramCommissionKind::Flat => self.flat_amount.map(Terms::flat),
             ProgramCommissionKind::Percentage => self.percentage.map(Terms::percentage),
-            ProgramCommissionKind::Tiered => self.tier(earlier_orders).map(|tier| Terms::percentage(tier.percentage)),
+            ProgramCommissionKind::Tiered => {
+                self.tier(earlier_orders).map(|tier| Terms::percentage(tier.percentage))
+            }
         }
     }
 
@@ -148,7 +158,8 @@ impl ProgramCommission {
         if self.kind != Some(ProgramCommissionKind::Tiered) {
             return None;
         }
-        let edges = self.tiers.iter().flat_map(|tier| [Some(tier.min), tier.max.map(|max| max + 1)]).flatten();
+        let edges =
+            self.tiers.iter().flat_map(|tier| [Some(tier.min), tier.max.map(|max| max + 1)]).flatten();
         let start = edges.clone().filter(|edge| *edge <= earlier_orders).max().unwrap_or(0);
         Some(start..=edges.filter(|edge| *edge > earlier_orders).min().map_or(u64::MAX, |edge| edge - 1))
     }

@@ -16,7 +16,7 @@ use crate::input::{Context, Fields, Input, choice, list, past_time};
 use crate::payout_method::PayoutMethod;
 use crate::time::Timestamp;
 
-const COUPONS_PER_ROW: usize = 20;
+const COUPONS_PER_ROW: usize = crate::limits::COUPONS_PER_IMPORTED_ROW;
 
 const NAME: Column = &["name", "full_name", "affiliate_name"];
 const FIRST_NAME: Column = &["first_name", "affiliate_first_name"];

@@ -7,7 +7,7 @@ use super::{Row, cell, unreadable};
 use crate::denial::Denial;
 
 /// Bounds the memory that a file of very short rows takes.
-const ROWS: usize = 200_000;
+const ROWS: usize = crate::limits::IMPORT_ROWS;
 /// How far down the header may lie.
 const TITLE_ROWS: usize = 100;
 

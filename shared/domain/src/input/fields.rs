@@ -43,21 +43,50 @@ impl Fields<'_> {
 
     pub(super) fn describe(mode: Mode, read: impl FnOnce(&Fields)) -> Value {
         let (values, problems, description) = (Values::new(), RefCell::default(), RefCell::default());
-        read(&Fields { description: Some(&description), ..Fields::root(&values, Context::default(), mode, &problems) });
+        read(&Fields {
+            description: Some(&description),
+            ..Fields::root(&values, Context::default(), mode, &problems)
+        });
         let Description { properties, required } = description.into_inner();
         json!({"type": "object", "properties": properties, "required": required})
     }
 
-    fn root<'a>(values: &'a Values, context: Context, mode: Mode, problems: &'a RefCell<Problems>) -> Fields<'a> {
+    fn root<'a>(
+        values: &'a Values,
+        context: Context,
+        mode: Mode,
+        problems: &'a RefCell<Problems>,
+    ) -> Fields<'a> {
         let currency = Cell::new(context.currency);
-        Fields { values, prefix: String::new(), mode, now: context.now, currency, problems, description: None }
+        Fields {
+            values,
+            prefix: String::new(),
+            mode,
+            now: context.now,
+            currency,
+            problems,
+            description: None,
+        }
     }
 
     /// Reads the object at `name` with `read`.
-    pub(super) fn descend(&self, name: &str, raw: &RawValue, mode: Mode, read: impl FnOnce(&Fields)) -> Result<(), String> {
+    pub(super) fn descend(
+        &self,
+        name: &str,
+        raw: &RawValue,
+        mode: Mode,
+        read: impl FnOnce(&Fields),
+    ) -> Result<(), String> {
         let values: Values = serde_json::from_str(raw.get()).map_err(|_| "must be an object")?;
         let prefix = format!("{}{name}.", self.prefix);
-        read(&Fields { values: &values, prefix, mode, currency: self.currency.clone(), description: None, ..*self });
+        read(&Fields {
+            values: &values,
+            prefix,
+            mode,
+            currency: self.currency.clone(),
+            description: None,
+            ..*self
+        });
         Ok(())
     }
 
@@ -167,7 +196,9 @@ impl Fields<'_> {
     }
 
     fn value(&self, name: &str) -> Option<&RawValue> {
-        let is_blank = |text: &str| text == "null" || text.strip_prefix('"').is_some_and(|rest| rest.trim_start() == "\"");
+        let is_blank = |text: &str| {
+            text == "null" || text.strip_prefix('"').is_some_and(|rest| rest.trim_start() == "\"")
+        };
         self.values.get(name).map(AsRef::as_ref).filter(|raw: &&RawValue| !is_blank(raw.get()))
     }
 

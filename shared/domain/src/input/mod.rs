@@ -31,6 +31,39 @@ impl Input for () {
     fn read(&mut self, _: &Fields) {}
 }
 
+impl<A: Input, B: Input> Input for (A, B) {
+    fn read(&mut self, f: &Fields) {
+        self.0.read(f);
+        self.1.read(f);
+    }
+}
+
+impl<A: Input, B: Input, C: Input> Input for (A, B, C) {
+    fn read(&mut self, f: &Fields) {
+        self.0.read(f);
+        self.1.read(f);
+        self.2.read(f);
+    }
+}
+
+/// Declares inputs whose fields do not depend on each other: `name: Type = required(rule)`, with any
+/// such method of [`Fields`]. `name as "wireName"` renames one.
+#[macro_export]
+macro_rules! inputs {
+    ($($vis:vis struct $name:ident { $($field:ident $(as $wire:literal)?: $type:ty = $how:ident($rule:expr)),* $(,)? })*) => {$(
+        #[derive(Clone, Debug, Default)]
+        $vis struct $name {
+            $(pub $field: $type,)*
+        }
+
+        impl $crate::input::Input for $name {
+            fn read(&mut self, f: &$crate::input::Fields) {
+                $(f.$how([$($wire,)? stringify!($field)][0], $rule, &mut self.$field);)*
+            }
+        }
+    )*};
+}
+
 /// What is wrong with a request, by dotted field path.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Problems {
@@ -83,7 +116,9 @@ impl Form {
     /// Reads a query string. Empty values count as absent, and repeats are joined by commas.
     pub fn from_query(query: &str, context: Context) -> Self {
         let mut joined = BTreeMap::<String, String>::new();
-        for (name, value) in url::form_urlencoded::parse(query.as_bytes()).filter(|(_, value)| !value.is_empty()) {
+        for (name, value) in
+            url::form_urlencoded::parse(query.as_bytes()).filter(|(_, value)| !value.is_empty())
+        {
             let values = joined.entry(name.trim_end_matches("[]").into()).or_default();
             if !values.is_empty() {
                 values.push(',');
@@ -108,10 +143,6 @@ impl Form {
         }
     }
 
-    pub fn forget(&mut self, names: &[&str]) {
-        self.values.retain(|name, _| !names.contains(&name.as_str()));
-    }
-
     pub fn has(&self, name: &str) -> bool {
         self.values.contains_key(name)
     }
@@ -119,7 +150,8 @@ impl Form {
     /// The fields without their layout, to tell whether two requests said the same.
     pub fn canonical(&self) -> String {
         fn canonical(raw: &RawValue) -> String {
-            serde_json::from_str::<Value>(raw.get()).map_or_else(|_| raw.get().into(), |value| value.to_string())
+            serde_json::from_str::<Value>(raw.get())
+                .map_or_else(|_| raw.get().into(), |value| value.to_string())
         }
         self.values.iter().map(|(name, raw)| format!("{name:?}:{},", canonical(raw))).collect()
     }

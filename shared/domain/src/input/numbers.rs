@@ -20,11 +20,17 @@ pub fn decimal() -> Rule<Decimal> {
 
 impl Rule<Decimal> {
     pub fn at_least(self, min: Decimal) -> Self {
-        self.and_then(move |value, _| if value < min { Err(format!("must be at least {min}")) } else { Ok(value) })
+        self.and_then(
+            move |value, _| if value < min { Err(format!("must be at least {min}")) } else { Ok(value) },
+        )
     }
 
     pub fn at_most(self, max: Decimal) -> Self {
-        self.and_then(move |value, _| if value > max { Err(format!("must not be greater than {max}")) } else { Ok(value) })
+        self.and_then(
+            move |value, _| {
+                if value > max { Err(format!("must not be greater than {max}")) } else { Ok(value) }
+            },
+        )
     }
 
     pub fn positive(self) -> Self {
@@ -33,7 +39,11 @@ impl Rule<Decimal> {
 
     pub fn decimals(self, max: u32) -> Self {
         self.and_then(move |value, _| {
-            if value.scale() > max { Err(format!("must not have more than {max} decimals")) } else { Ok(value) }
+            if value.scale() > max {
+                Err(format!("must not have more than {max} decimals"))
+            } else {
+                Ok(value)
+            }
         })
     }
 
@@ -68,7 +78,12 @@ pub fn signed_amount() -> Rule<Decimal> {
 
 /// A percentage.
 pub fn rate() -> Rule<Decimal> {
-    decimal().at_least(Decimal::ZERO).at_most(Decimal::ONE_HUNDRED).decimals(4).noting("minimum", 0).noting("maximum", 100)
+    decimal()
+        .at_least(Decimal::ZERO)
+        .at_most(Decimal::ONE_HUNDRED)
+        .decimals(4)
+        .noting("minimum", 0)
+        .noting("maximum", 100)
 }
 
 /// Wide enough for any two real currencies, and narrow enough that converted amounts fit a `Decimal`.
@@ -80,10 +95,13 @@ pub fn integer<T>(min: T, max: T) -> Rule<T>
 where
     T: Copy + Into<Decimal> + Into<serde_json::Value> + TryFrom<Decimal> + 'static,
 {
-    Rule::new(|| json!({"type": "integer"}), |raw, _, _| {
-        let value = scalar(raw).and_then(|text| parse_decimal(&text));
-        value.filter(|value| value.scale() == 0).ok_or("must be an integer".into())
-    })
+    Rule::new(
+        || json!({"type": "integer"}),
+        |raw, _, _| {
+            let value = scalar(raw).and_then(|text| parse_decimal(&text));
+            value.filter(|value| value.scale() == 0).ok_or("must be an integer".into())
+        },
+    )
     .at_least(min.into())
     .at_most(max.into())
     .and_then(|value, _| T::try_from(value).map_err(|_| "must be an integer".into()))

@@ -116,7 +116,9 @@ pub fn identifier() -> Rule<String> {
 
 /// Text that is safe in a URL as it stands.
 pub fn code(max: usize) -> Rule<String> {
-    trimmed(max).check(|text| is_code(text), "may only contain letters, numbers, dashes and underscores").noting("pattern", "^[A-Za-z0-9_-]+$")
+    trimmed(max)
+        .check(|text| is_code(text), "may only contain letters, numbers, dashes and underscores")
+        .noting("pattern", "^[A-Za-z0-9_-]+$")
 }
 
 pub fn is_code(text: &str) -> bool {
@@ -125,7 +127,10 @@ pub fn is_code(text: &str) -> bool {
 
 pub fn email() -> Rule<String> {
     let is_email = |text: &String| {
-        let options = email_address::Options::default().without_display_text().without_domain_literal().with_required_tld();
+        let options = email_address::Options::default()
+            .without_display_text()
+            .without_domain_literal()
+            .with_required_tld();
         !text.contains(|c: char| c.is_whitespace() || c.is_control())
             && email_address::EmailAddress::parse_with_options(text, options).is_ok()
     };
@@ -135,7 +140,9 @@ pub fn email() -> Rule<String> {
 /// An `http` or `https` address, in the form that a `Location` header takes.
 pub fn web_address() -> Rule<String> {
     trimmed(limits::URL_CHARS)
-        .and_then(|text, _| crate::destination::normalize(&text).ok_or("must be a valid http or https URL".into()))
+        .and_then(|text, _| {
+            crate::destination::normalize(&text).ok_or("must be a valid http or https URL".into())
+        })
         .noting("examples", ["https://shop.example/"].to_vec())
 }
 
@@ -159,7 +166,9 @@ pub fn choice<T: Named>() -> Rule<T> {
     Rule::new(
         move || json!({"type": "string", "enum": names()}),
         move |raw, _, _| {
-            scalar(raw).and_then(|name| T::from_name(&name)).ok_or_else(|| format!("must be one of: {}", names().join(", ")))
+            scalar(raw)
+                .and_then(|name| T::from_name(&name))
+                .ok_or_else(|| format!("must be one of: {}", names().join(", ")))
         },
     )
 }
@@ -234,7 +243,9 @@ pub fn list<T: Default + 'static>(rule: Rule<T>, min: usize, max: usize) -> Rule
             // A bad item keeps its place, so that later checks name the right index.
             let read_item = |(index, item)| {
                 let name = format!("{name}.{index}");
-                rule.read(item, f, &name).inspect_err(|complaint| f.reject(&name, complaint)).unwrap_or_default()
+                rule.read(item, f, &name)
+                    .inspect_err(|complaint| f.reject(&name, complaint))
+                    .unwrap_or_default()
             };
             Ok(items.into_iter().enumerate().map(read_item).collect())
         },
@@ -249,7 +260,13 @@ pub fn comma_separated<T: 'static>(rule: Rule<T>) -> Rule<Vec<T>> {
             let text = scalar(raw).ok_or("must be a comma-separated list")?;
             let parts = text.split(',').map(str::trim).filter(|part| !part.is_empty());
             parts
-                .map(|part| rule.read(&serde_json::value::to_raw_value(part).map_err(|error| error.to_string())?, f, name))
+                .map(|part| {
+                    rule.read(
+                        &serde_json::value::to_raw_value(part).map_err(|error| error.to_string())?,
+                        f,
+                        name,
+                    )
+                })
                 .collect()
         },
     )

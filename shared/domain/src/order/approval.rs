@@ -16,19 +16,26 @@ impl Order {
         if self.status == OrderStatus::Pending {
             return Ok(());
         }
-        Err(Denial::InvalidStatus(format!("Only pending conversions can be {outcome}. Current status: {}", self.status)))
+        Err(Denial::InvalidStatus(format!(
+            "Only pending conversions can be {outcome}. Current status: {}",
+            self.status
+        )))
     }
 
     fn check_approvable(&self, config: &Config) -> Result<(), Denial> {
         self.check_pending(OrderStatus::Approved)?;
         let obstacle = if self.refusal == Some(Refusal::ExchangeRateMissing) {
             format!("it waits for an exchange rate for {}", self.sale.currency)
-        } else if !self.sale.paid && self.program(config).is_some_and(|program| program.fraud.require_paid_order) {
+        } else if !self.sale.paid
+            && self.program(config).is_some_and(|program| program.fraud.require_paid_order)
+        {
             "it is unpaid".into()
         } else {
             return Ok(());
         };
-        Err(Denial::InvalidStatus(format!("This order cannot be approved: {obstacle}. Current status: pending")))
+        Err(Denial::InvalidStatus(format!(
+            "This order cannot be approved: {obstacle}. Current status: pending"
+        )))
     }
 
     pub fn approve(&mut self, config: &Config, act: Act, note: Option<String>) -> Result<(), Denial> {
@@ -49,7 +56,10 @@ impl Order {
     pub fn approval_time(&self, config: &Config) -> Option<Timestamp> {
         let program = self.program(config).filter(|program| program.payout.auto_credit)?;
         self.check_approvable(config).ok()?;
-        let (min, max) = (config.general.settings.auto_approve_min_amount, config.general.settings.auto_approve_max_amount);
+        let (min, max) = (
+            config.general.settings.auto_approve_min_amount,
+            config.general.settings.auto_approve_max_amount,
+        );
         if min.is_some() || max.is_some() {
             let total = self.sale.exchange(config).to_business(self.sale.order_total).ok()?;
             if min.is_some_and(|min| total < min) || max.is_some_and(|max| total > max) {

@@ -32,6 +32,9 @@ impl Order {
         }
         self.rules_used.extend(self.price.link_rule.filter(|rule| !self.rules_used.contains(rule)));
         self.commission = self.commission_after_refunds();
+        if !self.refunds.is_empty() {
+            self.explain_refunds();
+        }
     }
 
     fn decide(&mut self, facts: &Facts) -> Result<Option<Refusal>, RateMissing> {
@@ -42,10 +45,18 @@ impl Order {
         }
         if self.attributed_by != Some(AttributedBy::Manual) && self.passed_for.is_none() {
             if facts.inherited.is_some() {
-                self.steps.push("The subscription's first payment was refused, and its renewals share the reason.".into());
+                self.steps.push(
+                    "The subscription's first payment was refused, and its renewals share the reason.".into(),
+                );
                 return Ok(facts.inherited);
             }
-            let refusal = guards::check(&self.sale, is_renewal, (affiliate, program), &facts.guards, self.sale.exchange(config))?;
+            let refusal = guards::check(
+                &self.sale,
+                is_renewal,
+                (affiliate, program),
+                &facts.guards,
+                self.sale.exchange(config),
+            )?;
             if refusal.is_some() {
                 return Ok(refusal);
             }
@@ -58,15 +69,26 @@ impl Order {
         Ok(None)
     }
 
+    /// Takes back what the guards and a full refund decided, so that the order can be assessed as new.
+    pub fn reopen(&mut self) {
+        let status = self.cancelled_from.take().unwrap_or(self.status);
+        self.status = if status == OrderStatus::Rejected { OrderStatus::Pending } else { status };
+        self.passed_for = None;
+    }
+
     /// Credits the order to an affiliate by hand. It is to be assessed afterwards, which skips the guards.
     pub fn reassign(&mut self, affiliate: crate::ids::AffiliateId) -> Result<(), Denial> {
         if !matches!(self.status, OrderStatus::Pending | OrderStatus::Rejected) {
             let status = self.status;
-            return Err(Denial::InvalidStatus(format!("Only pending or rejected conversions can be reassigned. Current status: {status}")));
+            return Err(Denial::InvalidStatus(format!(
+                "Only pending or rejected conversions can be reassigned. Current status: {status}"
+            )));
         }
         if self.is_refunded_in_full() {
             let status = self.status;
-            return Err(Denial::InvalidStatus(format!("An order refunded in full cannot be reassigned. Current status: {status}")));
+            return Err(Denial::InvalidStatus(format!(
+                "An order refunded in full cannot be reassigned. Current status: {status}"
+            )));
         }
         if self.affiliate_id != Some(affiliate) {
             (self.click, self.link_id) = (None, None);
@@ -74,7 +96,8 @@ impl Order {
         self.status = OrderStatus::Pending;
         self.affiliate_id = Some(affiliate);
         self.attributed_by = Some(AttributedBy::Manual);
-        self.steps = vec![format!("The order was credited to affiliate {affiliate} by hand, with the guards off.")];
+        self.steps =
+            vec![format!("The order was credited to affiliate {affiliate} by hand, with the guards off.")];
         Ok(())
     }
 }

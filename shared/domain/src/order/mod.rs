@@ -120,7 +120,13 @@ pub struct Order {
 impl Order {
     pub fn record(&mut self, action: OrderAction, act: Act, note: Option<String>) {
         self.updated_at = act.at;
-        self.history.push(HistoryEntry { action, status: self.status, at: act.at, actor: act.actor.into(), note });
+        self.history.push(HistoryEntry {
+            action,
+            status: self.status,
+            at: act.at,
+            actor: act.actor.into(),
+            note,
+        });
     }
 
     /// The affiliate, while the order is pending or approved.
@@ -140,6 +146,11 @@ impl Order {
 
     pub fn counts_for_tiers(&self) -> bool {
         self.earner().is_some() && self.standing != Standing::Trial
+    }
+
+    /// The keyed hash by which an erasure finds the order.
+    pub fn person(&self) -> Option<Digest> {
+        self.email.clone().or_else(|| self.customer.clone())
     }
 
     /// Removes what identifies the customer. Amounts and keyed hashes stay.
@@ -166,7 +177,8 @@ impl Order {
         if let Some(program) = &self.program_id {
             tally.add_on(day, Scope::Program(program.clone()), Metric::Conversions, is_conversion);
             // A known customer's referral is counted by their own record.
-            for metric in [Metric::Referrals, Metric::Buyers].into_iter().filter(|_| self.customer.is_none()) {
+            for metric in [Metric::Referrals, Metric::Buyers].into_iter().filter(|_| self.customer.is_none())
+            {
                 tally.add_on(day, Scope::Program(program.clone()), metric, is_conversion);
             }
         }
@@ -180,7 +192,11 @@ impl Order {
             tally.add(Scope::RuleUses(*link), Metric::RuleUses(*rule), 1);
         }
         if let Some(coupon) = self.coupon {
-            tally.add(if coupon.capped { Scope::CappedCoupon(coupon.id) } else { Scope::Coupon(coupon.id) }, Metric::Uses, 1);
+            tally.add(
+                if coupon.capped { Scope::CappedCoupon(coupon.id) } else { Scope::Coupon(coupon.id) },
+                Metric::Uses,
+                1,
+            );
         }
         if let Some((reward, wallet)) = self.reward.as_ref().zip(self.email.as_ref())
             && reward.kind == RewardKind::Credit

@@ -84,7 +84,8 @@ impl Order {
     /// What these units come to, given what each whole line does.
     fn units_of<'a>(&self, wholes: &[Exact], lines: impl Iterator<Item = &'a RefundedLine>) -> Exact {
         let part = |line: &RefundedLine| {
-            let units = Exact::of(line.quantity).over(&Exact::of(self.sale.line_items.get(line.index)?.quantity));
+            let units =
+                Exact::of(line.quantity).over(&Exact::of(self.sale.line_items.get(line.index)?.quantity));
             Some(wholes.get(line.index)? * &units)
         };
         lines.filter_map(part).sum()
@@ -125,29 +126,57 @@ impl Order {
 
     /// Sets the running total that a provider reports under one id. Unlike a refund, it can fall again.
     pub fn set_reversal(&mut self, refund_id: &str, amount: Decimal, act: Act, note: &str) {
-        let before = self.refunds.iter().find(|refund| refund.refund_id == refund_id).map_or(Decimal::ZERO, |refund| refund.amount);
+        let before = self
+            .refunds
+            .iter()
+            .find(|refund| refund.refund_id == refund_id)
+            .map_or(Decimal::ZERO, |refund| refund.amount);
         let amount = amount.min(self.sale.order_total - (self.refunded() - before));
         if amount == before {
             return;
         }
         self.refunds.retain(|refund| refund.refund_id != refund_id);
         if !amount.is_zero() {
-            self.refunds.push(Refund { refund_id: refund_id.into(), amount, at: act.at, ..Refund::default() });
+            self.refunds.push(Refund {
+                refund_id: refund_id.into(),
+                amount,
+                at: act.at,
+                ..Refund::default()
+            });
         }
-        self.settle_refunds(if amount > before { OrderAction::Refunded } else { OrderAction::Restored }, act, Some(note.into()));
+        self.settle_refunds(
+            if amount > before { OrderAction::Refunded } else { OrderAction::Restored },
+            act,
+            Some(note.into()),
+        );
+    }
+
+    /// Cancels a pending or approved order that is refunded in full, and says whether it did.
+    pub fn close_if_refunded(&mut self) -> bool {
+        let closes =
+            self.is_refunded_in_full() && matches!(self.status, OrderStatus::Pending | OrderStatus::Approved);
+        if closes {
+            self.cancelled_from = Some(std::mem::replace(&mut self.status, OrderStatus::Cancelled));
+        }
+        closes
     }
 
     fn settle_refunds(&mut self, action: OrderAction, act: Act, note: Option<String>) {
-        let (currency, in_full) = (self.sale.currency, self.is_refunded_in_full());
         self.commission = self.commission_after_refunds();
-        if !in_full && let Some(status) = self.cancelled_from.take() {
+        if !self.is_refunded_in_full()
+            && let Some(status) = self.cancelled_from.take()
+        {
             self.status = status;
         }
         self.record(action, act, note);
-        if in_full && matches!(self.status, OrderStatus::Pending | OrderStatus::Approved) {
-            self.cancelled_from = Some(std::mem::replace(&mut self.status, OrderStatus::Cancelled));
+        if self.close_if_refunded() {
             self.record(OrderAction::Cancelled, act, None);
         }
+        self.explain_refunds();
+    }
+
+    pub(super) fn explain_refunds(&mut self) {
+        let currency = self.sale.currency;
         if !self.price.amount.is_zero() {
             self.steps.push(format!(
                 "With {} of {} refunded, the commission of {} becomes {}.",
@@ -174,16 +203,26 @@ impl Order {
     fn check(&self, refund: &Refund) -> Result<(), Denial> {
         let (sale, currency) = (&self.sale, self.sale.currency);
         let mut problems = Problems::default();
-        let given_back = |part: fn(&Refund) -> Option<Decimal>| self.refunds.iter().filter_map(part).sum::<Decimal>();
+        let given_back =
+            |part: fn(&Refund) -> Option<Decimal>| self.refunds.iter().filter_map(part).sum::<Decimal>();
         for (name, amount, left) in [
             ("amount", Some(refund.amount), sale.order_total - self.refunded()),
             ("tax", refund.tax, sale.tax - given_back(|refund| refund.tax)),
             ("shipping", refund.shipping, sale.shipping - given_back(|refund| refund.shipping)),
         ] {
             if amount.is_some_and(|amount| !currency.holds(amount)) {
-                problems.add(name, format!("The {name} must not have more than {} decimals in {currency}.", currency.digits()));
+                problems.add(
+                    name,
+                    format!(
+                        "The {name} must not have more than {} decimals in {currency}.",
+                        currency.digits()
+                    ),
+                );
             } else if amount.is_some_and(|amount| amount > left) {
-                problems.add(name, format!("The {name} is more than the {} left to refund.", currency.show(left)));
+                problems.add(
+                    name,
+                    format!("The {name} is more than the {} left to refund.", currency.show(left)),
+                );
             }
         }
         if self.is_refunded_in_full() {
@@ -195,17 +234,29 @@ impl Order {
         }
         for (position, line) in refund.lines.iter().enumerate() {
             let Some(item) = sale.line_items.get(line.index) else {
-                problems.add(&format!("line_items.{position}.index"), format!("The order has no line item {}.", line.index));
+                problems.add(
+                    &format!("line_items.{position}.index"),
+                    format!("The order has no line item {}.", line.index),
+                );
                 continue;
             };
-            let earlier = self.refunded_lines().chain(&refund.lines[..position]).filter(|other| other.index == line.index);
+            let earlier = self
+                .refunded_lines()
+                .chain(&refund.lines[..position])
+                .filter(|other| other.index == line.index);
             let left = item.quantity.saturating_sub(earlier.map(|other| other.quantity).sum());
             if line.quantity > left {
-                problems.add(&format!("line_items.{position}.quantity"), format!("Only {left} unit(s) are left to refund."));
+                problems.add(
+                    &format!("line_items.{position}.quantity"),
+                    format!("Only {left} unit(s) are left to refund."),
+                );
             }
         }
         if self.refunds.len() >= limits::REFUNDS_PER_ORDER {
-            problems.add("refund_id", format!("An order can have at most {} refunds.", limits::REFUNDS_PER_ORDER));
+            problems.add(
+                "refund_id",
+                format!("An order can have at most {} refunds.", limits::REFUNDS_PER_ORDER),
+            );
         }
         problems.into_result()
     }

@@ -9,8 +9,8 @@ use crate::config::Config;
 use crate::customer::Contact;
 use crate::exact::Exact;
 use crate::input::{
-    Fields, Input, Metadata, amount, boolean, currency, exchange_rate, identifier, integer, ip_address, list, metadata, object,
-    past_time, text, time, trimmed,
+    Fields, Input, Metadata, amount, boolean, currency, exchange_rate, identifier, integer, ip_address, list,
+    metadata, object, past_time, text, time, trimmed,
 };
 use crate::limits;
 use crate::money::Currency;
@@ -75,7 +75,8 @@ impl Sale {
     pub fn shares(&self) -> Vec<Exact> {
         let all_free = self.line_items.iter().all(|item| item.total.is_zero());
         let weight = |item: &LineItem| if all_free { item.quantity.into() } else { item.total };
-        let per_weight = Exact::of(self.base()).over(&Exact::of(self.line_items.iter().map(weight).sum::<Decimal>()));
+        let per_weight =
+            Exact::of(self.base()).over(&Exact::of(self.line_items.iter().map(weight).sum::<Decimal>()));
         self.line_items.iter().map(|item| &per_weight * &Exact::of(weight(item))).collect()
     }
 

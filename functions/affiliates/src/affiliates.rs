@@ -1,0 +1,137 @@
+use schemars::JsonSchema;
+use serde::Serialize;
+use tributary_app::affiliates::{self, AffiliateFilter, AffiliateStats};
+use tributary_app::listing::{Page, Paging};
+use tributary_app::throttle::RateGroup;
+use tributary_app::views::{AffiliateView, Expansion};
+use tributary_app::{Result, erasure, sessions};
+use tributary_domain::affiliate::{AffiliateInput, Registration, StatusAction};
+use tributary_domain::business::Permission::{AffiliatesRead, AffiliatesWrite};
+use tributary_domain::ids::JobId;
+use tributary_domain::input::{choice, comma_separated, email};
+use tributary_domain::inputs;
+use tributary_web::{Accepted, Body, Call, Created, Csv, Data, NoContent, Patch, Query, Route, exports};
+
+pub fn routes() -> Vec<Route> {
+    let action =
+        |line, summary, action| Route::new(line, AffiliatesWrite, summary, move |call, ()| act(call, action));
+    vec![
+        Route::new("GET /v1/affiliates", AffiliatesRead, "List affiliates", list),
+        Route::new("POST /v1/affiliates", AffiliatesWrite, "Create an active affiliate", create),
+        Route::new("POST /v1/affiliates/register", AffiliatesWrite, "Register a pending affiliate", register)
+            .limited_as(RateGroup::Register),
+        Route::new("GET /v1/affiliates/stats", AffiliatesRead, "Count affiliates by status", stats),
+        Route::new("GET /v1/affiliates/export", AffiliatesRead, "Export affiliates", export)
+            .limited_as(RateGroup::Export),
+        Route::new("GET /v1/affiliates/{id}", AffiliatesRead, "Read an affiliate", show),
+        Route::new("PATCH /v1/affiliates/{id}", AffiliatesWrite, "Change the fields that are sent", update),
+        Route::new("PUT /v1/affiliates/{id}", AffiliatesWrite, "The same as PATCH", update),
+        Route::new(
+            "DELETE /v1/affiliates/{id}",
+            AffiliatesWrite,
+            "Delete an affiliate, keeping its orders and ledger",
+            delete,
+        ),
+        action("POST /v1/affiliates/{id}/approve", "Approve a pending affiliate", StatusAction::Approve),
+        action("POST /v1/affiliates/{id}/suspend", "Suspend an affiliate", StatusAction::Suspend),
+        action(
+            "POST /v1/affiliates/{id}/reactivate",
+            "Reactivate a suspended affiliate",
+            StatusAction::Reactivate,
+        ),
+        action(
+            "POST /v1/affiliates/{id}/terminate",
+            "Terminate an affiliate for good",
+            StatusAction::Terminate,
+        ),
+        Route::new(
+            "POST /v1/affiliates/{id}/portal-link",
+            AffiliatesWrite,
+            "Make a one-time link into the portal",
+            portal_link,
+        ),
+        Route::new("POST /v1/erasures", AffiliatesWrite, "Erase a person's data", erase),
+    ]
+}
+
+inputs! {
+    struct Expand {
+        expand: Vec<Expansion> = optional(comma_separated(choice())),
+    }
+
+    struct Person {
+        email: String = required(email()),
+    }
+}
+
+async fn list(
+    call: Call,
+    Query((filter, paging, wanted)): Query<(AffiliateFilter, Paging, Expand)>,
+) -> Result<Data<Page<AffiliateView>>> {
+    let (page, mut items) = (affiliates::list(&call, &filter, &paging).await?, Vec::new());
+    for affiliate in page.items {
+        items.push(AffiliateView::expanded(&call, affiliate, &wanted.expand).await?);
+    }
+    Ok(Data::new(Page { items, meta: page.meta }))
+}
+
+async fn create(
+    call: Call,
+    (Body(input), Query(wanted)): (Body<AffiliateInput>, Query<Expand>),
+) -> Result<Created<AffiliateView>> {
+    let affiliate = affiliates::create(&call, &input).await?;
+    Ok(Created::new(AffiliateView::expanded(&call, affiliate, &wanted.expand).await?))
+}
+
+async fn register(call: Call, Body(registration): Body<Registration>) -> Result<Created<AffiliateView>> {
+    let affiliate = affiliates::register(&call, &registration).await?;
+    Ok(Created::new(AffiliateView::expanded(&call, affiliate, &[]).await?))
+}
+
+async fn stats(call: Call, (): ()) -> Result<Data<AffiliateStats>> {
+    affiliates::stats(&call).await.map(Data::new)
+}
+
+async fn export(call: Call, Query(filter): Query<AffiliateFilter>) -> Result<Csv> {
+    exports::affiliates(&call, &filter).await
+}
+
+async fn show(call: Call, Query(wanted): Query<Expand>) -> Result<Data<AffiliateView>> {
+    let affiliate = affiliates::get(&call, call.id()?).await?;
+    AffiliateView::expanded(&call, affiliate, &wanted.expand).await.map(Data::new)
+}
+
+async fn update(
+    call: Call,
+    (Patch(edit), Query(wanted)): (Patch<AffiliateInput>, Query<Expand>),
+) -> Result<Data<AffiliateView>> {
+    let affiliate = affiliates::update(&call, call.id()?, &edit).await?;
+    AffiliateView::expanded(&call, affiliate, &wanted.expand).await.map(Data::new)
+}
+
+async fn delete(call: Call, (): ()) -> Result<NoContent> {
+    affiliates::delete(&call, call.id()?).await.map(|()| NoContent)
+}
+
+async fn act(call: Call, action: StatusAction) -> Result<Data<AffiliateView>> {
+    let affiliate = affiliates::act(&call, call.id()?, action).await?;
+    AffiliateView::expanded(&call, affiliate, &[]).await.map(Data::new)
+}
+
+#[derive(Serialize, JsonSchema)]
+struct PortalLink {
+    url: String,
+}
+
+async fn portal_link(call: Call, (): ()) -> Result<Data<PortalLink>> {
+    Ok(Data::new(PortalLink { url: sessions::invite(&call, call.id()?).await? }))
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Erasure {
+    id: JobId,
+}
+
+async fn erase(call: Call, Body(person): Body<Person>) -> Result<Accepted<Erasure>> {
+    Ok(Accepted::saying("Erasure queued.", Erasure { id: erasure::start(&call, &person.email).await? }))
+}

@@ -1,0 +1,64 @@
+use schemars::JsonSchema;
+use serde::Serialize;
+use tributary_app::listing::{Page, Paging};
+use tributary_app::views::TermsView;
+use tributary_app::{Cx, Result, groups};
+use tributary_domain::business::Permission::{AffiliatesRead, AffiliatesWrite};
+use tributary_domain::commission::Group;
+use tributary_domain::ids::GroupId;
+use tributary_domain::time::Timestamp;
+use tributary_web::{Body, Call, Created, Data, NoContent, Patch, Query, Route};
+
+pub fn routes() -> Vec<Route> {
+    vec![
+        Route::new("GET /v1/program/groups", AffiliatesRead, "List groups", list),
+        Route::new("POST /v1/program/groups", AffiliatesWrite, "Create a group", create),
+        Route::new("GET /v1/program/groups/{id}", AffiliatesRead, "Read a group", show),
+        Route::new("PATCH /v1/program/groups/{id}", AffiliatesWrite, "Change a group", update),
+        Route::new(
+            "DELETE /v1/program/groups/{id}",
+            AffiliatesWrite,
+            "Delete a group, leaving its members in none",
+            delete,
+        ),
+    ]
+}
+
+#[derive(Serialize, JsonSchema)]
+struct GroupView {
+    id: GroupId,
+    name: String,
+    description: Option<String>,
+    commission: Option<TermsView>,
+    created_at: Timestamp,
+}
+
+fn view(cx: &Cx, Group { id, name, description, commission, created_at }: Group) -> GroupView {
+    GroupView {
+        id,
+        name,
+        description,
+        commission: commission.map(|terms| TermsView::new(terms, cx.business.currency)),
+        created_at,
+    }
+}
+
+async fn list(call: Call, Query(paging): Query<Paging>) -> Result<Data<Page<GroupView>>> {
+    Ok(Data::new(groups::list(&call, &paging).await?.map(|group| view(&call, group))))
+}
+
+async fn create(call: Call, Body(group): Body<Group>) -> Result<Created<GroupView>> {
+    Ok(Created::new(view(&call, groups::create(&call, group).await?)))
+}
+
+async fn show(call: Call, (): ()) -> Result<Data<GroupView>> {
+    Ok(Data::new(view(&call, groups::get(&call, call.id()?).await?)))
+}
+
+async fn update(call: Call, Patch(edit): Patch<Group>) -> Result<Data<GroupView>> {
+    Ok(Data::new(view(&call, groups::update(&call, call.id()?, &edit).await?)))
+}
+
+async fn delete(call: Call, (): ()) -> Result<NoContent> {
+    groups::delete(&call, call.id()?).await.map(|()| NoContent)
+}

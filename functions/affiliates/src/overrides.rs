@@ -1,0 +1,72 @@
+use schemars::JsonSchema;
+use serde::Serialize;
+use tributary_app::views::AffiliateView;
+use tributary_app::{Result, affiliates};
+use tributary_domain::affiliate::Affiliate;
+use tributary_domain::business::Permission::{AffiliatesRead, AffiliatesWrite};
+use tributary_domain::commission::Terms;
+use tributary_domain::input::{object, rate};
+use tributary_domain::inputs;
+use tributary_domain::money::DecimalNumber;
+use tributary_web::{Bare, Body, Call, Data, Route};
+
+pub fn routes() -> Vec<Route> {
+    vec![
+        Route::new("GET /v1/affiliates/{id}/commission", AffiliatesRead, "Read an affiliate's rate", show),
+        Route::new(
+            "PUT /v1/affiliates/{id}/commission",
+            AffiliatesWrite,
+            "Set or clear an affiliate's rate",
+            set_rate,
+        ),
+        Route::new(
+            "PUT /affiliate/affiliates/{id}/commission-override",
+            AffiliatesWrite,
+            "Set or clear a flat or percentage override",
+            set_terms,
+        ),
+    ]
+}
+
+inputs! {
+    struct NewRate {
+        commission_rate: Option<Terms> = stated(rate().map(Terms::percentage)),
+    }
+
+    struct NewTerms {
+        terms as "commissionOverride": Option<Terms> = stated(object()),
+    }
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Rates {
+    affiliate_rate: Option<DecimalNumber>,
+    business_default_rate: Option<DecimalNumber>,
+    /// The affiliate's rate, or else the business's. Other rules can outrank both.
+    effective_rate: Option<DecimalNumber>,
+}
+
+async fn rates(call: &Call, affiliate: Affiliate) -> Result<Rates> {
+    let affiliate_rate = affiliate.commission_rate().map(DecimalNumber::rate);
+    let business_default_rate =
+        call.config().await?.general.settings.commission_rate.map(DecimalNumber::rate);
+    Ok(Rates {
+        affiliate_rate,
+        business_default_rate,
+        effective_rate: affiliate_rate.or(business_default_rate),
+    })
+}
+
+async fn show(call: Call, (): ()) -> Result<Data<Rates>> {
+    rates(&call, affiliates::get(&call, call.id()?).await?).await.map(Data::new)
+}
+
+async fn set_rate(call: Call, Body(new): Body<NewRate>) -> Result<Data<Rates>> {
+    let affiliate = affiliates::set_override(&call, call.id()?, new.commission_rate).await?;
+    Ok(Data::saying("Commission rate updated.", rates(&call, affiliate).await?))
+}
+
+async fn set_terms(call: Call, Body(new): Body<NewTerms>) -> Result<Bare<AffiliateView>> {
+    let affiliate = affiliates::set_override(&call, call.id()?, new.terms).await?;
+    AffiliateView::expanded(&call, affiliate, &[]).await.map(Bare)
+}

@@ -1,0 +1,144 @@
+use schemars::JsonSchema;
+use serde::Serialize;
+use tributary_app::{Result, flows};
+use tributary_domain::business::Permission::{SettingsRead, SettingsWrite};
+use tributary_domain::commission::{Condition, ConditionField, Flow, FlowEvent, Operator, TermsKind};
+use tributary_domain::denial::Denial;
+use tributary_domain::input::{Context, Form, identifier};
+use tributary_domain::inputs;
+use tributary_domain::money::{DecimalNumber, parse_decimal};
+use tributary_domain::program::DEFAULT_PROGRAM;
+use tributary_domain::time::Timestamp;
+use tributary_web::{Bare, Body, Call, Described, Extract, NoContent, Patch, Query, Request, Route};
+
+pub fn routes() -> Vec<Route> {
+    vec![
+        Route::new(
+            "GET /api/v1/flows",
+            SettingsRead,
+            "List a program's flows, in the order they are tried",
+            list,
+        ),
+        Route::new("POST /api/v1/flows", SettingsWrite, "Create a flow", create),
+        Route::new("GET /api/v1/flows/{flow}", SettingsRead, "Read a flow", show),
+        Route::new("PATCH /api/v1/flows/{flow}", SettingsWrite, "Change a flow", update),
+        Route::new("DELETE /api/v1/flows/{flow}", SettingsWrite, "Delete a flow", delete),
+    ]
+}
+
+#[derive(Serialize, JsonSchema)]
+#[serde(untagged)]
+enum Comparand {
+    Amount(DecimalNumber),
+    Text(String),
+}
+
+#[derive(Serialize, JsonSchema)]
+struct ConditionView {
+    field: ConditionField,
+    op: Operator,
+    value: Comparand,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct FlowView {
+    id: String,
+    program_id: String,
+    name: String,
+    event: FlowEvent,
+    action_type: TermsKind,
+    action_value: DecimalNumber,
+    conditions: Vec<ConditionView>,
+    active: bool,
+    priority: i64,
+    created_at: Timestamp,
+}
+
+impl From<Flow> for FlowView {
+    fn from(
+        Flow {
+            id,
+            program_id,
+            name,
+            event,
+            action_type,
+            action_value,
+            conditions,
+            priority,
+            active,
+            created_at,
+            ..
+        }: Flow,
+    ) -> Self {
+        let condition = |Condition { field, op, value }| {
+            let amount = parse_decimal(&value).filter(|_| field == ConditionField::Amount);
+            ConditionView {
+                field,
+                op,
+                value: amount
+                    .map_or(Comparand::Text(value), |amount| Comparand::Amount(DecimalNumber(amount))),
+            }
+        };
+        let (action_value, conditions) =
+            (DecimalNumber::plain(action_value), conditions.into_iter().map(condition).collect());
+        Self {
+            id,
+            program_id,
+            name,
+            event,
+            action_type,
+            action_value,
+            conditions,
+            active,
+            priority,
+            created_at,
+        }
+    }
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Flows {
+    data: Vec<FlowView>,
+}
+
+inputs! {
+    struct OfProgram {
+        program_id: Option<String> = nullable(identifier()),
+    }
+}
+
+/// A flow whose program may be named in the query instead.
+struct NewFlow(Flow);
+
+impl Extract for NewFlow {
+    fn extract(request: &Request, context: Context) -> Result<Self, Denial> {
+        let mut form = Form::from_json(&request.body, context)?;
+        form.inherit(&Form::from_query(&request.query, context), "program_id", "program_id");
+        form.parse().map(Self)
+    }
+
+    fn describe(described: &mut Described) {
+        <(Query<OfProgram>, Body<Flow>)>::describe(described);
+    }
+}
+
+async fn list(call: Call, Query(of): Query<OfProgram>) -> Result<Bare<Flows>> {
+    let flows = flows::list(&call, of.program_id.as_deref().unwrap_or(DEFAULT_PROGRAM)).await?;
+    Ok(Bare(Flows { data: flows.into_iter().map(Into::into).collect() }))
+}
+
+async fn create(call: Call, NewFlow(flow): NewFlow) -> Result<Bare<FlowView, 201>> {
+    Ok(Bare(flows::create(&call, flow).await?.into()))
+}
+
+async fn show(call: Call, (): ()) -> Result<Bare<FlowView>> {
+    Ok(Bare(flows::get(&call, call.path.get("flow")).await?.into()))
+}
+
+async fn update(call: Call, Patch(edit): Patch<Flow>) -> Result<Bare<FlowView>> {
+    Ok(Bare(flows::update(&call, call.path.get("flow"), &edit).await?.into()))
+}
+
+async fn delete(call: Call, (): ()) -> Result<NoContent> {
+    flows::delete(&call, call.path.get("flow")).await.map(|()| NoContent)
+}

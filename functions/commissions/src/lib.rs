@@ -1,0 +1,30 @@
+//! Programs, flows and products, and the preview that tries an order against them.
+
+mod flows;
+mod products;
+mod program_view;
+mod programs;
+
+use std::sync::LazyLock;
+
+use tributary_app::throttle::RateGroup;
+use tributary_app::views::OrderView;
+use tributary_app::{App, Result, conversions};
+use tributary_domain::business::Permission::OrdersRead;
+use tributary_domain::order::Preview;
+use tributary_web::{Body, Call, Data, Request, Response, Route};
+
+pub static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
+    let preview =
+        Route::new("POST /v1/commissions/preview", OrdersRead, "Price an order without storing it", preview);
+    let routes = [programs::routes, flows::routes, products::routes].into_iter().flat_map(|routes| routes());
+    routes.chain([preview.limited_as(RateGroup::Read)]).collect()
+});
+
+pub async fn handle(app: App, request: Request) -> Response {
+    tributary_web::serve(&ROUTES, app, request).await
+}
+
+async fn preview(call: Call, Body(Preview(conversion)): Body<Preview>) -> Result<Data<OrderView>> {
+    Ok(Data::new(conversions::preview(&call, &conversion).await?.into()))
+}

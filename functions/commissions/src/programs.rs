@@ -1,0 +1,70 @@
+use tributary_app::programs::{self, ProgramStats};
+use tributary_app::totals::InCurrency;
+use tributary_app::{Cx, Result};
+use tributary_domain::business::Permission::{ReportsRead, SettingsRead, SettingsWrite};
+use tributary_domain::input::choice;
+use tributary_domain::inputs;
+use tributary_domain::period::DayFilter;
+use tributary_domain::program::{Program, ProgramStatus};
+use tributary_web::{Access, Bare, Body, Call, Patch, Query, Route};
+
+use crate::program_view::{ProgramView, PublicProgram};
+
+pub fn routes() -> Vec<Route> {
+    vec![
+        Route::new("GET /affiliate/programs", SettingsRead, "List programs", list),
+        Route::new("POST /affiliate/programs", SettingsWrite, "Create a program", create),
+        Route::new("GET /affiliate/programs/{name}", SettingsRead, "Read a program", show),
+        Route::new("PUT /affiliate/programs/{name}", SettingsWrite, "Merge changes into a program", update),
+        Route::new(
+            "GET /client/affiliate/programs",
+            Access::ANY_KEY,
+            "List the programs that can be joined",
+            list_public,
+        ),
+        Route::new("GET /affiliate/stats/program/{name}", ReportsRead, "Read a program's stats", stats),
+    ]
+}
+
+inputs! {
+    struct WithStatus {
+        status: Option<ProgramStatus> = nullable(choice()),
+    }
+}
+
+async fn views(cx: &Cx, programs: Vec<Program>) -> Result<Vec<ProgramView>> {
+    let stats = programs::stats(cx, &programs, DayFilter::default(), cx.business.currency).await?;
+    Ok(programs.into_iter().zip(stats).map(|(program, stats)| ProgramView::new(program, stats)).collect())
+}
+
+async fn view<const STATUS: u16>(cx: &Cx, program: Program) -> Result<Bare<ProgramView, STATUS>> {
+    Ok(Bare(views(cx, vec![program]).await?.remove(0)))
+}
+
+async fn list(call: Call, Query(filter): Query<WithStatus>) -> Result<Bare<Vec<ProgramView>>> {
+    views(&call, programs::list(&call, filter.status).await?).await.map(Bare)
+}
+
+async fn create(call: Call, Body(program): Body<Program>) -> Result<Bare<ProgramView, 201>> {
+    view(&call, programs::create(&call, program).await?).await
+}
+
+async fn show(call: Call, (): ()) -> Result<Bare<ProgramView>> {
+    view(&call, programs::get(&call, call.path.get("name")).await?).await
+}
+
+async fn update(call: Call, Patch(edit): Patch<Program>) -> Result<Bare<ProgramView>> {
+    view(&call, programs::update(&call, call.path.get("name"), &edit).await?).await
+}
+
+async fn list_public(call: Call, (): ()) -> Result<Bare<Vec<PublicProgram>>> {
+    Ok(Bare(programs::list(&call, Some(ProgramStatus::Active)).await?.into_iter().map(Into::into).collect()))
+}
+
+async fn stats(
+    call: Call,
+    Query((days, InCurrency(currency))): Query<(DayFilter, InCurrency)>,
+) -> Result<Bare<ProgramStats>> {
+    let program = programs::get(&call, call.path.get("name")).await?;
+    Ok(Bare(programs::stats(&call, &[program], days, currency).await?.remove(0)))
+}

@@ -1,0 +1,47 @@
+use schemars::JsonSchema;
+use serde::Serialize;
+use tributary_app::Result;
+use tributary_app::integrations::{self, Hook};
+use tributary_domain::provider::Provider;
+use tributary_web::{Data, OpenCall, Route};
+
+pub fn routes() -> Vec<Route> {
+    let hook = |line, summary, provider, header| {
+        Route::open(line, summary, move |call, ()| receive(call, provider, header))
+    };
+    vec![
+        hook(
+            "POST /hooks/stripe/{business}",
+            "Take an event signed by Stripe",
+            Provider::Stripe,
+            "stripe-signature",
+        ),
+        hook(
+            "POST /hooks/shopify/{business}",
+            "Take an event signed by Shopify",
+            Provider::Shopify,
+            "x-shopify-hmac-sha256",
+        ),
+    ]
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Stored {
+    event_id: String,
+}
+
+async fn receive(
+    OpenCall { app, request, path }: OpenCall,
+    provider: Provider,
+    signature_header: &str,
+) -> Result<Data<Stored>> {
+    let cx = app.open_by_slug(path.get("business"), request.trace.clone()).await?;
+    let (signature, topic) = (request.header(signature_header), request.header("x-shopify-topic"));
+    let hook = Hook {
+        provider,
+        signature: signature.unwrap_or_default(),
+        topic: topic.unwrap_or_default(),
+        body: &request.body,
+    };
+    Ok(Data::new(Stored { event_id: integrations::receive(&cx, hook).await?.id }))
+}

@@ -1,0 +1,12 @@
+//! Sends one child message for each affiliate of a link batch.
+
+use tributary_app::worker::{self, SqsBatchResponse, SqsEvent};
+use tributary_app::{App, Work, batches};
+
+pub async fn handle(app: App, event: SqsEvent) -> SqsBatchResponse {
+    worker::each(&app, event, |cx, work| async move {
+        let Work::FanOut(batch) = work else { return Err(worker::misdirected()) };
+        batches::fan_out(&cx, batch).await
+    })
+    .await
+}

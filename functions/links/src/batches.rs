@@ -1,0 +1,71 @@
+use schemars::JsonSchema;
+use serde::Serialize;
+use tributary_app::views::{BatchView, ResultsWanted};
+use tributary_app::{Result, batches};
+use tributary_domain::batch::{Batch, BatchScope, LinksForAll, Progress};
+use tributary_domain::business::Permission::{AffiliatesRead, AffiliatesWrite};
+use tributary_domain::denial::Denial;
+use tributary_domain::ids::BatchId;
+use tributary_web::{Accepted, Body, Call, Data, Query, Route};
+
+pub fn routes() -> Vec<Route> {
+    vec![
+        Route::new(
+            "POST /v1/links/bulk-all-affiliates",
+            AffiliatesWrite,
+            "Create the same links for every active affiliate",
+            start,
+        ),
+        Route::new("GET /v1/link-batches/{id}", AffiliatesRead, "Read a batch's progress and results", show),
+        Route::new(
+            "GET /v1/affiliates/{id}/link-batches/{batch_id}",
+            AffiliatesRead,
+            "Read one affiliate's batch",
+            show_own,
+        ),
+    ]
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Queued {
+    batch_id: BatchId,
+    scope: BatchScope,
+    status: Progress,
+    total_affiliates: u64,
+    total_items: u64,
+    status_url: String,
+}
+
+impl From<Batch> for Queued {
+    fn from(Batch { id, scope, status, affiliate_id, affiliates, templates, .. }: Batch) -> Self {
+        let owner = affiliate_id.map(|affiliate| format!("/affiliates/{affiliate}")).unwrap_or_default();
+        let status_url = format!("/v1{owner}/link-batches/{id}");
+        Self {
+            batch_id: id,
+            scope,
+            status,
+            total_affiliates: affiliates,
+            total_items: affiliates * templates,
+            status_url,
+        }
+    }
+}
+
+async fn start(call: Call, Body(request): Body<LinksForAll>) -> Result<Accepted<Queued>> {
+    Ok(Accepted::saying(
+        "Bulk creation queued for all affiliates.",
+        batches::start_for_all(&call, &request).await?.into(),
+    ))
+}
+
+async fn show(call: Call, Query(wanted): Query<ResultsWanted>) -> Result<Data<BatchView>> {
+    BatchView::load(&call, batches::get(&call, call.id()?).await?, wanted).await.map(Data::new)
+}
+
+async fn show_own(call: Call, (): ()) -> Result<Data<BatchView>> {
+    let state = batches::get(&call, call.id_named("batch_id")?).await?;
+    if state.batch.affiliate_id != Some(call.id()?) {
+        return Err(Denial::NotFound("Batch").into());
+    }
+    BatchView::load(&call, state, ResultsWanted::default()).await.map(Data::new)
+}

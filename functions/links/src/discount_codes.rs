@@ -1,0 +1,79 @@
+use schemars::JsonSchema;
+use serde::Serialize;
+use tributary_app::Result;
+use tributary_app::coupons::{self, CouponFilter};
+use tributary_app::listing::{Page, Paging};
+use tributary_app::throttle::RateGroup;
+use tributary_app::views::CouponView;
+use tributary_domain::business::Permission::{AffiliatesRead, AffiliatesWrite, ConversionsWrite};
+use tributary_domain::coupon::{Coupon, CouponRefusal};
+use tributary_domain::input::{amount, identifier};
+use tributary_domain::money::DecimalText;
+use tributary_domain::{Decimal, inputs};
+use tributary_web::{Access, Body, Call, Created, Csv, Data, NoContent, Patch, Query, Route, exports};
+
+pub fn routes() -> Vec<Route> {
+    let checkouts = Access(vec![AffiliatesRead, ConversionsWrite]);
+    vec![
+        Route::new("GET /v1/discount-codes", AffiliatesRead, "List discount codes", list),
+        Route::new("POST /v1/discount-codes", AffiliatesWrite, "Create a discount code", create),
+        Route::new(
+            "GET /v1/discount-codes/export",
+            AffiliatesRead,
+            "Export discount codes for the shop",
+            export,
+        )
+        .limited_as(RateGroup::Export),
+        Route::new("POST /v1/discount-codes/validate", checkouts, "Check a code at checkout", validate),
+        Route::new("GET /v1/discount-codes/{id}", AffiliatesRead, "Read a discount code", show),
+        Route::new("PATCH /v1/discount-codes/{id}", AffiliatesWrite, "Change a discount code", update),
+        Route::new("DELETE /v1/discount-codes/{id}", AffiliatesWrite, "Delete a discount code", delete),
+    ]
+}
+
+async fn list(
+    call: Call,
+    Query((filter, paging)): Query<(CouponFilter, Paging)>,
+) -> Result<Data<Page<CouponView>>> {
+    Ok(Data::new(coupons::list(&call, &filter, &paging).await?.map(|coupon| CouponView::new(&call, coupon))))
+}
+
+async fn create(call: Call, Body(coupon): Body<Coupon>) -> Result<Created<CouponView>> {
+    Ok(Created::new(CouponView::new(&call, coupons::create(&call, coupon).await?)))
+}
+
+async fn export(call: Call, Query(filter): Query<CouponFilter>) -> Result<Csv> {
+    exports::discount_codes(&call, &filter).await
+}
+
+async fn show(call: Call, (): ()) -> Result<Data<CouponView>> {
+    Ok(Data::new(CouponView::new(&call, coupons::get(&call, call.id()?).await?)))
+}
+
+async fn update(call: Call, Patch(edit): Patch<Coupon>) -> Result<Data<CouponView>> {
+    Ok(Data::new(CouponView::new(&call, coupons::update(&call, call.id()?, &edit).await?)))
+}
+
+async fn delete(call: Call, (): ()) -> Result<NoContent> {
+    coupons::delete(&call, call.id()?).await.map(|()| NoContent)
+}
+
+inputs! {
+    struct Checkout {
+        code: String = required(identifier()),
+        amount: Decimal = required(amount()),
+    }
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Validation {
+    valid: bool,
+    reason: Option<CouponRefusal>,
+    discount_amount: DecimalText,
+}
+
+async fn validate(call: Call, Body(checkout): Body<Checkout>) -> Result<Data<Validation>> {
+    let outcome = coupons::validate(&call, &checkout.code, checkout.amount).await?;
+    let discount_amount = call.business.currency.text(outcome.unwrap_or_default());
+    Ok(Data::new(Validation { valid: outcome.is_ok(), reason: outcome.err(), discount_amount }))
+}

@@ -1,0 +1,104 @@
+use tributary_app::links::{self, LinkFilter, LinkStats};
+use tributary_app::listing::{Page, Paging};
+use tributary_app::views::LinkView;
+use tributary_app::{Result, affiliates, batches};
+use tributary_domain::batch::LinksForOne;
+use tributary_domain::business::Permission::{AffiliatesRead, AffiliatesWrite};
+use tributary_domain::denial::Denial;
+use tributary_domain::input::{Context, boolean, schema_of};
+use tributary_domain::inputs;
+use tributary_domain::link::LinkTemplate;
+use tributary_web::{
+    Accepted, Body, Call, Created, Data, Described, Either, Extract, NoContent, Patch, Query, Request, Route,
+};
+
+use crate::batches::Queued;
+
+pub fn routes() -> Vec<Route> {
+    vec![
+        Route::new("GET /v1/links", AffiliatesRead, "List links", list),
+        Route::new("GET /v1/links/stats", AffiliatesRead, "Count links and their clicks", stats),
+        Route::new("GET /v1/links/{id}", AffiliatesRead, "Read a link", show),
+        Route::new("PATCH /v1/links/{id}", AffiliatesWrite, "Change a link", update),
+        Route::new("DELETE /v1/links/{id}", AffiliatesWrite, "Delete a link", delete),
+        Route::new("GET /v1/affiliates/{id}/links", AffiliatesRead, "List an affiliate's links", list_own),
+        Route::new(
+            "POST /v1/affiliates/{id}/links",
+            AffiliatesWrite,
+            "Create a link, or with bulk_create a batch of them",
+            create,
+        ),
+    ]
+}
+
+inputs! {
+    struct Mode {
+        bulk_create: bool = optional(boolean()),
+    }
+}
+
+enum NewLinks {
+    One(Box<LinkTemplate>),
+    Many(LinksForOne),
+}
+
+impl Extract for NewLinks {
+    fn extract(request: &Request, context: Context) -> Result<Self, Denial> {
+        Ok(if Query::<Mode>::extract(request, context)?.0.bulk_create {
+            Self::Many(Body::extract(request, context)?.0)
+        } else {
+            Self::One(Box::new(Body::extract(request, context)?.0))
+        })
+    }
+
+    fn describe(described: &mut Described) {
+        Query::<Mode>::describe(described);
+        described.json(
+            [("anyOf", vec![schema_of::<LinkTemplate>(), schema_of::<LinksForOne>()])].into_iter().collect(),
+        );
+    }
+}
+
+async fn create(call: Call, new: NewLinks) -> Result<Either<Created<LinkView>, Accepted<Queued>>> {
+    Ok(match new {
+        NewLinks::One(template) => Either::First(Created::new(LinkView::new(
+            &call,
+            links::create(&call, call.id()?, &template).await?,
+        ))),
+        NewLinks::Many(request) => Either::Second(Accepted::saying(
+            "Bulk creation queued.",
+            batches::start_for_one(&call, call.id()?, &request).await?.into(),
+        )),
+    })
+}
+
+async fn list(
+    call: Call,
+    Query((filter, paging)): Query<(LinkFilter, Paging)>,
+) -> Result<Data<Page<LinkView>>> {
+    Ok(Data::new(links::list(&call, &filter, &paging).await?.map(|link| LinkView::new(&call, link))))
+}
+
+async fn list_own(
+    call: Call,
+    Query((filter, paging)): Query<(LinkFilter, Paging)>,
+) -> Result<Data<Page<LinkView>>> {
+    let affiliate_id = Some(affiliates::get(&call, call.id()?).await?.id);
+    list(call, Query((LinkFilter { affiliate_id, ..filter }, paging))).await
+}
+
+async fn stats(call: Call, (): ()) -> Result<Data<LinkStats>> {
+    links::stats(&call).await.map(Data::new)
+}
+
+async fn show(call: Call, (): ()) -> Result<Data<LinkView>> {
+    Ok(Data::new(LinkView::new(&call, links::get(&call, call.id()?).await?)))
+}
+
+async fn update(call: Call, Patch(edit): Patch<LinkTemplate>) -> Result<Data<LinkView>> {
+    Ok(Data::new(LinkView::new(&call, links::update(&call, call.id()?, &edit).await?)))
+}
+
+async fn delete(call: Call, (): ()) -> Result<NoContent> {
+    links::delete(&call, call.id()?).await.map(|()| NoContent)
+}

@@ -1,0 +1,94 @@
+use schemars::JsonSchema;
+use serde::Serialize;
+use tributary_app::links::rules::{self, CountedRule};
+use tributary_app::{Cx, Result};
+use tributary_domain::business::Permission::{AffiliatesRead, AffiliatesWrite};
+use tributary_domain::commission::{LinkRule, RuleStatus};
+use tributary_domain::ids::RuleId;
+use tributary_domain::money::DecimalNumber;
+use tributary_domain::time::Timestamp;
+use tributary_web::{Body, Call, Created, Data, NoContent, Patch, Route};
+
+pub fn routes() -> Vec<Route> {
+    vec![
+        Route::new(
+            "GET /v1/links/{id}/commission-rules",
+            AffiliatesRead,
+            "List a link's rules, the strongest first",
+            list,
+        ),
+        Route::new("POST /v1/links/{id}/commission-rules", AffiliatesWrite, "Add a rule to a link", create),
+        Route::new(
+            "PATCH /v1/links/{id}/commission-rules/{rule_id}",
+            AffiliatesWrite,
+            "Change a link's rule",
+            update,
+        ),
+        Route::new(
+            "DELETE /v1/links/{id}/commission-rules/{rule_id}",
+            AffiliatesWrite,
+            "Delete a link's rule",
+            delete,
+        ),
+    ]
+}
+
+#[derive(Serialize, JsonSchema)]
+struct RuleView {
+    id: RuleId,
+    label: Option<String>,
+    commission_rate: DecimalNumber,
+    priority: u64,
+    valid_from: Option<Timestamp>,
+    valid_until: Option<Timestamp>,
+    max_conversions: Option<u64>,
+    conversion_count: u64,
+    is_active: bool,
+    status: RuleStatus,
+    created_at: Timestamp,
+}
+
+fn view(cx: &Cx, CountedRule { rule, uses }: CountedRule) -> RuleView {
+    let status = rule.status(uses, cx.now());
+    let LinkRule {
+        id,
+        label,
+        rate,
+        priority,
+        valid_from,
+        valid_until,
+        max_conversions,
+        is_active,
+        created_at,
+    } = rule;
+    let commission_rate = DecimalNumber::rate(rate);
+    RuleView {
+        id,
+        label,
+        commission_rate,
+        priority,
+        valid_from,
+        valid_until,
+        max_conversions,
+        conversion_count: uses,
+        is_active,
+        status,
+        created_at,
+    }
+}
+
+async fn list(call: Call, (): ()) -> Result<Data<Vec<RuleView>>> {
+    Ok(Data::new(rules::list(&call, call.id()?).await?.into_iter().map(|rule| view(&call, rule)).collect()))
+}
+
+async fn create(call: Call, Body(rule): Body<LinkRule>) -> Result<Created<RuleView>> {
+    Ok(Created::new(view(&call, rules::create(&call, call.id()?, rule).await?)))
+}
+
+async fn update(call: Call, Patch(edit): Patch<LinkRule>) -> Result<Data<RuleView>> {
+    Ok(Data::new(view(&call, rules::update(&call, call.id()?, call.id_named("rule_id")?, &edit).await?)))
+}
+
+async fn delete(call: Call, (): ()) -> Result<NoContent> {
+    rules::delete(&call, call.id()?, call.id_named("rule_id")?).await.map(|()| NoContent)
+}

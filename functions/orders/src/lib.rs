@@ -1,0 +1,52 @@
+//! Reading orders, and deciding on them.
+
+mod verdicts;
+
+use std::sync::LazyLock;
+
+use tributary_app::listing::{Page, Paging};
+use tributary_app::orders::{self, OrderFilter, OrderStats};
+use tributary_app::throttle::RateGroup;
+use tributary_app::totals::InCurrency;
+use tributary_app::views::{OrderSummary, OrderView};
+use tributary_app::{App, Result};
+use tributary_domain::business::Permission::OrdersRead;
+use tributary_domain::period::DayFilter;
+use tributary_web::{Call, Csv, Data, Query, Request, Response, Route, exports};
+
+pub static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
+    let reads = [
+        Route::new("GET /v1/orders", OrdersRead, "List orders", list),
+        Route::new("GET /v1/orders/stats", OrdersRead, "Sum orders and commission", stats),
+        Route::new("GET /v1/orders/export", OrdersRead, "Export up to 10,000 orders", export)
+            .limited_as(RateGroup::Export),
+        Route::new("GET /v1/orders/{id}", OrdersRead, "Read an order with its explanation and history", show),
+    ];
+    reads.into_iter().chain(verdicts::routes()).collect()
+});
+
+pub async fn handle(app: App, request: Request) -> Response {
+    tributary_web::serve(&ROUTES, app, request).await
+}
+
+async fn list(
+    call: Call,
+    Query((filter, paging)): Query<(OrderFilter, Paging)>,
+) -> Result<Data<Page<OrderSummary>>> {
+    Ok(Data::new(orders::list(&call, &filter, &paging).await?.map(|order| OrderSummary::from(&order))))
+}
+
+async fn stats(
+    call: Call,
+    Query((days, InCurrency(currency))): Query<(DayFilter, InCurrency)>,
+) -> Result<Data<OrderStats>> {
+    orders::stats(&call, days, currency).await.map(Data::new)
+}
+
+async fn export(call: Call, Query(filter): Query<OrderFilter>) -> Result<Csv> {
+    exports::orders(&call, &filter).await
+}
+
+async fn show(call: Call, (): ()) -> Result<Data<OrderView>> {
+    Ok(Data::new(orders::get(&call, call.id()?).await?.into()))
+}

@@ -1,0 +1,83 @@
+use schemars::JsonSchema;
+use serde::Serialize;
+use tributary_app::Result;
+use tributary_app::listing::{Page, Paging};
+use tributary_app::payouts::{self, Completion, PayoutFilter, PayoutRequest, Statement};
+use tributary_app::views::{BalanceView, EntryView, PayoutView};
+use tributary_domain::business::Permission::{PayoutsRead, PayoutsWrite};
+use tributary_domain::input::text;
+use tributary_domain::payout::Recipient;
+use tributary_domain::{inputs, limits};
+use tributary_web::{Body, Call, Created, Data, Query, Route};
+
+pub fn routes() -> Vec<Route> {
+    vec![
+        Route::new("GET /v1/payouts", PayoutsRead, "List payouts", list),
+        Route::new("POST /v1/payouts", PayoutsWrite, "Make a payout", create),
+        Route::new("GET /v1/payouts/{id}", PayoutsRead, "Read a payout", show),
+        Route::new(
+            "GET /v1/payouts/{id}/statement",
+            PayoutsRead,
+            "Read a payout's recipient, and the entries since the one before",
+            statement,
+        ),
+        Route::new("POST /v1/payouts/{id}/complete", PayoutsWrite, "Mark a payout paid", complete),
+        Route::new(
+            "POST /v1/payouts/{id}/fail",
+            PayoutsWrite,
+            "Mark a payout failed, which makes its money available again",
+            fail,
+        ),
+    ]
+}
+
+async fn list(
+    call: Call,
+    Query((filter, paging)): Query<(PayoutFilter, Paging)>,
+) -> Result<Data<Page<PayoutView>>> {
+    Ok(Data::new(payouts::list(&call, &filter, &paging).await?.map(Into::into)))
+}
+
+async fn create(call: Call, Body(request): Body<PayoutRequest>) -> Result<Created<PayoutView>> {
+    Ok(Created::new(payouts::create(&call, &request).await?.into()))
+}
+
+async fn show(call: Call, (): ()) -> Result<Data<PayoutView>> {
+    Ok(Data::new(payouts::get(&call, call.id()?).await?.into()))
+}
+
+#[derive(Serialize, JsonSchema)]
+struct StatementView {
+    payout: PayoutView,
+    /// As it stood when the payout was made. Null once erased.
+    recipient: Option<Recipient>,
+    opening_balance: BalanceView,
+    /// Oldest first, ending in the payout's own.
+    entries: Vec<EntryView>,
+    closing_balance: BalanceView,
+}
+
+async fn statement(call: Call, (): ()) -> Result<Data<StatementView>> {
+    let Statement { payout: named, opening, entries } = payouts::statement(&call, call.id()?).await?;
+    Ok(Data::new(StatementView {
+        recipient: payouts::recipient(&call, &named.payout)?,
+        opening_balance: BalanceView::new(opening, named.payout.currency),
+        entries: entries.into_iter().map(Into::into).collect(),
+        closing_balance: BalanceView::new(named.payout.closing, named.payout.currency),
+        payout: named.into(),
+    }))
+}
+
+async fn complete(call: Call, Body(completion): Body<Completion>) -> Result<Data<PayoutView>> {
+    Ok(Data::new(payouts::complete(&call, call.id()?, &completion).await?.into()))
+}
+
+inputs! {
+    struct Failure {
+        reason: Option<String> = nullable(text(limits::NOTE_CHARS)),
+    }
+}
+
+async fn fail(call: Call, Body(failure): Body<Failure>) -> Result<Data<PayoutView>> {
+    Ok(Data::new(payouts::fail(&call, call.id()?, failure.reason.as_deref()).await?.into()))
+}

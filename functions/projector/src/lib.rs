@@ -1,0 +1,16 @@
+//! Folds a batch of change records into the totals.
+
+use tributary_app::worker::{self, Intake, SqsBatchResponse, SqsEvent};
+use tributary_app::{App, Result, Work, projector};
+
+pub async fn handle(app: App, event: SqsEvent) -> SqsBatchResponse {
+    worker::run(&app, event, Intake { group: 100, parallel: 4 }, |cx, messages| async move {
+        let change = |work| if let Work::Fold(id) = work { Ok(id) } else { Err(worker::misdirected()) };
+        projector::fold(
+            &cx,
+            &messages.into_iter().map(|message| change(message.work)).collect::<Result<Vec<_>>>()?,
+        )
+        .await
+    })
+    .await
+}

@@ -1,0 +1,73 @@
+//! The public side: redirects, and the tracker with its endpoint.
+
+mod tracker;
+
+use http::{Method, StatusCode};
+use tributary_app::App;
+use tributary_app::clicks::{self, Visitor};
+use tributary_domain::denial::Denial;
+use tributary_web::{Request, Response, failure, observe, respond};
+
+pub use self::tracker::ROUTES;
+
+pub async fn handle(app: App, request: Request) -> Response {
+    if request.path == "/t/click" {
+        return tracker::click(app, request).await;
+    }
+    observe(request, |request| async move {
+        match request.path.strip_prefix("/r/") {
+            _ if !matches!(request.method, Method::GET | Method::HEAD) => {
+                failure(Denial::MethodNotAllowed.into())
+            }
+            Some(slug) => redirect(&app, slug, &request).await,
+            None => tracker::script(),
+        }
+    })
+    .await
+}
+
+/// Browsers announce a prefetch or a preview in one of these.
+fn is_speculative(request: &Request) -> bool {
+    let purposes =
+        ["sec-purpose", "purpose", "x-purpose", "x-moz"].into_iter().filter_map(|name| request.header(name));
+    purposes
+        .map(str::to_ascii_lowercase)
+        .any(|purpose| ["prefetch", "prerender", "preview"].iter().any(|word| purpose.contains(word)))
+}
+
+async fn redirect(app: &App, slug: &str, request: &Request) -> Response {
+    let visitor = Visitor {
+        address: &request.source_ip,
+        user_agent: request.header("user-agent").unwrap_or_default(),
+        referrer: request.header("referer"),
+        query: &request.query,
+        counts: request.method == Method::GET && !is_speculative(request),
+    };
+    match clicks::follow(app, slug, visitor, &request.trace).await {
+        Ok(Some(location)) => {
+            respond(StatusCode::FOUND, &[("location", &location), ("cache-control", "no-store")], "")
+        }
+        Ok(None) => {
+            page(StatusCode::NOT_FOUND, "Link not found", "This link does not exist, or is no longer in use.")
+        }
+        Err(error) => {
+            tracing::error!(%error, "a link could not be read");
+            let mut response =
+                page(StatusCode::SERVICE_UNAVAILABLE, "Try again", "This link cannot be opened just now.");
+            response.headers_mut().insert("retry-after", 1.into());
+            response
+        }
+    }
+}
+
+fn page(status: StatusCode, title: &str, text: &str) -> Response {
+    let headers = [
+        ("content-type", "text/html; charset=utf-8"),
+        ("cache-control", "no-store"),
+        ("content-security-policy", "default-src 'none'"),
+    ];
+    let head = format!(
+        r#"<!doctype html><html lang="en"><meta name="viewport" content="width=device-width"><title>{title}</title>"#
+    );
+    respond(status, &headers, format!("{head}<main><h1>{title}</h1><p>{text}</p></main></html>"))
+}

@@ -1,0 +1,145 @@
+//! Reports.
+
+mod payouts;
+
+use std::sync::LazyLock;
+
+use schemars::JsonSchema;
+use serde::Serialize;
+use tributary_app::reports::{
+    self, CampaignClicks, Chart, Granularity, Headline, Performance, Range, TopAffiliates,
+};
+use tributary_app::throttle::RateGroup;
+use tributary_app::totals::{Currencies, InCurrency};
+use tributary_app::{App, Cx, Result};
+use tributary_domain::business::Permission::{AffiliatesRead, ReportsRead};
+use tributary_domain::input::{Fields, Input, choice, integer};
+use tributary_domain::inputs;
+use tributary_domain::period::DayFilter;
+use tributary_domain::tally::Scope;
+use tributary_web::exports::{self, Sections};
+use tributary_web::{Call, Csv, Data, Items, Query, Request, Response, Route};
+
+const DEFAULT_LIMIT: usize = 10;
+
+pub static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
+    vec![
+        Route::new("GET /v1/reports/stats", ReportsRead, "Headline figures with their trends", stats),
+        Route::new("GET /v1/reports/commission-chart", ReportsRead, "Commission over time", chart),
+        Route::new(
+            "GET /v1/reports/top-affiliates",
+            ReportsRead,
+            "Affiliates by what they earned",
+            top_affiliates,
+        ),
+        Route::new("GET /v1/reports/clicks-by-campaign", ReportsRead, "Campaigns by their clicks", campaigns),
+        Route::new(
+            "GET /v1/reports/payouts",
+            ReportsRead,
+            "Payouts by the day they were paid or made",
+            payouts::list,
+        ),
+        Route::new("GET /v1/reports/export", ReportsRead, "All reports in one file", export)
+            .limited_as(RateGroup::Export),
+        Route::new(
+            "GET /v1/affiliates/{id}/stats",
+            AffiliatesRead,
+            "One affiliate's orders, clicks and commission",
+            performance,
+        ),
+    ]
+});
+
+pub async fn handle(app: App, request: Request) -> Response {
+    tributary_web::serve(&ROUTES, app, request).await
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Filters {
+    from: String,
+    to: String,
+}
+
+/// A report, with the days and the currency that it covers.
+#[derive(Serialize, JsonSchema)]
+#[schemars(inline)]
+pub(crate) struct Report<T> {
+    #[serde(flatten)]
+    content: T,
+    filters: Filters,
+    #[serde(flatten)]
+    currencies: Currencies,
+}
+
+async fn report<T>(cx: &Cx, range: Range, what: &str, content: T) -> Result<Data<Report<T>>> {
+    let filters = Filters { from: range.days.from.to_string(), to: range.days.to.to_string() };
+    Ok(Data::saying(
+        format!("{what} retrieved."),
+        Report { content, filters, currencies: reports::currencies(cx, range.currency).await? },
+    ))
+}
+
+inputs! {
+    struct Buckets {
+        granularity: Granularity = optional(choice()),
+    }
+
+    struct Top {
+        limit: Option<usize> = nullable(integer(1, 50)),
+    }
+}
+
+async fn stats(call: Call, Query(range): Query<Range>) -> Result<Data<Report<Headline>>> {
+    report(&call, range, "Report statistics", reports::headline(&call, range).await?).await
+}
+
+async fn chart(call: Call, Query((range, buckets)): Query<(Range, Buckets)>) -> Result<Data<Report<Chart>>> {
+    report(
+        &call,
+        range,
+        "Commission chart data",
+        reports::chart(&call, &Scope::Business, range, buckets.granularity).await?,
+    )
+    .await
+}
+
+async fn top_affiliates(
+    call: Call,
+    Query((range, top)): Query<(Range, Top)>,
+) -> Result<Data<Report<TopAffiliates>>> {
+    report(
+        &call,
+        range,
+        "Top affiliates",
+        reports::top_affiliates(&call, range, top.limit.unwrap_or(DEFAULT_LIMIT)).await?,
+    )
+    .await
+}
+
+async fn campaigns(
+    call: Call,
+    Query((range, top)): Query<(Range, Top)>,
+) -> Result<Data<Report<Items<CampaignClicks>>>> {
+    let items = reports::clicks_by_campaign(&call, range.days, top.limit.unwrap_or(DEFAULT_LIMIT)).await?;
+    report(&call, range, "Clicks by campaign", Items { items }).await
+}
+
+async fn export(call: Call, Query((range, sections)): Query<(Range, Sections)>) -> Result<Csv> {
+    exports::report(&call, range, &sections).await
+}
+
+#[derive(Default)]
+struct Dates(DayFilter);
+
+impl Input for Dates {
+    fn read(&mut self, f: &Fields) {
+        self.0.read_named(f, "date_from", "date_to");
+    }
+}
+
+async fn performance(
+    call: Call,
+    Query((Dates(days), InCurrency(currency))): Query<(Dates, InCurrency)>,
+) -> Result<Data<Performance>> {
+    reports::performance(&call, call.id()?, days, currency).await.map(Data::new)
+}

@@ -1,0 +1,61 @@
+use schemars::JsonSchema;
+use serde::Serialize;
+use tributary_app::Result;
+use tributary_app::listing::{Page, Paging};
+use tributary_app::payouts::{self, NamedPayout, PayoutFilter};
+use tributary_app::reports::Range;
+use tributary_domain::ids::{AffiliateId, PayoutId};
+use tributary_domain::input::{Fields, Input};
+use tributary_domain::money::{Currency, DecimalNumber};
+use tributary_domain::payout::PayoutStatus;
+use tributary_domain::time::Timestamp;
+use tributary_web::{Call, Data, Query};
+
+use crate::{Report, report};
+
+/// This report pages by 15.
+#[derive(Default)]
+pub struct ShortPages(Paging);
+
+impl Input for ShortPages {
+    fn read(&mut self, f: &Fields) {
+        self.0.per_page = 15;
+        self.0.read(f);
+    }
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct ReportedPayout {
+    id: PayoutId,
+    affiliate_id: AffiliateId,
+    affiliate_name: String,
+    amount: DecimalNumber,
+    currency: Currency,
+    /// `paypal`, `bank_transfer` or `other`.
+    method: Option<&'static str>,
+    status: PayoutStatus,
+    reference: Option<String>,
+    paid_at: Option<Timestamp>,
+    created_at: Timestamp,
+}
+
+pub async fn list(
+    call: Call,
+    Query((range, filter, ShortPages(paging))): Query<(Range, PayoutFilter, ShortPages)>,
+) -> Result<Data<Report<Page<ReportedPayout>>>> {
+    let page = payouts::reported(&call, &filter, range.days, &paging).await?.map(
+        |NamedPayout { payout, affiliate_name }| ReportedPayout {
+            id: payout.id,
+            affiliate_id: payout.affiliate_id,
+            affiliate_name,
+            amount: payout.currency.number(payout.amount),
+            currency: payout.currency,
+            method: payout.method.report_name(),
+            status: payout.status,
+            reference: payout.reference,
+            paid_at: payout.paid_at,
+            created_at: payout.created_at,
+        },
+    );
+    report(&call, range, "Payouts", page).await
+}

@@ -1,0 +1,125 @@
+use schemars::JsonSchema;
+use serde::Serialize;
+use tributary_app::listing::{Page, Paging};
+use tributary_app::{Cx, Result, integrations};
+use tributary_domain::business::Permission::{SettingsRead, SettingsWrite};
+use tributary_domain::denial::Denial;
+use tributary_domain::input::choice;
+use tributary_domain::inputs;
+use tributary_domain::integration::{Integration, IntegrationInput, Outcome, ProviderEvent};
+use tributary_domain::provider::Provider;
+use tributary_domain::time::Timestamp;
+use tributary_web::{Accepted, Body, Call, Data, NoContent, Query, Route};
+
+pub fn routes() -> Vec<Route> {
+    let routes = [
+        Route::new(
+            "GET /v1/integrations/{provider}",
+            SettingsRead,
+            "Read an integration, without its secret",
+            show,
+        ),
+        Route::new("PUT /v1/integrations/{provider}", SettingsWrite, "Turn a provider's hook on", connect),
+        Route::new(
+            "DELETE /v1/integrations/{provider}",
+            SettingsWrite,
+            "Turn a provider's hook off",
+            disconnect,
+        ),
+        Route::new(
+            "GET /v1/integrations/{provider}/events",
+            SettingsRead,
+            "List what became of recent events",
+            events,
+        ),
+        Route::new(
+            "POST /v1/integrations/{provider}/events/{event}/replay",
+            SettingsWrite,
+            "Have a kept event read again",
+            replay,
+        ),
+    ];
+    routes.map(|route| route.choosing::<Provider>("provider")).into()
+}
+
+fn provider(call: &Call) -> Result<Provider, Denial> {
+    call.choice("provider").ok_or(Denial::NotFound("Provider"))
+}
+
+#[derive(Serialize, JsonSchema)]
+struct IntegrationView {
+    provider: Provider,
+    /// Where the provider is to send its events.
+    hook_url: String,
+    allow_test: bool,
+    updated_at: Timestamp,
+}
+
+fn view(cx: &Cx, Integration { provider, allow_test, updated_at, .. }: Integration) -> Data<IntegrationView> {
+    Data::new(IntegrationView {
+        provider,
+        hook_url: cx.url(&format!("/hooks/{provider}/{}", cx.business.slug)),
+        allow_test,
+        updated_at,
+    })
+}
+
+async fn show(call: Call, (): ()) -> Result<Data<IntegrationView>> {
+    Ok(view(&call, integrations::get(&call, provider(&call)?).await?))
+}
+
+async fn connect(call: Call, Body(input): Body<IntegrationInput>) -> Result<Data<IntegrationView>> {
+    Ok(view(&call, integrations::connect(&call, provider(&call)?, &input).await?))
+}
+
+async fn disconnect(call: Call, (): ()) -> Result<NoContent> {
+    integrations::disconnect(&call, provider(&call)?).await.map(|()| NoContent)
+}
+
+#[derive(Serialize, JsonSchema)]
+struct EventView {
+    id: String,
+    r#type: String,
+    status: Outcome,
+    reason: Option<String>,
+    order_id: Option<String>,
+    test: bool,
+    replayable: bool,
+    received_at: Timestamp,
+}
+
+impl From<ProviderEvent> for EventView {
+    fn from(
+        ProviderEvent { id, kind, is_test, body, outcome, reason, order_id, received_at, .. }: ProviderEvent,
+    ) -> Self {
+        Self {
+            id,
+            r#type: kind,
+            status: outcome,
+            reason,
+            order_id,
+            test: is_test,
+            replayable: body.is_some(),
+            received_at,
+        }
+    }
+}
+
+inputs! {
+    struct WithStatus {
+        status: Option<Outcome> = nullable(choice()),
+    }
+}
+
+async fn events(
+    call: Call,
+    Query((filter, paging)): Query<(WithStatus, Paging)>,
+) -> Result<Data<Page<EventView>>> {
+    Ok(Data::new(
+        integrations::events(&call, provider(&call)?, filter.status, &paging).await?.map(Into::into),
+    ))
+}
+
+async fn replay(call: Call, (): ()) -> Result<Accepted<EventView>> {
+    Ok(Accepted::new(integrations::replay(&call, provider(&call)?, call.path.get("event")).await?.into()))
+}

@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    tributary_web::lambda::serve(tributary_settings::handle)
+}

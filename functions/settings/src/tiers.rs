@@ -1,0 +1,88 @@
+use schemars::JsonSchema;
+use serde::Serialize;
+use tributary_app::{Cx, Result, settings};
+use tributary_domain::business::Permission::{SettingsRead, SettingsWrite};
+use tributary_domain::commission::AmountTier;
+use tributary_domain::ids::TierId;
+use tributary_domain::money::DecimalText;
+use tributary_web::{Body, Call, Created, Data, NoContent, Route};
+
+pub fn routes() -> Vec<Route> {
+    vec![
+        Route::new(
+            "GET /v1/settings/commission-tiers",
+            SettingsRead,
+            "List the business's and the platform's tiers",
+            list,
+        ),
+        Route::new("POST /v1/settings/commission-tiers", SettingsWrite, "Add a tier", create),
+        Route::new("PUT /v1/settings/commission-tiers/{id}", SettingsWrite, "Replace a tier", replace),
+        Route::new("DELETE /v1/settings/commission-tiers/{id}", SettingsWrite, "Delete a tier", delete),
+        Route::new(
+            "POST /v1/settings/commission-tiers/reset",
+            SettingsWrite,
+            "Delete all of the business's tiers",
+            reset,
+        ),
+    ]
+}
+
+#[derive(Serialize, JsonSchema)]
+struct TierRange {
+    min_amount: DecimalText,
+    max_amount: Option<DecimalText>,
+    rate: DecimalText,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct TierView {
+    id: TierId,
+    sort_order: usize,
+    #[serde(flatten)]
+    range: TierRange,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Tiers {
+    using_custom: bool,
+    platform_tiers: Vec<TierRange>,
+    business_tiers: Vec<TierView>,
+}
+
+fn range(cx: &Cx, tier: &AmountTier) -> TierRange {
+    let money = |amount| cx.business.currency.text(amount);
+    TierRange {
+        min_amount: money(tier.min_amount),
+        max_amount: tier.max_amount.map(money),
+        rate: DecimalText::rate(tier.rate),
+    }
+}
+
+fn view(cx: &Cx, (sort_order, tier): (usize, AmountTier)) -> TierView {
+    TierView { id: tier.id, sort_order, range: range(cx, &tier) }
+}
+
+async fn list(call: Call, (): ()) -> Result<Data<Tiers>> {
+    let own = &call.config().await?.general.tiers;
+    Ok(Data::new(Tiers {
+        using_custom: !own.is_empty(),
+        platform_tiers: call.app.platform.tiers.iter().map(|tier| range(&call, tier)).collect(),
+        business_tiers: own.iter().copied().enumerate().map(|tier| view(&call, tier)).collect(),
+    }))
+}
+
+async fn create(call: Call, Body(tier): Body<AmountTier>) -> Result<Created<TierView>> {
+    Ok(Created::new(view(&call, settings::create_tier(&call, tier).await?)))
+}
+
+async fn replace(call: Call, Body(tier): Body<AmountTier>) -> Result<Data<TierView>> {
+    Ok(Data::new(view(&call, settings::replace_tier(&call, call.id()?, tier).await?)))
+}
+
+async fn delete(call: Call, (): ()) -> Result<NoContent> {
+    settings::delete_tier(&call, call.id()?).await.map(|()| NoContent)
+}
+
+async fn reset(call: Call, (): ()) -> Result<Data<()>> {
+    Ok(Data::saying("Commission tiers reset to platform defaults.", settings::reset_tiers(&call).await?))
+}

@@ -1,0 +1,132 @@
+//! The names that must be unique: an email within a program, and codes within a business.
+
+use tributary_domain::affiliate::{Affiliate, Profile};
+use tributary_domain::business::slugify;
+use tributary_domain::denial::Denial;
+use tributary_domain::ids::{AffiliateId, PersonId};
+use tributary_store::records::{Person, Pointer};
+use tributary_store::{At, Draft, Key, keys};
+
+use crate::{Cx, Result, random_text};
+
+/// A name that has this many bearers gets the affiliate's id as its number instead.
+const NUMBERED_NAMESAKES: u32 = 100;
+
+pub(crate) fn person_key(cx: &Cx, email: &str) -> At<Person> {
+    keys::person(cx.t, &cx.keyring().digest("person", email.trim().to_lowercase()))
+}
+
+fn stem(profile: &Profile) -> String {
+    slugify(&profile.name, 80).unwrap_or_else(|| "affiliate".into())
+}
+
+/// What enrolling this profile will most likely read.
+pub(crate) fn likely_keys(cx: &Cx, profile: &Profile) -> Vec<Key> {
+    let codes = [&profile.referral_code, &profile.tracking_id, &stem(profile)]
+        .map(|code| keys::affiliate_code(cx.t, code).key());
+    codes.into_iter().chain([person_key(cx, &profile.email).key()]).collect()
+}
+
+fn codes(affiliate: &Affiliate) -> [String; 2] {
+    [affiliate.profile.referral_code.to_lowercase(), affiliate.profile.tracking_id.to_lowercase()]
+}
+
+/// The email and program that the affiliate occupies.
+fn seat(affiliate: &Affiliate) -> (String, &str, bool) {
+    (affiliate.profile.email.to_lowercase(), &affiliate.profile.program_id, affiliate.is_deleted())
+}
+
+/// Takes the affiliate's email and codes, making up those it lacks, and frees the ones it has left.
+/// Nothing is written until every check has passed.
+pub(super) async fn claim(
+    cx: &Cx,
+    draft: &mut Draft,
+    old: Option<&Affiliate>,
+    new: &mut Affiliate,
+) -> Result<()> {
+    let moves = old.map(seat) != Some(seat(new));
+    if !moves && old.map(codes) == Some(codes(new)) {
+        return Ok(());
+    }
+    draft.load(likely_keys(cx, &new.profile)).await?;
+    let person = draft.peek(person_key(cx, &new.profile.email))?;
+    if moves
+        && person.is_some_and(|person| {
+            person.enrolments.get(&new.profile.program_id).is_some_and(|id| *id != new.id)
+        })
+    {
+        return Err(Denial::AffiliateExists.into());
+    }
+    for (name, code) in
+        [("referral code", &new.profile.referral_code), ("tracking id", &new.profile.tracking_id)]
+    {
+        if !is_free(cx, draft, code, new.id)? {
+            return Err(Denial::Duplicate(format!("Another affiliate already has this {name}.")).into());
+        }
+    }
+    if new.profile.referral_code.is_empty() {
+        // Unread, it is written on condition that it is free. A clash makes the whole decision start over.
+        new.profile.referral_code = random_text(8).to_uppercase();
+    }
+    if new.profile.tracking_id.is_empty() {
+        new.profile.tracking_id = free_tracking_id(cx, draft, new).await?;
+    }
+    for code in old.map(codes).into_iter().flatten().filter(|code| !codes(new).contains(code)) {
+        draft.delete(keys::affiliate_code(cx.t, &code)).await?;
+    }
+    for code in codes(new) {
+        draft.put(keys::affiliate_code(cx.t, &code), &Pointer { to: new.id })?;
+    }
+    if moves { move_seat(cx, draft, old, new).await } else { Ok(()) }
+}
+
+fn is_free(cx: &Cx, draft: &Draft, code: &str, id: AffiliateId) -> Result<bool> {
+    Ok(draft.peek(keys::affiliate_code(cx.t, code))?.is_none_or(|holder| holder.to == id))
+}
+
+async fn free_tracking_id(cx: &Cx, draft: &mut Draft, affiliate: &Affiliate) -> Result<String> {
+    let stem = stem(&affiliate.profile);
+    let numbered = |number: u32| if number == 1 { stem.clone() } else { format!("{stem}-{number}") };
+    for numbers in [1..=1, 2..=10, 11..=NUMBERED_NAMESAKES] {
+        let candidates: Vec<String> = numbers.map(numbered).collect();
+        draft.load(candidates.iter().map(|code| keys::affiliate_code(cx.t, code).key()).collect()).await?;
+        for code in candidates {
+            if is_free(cx, draft, &code, affiliate.id)? {
+                return Ok(code);
+            }
+        }
+    }
+    let by_id = format!("{stem}-{}", affiliate.id);
+    let is_taken = draft.get(keys::affiliate_code(cx.t, &by_id)).await?.is_some();
+    Ok(if is_taken { format!("{stem}-{}", random_text(8)) } else { by_id })
+}
+
+async fn move_seat(cx: &Cx, draft: &mut Draft, old: Option<&Affiliate>, new: &mut Affiliate) -> Result<()> {
+    // A person is numbered after their first affiliate.
+    let mut free_id = Some(PersonId(new.id.0));
+    if let Some(old) = old {
+        let at = person_key(cx, &old.profile.email);
+        let mut person = draft.get(at.clone()).await?.unwrap_or_default();
+        person.enrolments.retain(|_, id| *id != old.id);
+        person.former.retain(|id| *id != old.id);
+        free_id = (person.enrolments.is_empty() && person.former.is_empty()).then_some(old.person_id);
+        if free_id.is_some() { draft.delete(at).await? } else { draft.put(at, &person)? }
+    }
+    // An erased affiliate has no email, and so no person.
+    if new.profile.email.is_empty() {
+        return Ok(());
+    }
+    let at = person_key(cx, &new.profile.email);
+    let mut person = match (draft.peek(at.clone())?, free_id) {
+        (Some(person), _) => person,
+        (None, Some(id)) => Person { id, ..Person::default() },
+        (None, None) => Person { id: PersonId(cx.next_id::<AffiliateId>().await?.0), ..Person::default() },
+    };
+    if new.is_deleted() {
+        person.former.push(new.id);
+    } else {
+        person.enrolments.insert(new.profile.program_id.clone(), new.id);
+    }
+    new.person_id = person.id;
+    draft.put(at, &person)
+}

@@ -1,0 +1,132 @@
+//! Finding and counting affiliates.
+
+use tributary_domain::affiliate::{Affiliate, AffiliateStatus};
+use tributary_domain::ids::{AffiliateId, GroupId};
+use tributary_domain::input::{Fields, Input, choice, comma_separated, id, identifier, trimmed};
+use tributary_domain::names::Named;
+use tributary_domain::tally::{Metric, Scope};
+use tributary_domain::{limits, named};
+use tributary_store::rows::AffiliateRow;
+use tributary_store::{Shelf, keys};
+
+use crate::listing::{Listing, Page, Paging, Selection, SortKey, Sorting, mentions, too_many_rows};
+use crate::{Cx, Result, totals};
+
+named! {
+    pub enum AffiliateSort {
+        CreatedAt = "created_at",
+        ReferralCode = "referral_code",
+        Status = "status",
+        CommissionRate = "commission_rate",
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct AffiliateFilter {
+    /// When set, the other filters are ignored.
+    pub ids: Option<Vec<AffiliateId>>,
+    pub status: Option<AffiliateStatus>,
+    /// In lowercase.
+    pub search: Option<String>,
+    pub program_id: Option<String>,
+    pub group_id: Option<GroupId>,
+    pub external_user_id: Option<String>,
+    pub sorting: Sorting<AffiliateSort>,
+}
+
+impl Input for AffiliateFilter {
+    fn read(&mut self, f: &Fields) {
+        f.nullable("status", choice(), &mut self.status);
+        f.nullable("search", trimmed(limits::TEXT_CHARS).map(|text| text.to_lowercase()), &mut self.search);
+        f.nullable("program_id", identifier(), &mut self.program_id);
+        f.nullable("group_id", id(), &mut self.group_id);
+        f.nullable("external_user_id", identifier(), &mut self.external_user_id);
+        f.nullable("ids", comma_separated(id()), &mut self.ids);
+        self.sorting.read(f);
+    }
+}
+
+impl AffiliateFilter {
+    fn shelf(&self, cx: &Cx) -> Shelf {
+        self.status
+            .filter(|_| self.ids.is_none())
+            .map_or(keys::affiliates(cx.t), |status| keys::affiliates_by_status(cx.t, status))
+    }
+
+    fn keeps(&self, row: &AffiliateRow) -> bool {
+        if let Some(ids) = &self.ids {
+            return ids.contains(&row.id);
+        }
+        self.search
+            .as_ref()
+            .is_none_or(|text| mentions(text, &[&row.name, &row.email, &row.code, &row.tracking_id]))
+            && self.program_id.as_ref().is_none_or(|program| row.program == *program)
+            && self.group_id.is_none_or(|group| row.group == Some(group))
+            && self.external_user_id.as_ref().is_none_or(|id| row.external_id.as_ref() == Some(id))
+    }
+
+    fn listing(&self, cx: &Cx) -> Listing<'_, AffiliateRow> {
+        let mut listing = Listing::of(self.shelf(cx)).going(self.sorting.direction);
+        let texts = [&self.search, &self.program_id, &self.external_user_id];
+        if self.ids.is_some() || self.group_id.is_some() || texts.iter().any(|text| text.is_some()) {
+            listing = listing.keeping(|row| self.keeps(row));
+        }
+        match self.sorting.by {
+            AffiliateSort::CreatedAt => listing,
+            AffiliateSort::ReferralCode => listing.sorted_by(|row| SortKey::text(&row.code)),
+            AffiliateSort::Status => listing.sorted_by(|row| SortKey::text(row.status.name())),
+            AffiliateSort::CommissionRate => listing.sorted_by(|row| SortKey::Number(row.rate)),
+        }
+    }
+}
+
+pub async fn list(cx: &Cx, filter: &AffiliateFilter, paging: &Paging) -> Result<Page<Affiliate>> {
+    let statuses =
+        AffiliateStatus::ALL.iter().filter(|status| filter.status.is_none_or(|wanted| wanted == **status));
+    let total = totals::all_time(cx, &Scope::Business)
+        .await?
+        .count_all(statuses.map(|status| Metric::Affiliates(*status)));
+    filter.listing(cx).counted(total).page(cx, filter, paging).await
+}
+
+pub async fn export(cx: &Cx, filter: &AffiliateFilter) -> Result<Selection<Affiliate>> {
+    filter.listing(cx).select(cx, limits::EXAMINED_ROWS).await?.whole()
+}
+
+/// The ids of the affiliates, of one status or of all, whose rows pass.
+pub(crate) async fn matching(
+    cx: &Cx,
+    status: Option<AffiliateStatus>,
+    keep: impl Fn(&AffiliateRow) -> bool,
+) -> Result<Vec<AffiliateId>> {
+    let (mut walk, mut ids) =
+        (cx.table().walk(AffiliateFilter { status, ..AffiliateFilter::default() }.shelf(cx)), Vec::new());
+    for _ in 0..=limits::EXAMINED_ROWS {
+        let Some(entry) = walk.next().await? else { return Ok(ids) };
+        ids.extend(Some(entry.row()?).filter(&keep).map(|row| row.id));
+    }
+    Err(too_many_rows())
+}
+
+#[derive(Clone, Copy, Debug, serde::Serialize, schemars::JsonSchema)]
+pub struct AffiliateStats {
+    pub total: u64,
+    pub active: u64,
+    pub pending: u64,
+    pub suspended: u64,
+    pub terminated: u64,
+}
+
+pub async fn stats(cx: &Cx) -> Result<AffiliateStats> {
+    use AffiliateStatus::{Active, Pending, Suspended, Terminated};
+    let counts = totals::all_time(cx, &Scope::Business).await?;
+    let [active, pending, suspended, terminated] =
+        [Active, Pending, Suspended, Terminated].map(|it| counts.count(Metric::Affiliates(it)));
+    Ok(AffiliateStats {
+        total: active + pending + suspended + terminated,
+        active,
+        pending,
+        suspended,
+        terminated,
+    })
+}

@@ -1,0 +1,169 @@
+//! Removes a person's data. Their affiliate records go at once, and the rest by a job that walks
+//! each kind of record that can hold them.
+
+use tributary_domain::customer::emails_in;
+use tributary_domain::ids::{AffiliateId, Digest, JobId};
+use tributary_domain::integration::{Filed, ProviderEvent};
+use tributary_domain::job::Task;
+use tributary_domain::names::Named;
+use tributary_domain::order::Order;
+use tributary_domain::payout::Payout;
+use tributary_domain::provider::Provider;
+use tributary_domain::webhook::Delivery;
+use tributary_store::rows::{DeliveryRow, EventRow, OrderRow};
+use tributary_store::{At, Entry, Record, Shelf, keys};
+
+use crate::conversions::customers;
+use crate::jobs::{self, Step};
+use crate::{Cx, Result, affiliates};
+
+const ROWS_PER_STEP: usize = 1_000;
+
+pub async fn start(cx: &Cx, email: &str) -> Result<JobId> {
+    let mailbox = cx.keyring().mailbox(email);
+    let home = customers::load(cx, &mut cx.draft(), &mailbox).await?.digest;
+    let person = cx.table().get(affiliates::person_key(cx, email)).await?.unwrap_or_default();
+    let enrolled: Vec<AffiliateId> = person.enrolments.into_values().chain(person.former).collect();
+    // The job comes first: once an affiliate is erased, the email no longer leads to its payouts.
+    let task = Task::Erase { digests: vec![mailbox, home], affiliates: enrolled.clone() };
+    let job = cx
+        .create(|| async {
+            let mut draft = cx.draft();
+            let id = jobs::start(cx, &mut draft, task.clone()).await?;
+            Ok((draft, id))
+        })
+        .await?;
+    erase_affiliates(cx, &enrolled).await?;
+    Ok(job)
+}
+
+async fn erase_affiliates(cx: &Cx, ids: &[AffiliateId]) -> Result<()> {
+    for &id in ids {
+        cx.transact(|| async {
+            let mut draft = cx.draft();
+            let old = affiliates::get_even_if_deleted(cx, &mut draft, id).await?;
+            let mut erased = old.clone();
+            erased.erase();
+            affiliates::save(cx, &mut draft, Some(&old), &mut erased).await?;
+            Ok((draft, ()))
+        })
+        .await?;
+    }
+    Ok(())
+}
+
+#[derive(Clone, Copy)]
+enum Holder {
+    Orders,
+    Payouts,
+    Payments,
+    ProviderEvents,
+    Deliveries,
+}
+
+fn shelves(cx: &Cx, affiliates: &[AffiliateId]) -> Vec<(Holder, Shelf)> {
+    let mut shelves = vec![(Holder::Orders, keys::orders(cx.t)), (Holder::Payments, keys::payments(cx.t))];
+    shelves.extend(affiliates.iter().map(|id| (Holder::Payouts, keys::payouts_of(cx.t, *id))));
+    shelves.extend(
+        Provider::ALL.iter().map(|provider| (Holder::ProviderEvents, keys::provider_events(cx.t, *provider))),
+    );
+    shelves.push((Holder::Deliveries, keys::deliveries(cx.t)));
+    shelves
+}
+
+/// The job's position is the number of a shelf, then the place on it.
+pub(crate) async fn erase_next(
+    cx: &Cx,
+    position: &mut Option<String>,
+    digests: &[Digest],
+    affiliates: &[AffiliateId],
+) -> Result<Step> {
+    if position.is_none() {
+        erase_affiliates(cx, affiliates).await?;
+    }
+    let (number, place) = position.as_deref().and_then(|text| text.split_once(' ')).unwrap_or(("0", ""));
+    let (number, mut place) = (
+        number.parse::<usize>().unwrap_or_default(),
+        Some(place.to_owned()).filter(|place| !place.is_empty()),
+    );
+    let Some((holder, shelf)) = shelves(cx, affiliates).into_iter().nth(number) else {
+        return Ok(Step::EndOfPass);
+    };
+    let (entries, step) = jobs::advance(cx, &mut place, shelf, ROWS_PER_STEP).await?;
+    for entry in &entries {
+        erase_from(cx, holder, entry, digests, affiliates).await?;
+    }
+    *position = Some(match step {
+        Step::More => format!("{number} {}", place.unwrap_or_default()),
+        Step::EndOfPass => format!("{} ", number + 1),
+    });
+    Ok(Step::More)
+}
+
+async fn erase_from(
+    cx: &Cx,
+    holder: Holder,
+    entry: &Entry,
+    digests: &[Digest],
+    affiliates: &[AffiliateId],
+) -> Result<()> {
+    let is_theirs = |person: Option<Digest>| person.is_some_and(|person| digests.contains(&person));
+    match holder {
+        Holder::Orders if is_theirs(entry.row::<OrderRow>()?.person) => {
+            rewrite(cx, entry.at(), |mut order: Order| {
+                order.erase();
+                Ok(Some(order))
+            })
+            .await
+        }
+        Holder::Payouts => {
+            rewrite(cx, entry.at(), |payout| Ok(Some(Payout { recipient: None, ..payout }))).await
+        }
+        Holder::Payments if entry.row::<Vec<Digest>>()?.into_iter().any(|person| is_theirs(Some(person))) => {
+            rewrite(cx, entry.at(), |mut filed: Filed| {
+                if let Filed::Payment(file) = &mut filed {
+                    file.payment.erase();
+                    file.people.clear();
+                }
+                Ok(Some(filed))
+            })
+            .await
+        }
+        Holder::ProviderEvents if entry.row::<EventRow>()?.has_body => {
+            rewrite(cx, entry.at(), |mut event: ProviderEvent| {
+                let body = event
+                    .body
+                    .as_ref()
+                    .map(|body| cx.keyring().open_bytes(body))
+                    .transpose()?
+                    .unwrap_or_default();
+                if emails_in(&String::from_utf8_lossy(&body))
+                    .any(|email| is_theirs(Some(cx.keyring().mailbox(email))))
+                {
+                    event.body = None;
+                }
+                Ok(Some(event))
+            })
+            .await
+        }
+        Holder::Deliveries => {
+            let DeliveryRow { affiliate, person, .. } = entry.row()?;
+            let holds_them = is_theirs(person) || affiliate.is_some_and(|id| affiliates.contains(&id));
+            if holds_them { rewrite(cx, entry.at::<Delivery>(), |_| Ok(None)).await } else { Ok(()) }
+        }
+        Holder::Orders | Holder::Payments | Holder::ProviderEvents => Ok(()),
+    }
+}
+
+/// Replaces the record with what `edit` makes of it, or deletes it.
+async fn rewrite<T: Record>(cx: &Cx, at: At<T>, edit: impl Fn(T) -> Result<Option<T>>) -> Result<()> {
+    cx.transact(|| async {
+        let mut draft = cx.draft();
+        match draft.get(at.clone()).await?.map(&edit).transpose()?.flatten() {
+            Some(record) => draft.put(at.clone(), &record)?,
+            None => draft.delete(at.clone()).await?,
+        }
+        Ok((draft, ()))
+    })
+    .await
+}

@@ -1,0 +1,133 @@
+//! Finding and summing orders.
+
+use std::collections::HashSet;
+
+use tributary_domain::ids::AffiliateId;
+use tributary_domain::input::{Fields, Input, choice, id, trimmed};
+use tributary_domain::money::{Currency, DecimalNumber};
+use tributary_domain::names::Named;
+use tributary_domain::order::{Order, OrderStatus};
+use tributary_domain::period::DayFilter;
+use tributary_domain::tally::{Metric, Scope};
+use tributary_domain::{limits, named};
+use tributary_store::keys;
+use tributary_store::rows::OrderRow;
+
+use super::OrderDetail;
+use crate::listing::{Listing, Page, Paging, Selection, SortKey, Sorting, mentions};
+use crate::totals::Currencies;
+use crate::{Cx, Result, affiliates, totals};
+
+named! {
+    pub enum OrderSort {
+        ConvertedAt = "converted_at",
+        OrderId = "order_id",
+        OrderTotal = "order_total",
+        CommissionAmount = "commission_amount",
+        Status = "status",
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct OrderFilter {
+    /// In lowercase.
+    pub search: Option<String>,
+    pub status: Option<OrderStatus>,
+    pub affiliate_id: Option<AffiliateId>,
+    pub days: DayFilter,
+    pub sorting: Sorting<OrderSort>,
+}
+
+impl Input for OrderFilter {
+    fn read(&mut self, f: &Fields) {
+        f.nullable("search", trimmed(limits::TEXT_CHARS).map(|text| text.to_lowercase()), &mut self.search);
+        f.nullable("status", choice(), &mut self.status);
+        f.nullable("affiliate_id", id(), &mut self.affiliate_id);
+        self.days.read(f);
+        self.sorting.read(f);
+    }
+}
+
+impl OrderFilter {
+    async fn listing(&self, cx: &Cx) -> Result<Listing<'_, OrderRow>> {
+        let shelf = match (self.affiliate_id, self.status) {
+            (Some(affiliate), _) => keys::orders_of(cx.t, affiliate),
+            (None, Some(status)) => keys::orders_by_status(cx.t, status),
+            (None, None) => keys::orders(cx.t),
+        };
+        let mut listing = Listing::of(shelf).within(self.days).going(self.sorting.direction);
+        if self.search.is_some() || self.affiliate_id.is_some() && self.status.is_some() {
+            let mut named = HashSet::new();
+            if let Some(text) = &self.search {
+                named.extend(affiliates::matching(cx, None, |row| mentions(text, &[&row.name])).await?);
+            }
+            listing = listing.keeping(move |row: &OrderRow| {
+                let is_named = row.affiliate.is_some_and(|id| named.contains(&id));
+                self.status.is_none_or(|status| row.status == status)
+                    && self.search.as_ref().is_none_or(|text| is_named || mentions(text, &[&row.order_id]))
+            });
+        }
+        Ok(match self.sorting.by {
+            OrderSort::ConvertedAt => listing,
+            OrderSort::OrderId => listing.sorted_by(|row| SortKey::text(&row.order_id)),
+            OrderSort::OrderTotal => listing.sorted_by(|row| SortKey::Number(Some(row.total))),
+            OrderSort::CommissionAmount => listing.sorted_by(|row| SortKey::Number(Some(row.commission))),
+            OrderSort::Status => listing.sorted_by(|row| SortKey::text(row.status.name())),
+        })
+    }
+}
+
+pub async fn with_affiliates(cx: &Cx, orders: Vec<Order>) -> Result<Vec<OrderDetail>> {
+    let affiliates =
+        affiliates::by_id(cx, orders.iter().filter_map(|order| order.affiliate_id).collect()).await?;
+    Ok(orders
+        .into_iter()
+        .map(|order| OrderDetail {
+            affiliate: order.affiliate_id.and_then(|id| affiliates.get(&id).cloned()),
+            order,
+        })
+        .collect())
+}
+
+pub async fn list(cx: &Cx, filter: &OrderFilter, paging: &Paging) -> Result<Page<OrderDetail>> {
+    let counts =
+        totals::within(cx, &filter.affiliate_id.map_or(Scope::Business, Scope::Affiliate), filter.days)
+            .await?;
+    let statuses =
+        OrderStatus::ALL.iter().filter(|status| filter.status.is_none_or(|wanted| wanted == **status));
+    let total = counts.count_all(statuses.map(|status| Metric::Orders(*status)));
+    let Page { items, meta } = filter.listing(cx).await?.counted(total).page(cx, filter, paging).await?;
+    Ok(Page { items: with_affiliates(cx, items).await?, meta })
+}
+
+pub async fn export(cx: &Cx, filter: &OrderFilter) -> Result<Selection<Order>> {
+    filter.listing(cx).await?.select(cx, limits::EXPORTED_ORDERS).await
+}
+
+#[derive(Clone, Debug, serde::Serialize, schemars::JsonSchema)]
+pub struct OrderStats {
+    pub total_orders: u64,
+    pub total_revenue: DecimalNumber,
+    pub total_refunded: DecimalNumber,
+    pub total_commission: DecimalNumber,
+    pub pending_commission: DecimalNumber,
+    pub approved_commission: DecimalNumber,
+    #[serde(flatten)]
+    pub currencies: Currencies,
+}
+
+pub async fn stats(cx: &Cx, days: DayFilter, currency: Currency) -> Result<OrderStats> {
+    let (counts, all_time) = futures::try_join!(
+        totals::within(cx, &Scope::Business, days),
+        totals::all_time(cx, &Scope::Business)
+    )?;
+    Ok(OrderStats {
+        total_orders: counts.orders(),
+        total_revenue: currency.number(counts.get(Metric::Revenue(currency))),
+        total_refunded: currency.number(counts.get(Metric::Refunded(currency))),
+        total_commission: currency.number(counts.commission(OrderStatus::ALL, currency)),
+        pending_commission: currency.number(counts.commission(&[OrderStatus::Pending], currency)),
+        approved_commission: currency.number(counts.commission(&[OrderStatus::Approved], currency)),
+        currencies: Currencies::new(cx, currency, &all_time),
+    })
+}

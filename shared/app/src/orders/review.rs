@@ -1,0 +1,57 @@
+//! Holds a pending order against the rules as they stand: prices it once its exchange rate is set,
+//! and approves it once its hold is over.
+
+use futures::{StreamExt, TryStreamExt};
+use tributary_domain::config::Config;
+use tributary_domain::guards::Refusal;
+use tributary_domain::ids::OrderId;
+use tributary_domain::order::{Order, OrderAction, OrderStatus};
+use tributary_store::keys;
+
+use super::save;
+use crate::jobs::{self, Step};
+use crate::{Cx, Result, conversions};
+
+const ORDERS_PER_STEP: usize = 100;
+const PARALLEL_REVIEWS: usize = 4;
+
+fn can_be_priced(order: &Order, config: &Config) -> bool {
+    order.refusal == Some(Refusal::ExchangeRateMissing)
+        && order.status == OrderStatus::Pending
+        && config.general.rates.0.contains_key(&order.sale.currency)
+}
+
+pub async fn review(cx: &Cx, id: OrderId) -> Result<()> {
+    let (cx, config) = (&cx.clone().acting_as("system"), cx.config().await?);
+    cx.transact(|| async {
+        let mut draft = cx.draft();
+        let Some(old) = draft.get(keys::order(cx.t, id)).await? else { return Ok((draft, ())) };
+        let (mut order, act) = (old.clone(), cx.act(&draft));
+        if can_be_priced(&order, &config) {
+            conversions::reassess(cx, &mut draft, &mut order).await?;
+            order.record(OrderAction::Priced, act, None);
+        } else if order.approval_time(&config).is_some_and(|at| at <= act.at) {
+            order.approve(&config, act, Some("Approved automatically after the hold period.".into()))?;
+        }
+        save(cx, &mut draft, Some(&old), &mut order).await?;
+        Ok((draft, ()))
+    })
+    .await
+}
+
+/// One step of reviewing every pending order.
+pub(crate) async fn review_next(cx: &Cx, position: &mut Option<String>) -> Result<Step> {
+    let (entries, step) =
+        jobs::advance(cx, position, keys::orders_by_status(cx.t, OrderStatus::Pending), ORDERS_PER_STEP)
+            .await?;
+    let (orders, config) = (
+        cx.table().get_all::<Order>(entries.iter().map(|entry| entry.at()).collect()).await?,
+        cx.config().await?,
+    );
+    let affected = orders
+        .iter()
+        .filter(|order| can_be_priced(order, &config) || order.approve_at != order.approval_time(&config));
+    let reviews: Vec<_> = affected.map(|order| review(cx, order.id)).collect();
+    futures::stream::iter(reviews).buffer_unordered(PARALLEL_REVIEWS).try_collect::<()>().await?;
+    Ok(step)
+}

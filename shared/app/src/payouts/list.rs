@@ -1,0 +1,159 @@
+//! Finding payouts, and the statement behind each.
+
+use tributary_domain::denial::Denial;
+use tributary_domain::ids::{AffiliateId, JobId, PayoutId};
+use tributary_domain::input::{Fields, Input, choice, currency, id};
+use tributary_domain::ledger::{Balance, Entry};
+use tributary_domain::limits;
+use tributary_domain::money::Currency;
+use tributary_domain::names::Named;
+use tributary_domain::payout::{Payout, PayoutStatus};
+use tributary_domain::period::Days;
+use tributary_domain::tally::{Metric, Scope};
+use tributary_domain::time::TimeDelta;
+use tributary_store::keys;
+use tributary_store::rows::PayoutRow;
+
+use super::NamedPayout;
+use crate::listing::{Listing, Page, Paging, Selection};
+use crate::{Cx, Result, affiliates, totals};
+
+/// An entry's time is when its decision began, so it can lie this far on the wrong side of a payout.
+const SKEW: TimeDelta = TimeDelta::minutes(5);
+/// About as many entries as one response can carry.
+const STATEMENT_ENTRIES: usize = 25_000;
+
+#[derive(Clone, Debug, Default)]
+pub struct PayoutFilter {
+    pub status: Option<PayoutStatus>,
+    pub affiliate_id: Option<AffiliateId>,
+    pub run_id: Option<JobId>,
+    pub currency: Option<Currency>,
+}
+
+impl Input for PayoutFilter {
+    fn read(&mut self, f: &Fields) {
+        f.nullable("status", choice(), &mut self.status);
+        f.nullable("affiliate_id", id(), &mut self.affiliate_id);
+        f.nullable("run_id", id(), &mut self.run_id);
+        f.nullable("currency", currency(), &mut self.currency);
+    }
+}
+
+impl PayoutFilter {
+    fn statuses(&self) -> Vec<PayoutStatus> {
+        self.status.map_or(PayoutStatus::ALL.to_vec(), |status| vec![status])
+    }
+
+    fn keeps(&self, row: &PayoutRow) -> bool {
+        self.status.is_none_or(|status| row.status == status)
+            && self.run_id.is_none_or(|run| row.run == Some(run))
+            && self.currency.is_none_or(|currency| row.currency == currency)
+    }
+
+    /// By the day that each was paid, or else made.
+    fn reported(&self, cx: &Cx, days: Days) -> Listing<'_, PayoutRow> {
+        if let Some(affiliate) = self.affiliate_id {
+            let is_within = move |row: &PayoutRow| (days.from..=days.to).contains(&row.reported_at.day());
+            return Listing::of(keys::payouts_of(cx.t, affiliate))
+                .keeping(move |row| is_within(row) && self.keeps(row));
+        }
+        let shelves = self.statuses().into_iter().map(|status| keys::payouts_by_status(cx.t, status));
+        let listing = Listing::of(shelves.reduce(|all, shelf| all.and(shelf)).unwrap_or(keys::payouts(cx.t)))
+            .within(days.into());
+        if self.run_id.is_some() || self.currency.is_some() {
+            listing.keeping(|row| self.keeps(row))
+        } else {
+            listing
+        }
+    }
+}
+
+pub async fn with_names(cx: &Cx, payouts: Vec<Payout>) -> Result<Vec<NamedPayout>> {
+    let affiliates =
+        affiliates::by_id(cx, payouts.iter().map(|payout| payout.affiliate_id).collect()).await?;
+    let name = |payout: &Payout| {
+        affiliates.get(&payout.affiliate_id).map(|it| it.profile.name.clone()).unwrap_or_default()
+    };
+    Ok(payouts.into_iter().map(|payout| NamedPayout { affiliate_name: name(&payout), payout }).collect())
+}
+
+/// Newest first.
+pub async fn list(cx: &Cx, filter: &PayoutFilter, paging: &Paging) -> Result<Page<NamedPayout>> {
+    let shelf = match (filter.affiliate_id, filter.status) {
+        (Some(affiliate), _) => keys::payouts_of(cx.t, affiliate),
+        (None, Some(status)) => keys::payouts_by_status(cx.t, status),
+        (None, None) => keys::payouts(cx.t),
+    };
+    let counts = totals::all_time(cx, &filter.affiliate_id.map_or(Scope::Business, Scope::Affiliate)).await?;
+    let mut listing =
+        Listing::of(shelf).counted(counts.count_all(filter.statuses().into_iter().map(Metric::Payouts)));
+    if filter.run_id.is_some()
+        || filter.currency.is_some()
+        || filter.affiliate_id.is_some() && filter.status.is_some()
+    {
+        listing = listing.keeping(|row| filter.keeps(row));
+    }
+    let Page { items, meta } = listing.page(cx, filter, paging).await?;
+    Ok(Page { items: with_names(cx, items).await?, meta })
+}
+
+pub async fn reported(
+    cx: &Cx,
+    filter: &PayoutFilter,
+    days: Days,
+    paging: &Paging,
+) -> Result<Page<NamedPayout>> {
+    let total = totals::within(cx, &Scope::Business, days.into())
+        .await?
+        .count_all(filter.statuses().into_iter().map(Metric::Payouts));
+    let Page { items, meta } =
+        filter.reported(cx, days).counted(total).page(cx, &(filter, days), paging).await?;
+    Ok(Page { items: with_names(cx, items).await?, meta })
+}
+
+pub async fn reported_export(cx: &Cx, days: Days) -> Result<Selection<Payout>> {
+    PayoutFilter::default().reported(cx, days).select(cx, limits::EXAMINED_ROWS).await?.whole()
+}
+
+/// The entries since the previous payout in the same currency, up to and including this one's.
+#[derive(Clone, Debug)]
+pub struct Statement {
+    pub payout: NamedPayout,
+    pub opening: Balance,
+    /// Oldest first.
+    pub entries: Vec<Entry>,
+}
+
+pub async fn statement(cx: &Cx, id: PayoutId) -> Result<Statement> {
+    let named = super::get(cx, id).await?;
+    let payout = &named.payout;
+    let until = (payout.created_at + SKEW).to_string();
+    let mut walk = cx
+        .table()
+        .walk(keys::ledger(cx.t, payout.affiliate_id))
+        .until(&until)
+        .descending(true)
+        .page_size(200);
+    let (mut entries, mut opened_at) = (Vec::new(), None);
+    while let Some(found) = walk.next().await? {
+        let entry: Entry = found.item.value()?;
+        if opened_at.is_some_and(|at| entry.created_at < at - SKEW) {
+            break;
+        } else if entry.currency != payout.currency || entry.statement > payout.statement {
+            continue;
+        } else if entry.statement < payout.statement {
+            opened_at.get_or_insert(entry.created_at);
+        } else if entries.len() == STATEMENT_ENTRIES {
+            return Err(Denial::LimitExceeded(format!(
+                "This statement has over {STATEMENT_ENTRIES} entries. Page through the ledger instead."
+            ))
+            .into());
+        } else {
+            entries.push(entry);
+        }
+    }
+    entries.reverse();
+    let opening = entries.iter().fold(payout.closing, |balance, entry| balance - entry.changes);
+    Ok(Statement { payout: named, opening, entries })
+}

@@ -1,0 +1,189 @@
+//! Making payouts and recording how they went.
+
+mod list;
+mod runs;
+
+use tributary_domain::Decimal;
+use tributary_domain::affiliate::Affiliate;
+use tributary_domain::denial::Denial;
+use tributary_domain::ids::{AffiliateId, JobId, PayoutId};
+use tributary_domain::input::{Fields, Input, amount, currency, id, past_time, text};
+use tributary_domain::ledger::{Balance, Entry, EntryKind};
+use tributary_domain::limits;
+use tributary_domain::mail::Occasion;
+use tributary_domain::money::Currency;
+use tributary_domain::payout::{Payout, PayoutStatus, Recipient};
+use tributary_domain::tally::{Metric, Scope};
+use tributary_domain::time::Timestamp;
+use tributary_domain::webhook::{EventType, Subject};
+use tributary_store::{Draft, keys};
+
+pub use self::list::{PayoutFilter, Statement, list, reported, reported_export, statement, with_names};
+pub use self::runs::{
+    Run, RunCompletionRequest, RunRequest, complete_run, get_run, list_runs, run_payouts, start_run,
+};
+pub(crate) use self::runs::{complete_next, pay_next};
+use crate::{Cx, Result, affiliates, ledger, mail, webhooks};
+
+#[derive(Clone, Debug)]
+pub struct NamedPayout {
+    pub payout: Payout,
+    pub affiliate_name: String,
+}
+
+async fn load(cx: &Cx, draft: &mut Draft, id: PayoutId) -> Result<Payout> {
+    Ok(draft.get(keys::payout(cx.t, id)).await?.ok_or(Denial::NotFound("Payout"))?)
+}
+
+pub async fn get(cx: &Cx, id: PayoutId) -> Result<NamedPayout> {
+    let payout = load(cx, &mut cx.draft(), id).await?;
+    Ok(with_names(cx, vec![payout]).await?.remove(0))
+}
+
+/// Whom the payout goes to, unless they have been erased.
+pub fn recipient(cx: &Cx, payout: &Payout) -> Result<Option<Recipient>> {
+    payout.recipient.as_ref().map(|sealed| cx.keyring().open(sealed)).transpose()
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct PayoutRequest {
+    pub affiliate_id: AffiliateId,
+    pub currency: Currency,
+    /// By default all that is available.
+    pub amount: Option<Decimal>,
+}
+
+impl Input for PayoutRequest {
+    fn read(&mut self, f: &Fields) {
+        f.required("affiliate_id", id(), &mut self.affiliate_id);
+        self.currency = f.currency();
+        f.optional("currency", currency(), &mut self.currency);
+        f.use_currency(self.currency);
+        f.nullable("amount", amount().positive(), &mut self.amount);
+    }
+}
+
+pub async fn create(cx: &Cx, request: &PayoutRequest) -> Result<NamedPayout> {
+    let (id, currency) = (cx.next_id().await?, request.currency);
+    let id = cx
+        .create(|| async {
+            let mut draft = cx.draft();
+            let affiliate = affiliates::get_even_if_deleted(cx, &mut draft, request.affiliate_id).await?;
+            let available =
+                draft.counts(&Scope::Account(affiliate.id)).await?.get(Metric::Available(currency));
+            let amount = request.amount.unwrap_or(available);
+            if available <= Decimal::ZERO || amount > available {
+                return Err(Denial::InsufficientBalance(format!(
+                    "The affiliate has {} available.",
+                    currency.show(available)
+                ))
+                .into());
+            }
+            make(cx, &mut draft, id, &affiliate, (currency, amount), None).await?;
+            Ok((draft, id))
+        })
+        .await?;
+    get(cx, id).await
+}
+
+/// It commits only if the account is still as it was read, so no money is paid twice.
+async fn make(
+    cx: &Cx,
+    draft: &mut Draft,
+    id: PayoutId,
+    affiliate: &Affiliate,
+    (currency, amount): (Currency, Decimal),
+    run_id: Option<JobId>,
+) -> Result<()> {
+    let scope = Scope::Account(affiliate.id);
+    let account = draft.counts(&scope).await?;
+    draft.require_unmoved(&scope);
+    let (profile, details) = (affiliate.profile.clone(), affiliates::payout_account(cx, affiliate)?.details);
+    let mut payout = Payout {
+        id,
+        affiliate_id: affiliate.id,
+        program_id: profile.program_id,
+        currency,
+        amount,
+        method: affiliate.payout_method,
+        recipient: Some(cx.keyring().seal(&Recipient {
+            name: profile.name,
+            company_name: profile.company_name,
+            details,
+        })?),
+        run_id,
+        statement: account.count(Metric::Statements(currency)),
+        created_at: draft.now(),
+        ..Payout::default()
+    };
+    payout.closing = Balance::of(&account, currency) + payout.contribution();
+    save(cx, draft, Balance::default(), &payout).await
+}
+
+async fn save(cx: &Cx, draft: &mut Draft, contributed: Balance, payout: &Payout) -> Result<()> {
+    let (kind, event) = match payout.status {
+        PayoutStatus::Pending => (EntryKind::Payout, EventType::PayoutCreated),
+        PayoutStatus::Completed => (EntryKind::PayoutCompleted, EventType::PayoutCompleted),
+        PayoutStatus::Failed => (EntryKind::PayoutFailed, EventType::PayoutFailed),
+    };
+    let (affiliate_id, currency, changes) =
+        (payout.affiliate_id, payout.currency, payout.contribution() - contributed);
+    ledger::post(
+        cx,
+        draft,
+        Entry { affiliate_id, kind, currency, changes, payout_id: Some(payout.id), ..Entry::default() },
+    )
+    .await?;
+    if payout.status == PayoutStatus::Completed {
+        mail::queue(cx, draft, affiliate_id, Occasion::Paid(payout.id))?;
+    }
+    webhooks::announce(cx, draft, event, || Subject::Payout(Box::new(payout.clone()))).await?;
+    draft.put(keys::payout(cx.t, payout.id), payout)
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Completion {
+    pub reference: Option<String>,
+    pub paid_at: Option<Timestamp>,
+}
+
+impl Input for Completion {
+    fn read(&mut self, f: &Fields) {
+        f.nullable("reference", text(limits::TEXT_CHARS), &mut self.reference);
+        f.nullable("paid_at", past_time(), &mut self.paid_at);
+    }
+}
+
+async fn mark_paid(cx: &Cx, draft: &mut Draft, mut payout: Payout, completion: &Completion) -> Result<()> {
+    let contributed = payout.contribution();
+    payout.conclude(PayoutStatus::Completed)?;
+    (payout.reference, payout.paid_at) =
+        (completion.reference.clone(), completion.paid_at.or(Some(draft.now())));
+    save(cx, draft, contributed, &payout).await
+}
+
+pub async fn complete(cx: &Cx, id: PayoutId, completion: &Completion) -> Result<NamedPayout> {
+    cx.transact(|| async {
+        let mut draft = cx.draft();
+        let payout = load(cx, &mut draft, id).await?;
+        mark_paid(cx, &mut draft, payout, completion).await?;
+        Ok((draft, ()))
+    })
+    .await?;
+    get(cx, id).await
+}
+
+/// Returns the money to `available`.
+pub async fn fail(cx: &Cx, id: PayoutId, reason: Option<&str>) -> Result<NamedPayout> {
+    cx.transact(|| async {
+        let mut draft = cx.draft();
+        let mut payout = load(cx, &mut draft, id).await?;
+        let contributed = payout.contribution();
+        payout.conclude(PayoutStatus::Failed)?;
+        payout.failure_reason = reason.map(Into::into);
+        save(cx, &mut draft, contributed, &payout).await?;
+        Ok((draft, ()))
+    })
+    .await?;
+    get(cx, id).await
+}

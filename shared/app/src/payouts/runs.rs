@@ -1,0 +1,186 @@
+//! Payout runs. Each step's payouts commit with the run's new position, so nobody is paid twice.
+
+use tributary_domain::affiliate::Affiliate;
+use tributary_domain::batch::Progress;
+use tributary_domain::denial::Denial;
+use tributary_domain::ids::{JobId, PayoutId};
+use tributary_domain::input::{Fields, Input, boolean, choice, currency, id, list, text};
+use tributary_domain::job::{Job, RunCompletion, Task};
+use tributary_domain::limits;
+use tributary_domain::payout::{Payout, PayoutRun, PayoutStatus};
+use tributary_domain::payout_method::PayoutMethod;
+use tributary_domain::tally::{Metric, Scope};
+use tributary_domain::time::Timestamp;
+use tributary_store::records::Pointer;
+use tributary_store::rows::AffiliateRow;
+use tributary_store::{Draft, Entry, keys};
+
+use super::{Completion, make, mark_paid};
+use crate::jobs::{self, Step};
+use crate::listing::{Listing, Page, Paging, Selection};
+use crate::{Cx, Result};
+
+/// A payout, its entry, its account, its pointer or mail, an event and change records.
+const ITEMS_PER_PAYOUT: usize = 8;
+const AFFILIATES_PER_STEP: usize = 50;
+const COMPLETED_PER_STEP: usize = 16;
+
+#[derive(Clone, Debug)]
+pub struct Run {
+    pub id: JobId,
+    pub status: Progress,
+    pub run: PayoutRun,
+    pub created_at: Timestamp,
+    pub completed_at: Option<Timestamp>,
+}
+
+impl Run {
+    fn of(Job { id, task, status, created_at, completed_at, .. }: Job) -> Option<Self> {
+        if let Task::PayoutRun(run) = task {
+            Some(Self { id, status, run, created_at, completed_at })
+        } else {
+            None
+        }
+    }
+
+    fn check_made(&self) -> Result<(), Denial> {
+        if self.run.dry_run {
+            Err(Denial::InvalidStatus("This is a dry run, which makes no payouts.".into()))
+        } else if self.status != Progress::Completed {
+            Err(Denial::InvalidStatus(format!("This run has not finished. Current status: {}", self.status)))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct RunRequest(pub PayoutRun);
+
+impl Input for RunRequest {
+    fn read(&mut self, f: &Fields) {
+        self.0.currency = f.currency();
+        f.optional("currency", currency(), &mut self.0.currency);
+        f.optional("dry_run", boolean(), &mut self.0.dry_run);
+    }
+}
+
+async fn start(cx: &Cx, task: Task) -> Result<JobId> {
+    cx.create(|| async {
+        let mut draft = cx.draft();
+        let id = jobs::start(cx, &mut draft, task.clone()).await?;
+        Ok((draft, id))
+    })
+    .await
+}
+
+pub async fn start_run(cx: &Cx, RunRequest(run): RunRequest) -> Result<Run> {
+    get_run(cx, start(cx, Task::PayoutRun(run)).await?).await
+}
+
+pub async fn get_run(cx: &Cx, id: JobId) -> Result<Run> {
+    Ok(cx.table().get(keys::job(cx.t, id)).await?.and_then(Run::of).ok_or(Denial::NotFound("Payout run"))?)
+}
+
+/// Newest first.
+pub async fn list_runs(cx: &Cx, paging: &Paging) -> Result<Page<Run>> {
+    let Page { items, meta } = Listing::<()>::of(keys::payout_runs(cx.t)).page(cx, &(), paging).await?;
+    Ok(Page { items: items.into_iter().filter_map(Run::of).collect(), meta })
+}
+
+pub(crate) async fn pay_next(
+    cx: &Cx,
+    draft: &mut Draft,
+    position: &mut Option<String>,
+    id: JobId,
+    run: &mut PayoutRun,
+) -> Result<Step> {
+    let (entries, step) = jobs::advance(cx, position, keys::affiliates(cx.t), AFFILIATES_PER_STEP).await?;
+    let accounts =
+        entries.iter().map(|entry| Ok(keys::total(cx.t, &Scope::Account(entry.row::<AffiliateRow>()?.id))));
+    let wanted = accounts.chain(entries.iter().map(|entry| Ok(entry.item.key()))).collect::<Result<_>>()?;
+    draft.load(wanted).await?;
+    let config = cx.config().await?;
+    for entry in &entries {
+        if !draft.has_room_for(ITEMS_PER_PAYOUT) {
+            return Ok(Step::More);
+        }
+        *position = Some(entry.position.clone());
+        let Some(affiliate) = draft.peek::<Affiliate>(entry.at())? else { continue };
+        let available =
+            draft.counts(&Scope::Account(affiliate.id)).await?.get(Metric::Available(run.currency));
+        if let Err(skip) = run.check(&affiliate, available, &config) {
+            *run.skipped.entry(skip.to_string()).or_default() += 1;
+            continue;
+        }
+        let part = run.admit(affiliate.payout_method, available);
+        if !run.dry_run {
+            let payout = cx.next_id().await?;
+            make(cx, draft, payout, &affiliate, (run.currency, available), Some(id)).await?;
+            draft.put(
+                keys::run_payout(cx.t, id, affiliate.payout_method, part, payout),
+                &Pointer { to: payout },
+            )?;
+        }
+    }
+    Ok(step)
+}
+
+fn payout_id(entry: &Entry) -> Result<PayoutId> {
+    Ok(entry.item.value::<Pointer<PayoutId>>()?.to)
+}
+
+/// A finished run's payouts: all of them, or one part of a method's file.
+pub async fn run_payouts(cx: &Cx, run: &Run, part: Option<(PayoutMethod, u64)>) -> Result<Selection<Payout>> {
+    run.check_made()?;
+    let shelf = keys::run_payouts(cx.t, run.id, part.map(|(method, part)| (method, Some(part))));
+    let (mut walk, mut payouts) = (cx.table().walk(shelf.clone()), Vec::new());
+    while let Some(entry) = walk.next().await? {
+        payouts.push(keys::payout(cx.t, payout_id(&entry)?));
+    }
+    Ok(Selection::new(shelf, payouts))
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct RunCompletionRequest(pub RunCompletion);
+
+impl Input for RunCompletionRequest {
+    fn read(&mut self, f: &Fields) {
+        f.nullable("method", choice(), &mut self.0.method);
+        f.optional("except_ids", list(id(), 0, 5_000), &mut self.0.except_ids);
+        f.nullable("reference", text(limits::TEXT_CHARS), &mut self.0.reference);
+    }
+}
+
+pub async fn complete_run(
+    cx: &Cx,
+    run_id: JobId,
+    RunCompletionRequest(completion): RunCompletionRequest,
+) -> Result<Run> {
+    let run = get_run(cx, run_id).await?;
+    run.check_made()?;
+    start(cx, Task::CompleteRun(RunCompletion { run_id, ..completion })).await?;
+    Ok(run)
+}
+
+pub(crate) async fn complete_next(
+    cx: &Cx,
+    draft: &mut Draft,
+    position: &mut Option<String>,
+    wanted: &RunCompletion,
+) -> Result<Step> {
+    let shelf = keys::run_payouts(cx.t, wanted.run_id, wanted.method.map(|method| (method, None)));
+    let (entries, step) = jobs::advance(cx, position, shelf, COMPLETED_PER_STEP).await?;
+    let mut ids = entries.iter().map(payout_id).collect::<Result<Vec<_>>>()?;
+    ids.retain(|id| !wanted.except_ids.contains(id));
+    draft.load(ids.iter().map(|id| keys::payout(cx.t, *id).key()).collect()).await?;
+    let completion = Completion { reference: wanted.reference.clone(), paid_at: None };
+    for id in ids {
+        if let Some(payout) =
+            draft.peek(keys::payout(cx.t, id))?.filter(|payout| payout.status == PayoutStatus::Pending)
+        {
+            mark_paid(cx, draft, payout, &completion).await?;
+        }
+    }
+    Ok(step)
+}

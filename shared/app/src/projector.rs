@@ -1,0 +1,31 @@
+//! Folds change records into the totals.
+
+use tributary_store::keys;
+
+use crate::{Cx, Result};
+
+/// A record that is gone has been folded: the transaction that moves the totals also deletes it.
+pub async fn fold(cx: &Cx, change_ids: &[String]) -> Result<()> {
+    let mut left = change_ids;
+    while !left.is_empty() {
+        let done = cx
+            .transact(|| async {
+                let (mut draft, mut done) = (cx.draft(), 0);
+                draft.load(left.iter().map(|id| keys::change(cx.t, id).key()).collect()).await?;
+                for id in left {
+                    if let Some(change) = draft.peek(keys::change(cx.t, id))? {
+                        if !draft.has_room_to_fold(&change.cells) {
+                            break;
+                        }
+                        change.cells.iter().for_each(|cell| draft.fold(cell));
+                        draft.delete(keys::change(cx.t, id)).await?;
+                    }
+                    done += 1;
+                }
+                Ok((draft, done))
+            })
+            .await?;
+        left = &left[done..];
+    }
+    Ok(())
+}

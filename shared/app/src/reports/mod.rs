@@ -1,0 +1,121 @@
+//! Reports. All come from the roll-ups, so their cost does not grow with the orders and clicks.
+
+mod chart;
+mod rankings;
+
+use schemars::JsonSchema;
+use serde::Serialize;
+use tributary_domain::Decimal;
+use tributary_domain::exact::Exact;
+use tributary_domain::ids::AffiliateId;
+use tributary_domain::input::{Fields, Input};
+use tributary_domain::money::{Currency, DecimalNumber, with_decimals};
+use tributary_domain::names::Named;
+use tributary_domain::order::OrderStatus;
+use tributary_domain::period::{DayFilter, Days};
+use tributary_domain::tally::{Counts, Metric, Scope};
+
+pub use self::chart::{Chart, Granularity, chart};
+pub use self::rankings::{CampaignClicks, TopAffiliate, TopAffiliates, clicks_by_campaign, top_affiliates};
+use crate::totals::{Currencies, InCurrency};
+use crate::{Cx, Result, affiliates, totals};
+
+/// The days and the currency that a report covers.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Range {
+    pub days: Days,
+    pub currency: Currency,
+}
+
+impl Input for Range {
+    fn read(&mut self, f: &Fields) {
+        let mut currency = InCurrency::default();
+        currency.read(f);
+        *self = Self { days: DayFilter::read_report(f), currency: currency.0 };
+    }
+}
+
+pub async fn currencies(cx: &Cx, currency: Currency) -> Result<Currencies> {
+    Ok(Currencies::new(cx, currency, &totals::all_time(cx, &Scope::Business).await?))
+}
+
+/// To one decimal. A share of nothing is 0.
+pub(crate) fn percentage(part: Decimal, whole: Decimal) -> DecimalNumber {
+    DecimalNumber(with_decimals(Exact::of(part).percentage_of(&Exact::of(whole), 1), 1))
+}
+
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub struct Trends {
+    pub commission_paid: DecimalNumber,
+    pub pending_payouts: DecimalNumber,
+    pub conversion_rate: DecimalNumber,
+    pub referral_clicks: DecimalNumber,
+}
+
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub struct Headline {
+    /// Approved commission in the range.
+    pub total_commission_paid: DecimalNumber,
+    pub pending_payouts: DecimalNumber,
+    pub conversion_rate: DecimalNumber,
+    pub total_referral_clicks: u64,
+    pub trends: Trends,
+}
+
+pub async fn headline(cx: &Cx, Range { days, currency }: Range) -> Result<Headline> {
+    let over = |days: DayFilter| totals::within(cx, &Scope::Business, days);
+    let (now, before, ever) =
+        futures::try_join!(over(days.into()), over(days.previous().into()), over(DayFilter::default()))?;
+    let (approved, clicks) = (Metric::Commission(OrderStatus::Approved, currency), Metric::Clicks);
+    let growth = |metric| percentage(now.get(metric) - before.get(metric), before.get(metric));
+    let rate = |counts: &Counts| percentage(counts.get(Metric::Conversions), counts.get(clicks));
+    Ok(Headline {
+        total_commission_paid: currency.number(now.get(approved)),
+        pending_payouts: currency.number(ever.get(Metric::Owed(currency))),
+        conversion_rate: rate(&now),
+        total_referral_clicks: now.count(clicks),
+        trends: Trends {
+            commission_paid: growth(approved),
+            pending_payouts: DecimalNumber(with_decimals(Decimal::ZERO, 1)),
+            conversion_rate: DecimalNumber(with_decimals(rate(&now).0 - rate(&before).0, 1)),
+            referral_clicks: growth(clicks),
+        },
+    })
+}
+
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub struct Performance {
+    /// The commission of orders in every status.
+    pub total_earned: DecimalNumber,
+    /// The commission of pending orders.
+    pub pending_payout: DecimalNumber,
+    pub total_orders: u64,
+    pub total_revenue: DecimalNumber,
+    pub total_refunded: DecimalNumber,
+    pub referral_clicks: u64,
+    #[serde(flatten)]
+    pub currencies: Currencies,
+}
+
+pub async fn performance(
+    cx: &Cx,
+    id: AffiliateId,
+    days: DayFilter,
+    currency: Currency,
+) -> Result<Performance> {
+    let scope = Scope::Affiliate(id);
+    let (_, counts, ever) = futures::try_join!(
+        affiliates::get(cx, id),
+        totals::within(cx, &scope, days),
+        totals::all_time(cx, &scope)
+    )?;
+    Ok(Performance {
+        total_earned: currency.number(counts.commission(OrderStatus::ALL, currency)),
+        pending_payout: currency.number(counts.commission(&[OrderStatus::Pending], currency)),
+        total_orders: counts.orders(),
+        total_revenue: currency.number(counts.get(Metric::Revenue(currency))),
+        total_refunded: currency.number(counts.get(Metric::Refunded(currency))),
+        referral_clicks: counts.count(Metric::Clicks),
+        currencies: Currencies::new(cx, currency, &ever),
+    })
+}

@@ -1,0 +1,149 @@
+//! The top affiliates and campaigns.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use futures::{StreamExt, TryStreamExt};
+use schemars::JsonSchema;
+use serde::Serialize;
+use tributary_domain::ids::AffiliateId;
+use tributary_domain::money::DecimalNumber;
+use tributary_domain::period::{Days, Period};
+use tributary_domain::tally::{Counts, Metric};
+use tributary_domain::time::{TimeDelta, Timestamp};
+use tributary_domain::{Decimal, limits};
+use tributary_store::records::{Place, Ranking};
+use tributary_store::{Shelf, keys};
+
+use super::Range;
+use crate::{Cx, Error, Result, affiliates};
+
+const PARALLEL_PERIODS: usize = 8;
+const KEPT_PLACES: usize = 50;
+
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub struct TopAffiliate {
+    pub affiliate_id: AffiliateId,
+    pub name: String,
+    pub referral_code: String,
+    pub earned: DecimalNumber,
+    pub clicks: u64,
+    pub conversions: u64,
+}
+
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub struct TopAffiliates {
+    pub items: Vec<TopAffiliate>,
+    /// When the ranking was worked out.
+    pub as_of: Timestamp,
+}
+
+/// Sums what `pick` takes of each counter on the shelves, by its position.
+async fn sum<const N: usize>(
+    cx: &Cx,
+    shelves: Vec<Shelf>,
+    pick: impl Fn(&Counts) -> [Decimal; N] + Sync,
+) -> Result<BTreeMap<String, [Decimal; N]>> {
+    let read = |shelf| async {
+        let (mut walk, mut picked) = (cx.table().walk(shelf), Vec::new());
+        while let Some(entry) = walk.next().await? {
+            picked.push((pick(&entry.item.counts()?), entry.position));
+        }
+        Ok::<_, Error>(picked)
+    };
+    let reads: Vec<_> = shelves.into_iter().map(read).collect();
+    let (mut reads, mut sums) =
+        (futures::stream::iter(reads).buffer_unordered(PARALLEL_PERIODS), BTreeMap::new());
+    while let Some(picked) = reads.try_next().await? {
+        for (values, position) in picked {
+            sums.entry(position)
+                .or_insert([Decimal::ZERO; N])
+                .iter_mut()
+                .zip(values)
+                .for_each(|(sum, value)| *sum += value);
+        }
+    }
+    Ok(sums)
+}
+
+fn whole(count: Decimal) -> u64 {
+    count.try_into().unwrap_or(0)
+}
+
+async fn ranking(cx: &Cx, Range { days, currency }: Range) -> Result<Ranking> {
+    let (mut draft, at) = (cx.draft(), keys::ranking(cx.t, &format!("{} {} {currency}", days.from, days.to)));
+    let is_fresh = |kept: &Ranking| cx.now() - kept.as_of < TimeDelta::minutes(limits::RANKING_MINUTES);
+    if let Some(kept) = draft.get(at.clone()).await?.filter(is_fresh) {
+        return Ok(kept);
+    }
+    let shelves = days.periods().into_iter().map(|period| keys::affiliate_totals(cx.t, period)).collect();
+    let sums = sum(cx, shelves, |counts| {
+        [counts.earned(currency), counts.get(Metric::Clicks), counts.get(Metric::Conversions)]
+    })
+    .await?;
+    let place = |(id, [earned, clicks, conversions]): (String, [Decimal; 3])| Place {
+        affiliate_id: AffiliateId(id.parse().unwrap_or_default()),
+        earned,
+        clicks: whole(clicks),
+        conversions: whole(conversions),
+    };
+    let mut places: Vec<Place> =
+        sums.into_iter().map(place).filter(|place| place.clicks + place.conversions > 0).collect();
+    let is_large = places.len() > limits::LIVE_RANKING_AFFILIATES;
+    places.sort_by_key(|place| Reverse((place.earned, place.conversions, place.clicks, place.affiliate_id)));
+    places.truncate(KEPT_PLACES);
+    let ranking = Ranking { as_of: draft.now(), places };
+    if is_large {
+        draft.put(at, &ranking)?;
+        // If another request has kept its own ranking meanwhile, that one serves as well.
+        cx.commit(draft).await.or_else(|error| if error.is_contention() { Ok(()) } else { Err(error) })?;
+    }
+    Ok(ranking)
+}
+
+pub async fn top_affiliates(cx: &Cx, range: Range, limit: usize) -> Result<TopAffiliates> {
+    let Ranking { as_of, mut places } = ranking(cx, range).await?;
+    places.truncate(limit);
+    let mut affiliates =
+        affiliates::by_id(cx, places.iter().map(|place| place.affiliate_id).collect()).await?;
+    let named = |Place { affiliate_id, earned, clicks, conversions }| {
+        let profile = affiliates.remove(&affiliate_id).unwrap_or_default().profile;
+        TopAffiliate {
+            affiliate_id,
+            name: profile.name,
+            referral_code: profile.referral_code,
+            earned: range.currency.number(earned),
+            clicks,
+            conversions,
+        }
+    };
+    Ok(TopAffiliates { items: places.into_iter().map(named).collect(), as_of })
+}
+
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub struct CampaignClicks {
+    /// Null for clicks without a campaign.
+    pub campaign: Option<String>,
+    pub clicks: u64,
+}
+
+/// Campaigns with clicks or an active link, by their clicks, then the clicks without a campaign.
+pub async fn clicks_by_campaign(cx: &Cx, days: Days, limit: usize) -> Result<Vec<CampaignClicks>> {
+    let shelves = days.periods().into_iter().map(|period| keys::campaign_totals(cx.t, period)).collect();
+    let (mut clicks, active) = futures::try_join!(
+        sum(cx, shelves, |counts| [counts.get(Metric::Clicks)]),
+        sum(cx, vec![keys::campaign_totals(cx.t, Period::All)], |counts| [counts.get(Metric::ActiveLinks)]),
+    )?;
+    for (campaign, _) in active.into_iter().filter(|(_, [links])| *links > Decimal::ZERO) {
+        clicks.entry(campaign).or_default();
+    }
+    let row = |(campaign, [clicks]): (String, [Decimal; 1])| CampaignClicks {
+        campaign: Some(campaign).filter(|name| !name.is_empty()),
+        clicks: whole(clicks),
+    };
+    let mut rows: Vec<CampaignClicks> = clicks.into_iter().map(row).collect();
+    rows.sort_by_key(|row| (Reverse(row.clicks), row.campaign.is_none()));
+    rows.truncate(limit);
+    rows.sort_by_key(|row| row.campaign.is_none());
+    Ok(rows)
+}

@@ -1,0 +1,25 @@
+//! The JSON of the records that both the API and webhooks carry.
+
+mod affiliate;
+mod link;
+mod order;
+mod payout;
+
+pub use self::affiliate::{AffiliateView, Expansion, TermsView};
+pub use self::link::{BatchView, CouponView, LinkView, ResultsWanted};
+pub use self::order::{LeadView, OrderSummary, OrderView, RewardView};
+pub use self::payout::{BalanceView, EntryView, PayoutView};
+
+/// A caller's own JSON object, printed as it was sent.
+#[derive(Clone, Debug, serde::Serialize, schemars::JsonSchema)]
+#[serde(transparent)]
+#[schemars(inline)]
+pub struct MetadataView(
+    #[schemars(with = "serde_json::Map<String, serde_json::Value>")] Box<serde_json::value::RawValue>,
+);
+
+impl MetadataView {
+    fn of(metadata: Option<tributary_domain::input::Metadata>) -> Option<Self> {
+        serde_json::value::RawValue::from_string(metadata?.json().into()).ok().map(Self)
+    }
+}

@@ -1,0 +1,286 @@
+//! One use case's reads and writes, gathered for one transaction.
+//!
+//! A write succeeds only if its item is still as the draft read it, or absent if it was never read.
+//! Putting a record also moves the counters by the change in its tally, and files its follow-up
+//! work in the due index, so no caller can forget either.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use base64::Engine;
+use tributary_domain::Decimal;
+use tributary_domain::denial::Denial;
+use tributary_domain::period::Period;
+use tributary_domain::tally::{Cell, Counts, Metric, Scope, Tally};
+use tributary_domain::time::{Day, TimeDelta, Timestamp};
+
+use crate::item::{DATA, EXPIRES, FORMAT_NAME, KIND, ROW, VERSION, encode, number, size, string};
+use crate::records::Change;
+use crate::{At, FORMAT, Found, Item, Key, Message, Record, Result, Table, Tenant, Version, Work, keys};
+
+/// DynamoDB's limit on one transaction.
+const TRANSACTION_ITEMS: usize = 100;
+/// DynamoDB's limit on one item.
+const ITEM_BYTES: usize = 400 * 1024;
+/// A draft counts as full at this size, which leaves room under DynamoDB's 4 MB for one more step.
+const FULL_BYTES: usize = 2 * 1024 * 1024;
+/// A cell moves up to three counters, so this many and the change record itself fit one transaction.
+const CELLS_PER_CHANGE: usize = 32;
+
+#[derive(Debug)]
+pub(crate) enum Write {
+    Put(Item),
+    Delete,
+    Check,
+}
+
+/// A metric's name, and the least and most that it may be.
+pub(crate) type Bound = (String, Option<Decimal>, Option<Decimal>);
+
+#[derive(Debug, Default)]
+pub(crate) struct Move {
+    pub by: Counts,
+    pub bounds: Vec<Bound>,
+    /// Whether the counter must be just as it was read.
+    pub is_pinned: bool,
+}
+
+#[derive(Debug)]
+pub struct Draft {
+    pub(crate) table: Table,
+    tenant: Tenant,
+    now: Timestamp,
+    grace: TimeDelta,
+    request_id: String,
+    pub(crate) version: Version,
+    pub(crate) found: Found,
+    pub(crate) writes: BTreeMap<Key, Write>,
+    pub(crate) moves: BTreeMap<Key, Move>,
+    pub(crate) hints: BTreeMap<Key, Message>,
+    tally: Tally,
+    folds: bool,
+    bytes: usize,
+}
+
+impl Draft {
+    /// Work that is due at once is announced by a message, and the scheduler leaves it alone for `grace`.
+    pub fn new(table: Table, tenant: Tenant, now: Timestamp, grace: TimeDelta, request_id: String) -> Self {
+        let version =
+            Version(base64::engine::general_purpose::URL_SAFE_NO_PAD.encode(rand::random::<[u8; 12]>()));
+        let (found, writes, moves, hints, tally) = Default::default();
+        Self {
+            table,
+            tenant,
+            now,
+            grace,
+            request_id,
+            version,
+            found,
+            writes,
+            moves,
+            hints,
+            tally,
+            folds: false,
+            bytes: 0,
+        }
+    }
+
+    /// Moves report totals in this transaction instead of leaving them to the projector. Only for
+    /// workers: requests would conflict on the business-wide items.
+    pub fn folding(self) -> Self {
+        Self { folds: true, ..self }
+    }
+
+    pub fn now(&self) -> Timestamp {
+        self.now
+    }
+
+    /// Reads, in one step, those of the keys that have not been read.
+    pub async fn load(&mut self, keys: Vec<Key>) -> Result<()> {
+        self.table.read_more(&mut self.found, keys).await
+    }
+
+    pub fn has_read(&self, key: &Key) -> bool {
+        self.found.has(key)
+    }
+
+    pub async fn get<T: Record>(&mut self, at: At<T>) -> Result<Option<T>> {
+        if !self.writes.contains_key(&at.0) {
+            self.load(vec![at.key()]).await?;
+        }
+        self.peek(at)
+    }
+
+    /// The record as this draft would leave it. A key that has not been read looks empty.
+    pub fn peek<T: Record>(&self, at: At<T>) -> Result<Option<T>> {
+        self.current(&at.0).map(Item::value).transpose()
+    }
+
+    /// The counter as it was read, without this draft's own moves.
+    pub async fn counts(&mut self, scope: &Scope) -> Result<Counts> {
+        let key = keys::total(self.tenant, scope);
+        self.load(vec![key.clone()]).await?;
+        self.found.counts(&key)
+    }
+
+    /// Writes the record, unless it is stored just so already.
+    pub fn put<T: Record>(&mut self, at: At<T>, record: &T) -> Result<()> {
+        self.write(at, record, false)
+    }
+
+    /// Writes the record even if it has not changed, which gives it a new version.
+    pub fn rewrite<T: Record>(&mut self, at: At<T>, record: &T) -> Result<()> {
+        self.write(at, record, true)
+    }
+
+    pub async fn delete<T: Record>(&mut self, at: At<T>) -> Result<()> {
+        if self.get(at.clone()).await?.is_some() {
+            self.retract(at.clone())?;
+            self.hints.remove(&at.0);
+            self.writes.insert(at.0, Write::Delete);
+        }
+        Ok(())
+    }
+
+    /// Commits only if the item is still as it was read.
+    pub fn check<T>(&mut self, at: At<T>) {
+        self.writes.entry(at.0).or_insert(Write::Check);
+    }
+
+    /// Commits only if the metric, before this draft moves it, lies within the bounds.
+    pub fn require(&mut self, scope: &Scope, metric: Metric, least: Option<Decimal>, most: Option<Decimal>) {
+        let bounds = &mut self.moves.entry(keys::total(self.tenant, scope)).or_default().bounds;
+        let bound = (metric.to_string(), least, most);
+        if !bounds.contains(&bound) {
+            bounds.push(bound);
+        }
+    }
+
+    pub fn require_exactly(&mut self, scope: &Scope, metric: Metric, value: Decimal) {
+        self.require(scope, metric, Some(value), Some(value));
+    }
+
+    /// Commits only if nothing has moved the scope's counter since it was read.
+    pub fn require_unmoved(&mut self, scope: &Scope) {
+        self.moves.entry(keys::total(self.tenant, scope)).or_default().is_pinned = true;
+    }
+
+    /// Moves a counter directly. Only folding and repair do, each with a marker in the same draft.
+    pub fn move_counter(&mut self, key: Key, by: &Counts) {
+        self.moves.entry(key).or_default().by.merge(by);
+    }
+
+    pub fn fold(&mut self, cell: &Cell) {
+        for key in self.counters(&cell.scope, cell.day) {
+            self.move_counter(key, &cell.counts);
+        }
+    }
+
+    /// Whether a change record's cells, and its deletion, fit the transaction.
+    pub fn has_room_to_fold(&self, cells: &[Cell]) -> bool {
+        let counters = cells.iter().flat_map(|cell| self.counters(&cell.scope, cell.day));
+        self.has_room_for(
+            1 + counters.filter(|key| !self.moves.contains_key(key)).collect::<BTreeSet<_>>().len(),
+        )
+    }
+
+    fn counters(&self, scope: &Scope, day: Option<Day>) -> Vec<Key> {
+        Period::covering(day).into_iter().map(|period| keys::counter(self.tenant, scope, period)).collect()
+    }
+
+    /// Whether `items` more are sure to fit the transaction.
+    pub fn has_room_for(&self, items: usize) -> bool {
+        let (mut counters, mut deferred) = (BTreeSet::new(), 0_usize);
+        for (scope, day) in self.tally.places() {
+            if scope.is_deferred() && !self.folds {
+                deferred += 1;
+            } else {
+                counters.extend(self.counters(scope, day));
+            }
+        }
+        let moves = self.moves.len() + counters.iter().filter(|key| !self.moves.contains_key(key)).count();
+        self.writes.len() + moves + deferred.div_ceil(CELLS_PER_CHANGE) + items <= TRANSACTION_ITEMS
+            && self.bytes < FULL_BYTES
+    }
+
+    /// Turns the tally into counter moves and change records.
+    pub(crate) fn settle_tally(&mut self) -> Result<()> {
+        let tally = std::mem::take(&mut self.tally);
+        let (deferred, immediate): (Vec<Cell>, Vec<Cell>) =
+            tally.cells().partition(|cell| cell.scope.is_deferred() && !self.folds);
+        immediate.iter().for_each(|cell| self.fold(cell));
+        for (number, cells) in deferred.chunks(CELLS_PER_CHANGE).enumerate() {
+            let change = Change { id: format!("{}.{number}", self.version.0), cells: cells.to_vec() };
+            self.put(keys::change(self.tenant, &change.id), &change)?;
+        }
+        self.moves.retain(|_, it| !it.by.is_empty() || !it.bounds.is_empty() || it.is_pinned);
+        Ok(())
+    }
+
+    fn current(&self, key: &Key) -> Option<&Item> {
+        match self.writes.get(key) {
+            Some(Write::Put(item)) => Some(item),
+            Some(Write::Delete) => None,
+            Some(Write::Check) | None => self.found.peek(key),
+        }
+    }
+
+    fn retract<T: Record>(&mut self, at: At<T>) -> Result<()> {
+        let mut old = Tally::default();
+        self.peek(at)?.iter().for_each(|record| record.tally(&mut old));
+        self.tally.subtract(old);
+        Ok(())
+    }
+
+    fn write<T: Record>(&mut self, at: At<T>, record: &T, even_if_unchanged: bool) -> Result<()> {
+        let (key, data) = (at.key(), encode(record)?);
+        if !even_if_unchanged && self.current(&key).and_then(|item| item.0.get(DATA)) == Some(&data) {
+            return Ok(());
+        }
+        let placement = record.placement(self.tenant);
+        let mut item = key.attributes();
+        item.extend([
+            (KIND.into(), string(T::KIND)),
+            (FORMAT_NAME.into(), number(FORMAT)),
+            (VERSION.into(), string(&self.version.0)),
+            (DATA.into(), data),
+        ]);
+        item.extend(
+            placement.row.filter(|_| !placement.shelves.is_empty()).map(|row| (ROW.into(), string(row))),
+        );
+        item.extend(placement.expires.map(|at| (EXPIRES.into(), number(at.seconds()))));
+        let mut shelves: Vec<_> =
+            placement.shelves.into_iter().map(|(shelf, position)| (shelf, placement.id, position)).collect();
+        self.hints.remove(&key);
+        if let Some((at, work)) = placement.due {
+            shelves.push((keys::due(), rand::random(), self.schedule(&key, at, work)?));
+        }
+        for (shelf, id, position) in shelves {
+            if let Some((_, pk, sk)) = shelf.index.map(keys::Index::names) {
+                item.extend([(pk.into(), string(shelf.partition_for(id))), (sk.into(), string(position))]);
+            }
+        }
+        let bytes = size(&item);
+        if bytes > ITEM_BYTES {
+            return Err(Denial::LimitExceeded(format!(
+                "This {} would be over 400 KB when stored. Send less text.",
+                T::KIND
+            ))
+            .into());
+        }
+        self.bytes += bytes;
+        self.retract(at)?;
+        record.tally(&mut self.tally);
+        self.writes.insert(key, Write::Put(Item(item)));
+        Ok(())
+    }
+
+    fn schedule(&mut self, key: &Key, at: Timestamp, work: Work) -> Result<String> {
+        let message = Message { business: self.tenant.id(), request_id: self.request_id.clone(), work };
+        if at > self.now {
+            return message.due_key(at, at);
+        }
+        let due_key = message.due_key(self.now + self.grace, self.now);
+        self.hints.insert(key.clone(), message);
+        due_key
+    }
+}

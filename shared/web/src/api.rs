@@ -1,0 +1,90 @@
+//! Takes an API request through routing, authentication, its scope and its rate limit to its handler.
+
+use http::{HeaderValue, Method};
+use tributary_app::auth::{self, Caller};
+use tributary_app::throttle::Allowance;
+use tributary_app::{App, Result};
+use tributary_domain::denial::Denial;
+use tributary_domain::input::Form;
+use tributary_domain::limits;
+
+use crate::route::Door;
+use crate::{Access, Call, OpenCall, Request, Response, Route, failure, observe, pattern};
+
+pub async fn serve(routes: &[Route], app: App, request: Request) -> Response {
+    observe(request, |request| async move {
+        let mut headers = Vec::new();
+        let mut response = dispatch(routes, app, request, &mut headers).await.unwrap_or_else(failure);
+        for (name, value) in headers {
+            response.headers_mut().extend(
+                HeaderValue::try_from(value).map(|value| (http::HeaderName::from_static(name), value)),
+            );
+        }
+        response
+    })
+    .await
+}
+
+/// `headers` are sent whether the request succeeds or not.
+async fn dispatch(
+    routes: &[Route],
+    app: App,
+    request: Request,
+    headers: &mut Vec<(&'static str, String)>,
+) -> Result<Response> {
+    let (fitting, path) = pattern::best(routes.iter().map(|route| (route.path, route.path)), &request.path)
+        .ok_or(Denial::NotFound("Route"))?;
+    let method = if request.method == Method::HEAD { &Method::GET } else { &request.method };
+    let on_path = || routes.iter().filter(|route| route.path == fitting);
+    let Some(route) = on_path().find(|route| route.method == method) else {
+        headers.push(("allow", on_path().map(|route| route.method.as_str()).collect::<Vec<_>>().join(", ")));
+        return Err(Denial::MethodNotAllowed.into());
+    };
+    request.check_size(route.body_limit)?;
+    let (access, handler) = match &route.door {
+        Door::Open(handler) => return handler(OpenCall { app, request, path }).await,
+        Door::Guarded(access, handler) => (access, handler),
+    };
+    let bearer = request
+        .header("authorization")
+        .and_then(|value| value.split_once(' '))
+        .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"));
+    let (_, bearer) = bearer
+        .ok_or(Denial::Unauthorized("Send an access token or an API secret as Authorization: Bearer."))?;
+    let mut caller = auth::authenticate(&app, bearer.trim(), route.group, request.trace.clone()).await?;
+    if let Some(Allowance { limit, used, resets_in }) = caller.allowance {
+        headers.push(("x-ratelimit-limit", limit.to_string()));
+        headers.push(("x-ratelimit-remaining", limit.saturating_sub(used).to_string()));
+        headers.push(("x-ratelimit-reset", (app.now().seconds() + resets_in).to_string()));
+    }
+    authorize(&caller, access, &request)?;
+    if let Some(key) = request.header("idempotency-key").filter(|_| request.method == Method::POST) {
+        if key.len() > limits::TEXT_CHARS {
+            return Err(Denial::BadRequest(format!(
+                "The Idempotency-Key must not be longer than {} bytes.",
+                limits::TEXT_CHARS
+            ))
+            .into());
+        }
+        let form = Form::from_json(&request.body, caller.cx.input_context()).map(|form| form.canonical());
+        let body = form.as_ref().map_or(&request.body[..], |canonical| canonical.as_bytes());
+        caller.cx.once_per(key, &request.path, &[request.query.as_bytes(), b"\n", body].concat());
+    }
+    handler(Call { caller, request, path }).await
+}
+
+fn authorize(caller: &Caller, Access(scopes): &Access, request: &Request) -> Result<(), Denial> {
+    let business = &caller.cx.business;
+    if request
+        .header("orgid")
+        .is_some_and(|org| !org.eq_ignore_ascii_case(&business.slug) && org != business.id.to_string())
+    {
+        return Err(Denial::Forbidden(
+            "The orgid header names another business than this credential's.".into(),
+        ));
+    }
+    if let Some(scope) = scopes.iter().find(|scope| caller.scopes.contains(scope)).or(scopes.first()) {
+        caller.require(*scope)?;
+    }
+    caller.allowance.map_or(Ok(()), Allowance::check)
+}

@@ -1,0 +1,114 @@
+//! The reports, as one file in sections.
+
+use tributary_app::payouts::{self, NamedPayout};
+use tributary_app::reports::{self, Granularity, Range};
+use tributary_app::{Cx, Result};
+use tributary_domain::input::{Fields, Input, comma_separated, trimmed};
+use tributary_domain::limits;
+use tributary_domain::names::Named;
+use tributary_domain::tally::Scope;
+
+use super::{dated, or_blank, time};
+use crate::Csv;
+
+const RANKED_ROWS: usize = 50;
+
+tributary_domain::named! {
+    /// In the order of the file.
+    pub enum Section {
+        Stats = "stats",
+        TopAffiliates = "top_affiliates",
+        ClicksByCampaign = "clicks_by_campaign",
+        CommissionChart = "commission_chart",
+        Payouts = "payouts",
+    }
+}
+
+/// By default all. Names that are not known are passed over.
+#[derive(Clone, Debug, Default)]
+pub struct Sections(Option<Vec<String>>);
+
+impl Input for Sections {
+    fn read(&mut self, f: &Fields) {
+        f.nullable("sections", comma_separated(trimmed(limits::URL_CHARS)), &mut self.0);
+    }
+}
+
+pub async fn report(cx: &Cx, range: Range, Sections(wanted): &Sections) -> Result<Csv> {
+    let mut csv = dated(cx, "affiliate-reports", "")?;
+    for section in Section::ALL {
+        if wanted.as_ref().is_none_or(|wanted| wanted.contains(&section.to_string())) {
+            write(cx, &mut csv, *section, range).await?;
+        }
+    }
+    Ok(csv)
+}
+
+async fn write(cx: &Cx, csv: &mut Csv, section: Section, range: Range) -> Result<()> {
+    let (title, columns) = match section {
+        Section::Stats => ("Report Stats", "Metric,Value,Trend (%)"),
+        Section::TopAffiliates => ("Top Affiliates", "Name,Referral Code,Earned,Clicks,Conversions"),
+        Section::ClicksByCampaign => ("Clicks by Campaign", "Campaign,Clicks"),
+        Section::CommissionChart => ("Commission Over Time (daily)", "Date,Commission"),
+        Section::Payouts => {
+            ("Payouts", "Affiliate,Amount,Currency,Method,Status,Reference,Paid At,Created At")
+        }
+    };
+    csv.section(title);
+    csv.row(columns.split(','))?;
+    match section {
+        Section::Stats => {
+            let stats = reports::headline(cx, range).await?;
+            for (metric, value, trend) in [
+                ("Total Commission Paid", stats.total_commission_paid.0, stats.trends.commission_paid),
+                ("Pending Payouts", stats.pending_payouts.0, stats.trends.pending_payouts),
+                ("Conversion Rate (%)", stats.conversion_rate.0, stats.trends.conversion_rate),
+                ("Total Referral Clicks", stats.total_referral_clicks.into(), stats.trends.referral_clicks),
+            ] {
+                csv.row([metric.into(), value.to_string(), trend.0.to_string()])?;
+            }
+        }
+        Section::TopAffiliates => {
+            for top in reports::top_affiliates(cx, range, RANKED_ROWS).await?.items {
+                csv.row([
+                    top.name,
+                    top.referral_code,
+                    top.earned.0.to_string(),
+                    top.clicks.to_string(),
+                    top.conversions.to_string(),
+                ])?;
+            }
+        }
+        Section::ClicksByCampaign => {
+            for row in reports::clicks_by_campaign(cx, range.days, usize::MAX).await? {
+                csv.row([row.campaign.unwrap_or("(no campaign)".into()), row.clicks.to_string()])?;
+            }
+        }
+        Section::CommissionChart => {
+            let chart = reports::chart(cx, &Scope::Business, range, Granularity::Daily).await?;
+            chart
+                .labels
+                .into_iter()
+                .zip(chart.data)
+                .try_for_each(|(day, amount)| csv.row([day, amount.0.to_string()]))?;
+        }
+        Section::Payouts => {
+            let mut selection = payouts::reported_export(cx, range.days).await?;
+            while let Some(chunk) = selection.next_chunk(cx).await? {
+                for NamedPayout { payout, affiliate_name } in payouts::with_names(cx, chunk).await? {
+                    csv.row([
+                        affiliate_name,
+                        payout.currency.fix(payout.amount).to_string(),
+                        payout.currency.to_string(),
+                        or_blank(payout.method.report_name()),
+                        payout.status.to_string(),
+                        or_blank(payout.reference),
+                        time(payout.paid_at),
+                        payout.created_at.plain(),
+                    ])?;
+                }
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,59 @@
+//! Between API Gateway's events and a function's handler.
+
+use std::process::ExitCode;
+
+use lambda_http::request::RequestContext;
+use lambda_http::{Body, RequestExt, service_fn};
+use tributary_app::{App, Trace};
+
+use crate::{Request, Response};
+
+impl From<lambda_http::Request> for Request {
+    fn from(event: lambda_http::Request) -> Self {
+        let (mut trace, mut source_ip) = (Trace::fresh(), String::new());
+        if let Some(RequestContext::ApiGatewayV2(context)) = event.request_context_ref() {
+            trace.request_id = context.request_id.clone().unwrap_or(trace.request_id);
+            trace.origin = format!("https://{}", context.domain_name.as_deref().unwrap_or_default());
+            source_ip = context.http.source_ip.clone().unwrap_or_default();
+        }
+        let (head, body) = event.into_parts();
+        let (path, query) = (head.uri.path().into(), head.uri.query().unwrap_or_default().into());
+        Self {
+            method: head.method,
+            path,
+            query,
+            headers: head.headers,
+            body: body.to_vec(),
+            source_ip,
+            trace,
+        }
+    }
+}
+
+/// Text is sent as it is, since base64 would cost a third of the payload limit.
+pub fn to_event(response: Response) -> lambda_http::Response<Body> {
+    response.map(|body| match String::from_utf8(body) {
+        Ok(text) if text.is_empty() => Body::Empty,
+        Ok(text) => Body::Text(text),
+        Err(binary) => Body::Binary(binary.into_bytes()),
+    })
+}
+
+/// The `main` of an HTTP function.
+pub fn serve<F: Future<Output = Response> + Send + 'static>(handle: fn(App, Request) -> F) -> ExitCode {
+    tributary_app::lambda::start(|app| {
+        lambda_http::run(service_fn(move |event: lambda_http::Request| {
+            let handled = handle(app.clone(), event.into());
+            async { Ok::<_, std::convert::Infallible>(Outgoing(to_event(handled.await))) }
+        }))
+    })
+}
+
+/// Keeps the body's own kind, where lambda_http would choose by the content type.
+struct Outgoing(lambda_http::Response<Body>);
+
+impl lambda_http::IntoResponse for Outgoing {
+    fn into_response(self) -> std::pin::Pin<Box<dyn Future<Output = lambda_http::Response<Body>> + Send>> {
+        Box::pin(std::future::ready(self.0))
+    }
+}

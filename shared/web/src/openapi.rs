@@ -1,0 +1,113 @@
+//! The OpenAPI 3.1 document, made from the routes themselves.
+
+use http::{Method, StatusCode};
+use schemars::SchemaGenerator;
+use schemars::generate::SchemaSettings;
+use serde_json::{Map, Value, json};
+
+use crate::pattern::variable_name;
+use crate::route::Door;
+use crate::{Described, Route};
+
+/// Each function's name becomes the tag of its routes.
+pub fn document(functions: &[(&str, &[Route])]) -> Value {
+    let settings = SchemaSettings::draft2020_12()
+        .for_serialize()
+        .with(|it| it.definitions_path = "/components/schemas".into());
+    let (mut schemas, mut paths) = (settings.into_generator(), json!({}));
+    for (tag, routes) in functions {
+        for route in *routes {
+            paths[route.path][route.method.as_str().to_lowercase()] = operation(tag, route, &mut schemas);
+        }
+    }
+    let mut schemas = schemas.take_definitions(true);
+    let details =
+        json!({"type": "object", "additionalProperties": {"type": "array", "items": {"type": "string"}}});
+    let error = json!({
+        "type": "object",
+        "properties": {"code": {"type": "string"}, "message": {"type": "string"}, "details": details},
+        "required": ["code", "message"],
+    });
+    let failure = json!({"type": "object", "properties": {"success": {"const": false}, "error": error}, "required": ["success", "error"]});
+    schemas.insert("Failure".into(), failure);
+    let failed = |description| json!({"description": description, "content": {"application/json": {"schema": {"$ref": "#/components/schemas/Failure"}}}});
+    json!({
+        "openapi": "3.1.0",
+        "info": {"title": "Tributary", "version": env!("CARGO_PKG_VERSION"), "description": "The API of an affiliate platform that runs in your own AWS account."},
+        "tags": functions.iter().map(|(tag, _)| json!({"name": tag})).collect::<Vec<_>>(),
+        "paths": paths,
+        "components": {
+            "schemas": schemas,
+            "responses": {"Refused": failed("The request was refused. The code says why."), "Unavailable": failed("A passing fault. Repeat after Retry-After.")},
+            "securitySchemes": {"bearer": {"type": "http", "scheme": "bearer", "description": "An access token, or the API secret itself."}},
+        },
+    })
+}
+
+fn operation(tag: &str, route: &Route, schemas: &mut SchemaGenerator) -> Value {
+    let mut input = Described::default();
+    (route.describe_input)(&mut input);
+    let mut responses = Map::new();
+    for (status, content) in (route.describe_reply)(schemas) {
+        let mut response = json!({"description": StatusCode::from_u16(status).ok().and_then(|status| status.canonical_reason())});
+        if !content.is_null() {
+            response["content"] = content;
+        }
+        responses.insert(status.to_string(), response);
+    }
+    responses.insert("4XX".into(), json!({"$ref": "#/components/responses/Refused"}));
+    responses.insert("503".into(), json!({"$ref": "#/components/responses/Unavailable"}));
+    let words = route.path.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    let mut operation = json!({
+        "operationId": format!("{}_{}", route.method.as_str().to_lowercase(), words.collect::<Vec<_>>().join("_")),
+        "summary": route.summary,
+        "tags": [tag],
+        "parameters": parameters(route, &input),
+        "responses": responses,
+        "security": security(route),
+    });
+    if let Some(group) = route.group {
+        operation["description"] =
+            format!("Limited to {} a minute, in the {group} group.", group.per_minute()).into();
+    }
+    if let Some((media_type, schema)) = input.body {
+        let is_required = schema["required"].as_array().is_none_or(|required| !required.is_empty());
+        operation["requestBody"] =
+            json!({"required": is_required, "content": {media_type: {"schema": schema}}});
+    }
+    operation
+}
+
+fn security(route: &Route) -> Vec<Value> {
+    match &route.door {
+        Door::Open(_) => Vec::new(),
+        Door::Guarded(access, _) if access.0.is_empty() => vec![json!({"bearer": []})],
+        Door::Guarded(access, _) => access.0.iter().map(|scope| json!({"bearer": [scope]})).collect(),
+    }
+}
+
+fn parameters(route: &Route, input: &Described) -> Vec<Value> {
+    let mut parameters = Vec::new();
+    for name in route.path.split('/').filter_map(variable_name) {
+        let schema = match route.choices.iter().find(|(variable, _)| *variable == name) {
+            Some((_, choices)) => json!({"type": "string", "enum": choices}),
+            None if matches!(name, "id" | "batch_id" | "rule_id" | "delivery_id") => {
+                json!({"type": "integer", "minimum": 1})
+            }
+            None => json!({"type": "string"}),
+        };
+        parameters.push(json!({"name": name, "in": "path", "required": true, "schema": schema}));
+    }
+    if let Some(query) = &input.query {
+        for (name, schema) in query["properties"].as_object().into_iter().flatten() {
+            let is_required =
+                query["required"].as_array().is_some_and(|required| required.contains(&json!(name)));
+            // A query has no null: leaving the parameter out says the same.
+            parameters.push(json!({"name": name, "in": "query", "required": is_required, "schema": schema.pointer("/anyOf/0").unwrap_or(schema)}));
+        }
+    }
+    if route.method == Method::POST && matches!(route.door, Door::Guarded(..)) {
+        parameters.push(json!({"name": "Idempotency-Key", "in": "header", "required": false, "schema": {"type": "string", "maxLength": 255}}));
+    }
+    parameters
+}
