@@ -31,15 +31,20 @@ pub fn platform() -> Result<Platform> {
     platform.map_err(|denial| Error::Fault(format!("PlatformBaseRate or PlatformTiers is wrong: {denial}")))
 }
 
+/// From Secrets Manager, unless the environment holds it, as it does against the local engines.
+pub async fn root_secret(connection: &Connection, table: &str) -> Result<String> {
+    match variable("TRIBUTARY_ROOT_SECRET") {
+        Some(root) => Ok(root),
+        None => connection.root_secret(table).await,
+    }
+}
+
 /// Reading the secret is also the call that sets up TLS while init still has a whole core.
 async fn connect() -> Result<App> {
     let connection = Connection::lambda()?;
     let table =
         variable("TRIBUTARY_TABLE").ok_or_else(|| Error::Fault("TRIBUTARY_TABLE is not set".into()))?;
-    let root = match variable("TRIBUTARY_ROOT_SECRET") {
-        Some(root) => root,
-        None => connection.root_secret(&table).await?,
-    };
+    let root = root_secret(&connection, &table).await?;
     Ok(App::new(Host {
         table: Table::new(connection.dynamodb(), table),
         queues: Queues::new(connection.sqs(), |queue| variable(queue.variable())),
@@ -57,7 +62,7 @@ async fn connect() -> Result<App> {
 pub fn start<F: Future<Output = Result<(), lambda_runtime::Error>>>(
     serve: impl FnOnce(App) -> F,
 ) -> ExitCode {
-    logs::start(tracing::Level::INFO);
+    logs::start(tracing::level_filters::LevelFilter::INFO);
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
     match runtime
         .map_err(Into::into)

@@ -1,6 +1,6 @@
 //! JSON logs, and metrics in CloudWatch's embedded format.
 
-use tracing::Level;
+use tracing::level_filters::LevelFilter;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::layer::SubscriberExt;
 
@@ -8,7 +8,7 @@ use crate::App;
 
 /// Logs to standard error, one JSON object a line. `TRIBUTARY_LOG` overrides the level. Libraries'
 /// own lines stay off, since theirs can quote requests.
-pub fn start(default: Level) {
+pub fn start(default: LevelFilter) {
     let level = std::env::var("TRIBUTARY_LOG").ok().and_then(|level| level.parse().ok()).unwrap_or(default);
     let lines = tracing_subscriber::fmt().json().flatten_event(true).with_span_list(false).with_target(false);
     let subscriber = lines

@@ -49,13 +49,18 @@ pub fn https_client() -> Result<SharedHttpClient> {
     Ok(aws_smithy_http_client::Builder::new().tls_provider(provider).tls_context(context).build_https())
 }
 
+/// Pinned, so that a newer SDK changes no default unnoticed.
+pub fn behavior_version() -> BehaviorVersion {
+    BehaviorVersion::v2026_12_14()
+}
+
 macro_rules! client {
     ($sdk:ident, $connection:expr, $endpoint:ident) => {{
         let timeouts = TimeoutConfig::builder()
             .connect_timeout($connection.patience / 2)
             .operation_attempt_timeout($connection.patience);
         let mut config = $sdk::Config::builder()
-            .behavior_version(BehaviorVersion::v2026_11_10())
+            .behavior_version(behavior_version())
             .region(Region::new($connection.region.clone()))
             .credentials_provider($connection.credentials.clone())
             .identity_cache(IdentityCache::lazy().build())

@@ -13,7 +13,7 @@ mod transact;
 mod walk;
 mod work;
 
-pub use self::connection::{Connection, https_client};
+pub use self::connection::{Connection, behavior_version, https_client};
 pub use self::draft::Draft;
 pub use self::error::{Error, Result};
 pub use self::item::{FORMAT, Item, Placement, Record, Version};

@@ -70,7 +70,7 @@ async fn review(cx: &Cx, id: BatchId, may_send: bool) -> Result<Option<Batch>> {
             let has_stalled = batch.last_progress.is_none_or(|last| last == progress);
             batch.rounds = if has_stalled { batch.rounds + 1 } else { 1 };
             (batch.status, batch.last_progress) = (Progress::Processing, Some(progress));
-            batch.due_at = Some(now + cx.app.pace.grace * batch.rounds as i32);
+            batch.due_at = Some(now + cx.app.pace.grace * (1 << (batch.rounds - 1).min(5)));
             to_send = has_stalled.then(|| batch.clone());
         }
         draft.put(at, &batch)?;

@@ -1,0 +1,79 @@
+use serde_json::{Value, json};
+use tributary_app::businesses::{self, Credentials};
+use tributary_domain::business::{ApiKey, Permission};
+use tributary_domain::names::Named;
+
+use crate::{Common, Result, operator};
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Create a key
+    Create {
+        #[arg(long, value_name = "SLUG")]
+        business: String,
+        /// Comma-separated [default: all]
+        #[arg(long, value_delimiter = ',', value_parser = scope)]
+        scopes: Vec<Permission>,
+    },
+    /// List a business's keys
+    List {
+        #[arg(long, value_name = "SLUG")]
+        business: String,
+    },
+    /// Revoke a key, and with it its tokens and sessions
+    Revoke {
+        api_key: String,
+        #[arg(long, value_name = "SLUG")]
+        business: String,
+    },
+}
+
+fn names(scopes: &[Permission]) -> String {
+    scopes.iter().map(|scope| scope.name()).collect::<Vec<_>>().join(",")
+}
+
+fn scope(name: &str) -> Result<Permission, String> {
+    Permission::from_name(name.trim()).ok_or_else(|| format!("the scopes are {}", names(Permission::ALL)))
+}
+
+pub fn show(Credentials { api_key, api_secret }: &Credentials) -> String {
+    format!(
+        "The secret is shown only this once:\n\n  export API_KEY={api_key}\n  export API_SECRET={api_secret}\n"
+    )
+}
+
+fn view(key: &ApiKey) -> Value {
+    json!({"api_key": key.id, "scopes": key.scopes, "created_at": key.created_at, "revoked_at": key.revoked_at})
+}
+
+fn line(key: &ApiKey) -> String {
+    format!(
+        "{}\t{}\t{}\t{}",
+        key.id,
+        if key.revoked_at.is_some() { "revoked" } else { "active" },
+        key.created_at.day(),
+        names(&key.scopes)
+    )
+}
+
+pub async fn run(command: Command, common: &Common) -> Result<()> {
+    match command {
+        Command::Create { business, scopes } => {
+            let scopes = if scopes.is_empty() { Permission::ALL.to_vec() } else { scopes };
+            let credentials =
+                businesses::create_key(&operator::open(common, &business).await?, scopes).await?;
+            common.print(&credentials, show(&credentials))
+        }
+        Command::List { business } => {
+            let keys = businesses::list_keys(&operator::open(common, &business).await?).await?;
+            common.print(
+                &keys.iter().map(view).collect::<Vec<_>>(),
+                keys.iter().map(line).collect::<Vec<_>>().join("\n"),
+            )
+        }
+        Command::Revoke { api_key, business } => {
+            let key = businesses::revoke_key(&operator::open(common, &business).await?, &api_key).await?;
+            common.print(&view(&key), line(&key))
+        }
+    }
+}

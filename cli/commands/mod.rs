@@ -1,0 +1,11 @@
+//! The operator's commands.
+
+pub mod audit;
+pub mod business;
+pub mod import;
+pub mod key;
+
+/// It draws only on a terminal.
+fn progress_bar(length: u64, template: &str) -> crate::Result<indicatif::ProgressBar> {
+    Ok(indicatif::ProgressBar::new(length).with_style(indicatif::ProgressStyle::with_template(template)?))
+}

@@ -1,0 +1,151 @@
+//! The demo's rules, products and affiliates. The affiliates are made-up publications.
+
+use serde_json::{Value, json};
+use tributary_app::links::rules;
+use tributary_app::{affiliates, flows, groups, links, products, programs, settings};
+use tributary_domain::affiliate::StatusAction;
+use tributary_domain::ids::AffiliateId;
+use tributary_domain::time::TimeDelta;
+
+use super::Stage;
+use crate::Result;
+
+const SHOP: &str = "https://shop.example";
+
+pub const PRODUCTS: [(&str, &str, &str); 7] = [
+    ("tent-2p", "Two-person tent", "289.00"),
+    ("pack-40", "40 L backpack", "139.00"),
+    ("shell", "Rain shell", "179.95"),
+    ("stove", "Pocket stove", "54.50"),
+    ("lamp", "Headlamp", "34.99"),
+    ("socks", "Merino socks", "18.00"),
+    ("gift-card", "Gift card", "50.00"),
+];
+
+const PUBLICATIONS: [&str; 14] = [
+    "Ridgeline Journal",
+    "Trail Notes",
+    "Pack Light Weekly",
+    "Basecamp Reviews",
+    "The Long Path Podcast",
+    "Alpine Start",
+    "Weekend Paddler",
+    "Gear Ledger",
+    "Family Campsite",
+    "Cold Morning Films",
+    "Switchback Club",
+    "Wild Kitchen",
+    "Nordlicht Touren",
+    "Coupon Summit",
+];
+
+const CAMPAIGNS: [(&str, Option<&str>); 4] = [
+    ("/", None),
+    ("/tents", Some("Tent season")),
+    ("/packs", Some("Newsletter")),
+    ("/sale", Some("Clearance")),
+];
+
+pub struct Partner {
+    pub id: AffiliateId,
+    pub slugs: Vec<String>,
+    pub coupon: String,
+    pub email: String,
+}
+
+fn address(name: &str) -> String {
+    format!("hello@{}.example", name.to_lowercase().replace(' ', ""))
+}
+
+async fn set_rules(stage: &mut Stage) -> Result<Value> {
+    let cx = &stage.cx;
+    settings::update(
+        cx,
+        &stage.form(&json!({"commission_rate": 10, "allow_self_registration": true}))?.into_edit(),
+    )
+    .await?;
+    settings::update_branding(
+        cx,
+        &stage.form(&json!({"primary_color": "#1F6F54", "link_hosts": ["shop.example"]}))?.into_edit(),
+    )
+    .await?;
+    settings::replace_exchange_rates(cx, &stage.read(json!({"rates": {"EUR": "1.08"}}))?).await?;
+    let tiers = json!([{"minConversions": 0, "maxConversions": 9, "percentage": 12}, {"minConversions": 10, "percentage": 15}]);
+    let creators = json!({
+        "name": "creators", "title": "Creators", "description": "For podcasts and video channels.", "status": "active", "type": "influencer",
+        "commission": {"type": "tiered", "tiers": tiers, "maxCommission": 120}, "payout": {"holdDays": 14, "minPayout": 25, "autoCredit": false},
+    });
+    programs::create(cx, stage.read(creators)?).await?;
+    let large = json!([{"field": "txn_amount_cents", "op": "gt", "value": 50_000}]);
+    flows::create(cx, stage.read(json!({"name": "Large orders", "action_type": "percentage", "action_value": 14, "conditions": large}))?).await?;
+    products::put(cx, "gift-card", &stage.read(json!({"name": "Gift card", "affiliateEligible": false}))?)
+        .await?;
+    products::put(
+        cx,
+        "tent-2p",
+        &stage
+            .read(json!({"name": "Two-person tent", "affiliateCommission": {"type": "flat", "value": 35}}))?,
+    )
+    .await?;
+    let group = groups::create(
+        cx,
+        stage.read(json!({"name": "Publishers", "commission": {"type": "percentage", "value": 12}}))?,
+    )
+    .await?;
+    stage.reload_rules().await?;
+    Ok(json!(group.id))
+}
+
+/// The first are the busiest.
+pub async fn assemble(stage: &mut Stage) -> Result<Vec<Partner>> {
+    let (publishers, mut partners) = (set_rules(stage).await?, Vec::new());
+    for (rank, name) in PUBLICATIONS.into_iter().enumerate() {
+        stage.move_to(stage.cx.now() + TimeDelta::hours(41));
+        let (cx, email) = (&stage.cx, address(name));
+        let mut fields = json!({"name": name, "email": email, "payout_details": {"email": email}});
+        fields["payout_method"] = ["paypal", "paypal", "wise", "paypal", "manual"][rank % 5].into();
+        match rank {
+            0 => {
+                (fields["commission_rate"], fields["notes"]) =
+                    (json!(15), json!("Launch partner. Rate agreed until next spring."))
+            }
+            1 | 3 => fields["group_id"] = publishers.clone(),
+            4 | 9 => fields["program_id"] = "creators".into(),
+            _ => {}
+        }
+        let id = affiliates::create(cx, &stage.read(fields)?).await?.id;
+        let stem = name.trim_start_matches("The ").split(' ').next().unwrap_or(name).to_uppercase();
+        let mut partner = Partner { id, slugs: Vec::new(), coupon: format!("{stem}10"), email };
+        for (number, (path, campaign)) in CAMPAIGNS.into_iter().take(4 - rank.min(11) / 4).enumerate() {
+            let mut fields = json!({"destination_url": format!("{SHOP}{path}"), "campaign": campaign});
+            if number == 0 {
+                (fields["coupon_code"], fields["coupon_type"], fields["coupon_value"]) =
+                    (json!(partner.coupon), json!("percentage"), json!(10));
+            }
+            let link = links::create(cx, id, &stage.read(fields)?).await?.link;
+            if (rank, number) == (1, 1) {
+                rules::create(
+                    cx,
+                    link.id,
+                    stage.read(
+                        json!({"label": "First ten tents", "commission_rate": 20, "max_conversions": 10}),
+                    )?,
+                )
+                .await?;
+            }
+            partner.slugs.push(link.details.slug);
+        }
+        partners.push(partner);
+    }
+    if let Some(last) = partners.pop() {
+        affiliates::act(&stage.cx, last.id, StatusAction::Suspend).await?;
+    }
+    Ok(partners)
+}
+
+pub async fn applicants(stage: &Stage) -> Result<()> {
+    for name in ["Hammock Diaries", "Fjell og Fjord"] {
+        affiliates::register(&stage.cx, &stage.read(json!({"name": name, "email": address(name)}))?).await?;
+    }
+    Ok(())
+}

@@ -1,0 +1,124 @@
+//! `tributary dev`: every function, the table and the queues in one process.
+
+mod demo;
+mod dynamodb;
+pub mod functions;
+mod gateway;
+mod instance;
+mod listener;
+mod pollers;
+mod sqs;
+pub mod template;
+
+use std::sync::Arc;
+
+use serde_json::json;
+use tributary_app::businesses::{self, Credentials};
+use tributary_app::mail::{Letter, Postage};
+use tributary_app::{App, Cx, Trace, affiliates, lambda, logs, sessions, system_clock};
+use tributary_domain::business::Business;
+use tributary_domain::input::{Context, Form};
+
+pub use self::demo::fill as fill_with_demo;
+pub use self::instance::{Instance, Interceptors, Options};
+pub use self::sqs::LocalQueue;
+use crate::data_dir::DataDir;
+use crate::{Common, Result};
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// 0 picks a free port
+    #[arg(long, default_value_t = 3000)]
+    port: u16,
+    /// Keep the table off disk
+    #[arg(long)]
+    memory: bool,
+    /// Fill the first business, if it has no affiliates, with 90 days of activity
+    #[arg(long)]
+    demo: bool,
+}
+
+pub(crate) async fn run(arguments: Arguments, common: &Common) -> Result<()> {
+    if common.table.is_some() {
+        return Err("dev always runs its own table, so it takes no --table.".into());
+    }
+    logs::start(tracing::level_filters::LevelFilter::INFO);
+    let dir = DataDir::hold(&common.data_dir)?;
+    let print_mail =
+        |Letter { to, subject, text, .. }| eprintln!("\n--- Mail to {to}: {subject}\n{text}---\n");
+    let options = Options {
+        port: arguments.port,
+        root_secret: dir.root_secret()?,
+        database: (!arguments.memory).then(|| dir.database()),
+        clock: system_clock(),
+        platform: lambda::platform()?,
+        postage: Postage::from_environment().unwrap_or(Postage::Local(Arc::new(print_mail))),
+        interceptors: None,
+    };
+    let stop = stop_signal()?;
+    let instance = Instance::start(options).await?;
+    let (cx, credentials) = first_business(&instance.app).await?;
+    if arguments.demo && affiliates::stats(&cx).await?.total == 0 {
+        demo::fill(&instance, &cx).await?;
+    }
+    let workers = instance.run_workers();
+    dir.write(
+        "sam-env.json",
+        &serde_json::to_string_pretty(&json!({"Parameters": instance.environment()}))?,
+    )?;
+    greet(common, &cx, credentials).await?;
+    dir.publish(&instance.addresses)?;
+    stop.await;
+    instance.close_gateway();
+    workers.drain_clicks(&instance).await;
+    Ok(())
+}
+
+/// Listens from now on, so that a signal during start-up is not missed.
+fn stop_signal() -> Result<impl Future<Output = ()>> {
+    #[cfg(unix)]
+    {
+        use tokio::signal::unix::{SignalKind, signal};
+        let (mut interrupt, mut terminate) =
+            (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+        Ok(async move {
+            tokio::select! { _ = interrupt.recv() => {}, _ = terminate.recv() => {} }
+        })
+    }
+    #[cfg(not(unix))]
+    Ok(async { drop(tokio::signal::ctrl_c().await) })
+}
+
+/// With its credentials, if it is new.
+async fn first_business(app: &App) -> Result<(Cx, Option<Credentials>)> {
+    if let Some(business) = businesses::list(app).await?.first() {
+        return Ok((app.open(business.id, Trace::fresh()).await?, None));
+    }
+    let business: Business = Form::from_value(&json!({"name": "My Shop"}), Context::default())?.parse()?;
+    let (cx, credentials) = businesses::create(app, business).await?;
+    Ok((cx, Some(credentials)))
+}
+
+async fn greet(common: &Common, cx: &Cx, credentials: Option<Credentials>) -> Result<()> {
+    let keys = businesses::list_keys(cx).await?;
+    let strongest =
+        keys.iter().rev().filter(|key| key.revoked_at.is_none()).max_by_key(|key| key.scopes.len());
+    let dashboard =
+        strongest.map_or(Ok(cx.url("/dashboard")), |key| sessions::dashboard_link(cx, &key.id))?;
+    let (url, slug) = (cx.url(""), &cx.business.slug);
+    let access = match &credentials {
+        Some(credentials) => {
+            let trial = format!(
+                "Try it:\n\n  curl {url}/v1/me -H \"Authorization: Bearer {}\"\n",
+                credentials.api_secret
+            );
+            format!("Created the business {slug}. {}\n{trial}", crate::commands::key::show(credentials))
+        }
+        None => format!("For new credentials: tributary key create --business {slug}\n"),
+    };
+    let (api_key, api_secret) = credentials.map(|it| (it.api_key, it.api_secret)).unzip();
+    common.print(
+        &json!({"url": url, "slug": slug, "business_id": cx.business.id, "api_key": api_key, "api_secret": api_secret, "dashboard_url": dashboard}),
+        format!("Tributary is running at {url}\n\n{access}\nAPI reference: {url}/docs\nDashboard (works once, for 15 minutes): {dashboard}\n"),
+    )
+}
