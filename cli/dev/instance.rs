@@ -37,6 +37,21 @@ pub struct Options {
     pub interceptors: Option<Interceptors>,
 }
 
+impl Options {
+    /// A throwaway instance on a free port.
+    pub fn in_memory() -> Self {
+        Self {
+            port: 0,
+            database: None,
+            root_secret: tributary_app::random_text(64),
+            clock: tributary_app::system_clock(),
+            platform: Platform::default(),
+            postage: Postage::Dropped,
+            interceptors: None,
+        }
+    }
+}
+
 pub struct Instance {
     pub addresses: Addresses,
     /// For use cases that are called directly.

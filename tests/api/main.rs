@@ -4,3 +4,4 @@ mod support;
 
 mod main_job;
 mod openapi;
+mod platform;

@@ -1,8 +1,5 @@
 //! Bodies of Stripe's and Shopify's events. Each is a plain case; a test changes fields by indexing.
 
-// A catalogue: not every builder has a test yet.
-#![allow(dead_code)]
-
 use serde_json::{Value, json};
 
 /// Which side of Stripe's API version 2025-03-31 an object is from.

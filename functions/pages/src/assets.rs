@@ -1,0 +1,43 @@
+//! The embedded files. Their addresses hold a hash of their content, so browsers keep them for good.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::LazyLock;
+
+use http::StatusCode;
+use tributary_web::{Response, respond};
+
+use crate::brand;
+use crate::values::Values;
+
+const CSS: &str = "text/css; charset=utf-8";
+
+/// Each file's name, media type and content.
+const FILES: [(&str, &str, &str); 3] = [
+    ("pages.css", CSS, include_str!("../assets/pages.css")),
+    ("pages.js", "text/javascript; charset=utf-8", include_str!("../assets/pages.js")),
+    ("icon.svg", "image/svg+xml", include_str!("../assets/icon.svg")),
+];
+
+static VERSION: LazyLock<String> = LazyLock::new(|| {
+    let mut hasher = DefaultHasher::new();
+    FILES.hash(&mut hasher);
+    format!("{:016x}", hasher.finish())
+});
+
+pub fn url(name: &str) -> String {
+    format!("/assets/{name}?v={}", VERSION.as_str())
+}
+
+pub fn serve(path: &str, query: &str) -> Option<Response> {
+    let (name, query) = (path.strip_prefix("/assets/")?, Values::parse(query.as_bytes()));
+    let (media_type, content) = if name == "brand.css" {
+        (CSS, brand::stylesheet(query.get("color"))?)
+    } else {
+        let (_, media_type, content) = FILES.into_iter().find(|file| file.0 == name)?;
+        (media_type, content.to_owned())
+    };
+    // During a deployment, one build can be asked for another's file. That answer must not be kept.
+    let is_current = query.get("v") == VERSION.as_str();
+    let caching = if is_current { "public, max-age=31536000, immutable" } else { "no-cache" };
+    Some(respond(StatusCode::OK, &[("content-type", media_type), ("cache-control", caching)], content))
+}

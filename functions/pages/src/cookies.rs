@@ -1,0 +1,86 @@
+//! Session cookies, and the notice that crosses a redirect.
+
+use base64::Engine;
+use base64::engine::general_purpose::URL_SAFE_NO_PAD;
+use http::HeaderValue;
+use http::header::{COOKIE, SET_COOKIE};
+use tributary_app::Cx;
+use tributary_web::{Request, Response};
+use url::{Host, Url};
+
+use crate::area::Area;
+
+const NOTICE: &str = "tributary_notice";
+const NOTICE_SECONDS: i64 = 60;
+
+pub fn read<'a>(request: &'a Request, name: &str) -> Option<&'a str> {
+    let lines = request.headers.get_all(COOKIE).iter();
+    // Another application's cookie on this domain need not be ASCII.
+    let all = lines.filter_map(|line| std::str::from_utf8(line.as_bytes()).ok());
+    all.flat_map(|line| line.split(';')).find_map(|pair| pair.trim().strip_prefix(name)?.strip_prefix('='))
+}
+
+fn is_plain_loopback(address: &str) -> bool {
+    let Ok(url) = Url::parse(address) else { return false };
+    let is_loopback = match url.host() {
+        Some(Host::Domain(name)) => name == "localhost",
+        Some(Host::Ipv4(address)) => address.is_loopback(),
+        Some(Host::Ipv6(address)) => address.is_loopback(),
+        None => false,
+    };
+    is_loopback && url.scheme() == "http"
+}
+
+/// Sets the cookies of one area.
+pub struct Jar {
+    area: Area,
+    is_secure: bool,
+}
+
+impl Jar {
+    pub fn new(cx: &Cx, area: Area) -> Self {
+        Self { area, is_secure: !is_plain_loopback(&cx.url("")) }
+    }
+
+    fn set(&self, mut response: Response, name: &str, value: &str, seconds: i64) -> Response {
+        let (path, secure) = (self.area.root(), if self.is_secure { "; Secure" } else { "" });
+        let line = format!("{name}={value}; Path={path}; Max-Age={seconds}; HttpOnly; SameSite=Lax{secure}");
+        if let Ok(line) = HeaderValue::from_str(&line) {
+            response.headers_mut().append(SET_COOKIE, line);
+        }
+        response
+    }
+
+    pub fn with_session(&self, response: Response, value: &str, seconds: i64) -> Response {
+        self.set(response, self.area.cookie(), value, seconds)
+    }
+
+    pub fn with_notice(&self, response: Response, notice: &Notice) -> Response {
+        let value = URL_SAFE_NO_PAD.encode(format!("{}\n{}", notice.text, notice.secret));
+        self.set(response, NOTICE, &value, NOTICE_SECONDS)
+    }
+
+    pub fn without_notice(&self, response: Response) -> Response {
+        self.set(response, NOTICE, "", 0)
+    }
+}
+
+/// A confirmation, shown once. It travels in a cookie, so that no link can put words on a page and
+/// no secret reaches an address or a log.
+pub struct Notice {
+    pub text: String,
+    /// Empty, or a value to copy.
+    pub secret: String,
+}
+
+impl Notice {
+    pub fn saying(text: &str) -> Self {
+        Self { text: text.into(), secret: String::new() }
+    }
+
+    pub fn of(request: &Request) -> Option<Self> {
+        let plain = String::from_utf8(URL_SAFE_NO_PAD.decode(read(request, NOTICE)?).ok()?).ok()?;
+        let (text, secret) = plain.rsplit_once('\n')?;
+        Some(Self { text: text.into(), secret: secret.into() })
+    }
+}

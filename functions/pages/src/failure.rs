@@ -1,0 +1,63 @@
+//! A refusal or a fault, in words for a person.
+
+use http::StatusCode;
+use maud::html;
+use tributary_app::Error;
+use tributary_domain::denial::Denial;
+use tributary_web::{Request, Response, status_of};
+
+use crate::area::Area;
+use crate::brand::Brand;
+use crate::route::Screen;
+use crate::ui::layout;
+
+/// The API's sentence, except where that speaks of headers and bytes.
+pub fn explain(denial: &Denial) -> String {
+    match denial {
+        Denial::IdempotencyConflict => {
+            "This form was already sent once, with other values. Send it again to do it a second time.".into()
+        }
+        Denial::TooLarge { limit } => {
+            format!("What you sent is over the limit of {} MB. Send it in smaller parts.", limit / 1_000_000)
+        }
+        Denial::TooManyRequests { retry_after } => {
+            format!("That was too many tries. Try again in {} minute(s).", retry_after / 60 + 1)
+        }
+        Denial::RegistrationDisabled => "This program is not taking applications at the moment.".into(),
+        other => other.to_string(),
+    }
+}
+
+/// A fault's cause goes to the log, not to the visitor.
+pub fn screen(request: &Request, error: &Error) -> (StatusCode, Screen) {
+    let status = status_of(error).0;
+    let title = match status.as_u16() {
+        401 => "Sign in again",
+        403 => "Not allowed",
+        404 => "Not found",
+        413 => "Too large",
+        500.. => "Something went wrong",
+        _ => "That did not work",
+    };
+    let told = if let Error::Denied(denial) = error {
+        html! { p { (explain(denial)) } }
+    } else {
+        tracing::error!(%error, "a page failed");
+        html! {
+            p { "The fault is on our side. Try again in a moment." }
+            p.muted { "If it lasts, report this request id: " code { (request.trace.request_id) } }
+        }
+    };
+    let home = Area::holding(&request.path).map(Area::root);
+    let body = html! {
+        (told)
+        @if let Some(home) = home { p { a.button href=(home) { "Back to the start" } } }
+    };
+    (status, Screen { body, ..Screen::new(title) })
+}
+
+/// For a visitor without a session.
+pub fn page(request: &Request, error: &Error) -> Response {
+    let (status, screen) = screen(request, error);
+    layout::alone(status, &Brand::product(), &screen.title, screen.body)
+}

@@ -1,0 +1,59 @@
+//! The dashboard, the portal, sign-up and the API reference, rendered on the server.
+
+mod area;
+mod assets;
+mod brand;
+mod cookies;
+mod dashboard;
+mod failure;
+mod gate;
+mod join;
+mod multipart;
+mod payout_account;
+mod portal;
+mod prelude;
+mod reference;
+mod route;
+mod sign_in;
+mod statement;
+mod ui;
+mod values;
+mod visit;
+mod wire;
+
+use http::Method;
+use tributary_app::{App, Result};
+use tributary_domain::denial::Denial;
+use tributary_web::{Request, Response};
+
+use crate::area::Area;
+
+pub async fn handle(app: App, request: Request) -> Response {
+    tributary_web::observe(request, |request| async move {
+        let response = dispatch(&app, &request).await.unwrap_or_else(|error| failure::page(&request, &error));
+        wire::finish(&request, response)
+    })
+    .await
+}
+
+async fn dispatch(app: &App, request: &Request) -> Result<Response> {
+    let is_post = request.method == Method::POST;
+    if is_post {
+        wire::check_origin(app, request)?;
+    } else if request.method != Method::GET && request.method != Method::HEAD {
+        return Err(Denial::MethodNotAllowed.into());
+    }
+    let path = request.path.trim_end_matches('/');
+    match (path, Area::holding(path)) {
+        ("/affiliate/join", _) => join::serve(app, request).await,
+        ("/dashboard/enter" | "/portal/enter", _) => sign_in::by_link(app, request).await,
+        ("/dashboard/sign-in", _) => sign_in::by_secret(app, request).await,
+        ("/portal/sign-in", _) => sign_in::by_email(app, request).await,
+        (_, Some(area)) => gate::serve(app, request, area, path).await,
+        _ if is_post => Err(Denial::MethodNotAllowed.into()),
+        ("", _) => Ok(wire::redirect("/dashboard")),
+        ("/docs", _) => Ok(reference::page()),
+        ("/openapi.json", _) => Ok(reference::document()),
+        _ => Ok(assets::serve(path, &request.query).ok_or(Denial::NotFound("Page"))?),
+    }
+}

@@ -1,0 +1,47 @@
+//! A payout method with its details, as the dashboard and the portal both show and edit it.
+
+use tributary_domain::names::Named;
+use tributary_domain::payout_method::{PayoutAccount, PayoutDetails, PayoutMethod};
+
+use crate::prelude::*;
+
+const DETAILS: [(&str, &str); 9] = [
+    ("email", "Payout email"),
+    ("account_id", "Account ID"),
+    ("address", "Wallet address"),
+    ("account_name", "Account holder"),
+    ("bank_name", "Bank name"),
+    ("iban", "IBAN"),
+    ("account_number", "Account number"),
+    ("swift_code", "SWIFT code"),
+    ("routing_number", "Routing number"),
+];
+
+pub fn values(initial: Values, account: &PayoutAccount) -> Values {
+    let mut values = initial.with("payout_method", account.method);
+    for (name, value) in &account.details.0 {
+        values = values.with(&format!("payout_details.{name}"), value);
+    }
+    values
+}
+
+fn methods_taking(detail: &str) -> String {
+    let taking = PayoutMethod::ALL.iter().filter(|method| method.fields().contains(&detail));
+    taking.map(|method| method.name()).collect::<Vec<_>>().join(" ")
+}
+
+pub fn fields(f: &Sheet) -> Markup {
+    html! {
+        (f.select("payout_method", "Payout method", named::<PayoutMethod>()))
+        @for (name, label) in DETAILS {
+            (f.text(&format!("payout_details.{name}"), label).when("payout_method", &methods_taking(name)))
+        }
+    }
+}
+
+pub fn summary(method: PayoutMethod, details: &PayoutDetails) -> Markup {
+    facts(html! {
+        (fact("Method", sentence(method)))
+        @for (name, label) in DETAILS { (optional_fact(label, details.0.get(name))) }
+    })
+}

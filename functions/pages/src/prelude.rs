@@ -1,0 +1,15 @@
+//! What nearly every page of the dashboard and the portal uses.
+
+pub use maud::{Markup, html};
+pub use tributary_app::Result;
+pub use tributary_domain::business::Permission::*;
+pub use tributary_domain::denial::Denial;
+
+pub use crate::route::{Answer, Route, Screen, done};
+pub use crate::ui::card::*;
+pub use crate::ui::field::{named, pairs};
+pub use crate::ui::form::Sheet;
+pub use crate::ui::format::*;
+pub use crate::ui::table::*;
+pub use crate::values::Values;
+pub use crate::visit::Visit;

@@ -1,0 +1,114 @@
+//! A page, the forms on it and the scopes that each needs. Neither can be declared without its scopes.
+//!
+//! A form posts to its own page's address, so a refused one is shown again in place.
+
+use futures::future::BoxFuture;
+use maud::Markup;
+use tributary_app::Result;
+use tributary_domain::business::Permission;
+use tributary_web::{Csv, Reply, Response};
+
+use crate::cookies::Notice;
+use crate::visit::Visit;
+
+/// All of them are needed.
+type Scopes = &'static [Permission];
+type Handler = Box<dyn Fn(Visit) -> BoxFuture<'static, Result<Answer>> + Send + Sync>;
+
+pub struct Route {
+    pub path: &'static str,
+    pub scopes: Scopes,
+    pub page: Handler,
+    pub actions: Vec<Action>,
+    /// The size of the largest file, on a page whose form uploads one.
+    pub upload_limit: Option<usize>,
+}
+
+pub struct Action {
+    pub form: &'static str,
+    pub scopes: Scopes,
+    pub handler: Handler,
+}
+
+fn erase<F>(handler: impl Fn(Visit) -> F + Send + Sync + 'static) -> Handler
+where
+    F: Future<Output = Result<Answer>> + Send + 'static,
+{
+    Box::new(move |visit| Box::pin(handler(visit)))
+}
+
+impl Route {
+    pub fn new<F>(path: &'static str, scopes: Scopes, page: impl Fn(Visit) -> F + Send + Sync + 'static) -> Self
+    where
+        F: Future<Output = Result<Answer>> + Send + 'static,
+    {
+        Self { path, scopes, page: erase(page), actions: Vec::new(), upload_limit: None }
+    }
+
+    /// Takes the form of this name. It needs `scopes` besides the page's.
+    pub fn on<F>(
+        mut self,
+        form: &'static str,
+        scopes: Scopes,
+        handler: impl Fn(Visit) -> F + Send + Sync + 'static,
+    ) -> Self
+    where
+        F: Future<Output = Result<Answer>> + Send + 'static,
+    {
+        self.actions.push(Action { form, scopes, handler: erase(handler) });
+        self
+    }
+
+    pub fn uploading_up_to(self, limit: usize) -> Self {
+        Self { upload_limit: Some(limit), ..self }
+    }
+}
+
+pub enum Answer {
+    Screen(Screen),
+    /// Where to go next, and what to say there.
+    Done(String, Notice),
+    File(Response),
+}
+
+impl Answer {
+    pub fn csv(file: Csv) -> Result<Self> {
+        file.into_response().map(Self::File)
+    }
+}
+
+pub fn done(to: &str, notice: &str) -> Result<Answer> {
+    Ok(Answer::Done(to.into(), Notice::saying(notice)))
+}
+
+/// A page's own content, without the frame around it.
+#[derive(Default)]
+pub struct Screen {
+    pub title: String,
+    pub status: Markup,
+    pub lead: String,
+    pub actions: Markup,
+    pub body: Markup,
+}
+
+impl Screen {
+    pub fn new(title: &str) -> Self {
+        Self { title: title.into(), ..Self::default() }
+    }
+
+    pub fn status(self, status: Markup) -> Self {
+        Self { status, ..self }
+    }
+
+    pub fn lead(self, lead: &str) -> Self {
+        Self { lead: lead.into(), ..self }
+    }
+
+    pub fn actions(self, actions: Markup) -> Self {
+        Self { actions, ..self }
+    }
+
+    pub fn show(self, body: Markup) -> Result<Answer> {
+        Ok(Answer::Screen(Self { body, ..self }))
+    }
+}

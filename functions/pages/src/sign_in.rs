@@ -1,0 +1,150 @@
+//! The three ways in: an API secret, a mailed link, and spending such a link.
+
+use http::{Method, StatusCode};
+use maud::html;
+use tributary_app::sessions::{self, Session};
+use tributary_app::{App, Cx, Error, Result};
+use tributary_domain::denial::Denial;
+use tributary_domain::input::{self, Form};
+use tributary_web::{Request, Response};
+
+use crate::area::Area;
+use crate::brand::Brand;
+use crate::cookies::{Jar, Notice};
+use crate::ui::form::Forms;
+use crate::ui::layout;
+use crate::values::Values;
+use crate::{payout_account, wire};
+
+tributary_domain::inputs! {
+    struct Mailbox {
+        email: String = required(input::email()),
+    }
+}
+
+fn start(session: &Session, to: &str) -> Result<Response> {
+    let jar = Jar::new(&session.cx, Area::of(&session.user));
+    Ok(jar.with_session(wire::redirect(to), &session.cookie()?, sessions::LIFETIME.num_seconds()))
+}
+
+pub async fn by_secret(app: &App, request: &Request) -> Result<Response> {
+    let (mut forms, mut status) = (Forms::at("/dashboard/sign-in"), StatusCode::OK);
+    if request.method == Method::POST {
+        let posted = Values::posted(request)?;
+        match sessions::sign_in(app, posted.get("secret"), request.trace.clone()).await {
+            Ok(session) => return start(&session, "/dashboard"),
+            Err(Error::Denied(_)) => {
+                let denial = Denial::invalid("secret", "This API secret is wrong or has been revoked.");
+                forms.refuse("sign-in", posted, denial.into())?;
+                status = StatusCode::UNAUTHORIZED;
+            }
+            Err(error) => return Err(error),
+        }
+    }
+    let f = forms.sheet("sign-in", Values::default());
+    let secret = f.password("secret", "API secret").hint("It starts with ts_. You get that key's scopes.");
+    let body = html! {
+        (f.post("Sign in", html! { (secret.required()) }))
+        p.muted { "An affiliate? " a href="/portal" { "Go to the portal" } ". A developer? " a href="/docs" { "Read the API reference" } "." }
+    };
+    Ok(layout::alone(status, &Brand::product(), "Sign in to your dashboard", body))
+}
+
+/// For a visitor whose address names no business, or an unknown one.
+fn ask_for_business(query: Values) -> Result<Response> {
+    let (mut forms, mut status) = (Forms::at("/portal"), StatusCode::OK);
+    if !query.get("business").is_empty() {
+        forms.refuse("business", query, Denial::invalid("business", "No business has this short name.").into())?;
+        status = StatusCode::NOT_FOUND;
+    }
+    let f = forms.sheet("business", Values::default());
+    let hint = "The short name at the end of the portal link that you were sent, such as acme.";
+    let body = html! {
+        form.fields method="get" action="/portal" {
+            (f.text("business", "Business").hint(hint).required())
+            div.submit { button.button.primary { "Continue" } }
+        }
+    };
+    Ok(layout::alone(status, &Brand::product(), "Find your affiliate portal", body))
+}
+
+async fn mail_link(cx: &Cx, posted: &Values, request: &Request) -> Result<()> {
+    let mailbox: Mailbox = Form::from_value(&posted.json(), cx.input_context())?.parse()?;
+    sessions::request_link(cx, &mailbox.email, &request.source_ip).await
+}
+
+pub async fn by_email(app: &App, request: &Request) -> Result<Response> {
+    let query = Values::parse(request.query.as_bytes());
+    let slug = query.get("business").trim().to_lowercase();
+    if !input::is_code(&slug) || slug.len() > 100 {
+        return ask_for_business(query);
+    }
+    let cx = match app.open_by_slug(&slug, request.trace.clone()).await {
+        Err(Error::Denied(_)) => return ask_for_business(query),
+        found => found?,
+    };
+    let (brand, address) = (Brand::of(&cx).await?, format!("/portal/sign-in?business={slug}"));
+    let (mut forms, mut status) = (Forms::at(&address), StatusCode::OK);
+    if request.method == Method::POST {
+        let posted = Values::posted(request)?;
+        let outcome = mail_link(&cx, &posted, request).await;
+        match outcome {
+            Ok(()) => return Ok(wire::redirect(&format!("{address}&sent=1"))),
+            Err(error) => status = forms.refuse("sign-in", posted, error)?,
+        }
+    } else if !query.get("sent").is_empty() {
+        let body = html! {
+            p { "If that address belongs to an affiliate, a sign-in link is on its way. It works once, for 15 minutes." }
+            p { a href=(address) { "Use another address" } }
+        };
+        return Ok(layout::alone(status, &brand, "Check your email", body));
+    }
+    let is_open = cx.config().await?.general.settings.allow_self_registration;
+    let f = forms.sheet("sign-in", Values::default());
+    let body = html! {
+        (forms.alert())
+        (f.post("Email me a sign-in link", html! { (f.email("email", "Email").own("email").required()) }))
+        @if is_open {
+            p.muted { "Not an affiliate yet? " a href={ "/affiliate/join?business=" (slug) } { "Apply to join" } "." }
+        }
+    };
+    Ok(layout::alone(status, &brand, "Sign in to your affiliate portal", body))
+}
+
+/// Opening the link only shows a button, so that a mail scanner cannot spend it.
+pub async fn by_link(app: &App, request: &Request) -> Result<Response> {
+    let query = Values::parse(request.query.as_bytes());
+    let link = sessions::inspect_link(app, query.get("token"), request.trace.clone()).await?;
+    let (area, account) = (Area::of(&link.user), link.account_to_confirm()?);
+    if request.method == Method::POST {
+        let session = sessions::spend_link(app, query.get("token"), request.trace.clone()).await?;
+        if account.is_none() {
+            return start(&session, area.root());
+        }
+        let notice = Notice::saying("Your new payout details are confirmed.");
+        return Ok(Jar::new(&session.cx, area).with_notice(start(&session, "/portal/account")?, &notice));
+    }
+    let brand = match area {
+        Area::Dashboard => Brand::product(),
+        Area::Portal => Brand::of(&link.cx).await?,
+    };
+    let f = Forms::at(&query.at(&format!("{}/enter", area.root()))).sheet("enter", Values::default());
+    let (title, body) = match account {
+        Some(account) => (
+            "Confirm your payout details",
+            html! {
+                p { "Future payouts will go to this account. If you did not ask for this, close the page." }
+                (payout_account::summary(account.method, &account.details))
+                (f.post("Confirm payout details", Default::default()))
+            },
+        ),
+        None => (
+            "Sign in",
+            html! {
+                p { "This link signs you in to " strong { (link.cx.business.name) } ". It works once." }
+                (f.post("Sign in", Default::default()))
+            },
+        ),
+    };
+    Ok(layout::alone(StatusCode::OK, &brand, title, body))
+}

@@ -1,0 +1,96 @@
+//! Bar charts, and the range that they cover. The bars are SVG, since the content security policy
+//! allows no style attribute. The labels are HTML, so that they keep their size on a phone.
+
+use tributary_app::reports::{Chart, Granularity, Range};
+use tributary_domain::Decimal;
+use tributary_domain::money::Currency;
+use tributary_domain::time::TimeDelta;
+
+use super::form::FILTER;
+use crate::prelude::*;
+
+const HEIGHT: u64 = 200;
+
+/// As fine as still leaves each bar visible.
+pub fn granularity(range: Range) -> Granularity {
+    match (range.days.to - range.days.from).num_days() {
+        ..=92 => Granularity::Daily,
+        93..=550 => Granularity::Weekly,
+        _ => Granularity::Monthly,
+    }
+}
+
+/// The least of 2, 4, 6, 8, 10, 20 and so on that holds `most`.
+fn ceiling(most: Decimal) -> Decimal {
+    let steps = (0..18).flat_map(|power| [2_u64, 4, 6, 8, 10].map(|step| step * 10_u64.pow(power)));
+    steps.map(Decimal::from).find(|step| *step >= most).unwrap_or(most)
+}
+
+fn bars(name: &str, labels: &[String], values: &[Decimal], show: impl Fn(Decimal) -> String) -> Markup {
+    let most = values.iter().copied().max().unwrap_or_default();
+    if most <= Decimal::ZERO {
+        return html! { p.empty { "Nothing in this period." } };
+    }
+    let top = ceiling(most);
+    let height = |value: Decimal| u64::try_from((value * Decimal::from(HEIGHT) / top).ceil()).unwrap_or(0);
+    let rows = html! {
+        @for (label, value) in labels.iter().zip(values) { tr { td { (label) } td.num { (show(*value)) } } }
+    };
+    let summary = format!("{name}: {} in all, and at most {}", show(values.iter().sum()), show(most));
+    html! {
+        div.chart {
+            div.scale aria-hidden="true" {
+                span { (number(top)) } span { (number((top / Decimal::TWO).normalize())) } span { "0" }
+            }
+            svg role="img" aria-label=(summary) preserveAspectRatio="none"
+                viewBox=(format!("0 0 {} {HEIGHT}", values.len() * 10)) {
+                path d=(format!("M0 1H{0}M0 100H{0}M0 199H{0}", values.len() * 10)) {}
+                @for (index, (label, value)) in labels.iter().zip(values).enumerate() {
+                    rect x=(index * 10 + 1) y=(HEIGHT.saturating_sub(height(*value))) width="8" height=(height(*value)) {
+                        title { (label) ": " (show(*value)) }
+                    }
+                }
+            }
+            div.axis aria-hidden="true" {
+                span { (or_dash(labels.first())) } span { (or_dash(labels.last())) }
+            }
+        }
+        details.figures { summary { "Show as a table" } (table(name, &["Period", ">Value"], rows, "")) }
+    }
+}
+
+pub fn commission(chart: &Chart, currency: Currency) -> Markup {
+    let values: Vec<Decimal> = chart.data.iter().map(|amount| amount.0).collect();
+    bars("Commission", &chart.labels, &values, |amount| money(currency, amount))
+}
+
+pub fn clicks(chart: &Chart) -> Markup {
+    let values: Vec<Decimal> = chart.clicks.iter().copied().map(Decimal::from).collect();
+    bars("Clicks", &chart.labels, &values, number)
+}
+
+pub fn range_filter(v: &Visit, range: Range, in_use: &[Currency]) -> Markup {
+    let currency = Values::default().with("currency", range.currency);
+    let f = v.form(FILTER, currency.clone().with("from", range.days.from).with("to", range.days.to));
+    let mut currencies = in_use.to_vec();
+    currencies.extend([range.currency, v.business.currency]);
+    currencies.sort();
+    currencies.dedup();
+    let options: Vec<(String, String)> = currencies.iter().map(|it| (it.to_string(), it.to_string())).collect();
+    let last = |days: i64| currency.clone().with("from", v.now().day() - TimeDelta::days(days - 1)).at(&v.path);
+    html! {
+        div.range {
+            (f.search(html! {
+                (f.date("from", "From"))
+                (f.date("to", "To"))
+                @if currencies.len() > 1 { (f.select("currency", "Currency", options)) }
+            }))
+            div.actions {
+                a.button.small href=(last(7)) { "7 days" }
+                a.button.small href=(last(30)) { "30 days" }
+                a.button.small href=(last(90)) { "90 days" }
+                a.button.small href=(last(365)) { "12 months" }
+            }
+        }
+    }
+}

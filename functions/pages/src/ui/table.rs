@@ -1,0 +1,71 @@
+//! Tables, and the links between their pages.
+
+use maud::{Markup, html};
+use tributary_app::listing::Meta;
+use tributary_domain::limits;
+
+use super::format::number;
+use crate::values::Values;
+use crate::visit::Visit;
+
+/// A column whose name starts with `>` holds figures. One that starts with `~` has a name for screen
+/// readers alone. Without rows, `empty` is shown instead.
+pub fn table(label: &str, columns: &[&str], rows: Markup, empty: &str) -> Markup {
+    if rows.0.is_empty() {
+        return html! { p.empty { (empty) } };
+    }
+    html! {
+        // It scrolls sideways on a phone, which a keyboard must be able to do too.
+        div.scroll role="group" aria-label=(label) tabindex="0" {
+            table {
+                thead { tr {
+                    @for column in columns {
+                        @if let Some(name) = column.strip_prefix('>') {
+                            th.num scope="col" { (name) }
+                        } @else if let Some(name) = column.strip_prefix('~') {
+                            th.narrow scope="col" { span.unseen { (name) } }
+                        } @else {
+                            th scope="col" { (column) }
+                        }
+                    }
+                } }
+                tbody { (rows) }
+            }
+        }
+    }
+}
+
+/// The page's filters, without its place in the list.
+pub fn filters(v: &Visit) -> Values {
+    v.query.clone().without(&["page", "cursor"])
+}
+
+/// What an empty list says: `first` if nothing is filtered out.
+pub fn nothing<'a>(v: &Visit, first: &'a str) -> &'a str {
+    if v.query.encode().is_empty() { first } else { "Nothing matches these filters." }
+}
+
+pub fn pager(v: &Visit, meta: &Meta) -> Markup {
+    let page = meta.current_page;
+    if page == 1 && meta.last_page == 1 {
+        return Markup::default();
+    }
+    let numbered = |page: u64| filters(v).with("page", page).at(&v.path);
+    // A cursor costs the same at any depth, but only leads forwards.
+    let next = match &meta.next_cursor {
+        Some(cursor) => Some(filters(v).with("cursor", cursor).at(&v.path)),
+        None => (page < meta.last_page).then(|| numbered(page + 1)),
+    };
+    let is_deep = page.saturating_mul(meta.per_page) > limits::PAGED_ROWS;
+    html! {
+        nav.pager aria-label="Pages" {
+            span.muted { "Page " (number(page)) " of " (number(meta.last_page)) " · " (number(meta.total)) " in all" }
+            @if is_deep {
+                a.button.small href=(numbered(1)) { "First" }
+            } @else if page > 1 {
+                a.button.small rel="prev" href=(numbered(page - 1)) { "Previous" }
+            }
+            @if let Some(next) = next { a.button.small rel="next" href=(next) { "Next" } }
+        }
+    }
+}

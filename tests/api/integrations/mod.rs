@@ -1,0 +1,14 @@
+//! What connects a real shop: the tracker's route, Stripe, Shopify, webhooks and imports.
+
+mod connected;
+mod provider_events;
+mod receiver;
+
+mod erasure;
+mod hooks;
+mod imports;
+mod shopify;
+mod stripe;
+mod subscriptions;
+mod tracker;
+mod webhooks;

@@ -1,0 +1,7 @@
+//! The program around the API: its process, its commands, its events and its stored format.
+
+mod commands;
+mod events;
+mod process;
+mod scheduler;
+mod storage;
