@@ -3,11 +3,13 @@
 //! Numbers in sort keys are zero-padded. Users' text is hashed, except where it is the whole
 //! tail of a key and so cannot run into another part.
 
-use std::fmt;
+mod counters;
+mod key;
+mod shelf;
+
 use std::marker::PhantomData;
 
 use base64::Engine;
-use serde::{Deserialize, Serialize};
 use tributary_domain::affiliate::{Affiliate, AffiliateStatus};
 use tributary_domain::batch::{Batch, BatchResult, PROGRESS_SHARDS};
 use tributary_domain::business::{ApiKey, Business};
@@ -25,13 +27,14 @@ use tributary_domain::mail::Mail;
 use tributary_domain::order::{Order, OrderStatus};
 use tributary_domain::payout::{Payout, PayoutStatus};
 use tributary_domain::payout_method::PayoutMethod;
-use tributary_domain::period::Period;
 use tributary_domain::provider::Provider;
-use tributary_domain::tally::Scope;
 use tributary_domain::time::{Day, Timestamp};
 use tributary_domain::webhook::{Delivery, Event};
 use tributary_domain::{attribution, ledger};
 
+pub use self::counters::*;
+pub use self::key::{At, Key, Tenant};
+pub use self::shelf::{Index, Shelf};
 use crate::records::{
     Change, FilePiece, Marker, Person, Pointer, Ranking, Receipt, Roster, Route, RowErrors, Templates,
 };
@@ -40,62 +43,6 @@ use crate::records::{
 const DUE_SHARDS: u64 = 8;
 /// The sort key of an item that is alone in its partition, or heads it.
 const ONLY: &str = "-";
-
-/// A business, as keys need it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Tenant {
-    id: BusinessId,
-    shards: u64,
-}
-
-impl Tenant {
-    pub fn of(business: &Business) -> Self {
-        Self { id: business.id, shards: business.shards }
-    }
-
-    pub fn id(self) -> BusinessId {
-        self.id
-    }
-
-    /// How all of the business's partition keys start.
-    pub(crate) fn prefix(self) -> String {
-        format!("{self}#")
-    }
-}
-
-impl fmt::Display for Tenant {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "B{}", self.id)
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct Key {
-    pub(crate) pk: String,
-    pub(crate) sk: String,
-}
-
-impl fmt::Display for Key {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} / {}", self.pk, self.sk)
-    }
-}
-
-/// The key of a `T`.
-#[derive(Debug)]
-pub struct At<T>(pub(crate) Key, pub(crate) PhantomData<fn() -> T>);
-
-impl<T> At<T> {
-    pub fn key(&self) -> Key {
-        self.0.clone()
-    }
-}
-
-impl<T> Clone for At<T> {
-    fn clone(&self) -> Self {
-        Self(self.key(), PhantomData)
-    }
-}
 
 fn at<T>(pk: String, sk: impl Into<String>) -> At<T> {
     At(Key { pk, sk: sk.into() }, PhantomData)
@@ -117,68 +64,6 @@ pub fn padded(number: u64) -> String {
 /// Where a record stands in a list: by time, then by id.
 pub fn position(time: Timestamp, id: u64) -> String {
     format!("{time}#{}", padded(id))
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Index {
-    List,
-    Owner,
-    Facet,
-    Due,
-}
-
-impl Index {
-    /// The index's name, and those of its partition and sort key attributes.
-    pub(crate) fn names(self) -> (&'static str, &'static str, &'static str) {
-        match self {
-            Self::List => ("list", "list_pk", "list_sk"),
-            Self::Owner => ("owner", "owner_pk", "owner_sk"),
-            Self::Facet => ("facet", "facet_pk", "facet_sk"),
-            Self::Due => ("due", "due_pk", "due_sk"),
-        }
-    }
-}
-
-/// An ordered set of items: one or more partitions of the table or of an index, read as one.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Shelf {
-    pub(crate) index: Option<Index>,
-    pub(crate) partitions: Vec<String>,
-    /// How the sort keys of its items start.
-    pub(crate) prefix: String,
-}
-
-impl Shelf {
-    fn table(partition: String, prefix: impl Into<String>) -> Self {
-        Self { index: None, partitions: vec![partition], prefix: prefix.into() }
-    }
-
-    fn index(index: Index, partition: String) -> Self {
-        Self { index: Some(index), partitions: vec![partition], prefix: String::new() }
-    }
-
-    fn sharded(index: Option<Index>, name: &str, shards: u64) -> Self {
-        Self {
-            index,
-            partitions: (0..shards).map(|shard| format!("{name}#{shard}")).collect(),
-            prefix: String::new(),
-        }
-    }
-
-    /// This shelf and another of the same index, as one.
-    pub fn and(mut self, other: Self) -> Self {
-        self.partitions.extend(other.partitions);
-        self
-    }
-
-    /// Tells this shelf from every other, however many shards it has.
-    pub fn name(&self) -> String {
-        format!("{:?} {} {}", self.index.map(|index| index.names().0), self.partitions[0], self.prefix)
-    }
-
-    pub(crate) fn partition_for(&self, id: u64) -> &str {
-        &self.partitions[(id % self.partitions.len() as u64) as usize]
-    }
 }
 
 // Across businesses.
@@ -497,7 +382,7 @@ pub fn mail(t: Tenant, id: &str) -> At<Mail> {
     at(format!("{t}#MAIL#{id}"), ONLY)
 }
 
-// Background work and counters.
+// Background work.
 
 pub fn job(t: Tenant, id: JobId) -> At<Job> {
     at(format!("{t}#J#{id}"), ONLY)
@@ -525,87 +410,4 @@ pub fn change(t: Tenant, id: &str) -> At<Change> {
 
 pub fn ranking(t: Tenant, query: &str) -> At<Ranking> {
     at(format!("{t}#RANK#{}", hash(query)), ONLY)
-}
-
-pub fn period_name(period: Period) -> String {
-    match period {
-        Period::All => "ALL".into(),
-        Period::Month(day) => format!("M#{}", day.format("%Y-%m")),
-        Period::Day(day) => format!("D#{day}"),
-    }
-}
-
-pub fn period_named(name: &str) -> Option<Period> {
-    match name.split_once('#') {
-        Some(("M", month)) => tributary_domain::time::parse_day(&format!("{month}-01")).map(Period::Month),
-        Some(("D", day)) => tributary_domain::time::parse_day(day).map(Period::Day),
-        _ => (name == "ALL").then_some(Period::All),
-    }
-}
-
-/// Affiliates' and campaigns' totals are partitioned by period, so that a ranking is one query per
-/// period and needs no index. The others are partitioned by scope, so that a chart is one query.
-pub fn counter(t: Tenant, scope: &Scope, period: Period) -> Key {
-    let period = period_name(period);
-    let (pk, sk) = match scope {
-        Scope::Business => (format!("{t}#T"), period),
-        Scope::Program(name) => (format!("{t}#T#{name}"), period),
-        Scope::Affiliate(id) => (format!("{t}#RA#{period}"), padded(id.0)),
-        Scope::Campaign(name) => (format!("{t}#RC#{period}"), format!("#{name}")),
-        Scope::Coupon(id) => (format!("{t}#D#{id}"), "USES".into()),
-        Scope::CappedCoupon(id) => (format!("{t}#D#{id}"), "CAPPED".into()),
-        Scope::Account(id) => (format!("{t}#A#{id}"), "STATE".into()),
-        Scope::AffiliateDay(id, day) => (format!("{t}#A#{id}"), format!("DAY#{day}")),
-        Scope::RuleUses(id) => (format!("{t}#L#{id}"), "USES".into()),
-        Scope::Wallet(digest) => (format!("{t}#W#{}", digest.0), ONLY.into()),
-        Scope::LinkClicks(id) => (format!("{t}#N"), padded(id.0)),
-        Scope::Batch(id, shard) => (format!("{t}#LB#{id}#N#{shard}"), ONLY.into()),
-    };
-    Key { pk, sk }
-}
-
-/// The counter of a scope that is kept for all time.
-pub fn total(t: Tenant, scope: &Scope) -> Key {
-    counter(t, scope, Period::All)
-}
-
-/// The period that a stored counter covers.
-pub fn period_of(key: &Key) -> Period {
-    let in_partition = || key.pk.splitn(3, '#').nth(2).and_then(period_named);
-    period_named(&key.sk).or_else(in_partition).unwrap_or(Period::All)
-}
-
-/// The same scope's counter for another period.
-pub fn for_period(key: &Key, period: Period) -> Key {
-    let (own, other) = (period_name(period_of(key)), period_name(period));
-    match key.pk.strip_suffix(&own) {
-        _ if key.sk == own => Key { pk: key.pk.clone(), sk: other },
-        Some(scope) => Key { pk: format!("{scope}{other}"), sk: key.sk.clone() },
-        None => key.clone(),
-    }
-}
-
-/// The totals of the business or of a program, each under its period's name.
-fn totals(t: Tenant, program: Option<&str>) -> Shelf {
-    Shelf::table(total(t, &program.map_or(Scope::Business, |name| Scope::Program(name.into()))).pk, "")
-}
-
-/// The monthly totals of the business or of a program.
-pub fn monthly_totals(t: Tenant, program: Option<&str>) -> Shelf {
-    Shelf { prefix: "M#".into(), ..totals(t, program) }
-}
-
-/// The business's daily totals, each under its date.
-pub fn daily_totals(t: Tenant) -> Shelf {
-    Shelf { prefix: "D#".into(), ..totals(t, None) }
-}
-
-/// Every affiliate's totals for a period, each under its padded id.
-pub fn affiliate_totals(t: Tenant, period: Period) -> Shelf {
-    Shelf::table(counter(t, &Scope::Affiliate(AffiliateId(0)), period).pk, "")
-}
-
-/// Every campaign's totals for a period, each under its name.
-pub fn campaign_totals(t: Tenant, period: Period) -> Shelf {
-    Shelf::table(counter(t, &Scope::Campaign(String::new()), period).pk, "#")
 }
