@@ -1,0 +1,132 @@
+// Comforts for pages that also work without a script.
+(() => {
+  "use strict";
+
+  const COPIED_MILLISECONDS = 2000;
+  const DOUBLE_CLICK_MILLISECONDS = 2000;
+  const POLL_MILLISECONDS = 1000;
+  const SLOWEST_POLL_MILLISECONDS = 10000;
+
+  /**
+   * @template {Element} T
+   * @param {ParentNode} root
+   * @param {string} selector
+   * @param {new () => T} kind
+   * @returns {T[]}
+   */
+  function all(root, selector, kind) {
+    return [...root.querySelectorAll(selector)].filter((element) => element instanceof kind);
+  }
+
+  /** Hides the fields that a select's choice rules out, and keeps their values from being sent. */
+  function showRelevantFields() {
+    for (const field of all(document, "[data-when]", HTMLElement)) {
+      const select = field.closest("form")?.elements.namedItem(field.dataset.when ?? "");
+      if (!(select instanceof HTMLSelectElement)) continue;
+      field.hidden = !(field.dataset.is ?? "").split(" ").includes(select.value);
+      for (const control of field.querySelectorAll("input, select, textarea")) {
+        control.toggleAttribute("disabled", field.hidden);
+      }
+    }
+  }
+
+  /** @param {HTMLInputElement} master */
+  function boxesOf(master) {
+    const table = master.closest("table") ?? master.form;
+    const selector = "td input[type=checkbox]:not([data-all], :disabled)";
+    return table ? all(table, selector, HTMLInputElement) : [];
+  }
+
+  function reflectTicks() {
+    for (const master of all(document, "input[data-all]", HTMLInputElement)) {
+      const boxes = boxesOf(master);
+      const ticked = boxes.filter((box) => box.checked).length;
+      master.checked = ticked > 0 && ticked === boxes.length;
+      master.indeterminate = ticked > 0 && ticked < boxes.length;
+    }
+  }
+
+  /** @param {HTMLElement} button */
+  async function copy(button) {
+    try {
+      await navigator.clipboard.writeText(button.dataset.copy ?? "");
+      button.textContent = "Copied";
+    } catch {
+      // The clipboard needs a secure origin and permission. Selected text can be copied by hand.
+      getSelection()?.selectAllChildren(button.previousElementSibling ?? button);
+      button.textContent = "Selected";
+    }
+    setTimeout(() => (button.textContent = "Copy"), COPIED_MILLISECONDS);
+  }
+
+  function enhance() {
+    for (const button of all(document, "[data-copy], [data-all]", HTMLElement)) button.hidden = false;
+    showRelevantFields();
+    reflectTicks();
+  }
+
+  /** Resolves to the block as it is now, or to null if the page has none any more. */
+  async function fetchLiveBlock() {
+    const response = await fetch(location.href);
+    if (response.status >= 500 || response.status === 429) throw new Error(response.statusText);
+    return new DOMParser().parseFromString(await response.text(), "text/html").getElementById("live");
+  }
+
+  /** Follows background work until it is over, more slowly the longer it takes. */
+  async function followProgress() {
+    let wait = POLL_MILLISECONDS;
+    let block = document.getElementById("live");
+    while (block?.hasAttribute("data-running")) {
+      await new Promise((resolve) => setTimeout(resolve, wait));
+      if (document.hidden) continue;
+      wait = Math.min(wait * 1.1, SLOWEST_POLL_MILLISECONDS);
+      try {
+        const fresh = await fetchLiveBlock();
+        if (fresh) block.replaceWith(fresh);
+        block = fresh;
+        enhance();
+      } catch {
+        wait = Math.min(wait * 2, SLOWEST_POLL_MILLISECONDS);
+      }
+    }
+  }
+
+  document.addEventListener("click", ({ target }) => {
+    const button = target instanceof Element ? target.closest("[data-copy]") : null;
+    if (button instanceof HTMLElement) copy(button);
+  });
+
+  document.addEventListener("change", ({ target }) => {
+    if (target instanceof HTMLInputElement && target.hasAttribute("data-all")) {
+      for (const box of boxesOf(target)) box.checked = target.checked;
+    }
+    enhance();
+  });
+
+  /** @type {WeakSet<EventTarget>} */
+  const justSent = new WeakSet();
+
+  // The second half of a double click would be refused, and its refusal is what the visitor would see.
+  document.addEventListener("submit", (event) => {
+    const form = event.target;
+    const question = event.submitter?.dataset.confirm;
+    if (!form || justSent.has(form) || (question && !confirm(question))) {
+      event.preventDefault();
+      return;
+    }
+    justSent.add(form);
+    setTimeout(() => justSent.delete(form), DOUBLE_CLICK_MILLISECONDS);
+  });
+
+  // A browser restores what was chosen in a form only after scripts have run.
+  addEventListener("pageshow", enhance);
+
+  enhance();
+  // On a phone the navigation scrolls sideways.
+  for (const link of all(document, "nav [aria-current]", HTMLElement)) {
+    const nav = link.closest("nav");
+    if (nav) nav.scrollLeft = link.offsetLeft - (nav.clientWidth - link.offsetWidth) / 2;
+  }
+  all(document, "[aria-invalid]:enabled", HTMLElement)[0]?.focus();
+  followProgress();
+})();
