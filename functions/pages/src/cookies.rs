@@ -12,6 +12,8 @@ use crate::area::Area;
 
 const NOTICE: &str = "tributary_notice";
 const NOTICE_SECONDS: i64 = 60;
+pub const BUSINESS: &str = "tributary_business";
+const BUSINESS_SECONDS: i64 = 365 * 24 * 3600;
 
 pub fn read<'a>(request: &'a Request, name: &str) -> Option<&'a str> {
     let lines = request.headers.get_all(COOKIE).iter();
@@ -53,6 +55,11 @@ impl Jar {
 
     pub fn with_session(&self, response: Response, value: &str, seconds: i64) -> Response {
         self.set(response, self.area.cookie(), value, seconds)
+    }
+
+    /// Outlasts the session, so that an affiliate who comes back meets their own business's sign-in.
+    pub fn with_business(&self, response: Response, slug: &str) -> Response {
+        self.set(response, BUSINESS, slug, BUSINESS_SECONDS)
     }
 
     pub fn with_notice(&self, response: Response, notice: &Notice) -> Response {

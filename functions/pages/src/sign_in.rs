@@ -10,7 +10,7 @@ use tributary_web::{Request, Response};
 
 use crate::area::Area;
 use crate::brand::Brand;
-use crate::cookies::{Jar, Notice};
+use crate::cookies::{self, Jar, Notice};
 use crate::ui::form::Forms;
 use crate::ui::layout;
 use crate::values::Values;
@@ -23,8 +23,10 @@ tributary_domain::inputs! {
 }
 
 fn start(session: &Session, to: &str) -> Result<Response> {
-    let jar = Jar::new(&session.cx, Area::of(&session.user));
-    Ok(jar.with_session(wire::redirect(to), &session.cookie()?, sessions::LIFETIME.num_seconds()))
+    let area = Area::of(&session.user);
+    let jar = Jar::new(&session.cx, area);
+    let response = jar.with_session(wire::redirect(to), &session.cookie()?, sessions::LIFETIME.num_seconds());
+    Ok(if area == Area::Portal { jar.with_business(response, &session.cx.business.slug) } else { response })
 }
 
 pub async fn by_secret(app: &App, request: &Request) -> Result<Response> {
@@ -75,7 +77,10 @@ async fn mail_link(cx: &Cx, posted: &Values, request: &Request) -> Result<()> {
 
 pub async fn by_email(app: &App, request: &Request) -> Result<Response> {
     let query = Values::parse(request.query.as_bytes());
-    let slug = query.get("business").trim().to_lowercase();
+    let slug = match query.get("business").trim() {
+        "" => cookies::read(request, cookies::BUSINESS).unwrap_or_default().to_lowercase(),
+        named => named.to_lowercase(),
+    };
     if !input::is_code(&slug) || slug.len() > 100 {
         return ask_for_business(query);
     }

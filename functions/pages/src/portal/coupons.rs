@@ -1,0 +1,53 @@
+//! The codes that credit an order to the affiliate without a click.
+
+use tributary_app::coupons::{self, CountedCoupon, CouponFilter};
+use tributary_app::listing::Paging;
+
+use crate::prelude::*;
+
+fn item(v: &Visit, CountedCoupon { coupon, uses }: &CountedCoupon) -> Markup {
+    let (currency, discount) = (v.business.currency, &coupon.discount);
+    // What a checkout would be told about an order that meets the minimum.
+    let verdict = coupon.redeem(discount.min_order.unwrap_or_default(), *uses, currency, v.now());
+    html! {
+        li {
+            div.stack.tight {
+                div { (copyable(&coupon.code)) }
+                span.muted {
+                    (discount_text(currency, discount))
+                    @if let Some(least) = discount.min_order { " · Orders from " (money(currency, least)) }
+                    @if let Some(expiry) = discount.expires_at { " · Until " (moment(expiry)) }
+                }
+            }
+            div.actions {
+                span {
+                    "Uses: " (number(*uses))
+                    @if let Some(most) = discount.max_uses { " of " (number(most)) }
+                }
+                @if let Err(refusal) = verdict { (badge(refusal)) } @else { (active_badge(true)) }
+            }
+        }
+    }
+}
+
+pub async fn list(v: Visit) -> Result<Answer> {
+    let (me, paging) = (v.affiliate()?, v.asked::<Paging>()?);
+    let own = CouponFilter { affiliate_id: Some(me.id), ..CouponFilter::default() };
+    let page = coupons::list(&v, &own, &paging).await?;
+    let items = html! {
+        @if page.items.is_empty() {
+            p.empty { "You have no coupons. Those that " (v.business.name) " gives you will appear here." }
+        } @else {
+            ul.list { @for counted in &page.items { (item(&v, counted)) } }
+        }
+    };
+    let referral = html! {
+        p { (copyable(&me.profile.referral_code)) }
+        p.muted { "It gives no discount. It names you wherever the shop asks who referred a customer." }
+    };
+    Screen::new("Coupons").lead("An order that uses your coupon is yours, even without a click.").show(html! {
+        (card("Your coupons", items))
+        (pager(&v, &page.meta))
+        (card("Your referral code", referral))
+    })
+}

@@ -1,0 +1,73 @@
+//! The affiliate's portal. Lists are narrowed to the session's affiliate, never by the query, and
+//! another affiliate's record gets the same answer as one that does not exist.
+
+mod account;
+mod commissions;
+mod coupons;
+mod links;
+mod overview;
+mod payouts;
+
+use std::sync::LazyLock;
+
+use tributary_domain::affiliate::{Affiliate, AffiliateStatus};
+
+use crate::area::Section;
+use crate::prelude::*;
+
+pub static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
+    vec![
+        Route::new("/portal", &[], overview::show),
+        Route::new("/portal/links", &[], links::list).on("link", &[], links::create),
+        Route::new("/portal/links/{id}", &[], links::show),
+        Route::new("/portal/links/{id}/qr.svg", &[], links::qr_code),
+        Route::new("/portal/coupons", &[], coupons::list),
+        Route::new("/portal/commissions", &[], commissions::list),
+        Route::new("/portal/commissions/{id}", &[], commissions::show),
+        Route::new("/portal/payouts", &[], payouts::list),
+        Route::new("/portal/payouts/{id}", &[], payouts::show),
+        Route::new("/portal/ledger", &[], payouts::entries),
+        Route::new("/portal/account", &[], account::show).on("account", &[], account::change),
+    ]
+});
+
+pub const SECTIONS: &[Section] = &[
+    Section { label: "Overview", icon: "M4 20h16M7 16v-4M12 16V5M17 16V9", tabs: &[("Overview", "/portal")] },
+    Section {
+        label: "Links",
+        icon: "M10 7H8a5 5 0 0 0 0 10h2M14 7h2a5 5 0 0 1 0 10h-2M8 12h8",
+        tabs: &[("Links", "/portal/links")],
+    },
+    Section {
+        label: "Coupons",
+        icon: "M4 4h8l9 9-8 8-9-9zM8.5 8.5h.01",
+        tabs: &[("Coupons", "/portal/coupons")],
+    },
+    Section {
+        label: "Commissions",
+        icon: "M6 3h12v18l-3-2-3 2-3-2-3 2zM9 8h6M9 12h6",
+        tabs: &[("Commissions", "/portal/commissions")],
+    },
+    Section {
+        label: "Payouts",
+        icon: "M3 6h18v12H3zM12 10a2 2 0 1 0 0 4 2 2 0 0 0 0-4",
+        tabs: &[("Payouts", "/portal/payouts"), ("Ledger", "/portal/ledger")],
+    },
+    Section {
+        label: "Payout details",
+        icon: "M3 9l9-5 9 5zM6 12v5M12 12v5M18 12v5M3 20h18",
+        tabs: &[("Payout details", "/portal/account")],
+    },
+];
+
+/// Why the affiliate earns nothing at the moment, if that is so.
+fn standing(me: &Affiliate) -> Markup {
+    let text = match me.status {
+        AffiliateStatus::Active => return Markup::default(),
+        AffiliateStatus::Pending => "Your application is under review. You earn once it is approved.",
+        AffiliateStatus::Suspended | AffiliateStatus::Terminated => {
+            "Your account is suspended, so new orders earn nothing."
+        }
+    };
+    html! { p.notice.warn { (text) } }
+}

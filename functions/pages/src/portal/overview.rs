@@ -1,0 +1,53 @@
+//! The balance, and earnings and clicks over time.
+
+use tributary_app::listing::Paging;
+use tributary_app::orders::{self, OrderFilter};
+use tributary_app::reports::{self, Range};
+use tributary_app::{ledger, totals};
+use tributary_domain::money::Currency;
+use tributary_domain::tally::{Counts, Metric, Scope};
+
+use super::{account, commissions, standing};
+use crate::prelude::*;
+use crate::statement;
+use crate::ui::chart;
+
+const LATEST: u64 = 5;
+
+fn figures(counts: &Counts, currency: Currency) -> Markup {
+    html! {
+        div.stats {
+            (stat("Earned", &money(currency, counts.earned(currency)), html! { "Pending and approved" }))
+            (stat("Orders", &number(counts.count(Metric::Conversions)), html! { "Credited to you" }))
+            (stat("Clicks", &number(counts.count(Metric::Clicks)), html! { "On your links" }))
+        }
+    }
+}
+
+pub async fn show(v: Visit) -> Result<Answer> {
+    let (me, range) = (v.affiliate()?, v.asked::<Range>()?);
+    let scope = Scope::Affiliate(me.id);
+    let own = OrderFilter { affiliate_id: Some(me.id), ..OrderFilter::default() };
+    let few = Paging { per_page: LATEST, ..Paging::default() };
+    let (balances, counts, series, latest) = futures::try_join!(
+        ledger::balances(&v, me.id),
+        totals::within(&v, &scope, range.days.into()),
+        reports::chart(&v, &scope, range, chart::granularity(range)),
+        orders::list(&v, &own, &few)
+    )?;
+    let in_use: Vec<Currency> = balances.iter().map(|balance| balance.0).collect();
+    let all = html! { a.button.small href="/portal/commissions" { "See all" } };
+    Screen::new("Overview").actions(v.main_offer("/portal/links", "Get your links")).show(html! {
+        (standing(me))
+        (account::reminder(me))
+        (statement::balances(&v, &balances))
+        h2 { "Performance" }
+        (chart::range_filter(&v, range, &in_use))
+        (figures(&counts, range.currency))
+        div.columns {
+            (card("Earnings", chart::commission(&series, range.currency)))
+            (card("Clicks", chart::clicks(&series)))
+        }
+        (card_with("Latest commissions", all, commissions::listed(&latest.items, commissions::NONE_YET)))
+    })
+}

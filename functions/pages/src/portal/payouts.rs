@@ -1,0 +1,72 @@
+//! Payouts with their statements, and the ledger behind the balance.
+
+use tributary_app::listing::Paging;
+use tributary_app::payouts::{self, PayoutFilter};
+use tributary_app::{ledger, programs};
+use tributary_domain::payout::{Payout, PayoutStatus};
+
+use super::account;
+use crate::prelude::*;
+use crate::statement;
+
+fn row(payout: &Payout) -> Markup {
+    html! {
+        tr {
+            td {
+                a href={ "/portal/payouts/" (payout.id) } { "Payout #" (payout.id) }
+                small { (day(payout.created_at)) }
+            }
+            td.num { (money(payout.currency, payout.amount)) }
+            td { (badge(payout.status)) }
+            td { (sentence(payout.method)) }
+            td { (or_dash(payout.paid_at.map(day))) }
+        }
+    }
+}
+
+pub async fn list(v: Visit) -> Result<Answer> {
+    let (me, paging) = (v.affiliate()?, v.asked::<Paging>()?);
+    let own = PayoutFilter { affiliate_id: Some(me.id), ..PayoutFilter::default() };
+    let (page, balances, program) = futures::try_join!(
+        payouts::list(&v, &own, &paging),
+        ledger::balances(&v, me.id),
+        programs::get(&v, &me.profile.program_id)
+    )?;
+    let mut lead = String::from("Open a payout to see its statement.");
+    if !program.payout.min_payout.is_zero() {
+        lead += &format!(" Payouts start at {}.", money(v.business.currency, program.payout.min_payout));
+    }
+    let rows = html! { @for it in &page.items { (row(&it.payout)) } };
+    let columns = ["Payout", ">Amount", "Status", "Method", "Paid on"];
+    Screen::new("Payouts").lead(&lead).show(html! {
+        (account::reminder(me))
+        (statement::balances(&v, &balances))
+        (panel(table("Payouts", &columns, rows, "You have had no payouts yet.")))
+        (pager(&v, &page.meta))
+    })
+}
+
+pub async fn show(v: Visit) -> Result<Answer> {
+    let payout = payouts::get(&v, v.id()?).await?.payout;
+    if payout.affiliate_id != v.affiliate()?.id {
+        return Err(Denial::NotFound("Payout").into());
+    }
+    let found = payouts::statement(&v, payout.id).await?;
+    // The reason for a failure is the merchant's own note.
+    let lead = match payout.status {
+        PayoutStatus::Pending => "This payout is on its way.",
+        PayoutStatus::Completed => "This payout has been paid.",
+        PayoutStatus::Failed => "This payout failed, and its amount went back to your balance.",
+    };
+    let screen = Screen::new(&format!("Payout #{}", payout.id)).status(badge(payout.status));
+    screen.lead(lead).show(statement::show(&v, &found)?)
+}
+
+pub async fn entries(v: Visit) -> Result<Answer> {
+    let (me, paging) = (v.affiliate()?, v.asked::<Paging>()?);
+    let page = ledger::entries(&v, me.id, &paging).await?;
+    Screen::new("Ledger").lead("Every change to your balance, newest first.").show(html! {
+        (panel(statement::ledger(&v, &page.items)))
+        (pager(&v, &page.meta))
+    })
+}
