@@ -1,0 +1,133 @@
+//! A link's own commission rules.
+
+use tributary_app::Error;
+use tributary_app::links::rules::{self, CountedRule};
+use tributary_domain::commission::LinkRule;
+use tributary_domain::ids::{LinkId, RuleId};
+use tributary_domain::input::Form;
+
+use super::validity::Edge;
+use crate::prelude::*;
+use crate::ui::form::refile;
+
+const NOT_FOUND: Denial = Denial::NotFound("Commission rule");
+
+pub fn routes() -> Vec<Route> {
+    vec![
+        Route::new("/dashboard/links/{id}/rules/{rule_id}", &[AffiliatesRead], show)
+            .on("rule", &[AffiliatesWrite], update)
+            .on("delete", &[AffiliatesWrite], delete),
+    ]
+}
+
+fn title(rule: &LinkRule) -> String {
+    rule.label.clone().unwrap_or_else(|| format!("Rule #{}", rule.id))
+}
+
+fn window(rule: &LinkRule) -> String {
+    let from = rule.valid_from.map(|time| Edge::First.text(time));
+    match (from, rule.valid_until.map(|time| Edge::Last.text(time))) {
+        (None, None) => "Always".into(),
+        (Some(from), None) => format!("From {from}"),
+        (None, Some(until)) => format!("Through {until}"),
+        (Some(from), Some(until)) => format!("{from} through {until}"),
+    }
+}
+
+fn fields(f: &Sheet, stored: &LinkRule) -> Markup {
+    html! {
+        (f.number("commission_rate", "Commission (%)").required())
+        (f.text("label", "Label").hint("Optional, such as “Launch week”."))
+        (Edge::First.field(f, "valid_from", stored.valid_from))
+        (Edge::Last.field(f, "valid_until", stored.valid_until))
+        (f.number("max_conversions", "Most orders").hint("The rule ends after this many. Blank is no limit."))
+        (f.number("priority", "Priority").hint("Where rules overlap, the highest wins."))
+        (f.check("is_active", "Enabled"))
+    }
+}
+
+/// The rules on their link's page, and the form that adds one.
+pub fn section(v: &Visit, link: LinkId, all: &[CountedRule]) -> Markup {
+    let rows = html! {
+        @for counted in all {
+            @let rule = &counted.rule;
+            tr {
+                td { (v.link(&format!("/dashboard/links/{link}/rules/{}", rule.id), &title(rule))) }
+                td { (badge(rule.status(counted.uses, v.now()))) }
+                td { (window(rule)) }
+                td.num { (percent(rule.rate)) }
+                td.num { (number(rule.priority)) }
+                td.num {
+                    (number(counted.uses))
+                    @if let Some(most) = rule.max_conversions { " of " (number(most)) }
+                }
+            }
+        }
+    };
+    let columns = ["Rule", "Status", "When", ">Commission", ">Priority", ">Orders"];
+    let empty = "No rules, so the usual commission applies. A rule here outranks every other.";
+    let f = v.form("rule", Values::default().with("priority", 0).with("is_active", true));
+    html! {
+        (card("Commission rules", table("Commission rules", &columns, rows, empty)))
+        (f.folded("Add a commission rule", "Add rule", fields(&f, &LinkRule::default())))
+    }
+}
+
+fn posted(v: &Visit, stored: &LinkRule) -> Result<Form, Denial> {
+    let values = Edge::First.read(v.posted.clone(), "valid_from", stored.valid_from);
+    v.read(&Edge::Last.read(values, "valid_until", stored.valid_until).json())
+}
+
+fn reworded(error: impl Into<Error>) -> Error {
+    refile(error.into(), |field, message| {
+        (field.into(), message.replace("valid until", "last day").replace("valid_from", "the first day"))
+    })
+}
+
+pub async fn create(v: Visit) -> Result<Answer> {
+    let rule: LinkRule = posted(&v, &LinkRule::default())?.parse().map_err(reworded)?;
+    rules::create(&v, v.id()?, rule).await?;
+    v.back("Rule added.")
+}
+
+async fn load(v: &Visit) -> Result<(LinkId, CountedRule)> {
+    let link: LinkId = v.id()?;
+    let id: RuleId = v.variables.id("rule_id").ok_or(NOT_FOUND)?;
+    let all = rules::list(v, link).await?;
+    Ok((link, all.into_iter().find(|it| it.rule.id == id).ok_or(NOT_FOUND)?))
+}
+
+async fn show(v: Visit) -> Result<Answer> {
+    let (link, CountedRule { rule, uses }) = load(&v).await?;
+    let initial = Values::default()
+        .with("commission_rate", rule.rate.normalize())
+        .maybe("label", rule.label.as_ref())
+        .maybe("valid_from", rule.valid_from.map(|time| time.day()))
+        .maybe("valid_until", rule.valid_until.map(|time| time.day()))
+        .maybe("max_conversions", rule.max_conversions)
+        .with("priority", rule.priority)
+        .with("is_active", rule.is_active);
+    let f = v.form("rule", initial);
+    let actions = html! {
+        (v.offer(&format!("/dashboard/links/{link}"), "Back to the link"))
+        (v.button("delete", "Delete rule").confirming("Delete this rule? Orders keep what they earned."))
+    };
+    Screen::new(&title(&rule))
+        .status(badge(rule.status(uses, v.now())))
+        .lead("A change applies from the next order on.")
+        .actions(actions)
+        .show(panel(f.post("Save rule", fields(&f, &rule))))
+}
+
+async fn update(v: Visit) -> Result<Answer> {
+    let (link, stored) = load(&v).await?;
+    let edit = posted(&v, &stored.rule)?.into_edit();
+    rules::update(&v, link, stored.rule.id, &edit).await.map_err(reworded)?;
+    done(&format!("/dashboard/links/{link}"), "Rule saved.")
+}
+
+async fn delete(v: Visit) -> Result<Answer> {
+    let (link, stored) = load(&v).await?;
+    rules::delete(&v, link, stored.rule.id).await?;
+    done(&format!("/dashboard/links/{link}"), "Rule deleted.")
+}

@@ -1,0 +1,161 @@
+//! Coupons: the discount codes that credit an order to their affiliate.
+
+use tributary_app::Error;
+use tributary_app::coupons::{self, CountedCoupon, CouponFilter};
+use tributary_app::listing::Paging;
+use tributary_domain::coupon::{Coupon, DiscountKind};
+use tributary_web::exports;
+
+use super::owners::{self, Choices, Names};
+use super::validity::Edge;
+use crate::prelude::*;
+
+const LIST: &str = "/dashboard/coupons";
+const NEW: &str = "/dashboard/coupons/new";
+const EXPORT: &str = "/dashboard/coupons/export.csv";
+
+pub fn routes() -> Vec<Route> {
+    vec![
+        Route::new(LIST, &[AffiliatesRead], list),
+        Route::new(EXPORT, &[AffiliatesRead], export),
+        Route::new(NEW, &[AffiliatesRead, AffiliatesWrite], new).on("coupon", &[], create),
+        Route::new("/dashboard/coupons/{id}", &[AffiliatesRead], show)
+            .on("coupon", &[AffiliatesWrite], update)
+            .on("delete", &[AffiliatesWrite], delete),
+    ]
+}
+
+/// What a checkout would be told of an order that is large enough.
+fn standing(v: &Visit, counted: &CountedCoupon) -> Markup {
+    let amount = counted.coupon.discount.min_order.unwrap_or_default();
+    let outcome = counted.coupon.redeem(amount, counted.uses, v.business.currency, v.now());
+    outcome.map_or_else(badge, |_| active_badge(true))
+}
+
+fn row(v: &Visit, names: &Names, counted: &CountedCoupon) -> Markup {
+    let (coupon, discount) = (&counted.coupon, &counted.coupon.discount);
+    html! {
+        tr {
+            td { (v.link(&format!("{LIST}/{}", coupon.id), &coupon.code)) }
+            td { (discount_text(v.business.currency, discount)) }
+            td { @if let Some(owner) = coupon.affiliate_id { (names.link(v, owner)) } @else { "—" } }
+            td { (standing(v, counted)) }
+            td { (or_dash(discount.expires_at.map(|time| Edge::Last.text(time)))) }
+            td.num { (number(counted.uses)) @if let Some(most) = discount.max_uses { " of " (number(most)) } }
+        }
+    }
+}
+
+async fn list(v: Visit) -> Result<Answer> {
+    let (filter, paging): (CouponFilter, Paging) = v.asked()?;
+    let found = coupons::list(&v, &filter, &paging).await?;
+    let ids = found.items.iter().filter_map(|it| it.coupon.affiliate_id).chain(filter.affiliate_id).collect();
+    let names = Names::load(&v, ids).await?;
+    let f = v.filter();
+    let switches = pairs(&[("true", "Switched on"), ("false", "Switched off")]);
+    let bar = f.search(html! {
+        (f.hidden("affiliate_id"))
+        (f.text("search", "Search"))
+        (f.select("is_active", "Status", switches).or_blank("Any"))
+    });
+    let rows = html! { @for counted in &found.items { (row(&v, &names, counted)) } };
+    let columns = ["Code", "Discount", "Affiliate", "Status", "Last day", ">Uses"];
+    let first = "No coupons yet. A coupon credits orders to its affiliate without any click.";
+    let actions = html! {
+        (v.offer(&filters(&v).at(EXPORT), "Export CSV"))
+        (v.main_offer(&Values::default().maybe("affiliate_id", filter.affiliate_id).at(NEW), "New coupon"))
+    };
+    let body = html! {
+        (names.narrowed(&v, filter.affiliate_id))
+        (bar)
+        (panel(table("Coupons", &columns, rows, nothing(&v, first))))
+        (pager(&v, &found.meta))
+    };
+    Screen::new("Coupons")
+        .lead("Your shop gives the discount, so create the same codes there. The export lists them.")
+        .actions(actions)
+        .show(body)
+}
+
+async fn export(v: Visit) -> Result<Answer> {
+    let filter: CouponFilter = v.asked()?;
+    Answer::csv(exports::discount_codes(&v, &filter).await?)
+}
+
+fn editor(v: &Visit, choices: &Choices, coupon: &Coupon, submit: &str) -> Markup {
+    let (discount, currency) = (&coupon.discount, v.business.currency);
+    let initial = Values::default()
+        .with("code", &coupon.code)
+        .maybe("affiliate_id", coupon.affiliate_id)
+        .with("type", discount.kind)
+        .maybe("value", (!discount.value.is_zero()).then_some(discount.value))
+        .maybe("min_order", discount.min_order)
+        .maybe("max_uses", discount.max_uses)
+        .maybe("expires_at", discount.expires_at.map(|time| time.day()))
+        .maybe("external_id", coupon.external_id.as_ref())
+        .with("is_active", coupon.is_active);
+    let f = v.form("coupon", initial);
+    let entries = html! {
+        (f.text("code", "Code").required().hint("What customers type at checkout, in any case."))
+        (choices.field(&f, "Nobody"))
+        (f.select("type", "Discount", named::<DiscountKind>()))
+        (f.number("value", "Discount value").hint(&format!("A percentage, or an amount in {currency}.")))
+        (f.number("min_order", &format!("Smallest order ({currency})")).hint("Blank is any order."))
+        (f.number("max_uses", "Most uses").hint("Blank is no limit."))
+        (Edge::Last.field(&f, "expires_at", discount.expires_at))
+        (f.text("external_id", "ID in your shop").hint("For Stripe, the promotion code's ID: promo_…"))
+        (f.check("is_active", "Switched on"))
+    };
+    panel(f.post(submit, entries))
+}
+
+/// Shows a clash with another coupon beside the field that clashes.
+fn at_field(error: Error) -> Error {
+    let Error::Denied(Denial::Duplicate(message)) = &error else { return error };
+    Denial::invalid(if message.contains("external id") { "external_id" } else { "code" }, message).into()
+}
+
+async fn new(v: Visit) -> Result<Answer> {
+    let affiliate_id = owners::preset(&v)?;
+    let choices = Choices::load(&v, affiliate_id).await?;
+    let blank = Coupon { affiliate_id, is_active: true, ..Coupon::default() };
+    Screen::new("New coupon")
+        .lead("Orders that use the code are credited to its affiliate.")
+        .show(editor(&v, &choices, &blank, "Create coupon"))
+}
+
+async fn create(v: Visit) -> Result<Answer> {
+    let coupon: Coupon = v.read(&Edge::Last.read(v.posted.clone(), "expires_at", None).json())?.parse()?;
+    let made = coupons::create(&v, coupon).await.map_err(at_field)?;
+    done(&format!("{LIST}/{}", made.coupon.id), "Coupon created. Create the same code in your shop.")
+}
+
+async fn show(v: Visit) -> Result<Answer> {
+    let counted = coupons::get(&v, v.id()?).await?;
+    let coupon = &counted.coupon;
+    let choices = Choices::load(&v, coupon.affiliate_id).await?;
+    let discount = discount_text(v.business.currency, &coupon.discount);
+    let question = "Delete this coupon? Orders that use it will no longer be credited through it.";
+    Screen::new(&coupon.code)
+        .status(standing(&v, &counted))
+        .lead(&format!("{discount} · Uses: {} · Made {}", number(counted.uses), day(coupon.created_at)))
+        .actions(html! { (v.button("delete", "Delete coupon").confirming(question)) })
+        .show(editor(&v, &choices, coupon, "Save coupon"))
+}
+
+async fn update(v: Visit) -> Result<Answer> {
+    let stored = coupons::get(&v, v.id()?).await?.coupon;
+    let mut posted = Edge::Last.read(v.posted.clone(), "expires_at", stored.discount.expires_at);
+    // An imported code has no value here, and needs none to be edited.
+    if stored.discount.value.is_zero() && posted.get("value").trim().is_empty() {
+        posted = posted.without(&["type", "value"]);
+    }
+    let edit = v.read(&posted.json())?.into_edit();
+    coupons::update(&v, stored.id, &edit).await.map_err(at_field)?;
+    v.back("Coupon saved.")
+}
+
+async fn delete(v: Visit) -> Result<Answer> {
+    coupons::delete(&v, v.id()?).await?;
+    done(LIST, "Coupon deleted.")
+}

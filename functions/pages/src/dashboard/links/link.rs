@@ -1,0 +1,144 @@
+//! Making a link, and one link's page.
+
+use tributary_app::{Error, coupons, links};
+use tributary_domain::coupon::{Coupon, DiscountKind};
+use tributary_domain::link::{Link, LinkTemplate};
+
+use super::commission_rules;
+use super::owners::{self, Choices, Names, Owner};
+use crate::prelude::*;
+use crate::ui::form::refile;
+
+pub fn routes() -> Vec<Route> {
+    vec![
+        Route::new("/dashboard/links/new", &[AffiliatesRead, AffiliatesWrite], new).on("link", &[], create),
+        Route::new("/dashboard/links/{id}", &[AffiliatesRead], show)
+            .on("link", &[AffiliatesWrite], update)
+            .on("delete", &[AffiliatesWrite], delete)
+            .on("rule", &[AffiliatesWrite], commission_rules::create),
+    ]
+}
+
+/// Without a code to put it on, a discount would be dropped unnoticed.
+pub fn check_discount_has(code_field: &str, posted: &Values) -> Result<(), Denial> {
+    if posted.get(code_field).trim().is_empty() && !posted.get("coupon_value").trim().is_empty() {
+        return Err(Denial::invalid(code_field, "Name the coupon that gives this discount."));
+    }
+    Ok(())
+}
+
+fn reworded(error: Error) -> Error {
+    refile(owners::at_field(error), |field, message| {
+        let is_unknown = message.starts_with("There is no such discount code");
+        let message = if is_unknown { "There is no coupon with this code." } else { message };
+        (field.into(), message.into())
+    })
+}
+
+fn fields(f: &Sheet, slug_hint: &str, coupon_hint: &str) -> Markup {
+    html! {
+        (f.url("destination_url", "Destination").required().hint("The page that visitors land on."))
+        (f.text("slug", "Slug").hint(slug_hint))
+        (f.text("campaign", "Campaign").hint("Links of one campaign are reported together."))
+        (f.text("coupon_code", "Coupon code").hint(coupon_hint))
+    }
+}
+
+async fn new(v: Visit) -> Result<Answer> {
+    let preset = owners::preset(&v)?;
+    let choices = Choices::load(&v, preset).await?;
+    let f = v.form("link", Values::default().maybe("affiliate_id", preset));
+    let slug_hint = "The end of the link's address. Blank makes one up.";
+    let coupon_hint = "Optional: one of your coupons, or a new code with its discount.";
+    let entries = html! {
+        (choices.field(&f, "Choose an affiliate"))
+        (fields(&f, slug_hint, coupon_hint))
+        (f.select("coupon_type", "New coupon's discount", named::<DiscountKind>()).or_blank("No new coupon"))
+        (f.number("coupon_value", "Discount value")
+            .hint(&format!("A percentage, or an amount in {}.", v.business.currency))
+            .when("coupon_type", "percentage fixed"))
+    };
+    Screen::new("New link")
+        .lead("Only the affiliate and the destination are needed. The link works at once.")
+        .show(panel(choices.or_first_step(&v, f.post("Create link", entries))))
+}
+
+async fn create(mut v: Visit) -> Result<Answer> {
+    if v.posted.get("coupon_type").is_empty() {
+        v.posted = v.posted.clone().without(&["coupon_value"]);
+    }
+    let (owner, template): (Owner, LinkTemplate) = v.parse()?;
+    check_discount_has("coupon_code", &v.posted)?;
+    let made = links::create(&v, owner.affiliate_id, &template).await.map_err(reworded)?;
+    done(&format!("/dashboard/links/{}", made.link.id), "Link created.")
+}
+
+/// A link can outlive its coupon.
+async fn coupon_of(v: &Visit, link: &Link) -> Result<Option<Coupon>> {
+    let Some(id) = link.details.discount_code_id else { return Ok(None) };
+    match coupons::get(v, id).await {
+        Ok(counted) => Ok(Some(counted.coupon)),
+        Err(Error::Denied(Denial::NotFound(_))) => Ok(None),
+        Err(error) => Err(error),
+    }
+}
+
+fn editor(v: &Visit, link: &Link, coupon: Option<&Coupon>) -> Markup {
+    let initial = Values::default()
+        .with("destination_url", &link.details.destination_url)
+        .with("slug", &link.details.slug)
+        .maybe("campaign", link.details.campaign.as_ref())
+        .maybe("coupon_code", coupon.map(|it| &it.code))
+        .with("is_active", link.details.is_active);
+    let f = v.form("link", initial);
+    let slug_hint = "Changing it breaks the address that is already shared.";
+    let entries = html! {
+        (fields(&f, slug_hint, "One of your coupons, or blank for none."))
+        (f.check("is_active", "Active").hint("An inactive link shows a “not found” page."))
+    };
+    f.post("Save link", entries)
+}
+
+async fn show(v: Visit) -> Result<Answer> {
+    let counted = links::get(&v, v.id()?).await?;
+    let link = &counted.link;
+    let (rules, names, coupon) = futures::try_join!(
+        links::rules::list(&v, link.id),
+        Names::load(&v, vec![link.affiliate_id]),
+        coupon_of(&v, link),
+    )?;
+    let priced: u64 = rules.iter().map(|it| it.uses).sum();
+    let coupon_link = coupon.as_ref().map(|it| v.link(&format!("/dashboard/coupons/{}", it.id), &it.code));
+    let about = facts(html! {
+        (fact("Address", copyable(&v.url(&format!("/r/{}", link.details.slug)))))
+        (fact("Affiliate", names.link(&v, link.affiliate_id)))
+        (optional_fact("Coupon", coupon_link))
+        (fact("Made", moment(link.created_at)))
+    });
+    let body = html! {
+        div.stats {
+            (stat("Clicks", &number(counted.clicks), html! { "Once per visitor and hour" }))
+            (stat("Orders priced by its rules", &number(priced), html! { "All time" }))
+        }
+        (card("Share", about))
+        (card("Details", editor(&v, link, coupon.as_ref())))
+        (commission_rules::section(&v, link.id, &rules))
+    };
+    let question = "Delete this link? Its address stops working, and its orders stay.";
+    Screen::new(&link.details.slug)
+        .status(active_badge(link.details.is_active))
+        .actions(html! { (v.button("delete", "Delete link").confirming(question)) })
+        .show(body)
+}
+
+async fn update(v: Visit) -> Result<Answer> {
+    // The code alone says which coupon is attached, so a blank one takes the old coupon off.
+    let edit = v.read(&v.posted.clone().with("discount_code_id", "").json())?.into_edit();
+    links::update(&v, v.id()?, &edit).await.map_err(reworded)?;
+    v.back("Link saved.")
+}
+
+async fn delete(v: Visit) -> Result<Answer> {
+    links::delete(&v, v.id()?).await?;
+    done("/dashboard/links", "Link deleted.")
+}

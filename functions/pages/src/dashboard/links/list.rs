@@ -1,0 +1,75 @@
+//! All links, with search and filters.
+
+use tributary_app::links::{self, CountedLink, LinkFilter};
+use tributary_app::listing::Paging;
+
+use super::owners::Names;
+use crate::prelude::*;
+
+pub fn routes() -> Vec<Route> {
+    vec![Route::new("/dashboard/links", &[AffiliatesRead], page)]
+}
+
+pub fn link_table(v: &Visit, listed: &[CountedLink], names: &Names, empty: &str) -> Markup {
+    let rows = html! {
+        @for counted in listed {
+            @let details = &counted.link.details;
+            tr {
+                td { (v.link(&format!("/dashboard/links/{}", counted.link.id), &details.slug)) }
+                td { (names.link(v, counted.link.affiliate_id)) }
+                td.wrap { (details.destination_url) }
+                td { (or_dash(details.campaign.as_ref())) }
+                td { (active_badge(details.is_active)) }
+                td.num { (number(counted.clicks)) }
+            }
+        }
+    };
+    table("Links", &["Link", "Affiliate", "Destination", "Campaign", "Status", ">Clicks"], rows, empty)
+}
+
+fn filter_bar(v: &Visit) -> Markup {
+    let f = v.filter();
+    let statuses = pairs(&[("true", "Active"), ("false", "Inactive")]);
+    let sorts = pairs(&[
+        ("", "Date made"),
+        ("click_count", "Clicks"),
+        ("slug", "Slug"),
+        ("destination_url", "Destination"),
+        ("campaign", "Campaign"),
+    ]);
+    f.search(html! {
+        (f.hidden("affiliate_id"))
+        (f.text("search", "Search"))
+        (f.text("campaign", "Campaign"))
+        (f.select("is_active", "Status", statuses).or_blank("Any"))
+        (f.select("sort", "Sort by", sorts))
+        (f.select("direction", "Order", pairs(&[("", "Descending"), ("asc", "Ascending")])))
+    })
+}
+
+async fn page(v: Visit) -> Result<Answer> {
+    let (filter, paging): (LinkFilter, Paging) = v.asked()?;
+    let (found, totals) = futures::try_join!(links::list(&v, &filter, &paging), links::stats(&v))?;
+    let owners = found.items.iter().map(|it| it.link.affiliate_id).chain(filter.affiliate_id).collect();
+    let names = Names::load(&v, owners).await?;
+    let preset = Values::default().maybe("affiliate_id", filter.affiliate_id);
+    let actions = html! {
+        (v.offer(&preset.at("/dashboard/links/bulk"), "Create in bulk"))
+        (v.main_offer(&preset.at("/dashboard/links/new"), "New link"))
+    };
+    let first = "No links yet. A link sends visitors to your shop and credits their orders to its affiliate.";
+    let body = html! {
+        @if totals.total > 0 && filter.affiliate_id.is_none() {
+            div.stats {
+                (stat("Links", &number(totals.total), html! { "Across all affiliates" }))
+                (stat("Active", &number(totals.active), html! { (number(totals.inactive)) " inactive" }))
+                (stat("Clicks", &number(totals.total_clicks), html! { "All time" }))
+            }
+        }
+        (names.narrowed(&v, filter.affiliate_id))
+        (filter_bar(&v))
+        (panel(link_table(&v, &found.items, &names, nothing(&v, first))))
+        (pager(&v, &found.meta))
+    };
+    Screen::new("Links").lead("The addresses that your affiliates share.").actions(actions).show(body)
+}

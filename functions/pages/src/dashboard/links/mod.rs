@@ -1,0 +1,24 @@
+//! Links with their commission rules, links made in bulk, and coupons.
+
+mod batch;
+mod bulk;
+mod commission_rules;
+mod coupons;
+mod link;
+mod list;
+mod owners;
+mod validity;
+
+use crate::route::Route;
+
+pub fn routes() -> Vec<Route> {
+    let parts = [
+        list::routes(),
+        link::routes(),
+        commission_rules::routes(),
+        bulk::routes(),
+        batch::routes(),
+        coupons::routes(),
+    ];
+    parts.into_iter().flatten().collect()
+}

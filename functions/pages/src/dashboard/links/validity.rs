@@ -1,0 +1,45 @@
+//! The first and the last day of a rule or a coupon. People pick days, and instants are stored.
+
+use tributary_domain::time::{Day, Timestamp, parse_day};
+
+use crate::prelude::*;
+use crate::ui::field::Field;
+
+#[derive(Clone, Copy)]
+pub enum Edge {
+    First,
+    Last,
+}
+
+impl Edge {
+    fn instant(self, picked: Day) -> Timestamp {
+        match self {
+            Self::First => Timestamp::start_of(picked),
+            Self::Last => Timestamp::end_of(picked),
+        }
+    }
+
+    /// Turns the day in the field `name` into its instant. While the day stays the same, so does a
+    /// time that was set through the API.
+    pub fn read(self, posted: Values, name: &str, stored: Option<Timestamp>) -> Values {
+        let Some(picked) = parse_day(posted.get(name).trim()) else { return posted };
+        let kept = stored.filter(|time| time.day() == picked);
+        posted.with(name, kept.unwrap_or_else(|| self.instant(picked)))
+    }
+
+    pub fn text(self, time: Timestamp) -> String {
+        if time == self.instant(time.day()) { day(time) } else { moment(time) }
+    }
+
+    pub fn field(self, f: &Sheet, name: &str, stored: Option<Timestamp>) -> Field {
+        let (label, hint) = match self {
+            Self::First => ("First day", "From the start of this day, UTC. Blank starts at once."),
+            Self::Last => ("Last day", "Until the end of this day, UTC. Blank never ends."),
+        };
+        let field = f.date(name, label);
+        match stored.filter(|time| *time != self.instant(time.day())) {
+            Some(time) => field.hint(&format!("Set to {} until you pick another day.", moment(time))),
+            None => field.hint(hint),
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! Flows: commissions for the orders that meet some conditions.
+
+use tributary_app::{flows, programs};
+use tributary_domain::commission::Flow;
+use tributary_domain::program::DEFAULT_PROGRAM;
+
+use super::{flow_form, preview};
+use crate::prelude::*;
+use crate::ui::field::Options;
+use crate::ui::form::FILTER;
+
+const LIST: &str = "/dashboard/flows";
+const NEW: &str = "/dashboard/flows/new";
+
+pub fn routes() -> Vec<Route> {
+    vec![
+        preview::route(LIST, &[SettingsRead], list),
+        preview::route(NEW, &[SettingsRead, SettingsWrite], new).on("flow", &[], create),
+        preview::route("/dashboard/flows/{flow}", &[SettingsRead], show)
+            .on("flow", &[SettingsWrite], update)
+            .on("delete", &[SettingsWrite], delete),
+    ]
+}
+
+fn in_program(program: &str) -> Values {
+    Values::default().with("program_id", program)
+}
+
+fn asked_program(v: &Visit) -> &str {
+    Some(v.query.get("program_id")).filter(|name| !name.is_empty()).unwrap_or(DEFAULT_PROGRAM)
+}
+
+async fn program_choices(v: &Visit) -> Result<Options> {
+    let all = programs::list(v, None).await?;
+    Ok(all.into_iter().map(|program| (program.name, program.title)).collect())
+}
+
+fn row(v: &Visit, flow: &Flow) -> Markup {
+    let currency = v.business.currency;
+    html! {
+        tr {
+            td.wrap { (v.link(&format!("{LIST}/{}", flow.id), &flow.name)) }
+            td.wrap {
+                (flow_form::event_label(flow.event))
+                @for condition in &flow.conditions {
+                    div.muted { (flow_form::condition_text(condition, currency)) }
+                }
+            }
+            td { (active_badge(flow.active)) }
+            td.num { (terms_text(currency, flow.terms(currency))) }
+            td.num { (number(flow.priority)) }
+        }
+    }
+}
+
+async fn list(v: Visit) -> Result<Answer> {
+    let program = asked_program(&v);
+    let all = flows::list(&v, program).await?;
+    let choices = program_choices(&v).await?;
+    let f = v.form(FILTER, in_program(program));
+    let rows = html! { @for flow in &all { (row(&v, flow)) } };
+    let empty = "No flows in this program. A flow can pay more for large orders, or less for renewals.";
+    let content = html! {
+        @if choices.len() > 1 { (f.search(html! { (f.select("program_id", "Program", choices)) })) }
+        (panel(table("Flows", &["Flow", "Applies to", "Status", ">Commission", ">Priority"], rows, empty)))
+    };
+    let body = preview::beside(&v, content).await?;
+    Screen::new("Flows")
+        .lead("The first active flow that matches prices the order. Only a link's own rule outranks it.")
+        .actions(v.main_offer(&in_program(program).at(NEW), "New flow"))
+        .show(body)
+}
+
+async fn editor(v: &Visit, initial: Values, submit: &str) -> Result<Markup> {
+    let choices = program_choices(v).await?;
+    let f = v.form("flow", initial);
+    let content = panel(f.post(submit, flow_form::fields(&f, choices, v.business.currency)));
+    preview::beside(v, content).await
+}
+
+async fn new(v: Visit) -> Result<Answer> {
+    let initial = in_program(asked_program(&v)).with("priority", 0).with("active", true);
+    let body = editor(&v, initial, "Create flow").await?;
+    Screen::new("New flow").lead("Without conditions, it applies to every order of its program.").show(body)
+}
+
+async fn create(v: Visit) -> Result<Answer> {
+    let parsed = flow_form::posted(&v)?.parse::<Flow>();
+    let flow = parsed.map_err(|denial| flow_form::reworded(denial.into(), v.business.currency))?;
+    let flow = flows::create(&v, flow).await?;
+    done(&in_program(&flow.program_id).at(LIST), "Flow created.")
+}
+
+async fn show(v: Visit) -> Result<Answer> {
+    let flow = flows::get(&v, v.variables.get("flow")).await?;
+    let body = editor(&v, flow_form::values(&flow, v.business.currency), "Save flow").await?;
+    let question = "Delete this flow? Orders keep what they earned.";
+    Screen::new(&flow.name)
+        .status(active_badge(flow.active))
+        .lead("A change applies from the next order on.")
+        .actions(html! { (v.button("delete", "Delete flow").confirming(question)) })
+        .show(body)
+}
+
+async fn update(v: Visit) -> Result<Answer> {
+    let edit = flow_form::posted(&v)?.into_edit();
+    let outcome = flows::update(&v, v.variables.get("flow"), &edit).await;
+    outcome.map_err(|error| flow_form::reworded(error, v.business.currency))?;
+    v.back("Flow saved.")
+}
+
+async fn delete(v: Visit) -> Result<Answer> {
+    let flow = flows::get(&v, v.variables.get("flow")).await?;
+    flows::delete(&v, &flow.id).await?;
+    done(&in_program(&flow.program_id).at(LIST), "Flow deleted.")
+}

@@ -1,0 +1,88 @@
+//! Groups of affiliates that share a commission.
+
+use tributary_app::groups;
+use tributary_app::listing::Paging;
+use tributary_domain::commission::Group;
+
+use super::preview;
+use super::terms::{TermsFields, terms_cell};
+use crate::prelude::*;
+
+const LIST: &str = "/dashboard/groups";
+const COMMISSION: TermsFields = TermsFields { kind: "commission.type", value: "commission.value" };
+
+pub fn routes() -> Vec<Route> {
+    vec![
+        preview::route(LIST, &[AffiliatesRead], list).on("group", &[AffiliatesWrite], create),
+        preview::route("/dashboard/groups/{id}", &[AffiliatesRead], show)
+            .on("group", &[AffiliatesWrite], update)
+            .on("delete", &[AffiliatesWrite], delete),
+    ]
+}
+
+fn members(group: &Group) -> String {
+    format!("/dashboard/affiliates?group_id={}", group.id)
+}
+
+fn fields(v: &Visit, f: &Sheet) -> Markup {
+    let hint = format!("A percentage, or an amount in {} for each order.", v.business.currency);
+    html! {
+        (f.text("name", "Name").required())
+        (COMMISSION.show(f, &hint))
+        (f.area("description", "Description"))
+    }
+}
+
+async fn list(v: Visit) -> Result<Answer> {
+    let paging: Paging = v.asked()?;
+    let found = groups::list(&v, &paging).await?;
+    let rows = html! {
+        @for group in &found.items {
+            tr {
+                td { (v.link(&format!("{LIST}/{}", group.id), &group.name)) }
+                td.wrap { (or_dash(group.description.as_ref())) }
+                td.num { (terms_cell(&v, group.commission)) }
+                td { (v.link(&members(group), "Members")) }
+            }
+        }
+    };
+    let empty = "No groups yet. Make one to pay several affiliates, such as your best, on the same terms.";
+    let f = v.blank_form("group");
+    let content = html! {
+        (panel(table("Groups", &["Group", "Description", ">Commission", "~Members"], rows, empty)))
+        (pager(&v, &found.meta))
+        (f.folded("New group", "Create group", fields(&v, &f)))
+    };
+    let body = preview::beside(&v, content).await?;
+    Screen::new("Groups").lead("A group's commission replaces the program's for its members.").show(body)
+}
+
+async fn create(v: Visit) -> Result<Answer> {
+    let group: Group = COMMISSION.read(&v)?.parse()?;
+    groups::create(&v, group).await?;
+    done(LIST, "Group created. Add affiliates to it from their own pages.")
+}
+
+async fn show(v: Visit) -> Result<Answer> {
+    let group = groups::get(&v, v.id()?).await?;
+    let about = Values::default().with("name", &group.name).maybe("description", group.description.as_ref());
+    let f = v.form("group", COMMISSION.fill(about, group.commission));
+    let content = panel(f.post("Save group", fields(&v, &f)));
+    let body = preview::beside(&v, content).await?;
+    let actions = html! {
+        (v.offer(&members(&group), "See members"))
+        (v.button("delete", "Delete group").confirming("Delete this group? Its members stay, in no group."))
+    };
+    Screen::new(&group.name).lead("A change applies from the next order on.").actions(actions).show(body)
+}
+
+async fn update(v: Visit) -> Result<Answer> {
+    let edit = COMMISSION.read(&v)?.into_edit();
+    groups::update(&v, v.id()?, &edit).await?;
+    v.back("Group saved.")
+}
+
+async fn delete(v: Visit) -> Result<Answer> {
+    groups::delete(&v, v.id()?).await?;
+    done(LIST, "Group deleted.")
+}

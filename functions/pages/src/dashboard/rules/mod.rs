@@ -1,0 +1,18 @@
+//! What orders earn: programs, flows, tiers, groups and products, each beside a preview.
+
+mod flow_form;
+mod flows;
+mod groups;
+mod preview;
+mod products;
+mod program_form;
+mod programs;
+mod terms;
+mod tiers;
+
+use crate::route::Route;
+
+pub fn routes() -> Vec<Route> {
+    let parts = [programs::routes(), flows::routes(), tiers::routes(), groups::routes(), products::routes()];
+    parts.into_iter().flatten().collect()
+}

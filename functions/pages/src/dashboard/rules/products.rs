@@ -1,0 +1,124 @@
+//! Products that have a commission of their own, or earn none.
+
+use tributary_app::listing::Paging;
+use tributary_app::{Error, products};
+use tributary_domain::commission::Product;
+use tributary_domain::input::identifier;
+use tributary_domain::inputs;
+
+use super::preview;
+use super::terms::{TermsFields, terms_cell};
+use crate::prelude::*;
+
+const LIST: &str = "/dashboard/products";
+/// The id goes in the query, since a shop's id can hold slashes and dots.
+const ONE: &str = "/dashboard/products/edit";
+const COMMISSION: TermsFields =
+    TermsFields { kind: "affiliateCommission.type", value: "affiliateCommission.value" };
+
+inputs! {
+    struct ShopId {
+        product_id: String = required(identifier()),
+    }
+}
+
+pub fn routes() -> Vec<Route> {
+    vec![
+        preview::route(LIST, &[SettingsRead], list).on("product", &[SettingsWrite], create),
+        preview::route(ONE, &[SettingsRead], show)
+            .on("product", &[SettingsWrite], update)
+            .on("delete", &[SettingsWrite], delete),
+    ]
+}
+
+fn address(product_id: &str) -> String {
+    Values::default().with("product_id", product_id).at(ONE)
+}
+
+fn eligibility(product: &Product) -> Markup {
+    badge(if product.eligible { "eligible" } else { "excluded" })
+}
+
+fn fields(v: &Visit, f: &Sheet) -> Markup {
+    let hint = format!("A percentage of its share, or an amount in {} for each unit.", v.business.currency);
+    html! {
+        (f.text("name", "Name"))
+        (COMMISSION.show(f, &hint))
+        (f.check("affiliateEligible", "Earns commission")
+            .hint("Otherwise its share of an order is left out, under every rule."))
+    }
+}
+
+async fn list(v: Visit) -> Result<Answer> {
+    let paging: Paging = v.asked()?;
+    let found = products::list(&v, &paging).await?;
+    let rows = html! {
+        @for product in &found.items {
+            tr {
+                td.wrap { (v.link(&address(&product.product_id), &product.product_id)) }
+                td.wrap { (or_dash(product.name.as_ref())) }
+                td { (eligibility(product)) }
+                td.num { (terms_cell(&v, product.commission)) }
+            }
+        }
+    };
+    let empty = "Every product earns the usual commission. Add one to exclude it or to pay differently.";
+    let f = v.form("product", Values::default().with("affiliateEligible", true));
+    let entries = html! {
+        (f.text("product_id", "Product ID").required().hint("As your shop names it in an order's items."))
+        (fields(&v, &f))
+    };
+    let content = html! {
+        (panel(table("Products", &["Product ID", "Name", "Status", ">Commission"], rows, empty)))
+        (pager(&v, &found.meta))
+        (f.folded("Add a product", "Add product", entries))
+    };
+    let body = preview::beside(&v, content).await?;
+    Screen::new("Products").lead("Only the exceptions need to be listed here.").show(body)
+}
+
+async fn create(v: Visit) -> Result<Answer> {
+    let (ShopId { product_id }, product): (ShopId, Product) = COMMISSION.read(&v)?.parse()?;
+    // Adding must not replace other terms unnoticed. The same terms again are a repeat of this form.
+    let terms = |it: &Product| (it.name.clone(), it.eligible, it.commission);
+    match products::get(&v, &product_id).await {
+        Ok(listed) if terms(&listed) != terms(&product) => {
+            let message = "This product is already listed. Open it to change it.";
+            return Err(Denial::invalid("product_id", message).into());
+        }
+        Ok(_) | Err(Error::Denied(Denial::NotFound(_))) => {}
+        Err(error) => return Err(error),
+    }
+    products::put(&v, &product_id, &product).await?;
+    done(&address(&product_id), "Product added.")
+}
+
+fn asked_id(v: &Visit) -> Result<String, Denial> {
+    v.asked::<ShopId>().map(|it| it.product_id).map_err(|_| Denial::NotFound("Product"))
+}
+
+async fn show(v: Visit) -> Result<Answer> {
+    let product = products::get(&v, &asked_id(&v)?).await?;
+    let about = Values::default().maybe("name", product.name.as_ref());
+    let about = about.with("affiliateEligible", product.eligible);
+    let f = v.form("product", COMMISSION.fill(about, product.commission));
+    let content = panel(f.post("Save product", fields(&v, &f)));
+    let body = preview::beside(&v, content).await?;
+    let question = "Remove this product? It will earn the usual commission again.";
+    Screen::new(product.name.as_deref().unwrap_or(&product.product_id))
+        .status(eligibility(&product))
+        .lead(&format!("Product ID: {}", product.product_id))
+        .actions(html! { (v.button("delete", "Remove product").confirming(question)) })
+        .show(body)
+}
+
+async fn update(v: Visit) -> Result<Answer> {
+    let product: Product = COMMISSION.read(&v)?.parse()?;
+    products::put(&v, &asked_id(&v)?, &product).await?;
+    v.back("Product saved.")
+}
+
+async fn delete(v: Visit) -> Result<Answer> {
+    products::delete(&v, &asked_id(&v)?).await?;
+    done(LIST, "Product removed.")
+}

@@ -1,0 +1,194 @@
+//! All of a program's rules as one form.
+
+use serde_json::{Value, json};
+use tributary_app::Error;
+use tributary_domain::coupon::DiscountKind;
+use tributary_domain::input::Form;
+use tributary_domain::money::Currency;
+use tributary_domain::program::{ClickModel, DEFAULT_PROGRAM, Program, ProgramStatus, RewardKind};
+
+use crate::prelude::*;
+use crate::ui::form::refile;
+
+const KIND: &str = "commission.type";
+const TIERS: &str = "commission.tiers";
+const REWARD: &str = "referredReward.type";
+
+pub fn values(program: &Program) -> Values {
+    let Program { commission, reward, attribution, payout, fraud, .. } = program;
+    let mut values = Values::default()
+        .with("title", &program.title)
+        .maybe("description", program.description.as_ref())
+        .with("status", program.status)
+        .maybe(KIND, commission.kind)
+        .maybe("commission.percentage", commission.percentage)
+        .maybe("commission.flatAmount", commission.flat_amount)
+        .maybe("commission.maxCommission", commission.max_commission)
+        .maybe("recurring.months", program.recurring.months)
+        .with(REWARD, reward.kind)
+        .with("referredReward.valueType", reward.value_kind)
+        .maybe("referredReward.value", (reward.kind != RewardKind::None).then_some(reward.value))
+        .with("trackingCookieAge", program.cookie_days)
+        .with("attribution.windowDays", attribution.window_days)
+        .with("attribution.leadWindowDays", attribution.lead_window_days)
+        .with("attribution.model", attribution.model)
+        .with("attribution.allowSelfReferral", attribution.allow_self_referral)
+        .with("payout.holdDays", payout.hold_days)
+        .with("payout.minPayout", payout.min_payout)
+        .with("payout.autoCredit", payout.auto_credit)
+        .with("fraud.minOrderAmount", fraud.min_order_amount)
+        .with("fraud.maxReferralsPerDay", fraud.max_referrals_per_day)
+        .with("fraud.requirePaidOrder", fraud.require_paid_order)
+        .with("fraud.requireUniqueEmail", fraud.require_unique_email)
+        .with("fraud.blockSameIP", fraud.block_same_ip);
+    for (index, tier) in commission.tiers.iter().enumerate() {
+        values = values
+            .with(&format!("{TIERS}.{index}.minConversions"), tier.min)
+            .maybe(&format!("{TIERS}.{index}.maxConversions"), tier.max)
+            .with(&format!("{TIERS}.{index}.percentage"), tier.percentage);
+    }
+    values
+}
+
+fn tier_row(f: &Sheet, row: &str) -> Markup {
+    html! {
+        (f.number(&format!("{row}.minConversions"), "From earlier orders"))
+        (f.number(&format!("{row}.maxConversions"), "Up to (optional)"))
+        (f.number(&format!("{row}.percentage"), "Commission (%)"))
+    }
+}
+
+fn commission_fields(f: &Sheet, currency: Currency) -> Markup {
+    let kinds = pairs(&[
+        ("", "Your tiers and default commission"),
+        ("percentage", "A percentage"),
+        ("flat", "A flat amount"),
+        ("tiered", "A percentage that grows with orders"),
+    ]);
+    html! {
+        h2.wide { "Commission" }
+        (f.select(KIND, "Pays", kinds))
+        (f.number("commission.percentage", "Percentage (%)").when(KIND, "percentage"))
+        (f.number("commission.flatAmount", &format!("Amount per order ({currency})")).when(KIND, "flat"))
+        (f.number("commission.maxCommission", &format!("Most per order ({currency})"))
+            .hint("Blank is no limit.")
+            .when(KIND, "percentage flat tiered"))
+        div.stack.wide data-when=(KIND) data-is="tiered" { (f.rows(TIERS, "Tier", |row| tier_row(f, row))) }
+        (f.number("recurring.months", "Months that a subscription earns")
+            .hint("Blank is for ever. 0 pays for the first order alone."))
+    }
+}
+
+fn reward_fields(f: &Sheet, currency: Currency) -> Markup {
+    let kinds = pairs(&[("none", "Nothing"), ("discount", "A discount code"), ("credit", "Store credit")]);
+    html! {
+        h2.wide { "Customer reward" }
+        (f.select(REWARD, "A referred customer gets", kinds).hint("Once for each customer."))
+        (f.select("referredReward.valueType", "Discount", named::<DiscountKind>()).when(REWARD, "discount"))
+        (f.number("referredReward.value", "Reward value")
+            .hint(&format!("A percentage, or an amount in {currency}."))
+            .when(REWARD, "discount credit"))
+    }
+}
+
+fn attribution_fields(f: &Sheet, program: &Program) -> Markup {
+    html! {
+        h2.wide { "Attribution" }
+        (f.select("attribution.model", "Of several clicks, credit the", named::<ClickModel>()))
+        (f.number("attribution.windowDays", "Days that a click counts"))
+        // In the default program, the cookie lasts as long as the click counts.
+        @if program.name != DEFAULT_PROGRAM { (f.number("trackingCookieAge", "Days that the cookie lasts")) }
+        (f.number("attribution.leadWindowDays", "Days that a sign-up counts"))
+    }
+}
+
+fn payout_fields(f: &Sheet, currency: Currency) -> Markup {
+    html! {
+        h2.wide { "Approval and payouts" }
+        (f.number("payout.holdDays", "Days to hold an order").hint("Before it is approved automatically."))
+        (f.number("payout.minPayout", &format!("Smallest payout ({currency})"))
+            .hint("A payout run skips smaller balances."))
+        (f.check("payout.autoCredit", "Approve orders automatically"))
+    }
+}
+
+fn guard_fields(f: &Sheet, currency: Currency) -> Markup {
+    html! {
+        h2.wide { "Fraud guards" }
+        (f.number("fraud.minOrderAmount", &format!("Smallest order ({currency})")).hint("0 is any order."))
+        (f.number("fraud.maxReferralsPerDay", "Most orders per affiliate and day").hint("0 is no limit."))
+        (f.check("fraud.requirePaidOrder", "Approve only orders that are paid"))
+        (f.check("fraud.requireUniqueEmail", "Pay only for a customer's first order"))
+        (f.check("fraud.blockSameIP", "Refuse a second customer from one IP address in a day"))
+        (f.check("attribution.allowSelfReferral", "Let affiliates earn on their own orders"))
+    }
+}
+
+pub fn fields(f: &Sheet, program: &Program, currency: Currency) -> Markup {
+    html! {
+        (f.text("title", "Title").required())
+        (f.select("status", "Status", named::<ProgramStatus>())
+            .hint("Only an active program takes new referrals. A paused one still pays renewals."))
+        (f.area("description", "Description").hint("Shown on the sign-up page."))
+        (commission_fields(f, currency))
+        (reward_fields(f, currency))
+        (attribution_fields(f, program))
+        (payout_fields(f, currency))
+        (guard_fields(f, currency))
+    }
+}
+
+fn keep_only(object: &mut Value, names: &[&str]) {
+    if let Value::Object(fields) = object {
+        fields.retain(|name, _| names.contains(&name.as_str()));
+    }
+}
+
+/// Leaves out the fields that the chosen kinds hide, so that none is refused unseen.
+pub fn posted(v: &Visit) -> Result<Form, Denial> {
+    let mut sent = v.posted.json();
+    let commission = &mut sent["commission"];
+    match v.posted.get(KIND) {
+        "" => *commission = Value::Null,
+        "flat" => keep_only(commission, &["type", "maxCommission", "flatAmount"]),
+        "percentage" => keep_only(commission, &["type", "maxCommission", "percentage"]),
+        _ => keep_only(commission, &["type", "maxCommission", "tiers"]),
+    }
+    // An edit that names no tiers would keep the old ones.
+    if v.posted.get(KIND) == "tiered" && v.posted.rows(TIERS) == 0 && commission.is_object() {
+        commission["tiers"] = json!([]);
+    }
+    match v.posted.get(REWARD) {
+        "none" => sent["referredReward"] = Value::Null,
+        "credit" => keep_only(&mut sent["referredReward"], &["type", "value"]),
+        _ => {}
+    }
+    v.read(&sent)
+}
+
+/// `The holdDays must` becomes `The hold days must`.
+fn in_words(message: &str) -> String {
+    let (mut words, mut is_in_word) = (String::new(), false);
+    for letter in message.chars() {
+        if is_in_word && letter.is_ascii_uppercase() {
+            words.push(' ');
+            words.push(letter.to_ascii_lowercase());
+        } else {
+            words.push(letter);
+        }
+        is_in_word = letter.is_ascii_lowercase();
+    }
+    words
+}
+
+/// The tiers as a whole have no field, so their problems go to the first one's.
+pub fn reworded(error: Error) -> Error {
+    refile(error, |field, message| {
+        if field != TIERS {
+            return (field.into(), in_words(message));
+        }
+        let overlap = "Two tiers overlap. Both ends of a tier belong to it.";
+        let message = if message.contains("overlaps") { overlap } else { message };
+        (format!("{TIERS}.0.minConversions"), message.into())
+    })
+}

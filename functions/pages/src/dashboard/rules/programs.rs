@@ -1,0 +1,115 @@
+//! Programs, and how each is doing.
+
+use tributary_app::Error;
+use tributary_app::programs::{self, ProgramStats};
+use tributary_domain::commission::ProgramCommissionKind;
+use tributary_domain::money::Currency;
+use tributary_domain::period::DayFilter;
+use tributary_domain::program::{Program, ProgramStatus};
+
+use super::{preview, program_form};
+use crate::prelude::*;
+
+const LIST: &str = "/dashboard/programs";
+
+pub fn routes() -> Vec<Route> {
+    vec![
+        preview::route(LIST, &[SettingsRead], list).on("program", &[SettingsWrite], create),
+        preview::route("/dashboard/programs/{name}", &[SettingsRead], show)
+            .on("program", &[SettingsWrite], update),
+    ]
+}
+
+fn commission_text(program: &Program, currency: Currency) -> String {
+    if program.commission.kind == Some(ProgramCommissionKind::Tiered) {
+        return "Tiered".into();
+    }
+    program.commission.terms(0).map_or_else(|| "Your default".into(), |terms| terms_text(currency, terms))
+}
+
+fn row(v: &Visit, program: &Program, totals: &ProgramStats) -> Markup {
+    html! {
+        tr {
+            td.wrap {
+                (v.link(&format!("{LIST}/{}", program.name), &program.title))
+                div.muted { (program.name) }
+            }
+            td { (badge(program.status)) }
+            td { (commission_text(program, v.business.currency)) }
+            td.num { (number(totals.total_affiliates)) }
+            td.num { (number(totals.total_conversions)) }
+        }
+    }
+}
+
+async fn list(v: Visit) -> Result<Answer> {
+    let all = programs::list(&v, None).await?;
+    let totals = programs::stats(&v, &all, DayFilter::default(), v.business.currency).await?;
+    let rows = html! { @for (program, totals) in all.iter().zip(&totals) { (row(&v, program, totals)) } };
+    let columns = ["Program", "Status", "Commission", ">Affiliates", ">Conversions"];
+    let f = v.blank_form("program");
+    let entries = html! {
+        (f.text("title", "Title").hint("What affiliates see, such as “Creator program”."))
+        (f.text("name", "Name")
+            .required()
+            .hint("For addresses and the API, such as “creators”. It cannot be changed."))
+    };
+    let content = html! {
+        (panel(table("Programs", &columns, rows, "No programs.")))
+        (f.folded("New program", "Create and set its rules", entries))
+    };
+    let body = preview::beside(&v, content).await?;
+    Screen::new("Programs").lead("Each affiliate belongs to a program, which sets their terms.").show(body)
+}
+
+async fn create(v: Visit) -> Result<Answer> {
+    let notice = "Program created as a draft. Set its rules, then make it active.";
+    match programs::create(&v, v.parse()?).await {
+        Ok(program) => done(&format!("{LIST}/{}", program.name), notice),
+        Err(Error::Denied(Denial::Duplicate(message))) => Err(Denial::invalid("name", message).into()),
+        Err(error) => Err(error),
+    }
+}
+
+fn figures(totals: &ProgramStats, currency: Currency) -> Markup {
+    let bought = html! { (percent(totals.conversion_rate.0)) " bought" };
+    let paid = money(currency, totals.total_commission_paid.0);
+    html! {
+        div.stats {
+            (stat("Affiliates", &number(totals.total_affiliates), html! { "Of any status" }))
+            (stat("Referrals", &number(totals.total_referrals), bought))
+            (stat("Conversions", &number(totals.total_conversions), html! { "Pending and approved" }))
+            (stat("Paid out", &paid, html! { "All time" }))
+        }
+    }
+}
+
+async fn show(v: Visit) -> Result<Answer> {
+    let (program, currency) = (programs::get(&v, v.variables.get("name")).await?, v.business.currency);
+    let totals = programs::stats(&v, std::slice::from_ref(&program), DayFilter::default(), currency).await?;
+    let takes_sign_ups = v.config().await?.general.settings.allow_self_registration;
+    let sign_up = v.url(&format!("/affiliate/join?business={}&program={}", v.business.slug, program.name));
+    let f = v.form("program", program_form::values(&program));
+    let content = html! {
+        @if takes_sign_ups && program.status == ProgramStatus::Active {
+            (card("Sign-up page", copyable(&sign_up)))
+        }
+        (panel(f.post("Save program", program_form::fields(&f, &program, currency))))
+    };
+    let columns = preview::beside(&v, content).await?;
+    let actions = html! {
+        (v.offer(&format!("/dashboard/flows?program_id={}", program.name), "Its flows"))
+        (v.offer(&format!("/dashboard/affiliates?program_id={}", program.name), "Its affiliates"))
+    };
+    Screen::new(&program.title)
+        .status(badge(program.status))
+        .lead("A change applies from the next order on. Approval rules also govern pending orders.")
+        .actions(actions)
+        .show(html! { @if let Some(totals) = totals.first() { (figures(totals, currency)) } (columns) })
+}
+
+async fn update(v: Visit) -> Result<Answer> {
+    let edit = program_form::posted(&v)?.into_edit();
+    programs::update(&v, v.variables.get("name"), &edit).await.map_err(program_form::reworded)?;
+    v.back("Program saved.")
+}

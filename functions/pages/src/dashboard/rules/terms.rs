@@ -1,0 +1,35 @@
+//! The fields of a flat or percentage commission that may be left out, as groups and products have.
+
+use tributary_domain::commission::{Terms, TermsKind};
+use tributary_domain::input::Form;
+
+use crate::prelude::*;
+
+/// The names of the two fields.
+pub struct TermsFields {
+    pub kind: &'static str,
+    pub value: &'static str,
+}
+
+impl TermsFields {
+    pub fn fill(&self, values: Values, terms: Option<Terms>) -> Values {
+        values.maybe(self.kind, terms.map(|it| it.kind)).maybe(self.value, terms.map(|it| it.value))
+    }
+
+    pub fn show(&self, f: &Sheet, hint: &str) -> Markup {
+        html! {
+            (f.select(self.kind, "Commission", named::<TermsKind>()).or_blank("None of its own"))
+            (f.number(self.value, "Commission value").hint(hint).when(self.kind, "percentage flat"))
+        }
+    }
+
+    /// The posted form. Without a kind, a value that is left over is cleared with it.
+    pub fn read(&self, v: &Visit) -> Result<Form, Denial> {
+        let cleared = v.posted.get(self.kind).is_empty().then_some("");
+        v.read(&v.posted.clone().maybe(self.value, cleared).json())
+    }
+}
+
+pub fn terms_cell(v: &Visit, terms: Option<Terms>) -> String {
+    or_dash(terms.map(|terms| terms_text(v.business.currency, terms)))
+}

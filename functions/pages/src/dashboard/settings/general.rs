@@ -1,0 +1,130 @@
+//! The default commission, approval, sign-up and exchange rates.
+
+use tributary_app::settings;
+use tributary_domain::input::{Problems, currency, exchange_rate, list, object};
+use tributary_domain::money::Currency;
+use tributary_domain::settings::{ExchangeRates, Settings};
+use tributary_domain::{Decimal, inputs};
+
+use crate::prelude::*;
+
+/// More than ISO 4217 has currencies.
+const MOST_RATES: usize = 300;
+
+inputs! {
+    struct RateRow {
+        currency: Currency = required(currency()),
+        rate: Decimal = required(exchange_rate()),
+    }
+
+    struct RateRows {
+        rates: Vec<RateRow> = optional(list(object(), 0, MOST_RATES)),
+    }
+}
+
+pub fn routes() -> Vec<Route> {
+    vec![
+        Route::new("/dashboard/settings", &[SettingsRead], page)
+            .on("settings", &[SettingsWrite], update)
+            .on("rates", &[SettingsWrite], replace_rates),
+    ]
+}
+
+fn settings_form(v: &Visit, current: &Settings) -> Markup {
+    let initial = Values::default()
+        .maybe("commission_rate", current.own.commission_rate)
+        .with("cookie_duration", current.cookie_duration)
+        .with("allow_self_registration", current.own.allow_self_registration)
+        .with("auto_approve_enabled", current.auto_approve_enabled)
+        .with("auto_approve_delay_days", current.auto_approve_delay_days)
+        .maybe("auto_approve_min_amount", current.own.auto_approve_min_amount)
+        .maybe("auto_approve_max_amount", current.own.auto_approve_max_amount);
+    let (f, own) = (v.form("settings", initial), v.business.currency);
+    let rate_hint = format!(
+        "For orders that no other rule prices. Blank uses the platform's rates, whose base is {}.",
+        percent(v.app.platform.base_rate)
+    );
+    let entries = html! {
+        (f.number("commission_rate", "Default commission (%)").hint(&rate_hint))
+        (f.number("cookie_duration", "Days that a click counts").hint("In the default program."))
+        (f.check("allow_self_registration", "Let people apply on the sign-up page")
+            .hint("They wait for your approval."))
+        h3.wide { "Automatic approval" }
+        (f.check("auto_approve_enabled", "Approve orders automatically")
+            .hint("In the default program. Other programs have a switch of their own."))
+        (f.number("auto_approve_delay_days", "Days to hold an order").hint("Leave time for refunds."))
+        (f.number("auto_approve_min_amount", &format!("Smallest order ({own})"))
+            .hint("In every program, a smaller order waits for you. Blank is no limit."))
+        (f.number("auto_approve_max_amount", &format!("Largest order ({own})"))
+            .hint("In every program, a larger order waits for you. Blank is no limit."))
+    };
+    f.post("Save settings", entries)
+}
+
+fn rate_row(f: &Sheet, row: &str, own: Currency) -> Markup {
+    html! {
+        (f.text(&format!("{row}.currency"), "Currency code"))
+        (f.number(&format!("{row}.rate"), &format!("Worth in {own}")))
+    }
+}
+
+fn rates_form(v: &Visit, rates: &ExchangeRates) -> Markup {
+    let mut initial = Values::default();
+    for (index, (code, rate)) in rates.0.iter().enumerate() {
+        initial = initial.with(&format!("rates.{index}.currency"), code);
+        initial = initial.with(&format!("rates.{index}.rate"), rate);
+    }
+    let (f, own) = (v.form("rates", initial), v.business.currency);
+    let entries = html! {
+        p.muted.wide {
+            "The amounts in your rules are in " (own.code()) ". Say what one unit of another currency is "
+            "worth, and they apply to its orders too. An order that lacks a rate it needs waits for one."
+        }
+        (f.rows("rates", "Rate", |row| rate_row(&f, row, own)))
+    };
+    f.post("Save rates", entries)
+}
+
+async fn page(v: Visit) -> Result<Answer> {
+    let config = v.config().await?;
+    let (current, business) = (config.settings(), &v.business);
+    let sign_up = copyable(&v.url(&format!("/affiliate/join?business={}", business.slug)));
+    let about = facts(html! {
+        (fact("Name", business.name.as_str()))
+        (fact("Slug", business.slug.as_str()))
+        (fact("Currency", business.currency.code()))
+        (fact("Affiliates' portal", copyable(&v.url(&format!("/portal?business={}", business.slug)))))
+        (optional_fact("Sign-up page", current.own.allow_self_registration.then_some(sign_up)))
+    });
+    let body = html! {
+        (card("Business", about))
+        (card("Commission and sign-up", settings_form(&v, &current)))
+        (card("Exchange rates", rates_form(&v, &config.general.rates)))
+    };
+    Screen::new("Settings").lead("What holds for the whole business.").show(body)
+}
+
+async fn update(v: Visit) -> Result<Answer> {
+    let edit = v.read(&v.posted.json())?.into_edit();
+    settings::update(&v, &edit).await?;
+    v.back("Settings saved.")
+}
+
+fn posted_rates(v: &Visit) -> Result<ExchangeRates, Denial> {
+    let (mut rates, mut problems) = (ExchangeRates::default(), Problems::default());
+    for (index, row) in v.parse::<RateRows>()?.rates.into_iter().enumerate() {
+        let field = format!("rates.{index}.currency");
+        if row.currency == v.business.currency && row.rate != Decimal::ONE {
+            problems.add(&field, "Your own currency needs no rate.");
+        } else if rates.0.insert(row.currency, row.rate).is_some() {
+            problems.add(&field, "This currency appears twice.");
+        }
+    }
+    problems.into_result().map(|()| rates)
+}
+
+async fn replace_rates(v: Visit) -> Result<Answer> {
+    let rates = posted_rates(&v)?;
+    settings::replace_exchange_rates(&v, &rates).await?;
+    v.back("Exchange rates saved.")
+}

@@ -1,0 +1,92 @@
+//! API keys. A session can neither make nor revoke a key that may do more than its own.
+
+use tributary_app::businesses;
+use tributary_domain::business::{ApiKey, Permission};
+use tributary_domain::input::{choice, list};
+use tributary_domain::inputs;
+use tributary_domain::names::Named;
+
+use crate::prelude::*;
+
+inputs! {
+    struct NewKey {
+        scopes: Vec<Permission> = optional(list(choice(), 0, Permission::ALL.len())),
+    }
+}
+
+pub fn routes() -> Vec<Route> {
+    vec![
+        Route::new("/dashboard/settings/keys", &[SettingsRead], page)
+            .on("key", &[SettingsWrite], create)
+            .on("revoke", &[SettingsWrite], revoke),
+    ]
+}
+
+fn scope_names(scopes: &[Permission]) -> Vec<&'static str> {
+    scopes.iter().map(|scope| scope.name()).collect()
+}
+
+fn row(v: &Visit, key: &ApiKey) -> Markup {
+    let is_own = key.id == v.actor;
+    let question = if is_own {
+        "Revoke the key that you signed in with? You will be signed out, and need another key to return."
+    } else {
+        "Revoke this key? Whatever uses it stops working at once."
+    };
+    html! {
+        tr {
+            td { code { (key.id) } @if is_own { div.muted { "You signed in with this key" } } }
+            td.wrap {
+                @if key.scopes.len() == Permission::ALL.len() {
+                    "Every scope"
+                } @else {
+                    (scope_names(&key.scopes).join(", "))
+                }
+            }
+            td { (day(key.created_at)) }
+            td { (badge(if key.revoked_at.is_some() { "revoked" } else { "active" })) }
+            td {
+                @if key.revoked_at.is_none() && v.require(&key.scopes).is_ok() {
+                    (v.button("revoke", "Revoke").about(&key.id).confirming(question))
+                }
+            }
+        }
+    }
+}
+
+async fn page(v: Visit) -> Result<Answer> {
+    let mut all = businesses::list_keys(&v).await?;
+    all.sort_by_key(|key| key.revoked_at.is_some());
+    let rows = html! { @for key in &all { (row(&v, key)) } };
+    let f = v.blank_form("key");
+    let entries = html! {
+        (f.ticks("scopes", "Scopes", &scope_names(v.scopes())))
+        p.muted.wide {
+            "Give a key no more than it needs: a shop that reports orders needs conversions:write alone. "
+            "You can give only the scopes that you have."
+        }
+    };
+    let body = html! {
+        (panel(table("API keys", &["Key", "Scopes", "Made", "Status", "~Actions"], rows, "No keys.")))
+        (f.folded("New API key", "Create key", entries))
+    };
+    Screen::new("API keys")
+        .lead("A key's secret calls the API and signs in to this dashboard, within the key's scopes.")
+        .show(body)
+}
+
+async fn create(v: Visit) -> Result<Answer> {
+    let scopes = v.parse::<NewKey>()?.scopes;
+    v.require(&scopes)?;
+    let made = businesses::create_key(&v, scopes).await?;
+    let notice = format!("Key {} created. Copy its secret now: it is not shown again.", made.api_key);
+    v.reveal(&notice, made.api_secret)
+}
+
+async fn revoke(v: Visit) -> Result<Answer> {
+    let all = businesses::list_keys(&v).await?;
+    let key = all.iter().find(|key| key.id == v.posted.get("_subject")).ok_or(Denial::NotFound("API key"))?;
+    v.require(&key.scopes)?;
+    businesses::revoke_key(&v, &key.id).await?;
+    v.back("Key revoked.")
+}

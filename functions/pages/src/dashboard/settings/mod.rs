@@ -1,0 +1,15 @@
+//! The business's settings, branding, API keys, integrations and webhooks.
+
+mod branding;
+mod general;
+mod integrations;
+mod keys;
+mod webhooks;
+
+use crate::route::Route;
+
+pub fn routes() -> Vec<Route> {
+    let parts =
+        [general::routes(), branding::routes(), keys::routes(), integrations::routes(), webhooks::routes()];
+    parts.into_iter().flatten().collect()
+}
