@@ -99,7 +99,11 @@ async fn answer(request: &Request, session: &Session, visit: &mut Visit) -> Resu
         }
     }
     (visit.variables, visit.forms.barred) = (variables, barred);
-    if request.method == Method::POST { act(request, session, route, visit).await } else { show(route, visit).await }
+    if request.method == Method::POST {
+        act(request, session, route, visit).await
+    } else {
+        show(route, visit).await
+    }
 }
 
 /// A filter that is refused is shown with its errors, above the page as it is without one.
@@ -128,7 +132,8 @@ async fn act(request: &Request, session: &Session, route: &Route, visit: &mut Vi
     let mut acting = Visit { posted: posted.clone(), file, ..visit.clone() };
     let key = posted.get("_once");
     if key.is_empty() || key.len() > 64 {
-        return Err(Denial::BadRequest("This form is incomplete. Reload the page and try again.".into()).into());
+        let message = "This form is incomplete. Reload the page and try again.";
+        return Err(Denial::BadRequest(message.into()).into());
     }
     // Not the body itself: an upload's boundary differs each time it is sent.
     let sent = [posted.encode().as_bytes(), acting.file.as_slice()].concat();

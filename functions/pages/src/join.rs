@@ -56,7 +56,9 @@ pub async fn serve(app: &App, request: &Request) -> Result<Response> {
             Err(error) => status = forms.refuse("join", posted, error)?,
         }
     }
-    let sign_in = html! { p.muted { "Already an affiliate? " a href={ "/portal?business=" (slug) } { "Sign in" } "." } };
+    let sign_in = html! {
+        p.muted { "Already an affiliate? " a href={ "/portal?business=" (slug) } { "Sign in" } "." }
+    };
     if request.method != Method::POST && !query.get("sent").is_empty() {
         let body = html! { p { "We will email you when your application is approved." } (sign_in) };
         return Ok(layout::alone(status, &brand, "Thanks for applying", body));
@@ -67,7 +69,8 @@ pub async fn serve(app: &App, request: &Request) -> Result<Response> {
         (f.email("email", "Email").own("email").required())
         (f.text("company_name", "Company (optional)").own("organization"))
     };
-    let pitch = program.description.as_deref().unwrap_or("Share your links and earn on the orders they bring.");
+    let pitch =
+        program.description.as_deref().unwrap_or("Share your links and earn on the orders they bring.");
     let body = html! {
         @if program.name != DEFAULT_PROGRAM { h2 { (program.title) } }
         p.prose { (pitch) }

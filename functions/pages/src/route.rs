@@ -38,7 +38,11 @@ where
 }
 
 impl Route {
-    pub fn new<F>(path: &'static str, scopes: Scopes, page: impl Fn(Visit) -> F + Send + Sync + 'static) -> Self
+    pub fn new<F>(
+        path: &'static str,
+        scopes: Scopes,
+        page: impl Fn(Visit) -> F + Send + Sync + 'static,
+    ) -> Self
     where
         F: Future<Output = Result<Answer>> + Send + 'static,
     {

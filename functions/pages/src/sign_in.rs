@@ -47,7 +47,8 @@ pub async fn by_secret(app: &App, request: &Request) -> Result<Response> {
     let secret = f.password("secret", "API secret").hint("It starts with ts_. You get that key's scopes.");
     let body = html! {
         (f.post("Sign in", html! { (secret.required()) }))
-        p.muted { "An affiliate? " a href="/portal" { "Go to the portal" } ". A developer? " a href="/docs" { "Read the API reference" } "." }
+        p.muted { "An affiliate? " a href="/portal" { "Go to the portal" } "." }
+        p.muted { "A developer? " a href="/docs" { "Read the API reference" } "." }
     };
     Ok(layout::alone(status, &Brand::product(), "Sign in to your dashboard", body))
 }
@@ -56,7 +57,8 @@ pub async fn by_secret(app: &App, request: &Request) -> Result<Response> {
 fn ask_for_business(query: Values) -> Result<Response> {
     let (mut forms, mut status) = (Forms::at("/portal"), StatusCode::OK);
     if !query.get("business").is_empty() {
-        forms.refuse("business", query, Denial::invalid("business", "No business has this short name.").into())?;
+        let denial = Denial::invalid("business", "No business has this short name.");
+        forms.refuse("business", query, denial.into())?;
         status = StatusCode::NOT_FOUND;
     }
     let f = forms.sheet("business", Values::default());
@@ -99,7 +101,10 @@ pub async fn by_email(app: &App, request: &Request) -> Result<Response> {
         }
     } else if !query.get("sent").is_empty() {
         let body = html! {
-            p { "If that address belongs to an affiliate, a sign-in link is on its way. It works once, for 15 minutes." }
+            p {
+                "If that address belongs to an affiliate, a sign-in link is on its way. "
+                "It works once, for 15 minutes."
+            }
             p { a href=(address) { "Use another address" } }
         };
         return Ok(layout::alone(status, &brand, "Check your email", body));
@@ -110,7 +115,9 @@ pub async fn by_email(app: &App, request: &Request) -> Result<Response> {
         (forms.alert())
         (f.post("Email me a sign-in link", html! { (f.email("email", "Email").own("email").required()) }))
         @if is_open {
-            p.muted { "Not an affiliate yet? " a href={ "/affiliate/join?business=" (slug) } { "Apply to join" } "." }
+            p.muted {
+                "Not an affiliate yet? " a href={ "/affiliate/join?business=" (slug) } { "Apply to join" } "."
+            }
         }
     };
     Ok(layout::alone(status, &brand, "Sign in to your affiliate portal", body))

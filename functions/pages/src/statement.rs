@@ -15,7 +15,7 @@ pub fn balances(v: &Visit, balances: &[(Currency, Balance)]) -> Markup {
         @for (currency, balance) in shown {
             div.stats {
                 (stat("Pending", &money(*currency, balance.pending), html! { "Waiting for approval" }))
-                (stat("Available", &money(*currency, balance.available), html! { "Ready for the next payout" }))
+                (stat("Available", &money(*currency, balance.available), html! { "For the next payout" }))
                 (stat("In payout", &money(*currency, balance.in_payout), html! { "On its way" }))
                 (stat("Paid", &money(*currency, balance.paid), html! { "In all" }))
             }
@@ -42,6 +42,10 @@ fn amounts(currency: Currency, balance: Balance, blank_zeros: bool) -> Markup {
             td.num { @if !(blank_zeros && amount.is_zero()) { (money(currency, amount)) } }
         }
     }
+}
+
+fn total(label: &str, currency: Currency, balance: Balance) -> Markup {
+    html! { tr.total { th scope="row" colspan="3" { (label) } (amounts(currency, balance, false)) } }
 }
 
 fn rows(v: &Visit, entries: &[Entry]) -> Markup {
@@ -73,15 +77,18 @@ pub fn show(v: &Visit, statement: &Statement) -> Result<Markup> {
     });
     let recipient = match payouts::recipient(v, payout)? {
         Some(recipient) => html! {
-            (facts(html! { (fact("Name", recipient.name)) (optional_fact("Company", recipient.company_name)) }))
+            (facts(html! {
+                (fact("Name", recipient.name))
+                (optional_fact("Company", recipient.company_name))
+            }))
             (payout_account::summary(payout.method, &recipient.details))
         },
         None => html! { p.muted { "The recipient's details have been erased." } },
     };
     let lines = html! {
-        tr.total { th scope="row" colspan="3" { "Opening balance" } (amounts(payout.currency, statement.opening, false)) }
+        (total("Opening balance", payout.currency, statement.opening))
         (rows(v, &statement.entries))
-        tr.total { th scope="row" colspan="3" { "Closing balance" } (amounts(payout.currency, payout.closing, false)) }
+        (total("Closing balance", payout.currency, payout.closing))
     };
     Ok(html! {
         div.halves { (card("Summary", summary)) (card("Recipient", recipient)) }

@@ -18,7 +18,8 @@ use crate::ui::table::table;
 const DOCUMENT: &str = include_str!("../../assets/openapi.json");
 
 /// Made on the first visit, so that no other page's cold start pays for it.
-static PAGE: LazyLock<Markup> = LazyLock::new(|| render(&serde_json::from_str::<Value>(DOCUMENT).unwrap_or_default()));
+static PAGE: LazyLock<Markup> =
+    LazyLock::new(|| render(&serde_json::from_str::<Value>(DOCUMENT).unwrap_or_default()));
 
 pub fn document() -> Response {
     let headers = [("content-type", "application/json"), ("cache-control", "public, max-age=300")];
@@ -120,14 +121,23 @@ fn render(document: &Value) -> Markup {
                 }
                 section.card {
                     h2 { "Authentication and errors" }
-                    p { "Send " code { "Authorization: Bearer" } " with an access token or the API secret itself." }
-                    p { "Every refusal and fault has this body. After a 503, repeat the request once " code { "Retry-After" } " has passed." }
-                    (table("Error", &["Field", "Type", "Notes"], schemas.rows(&document["components"]["schemas"]["Failure"]), ""))
+                    p {
+                        "Send " code { "Authorization: Bearer" }
+                        " with an access token or the API secret itself."
+                    }
+                    p {
+                        "Every refusal and fault has this body. After a 503, repeat the request once "
+                        code { "Retry-After" } " has passed."
+                    }
+                    @let failure = schemas.rows(&document["components"]["schemas"]["Failure"]);
+                    (table("Error", &["Field", "Type", "Notes"], failure, ""))
                 }
                 @for tag in &tags {
                     section.stack.tight id=(tag) {
                         h2 { (sentence(*tag)) }
-                        @for (path, method, found) in operations(document, tag) { (operation(schemas, path, method, found)) }
+                        @for (path, method, found) in operations(document, tag) {
+                            (operation(schemas, path, method, found))
+                        }
                     }
                 }
             }

@@ -95,7 +95,9 @@ impl Schemas<'_> {
                     }
                     (self.rows_under(&format!("{parent}{dot}{name}"), field, depth + 1))
                 }
-                @if form["items"].is_object() { (self.rows_under(&format!("{parent}[]"), &form["items"], depth + 1)) }
+                @if form["items"].is_object() {
+                    (self.rows_under(&format!("{parent}[]"), &form["items"], depth + 1))
+                }
             }
         }
     }

@@ -46,7 +46,8 @@ fn bars(name: &str, labels: &[String], values: &[Decimal], show: impl Fn(Decimal
                 viewBox=(format!("0 0 {} {HEIGHT}", values.len() * 10)) {
                 path d=(format!("M0 1H{0}M0 100H{0}M0 199H{0}", values.len() * 10)) {}
                 @for (index, (label, value)) in labels.iter().zip(values).enumerate() {
-                    rect x=(index * 10 + 1) y=(HEIGHT.saturating_sub(height(*value))) width="8" height=(height(*value)) {
+                    rect x=(index * 10 + 1) y=(HEIGHT.saturating_sub(height(*value)))
+                        width="8" height=(height(*value)) {
                         title { (label) ": " (show(*value)) }
                     }
                 }
@@ -76,8 +77,10 @@ pub fn range_filter(v: &Visit, range: Range, in_use: &[Currency]) -> Markup {
     currencies.extend([range.currency, v.business.currency]);
     currencies.sort();
     currencies.dedup();
-    let options: Vec<(String, String)> = currencies.iter().map(|it| (it.to_string(), it.to_string())).collect();
-    let last = |days: i64| currency.clone().with("from", v.now().day() - TimeDelta::days(days - 1)).at(&v.path);
+    let options: Vec<(String, String)> =
+        currencies.iter().map(|it| (it.to_string(), it.to_string())).collect();
+    let last =
+        |days: i64| currency.clone().with("from", v.now().day() - TimeDelta::days(days - 1)).at(&v.path);
     html! {
         div.range {
             (f.search(html! {

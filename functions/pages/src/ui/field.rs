@@ -75,8 +75,12 @@ impl Field {
 
     fn control(&self) -> Markup {
         let id = &self.id;
-        let notes = [self.hint.as_ref().map(|_| format!("{id}-hint")), self.error.as_ref().map(|_| format!("{id}-error"))];
-        let described = Some(notes.into_iter().flatten().collect::<Vec<_>>().join(" ")).filter(|it| !it.is_empty());
+        let notes = [
+            self.hint.as_ref().map(|_| format!("{id}-hint")),
+            self.error.as_ref().map(|_| format!("{id}-error")),
+        ];
+        let described =
+            Some(notes.into_iter().flatten().collect::<Vec<_>>().join(" ")).filter(|it| !it.is_empty());
         let (described, invalid) = (described.as_deref(), self.error.as_ref().map(|_| "true"));
         let kind = if let Control::Typed(kind) = self.control { kind } else { "text" };
         let list = (!self.options.is_empty()).then(|| format!("{id}-options"));
@@ -105,7 +109,9 @@ impl Field {
                     autocomplete=(self.autocomplete.unwrap_or("off"))
                     aria-describedby=[described] aria-invalid=[invalid];
                 @if let Some(list) = &list {
-                    datalist id=(list) { @for (value, label) in &self.options { option value=(value) { (label) } } }
+                    datalist id=(list) {
+                        @for (value, label) in &self.options { option value=(value) { (label) } }
+                    }
                 }
             },
         }
@@ -114,7 +120,8 @@ impl Field {
 
 impl Render for Field {
     fn render(&self) -> Markup {
-        let (is_check, is_wide) = (matches!(self.control, Control::Check), matches!(self.control, Control::Area));
+        let is_check = matches!(self.control, Control::Check);
+        let is_wide = matches!(self.control, Control::Area);
         let label = html! { label for=(self.id) { (self.label) } };
         html! {
             div.field.check[is_check].wide[is_wide]

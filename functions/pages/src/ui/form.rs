@@ -180,7 +180,8 @@ impl Sheet {
                 legend { (legend) }
                 @for value in values {
                     label {
-                        input type="checkbox" name={ (list) "[]" } value=(value) checked[self.is_ticked(list, value)];
+                        input type="checkbox" name={ (list) "[]" } value=(value)
+                            checked[self.is_ticked(list, value)];
                         (value)
                     }
                 }

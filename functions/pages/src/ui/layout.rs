@@ -33,12 +33,15 @@ pub fn document(status: StatusCode, brand: &Brand, title: &str, content: &Markup
         }
     };
     let policy = brand.logo_origin().map_or_else(|| POLICY.to_owned(), |origin| format!("{POLICY} {origin}"));
-    let headers = [("content-type", "text/html; charset=utf-8"), ("content-security-policy", policy.as_str())];
+    let headers =
+        [("content-type", "text/html; charset=utf-8"), ("content-security-policy", policy.as_str())];
     respond(status, &headers, page.into_string())
 }
 
 pub fn alone(status: StatusCode, brand: &Brand, title: &str, content: Markup) -> Response {
-    let body = html! { main.alone id="main" tabindex="-1" { (brand.mark()) div.card { h1 { (title) } (content) } } };
+    let body = html! {
+        main.alone id="main" tabindex="-1" { (brand.mark()) div.card { h1 { (title) } (content) } }
+    };
     document(status, brand, title, &body)
 }
 
@@ -85,7 +88,13 @@ fn sidebar(brand: &Brand, v: &Visit, current: &str) -> Markup {
     }
 }
 
-pub fn framed(status: StatusCode, brand: &Brand, v: &Visit, notice: Option<&Notice>, screen: Screen) -> Response {
+pub fn framed(
+    status: StatusCode,
+    brand: &Brand,
+    v: &Visit,
+    notice: Option<&Notice>,
+    screen: Screen,
+) -> Response {
     let current = current_tab(v);
     let section = v.area().sections().iter().find(|section| holds(section, current));
     let tabs = section.map(|section| open_tabs(v, section)).unwrap_or_default();

@@ -59,7 +59,9 @@ pub fn pager(v: &Visit, meta: &Meta) -> Markup {
     let is_deep = page.saturating_mul(meta.per_page) > limits::PAGED_ROWS;
     html! {
         nav.pager aria-label="Pages" {
-            span.muted { "Page " (number(page)) " of " (number(meta.last_page)) " · " (number(meta.total)) " in all" }
+            span.muted {
+                "Page " (number(page)) " of " (number(meta.last_page)) " · " (number(meta.total)) " in all"
+            }
             @if is_deep {
                 a.button.small href=(numbered(1)) { "First" }
             } @else if page > 1 {
