@@ -21,7 +21,7 @@ pub fn routes() -> Vec<Route> {
 
 /// Without a code to put it on, a discount would be dropped unnoticed.
 pub fn check_discount_has(code_field: &str, posted: &Values) -> Result<(), Denial> {
-    if posted.get(code_field).trim().is_empty() && !posted.get("coupon_value").trim().is_empty() {
+    if posted.get(code_field).trim().is_empty() && !posted.get("coupon_type").is_empty() {
         return Err(Denial::invalid(code_field, "Name the coupon that gives this discount."));
     }
     Ok(())

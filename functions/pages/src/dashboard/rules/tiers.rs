@@ -53,10 +53,8 @@ fn fallback(v: &Visit, own_rate: Option<String>) -> Markup {
         tr { td { "Any other order" } td.num { (percent(platform.base_rate)) } }
     };
     html! {
-        div.stack {
-            p { "You have set no " (default_rate) ", so the platform's rates apply." }
-            (table("The platform's rates", COLUMNS, rows, ""))
-        }
+        p { "You have set no " (default_rate) ", so the platform's rates apply." }
+        (table("The platform's rates", COLUMNS, rows, ""))
     }
 }
 

@@ -146,10 +146,8 @@ async fn show(v: Visit) -> Result<Answer> {
     let columns = ["Received", "Event", "Status", "Result", "~Actions"];
     let first = "No events yet. Each one is listed here with what became of it.";
     let events = html! {
-        div.stack {
-            (f.search(html! { (f.select("status", "Status", named::<Outcome>()).or_blank("Any")) }))
-            (table("Events", &columns, rows, nothing(&v, first)))
-        }
+        (f.search(html! { (f.select("status", "Status", named::<Outcome>()).or_blank("Any")) }))
+        (table("Events", &columns, rows, nothing(&v, first)))
     };
     let body = html! {
         (card("Connection", setup(&v, provider, connected)))

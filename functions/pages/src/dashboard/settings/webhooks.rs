@@ -131,10 +131,8 @@ async fn show(v: Visit) -> Result<Answer> {
     let columns = ["When", "Event", "Status", "Last answer", "~Actions"];
     let first = "Nothing has been sent yet. The next event will be listed here.";
     let deliveries = html! {
-        div.stack {
-            (f.search(html! { (f.select("status", "Status", named::<DeliveryStatus>()).or_blank("Any")) }))
-            (table("Deliveries", &columns, rows, nothing(&v, first)))
-        }
+        (f.search(html! { (f.select("status", "Status", named::<DeliveryStatus>()).or_blank("Any")) }))
+        (table("Deliveries", &columns, rows, nothing(&v, first)))
     };
     let question = "Delete this webhook? Nothing more will be sent to it.";
     Screen::new(&format!("Webhook #{}", webhook.id))
