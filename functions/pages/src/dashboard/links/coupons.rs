@@ -3,6 +3,7 @@
 use tributary_app::Error;
 use tributary_app::coupons::{self, CountedCoupon, CouponFilter};
 use tributary_app::listing::Paging;
+use tributary_app::throttle::{MINUTE, RateGroup};
 use tributary_domain::coupon::{Coupon, DiscountKind};
 use tributary_web::exports;
 
@@ -79,6 +80,7 @@ async fn list(v: Visit) -> Result<Answer> {
 
 async fn export(v: Visit) -> Result<Answer> {
     let filter: CouponFilter = v.asked()?;
+    v.throttle("export", &v.actor, RateGroup::Export.per_minute(), MINUTE).await?;
     Answer::csv(exports::discount_codes(&v, &filter).await?)
 }
 
