@@ -1,0 +1,61 @@
+//! An affiliate's whole ledger, and adjustments to it.
+
+use tributary_app::ledger;
+use tributary_app::listing::Paging;
+use tributary_domain::Decimal;
+use tributary_domain::ids::AffiliateId;
+use tributary_domain::ledger::{Adjustment, Balance};
+use tributary_domain::money::Currency;
+
+use super::{address, name};
+use crate::prelude::*;
+use crate::statement;
+
+pub fn route() -> Route {
+    Route::new("/dashboard/affiliates/{id}/ledger", &[PayoutsRead], show)
+        .on("adjust", &[PayoutsWrite], adjust)
+}
+
+async fn show(v: Visit) -> Result<Answer> {
+    let (id, paging): (AffiliateId, Paging) = (v.id()?, v.asked()?);
+    let (owner, balances, page) =
+        futures::try_join!(name(&v, id), ledger::balances(&v, id), ledger::entries(&v, id, &paging))?;
+    let actions = html! {
+        (v.offer(&address(id), "Back to the affiliate"))
+        (v.offer(&format!("/dashboard/payouts?affiliate_id={id}"), "Their payouts"))
+        (payout_offer(&v, id, &balances))
+    };
+    let screen = Screen::new(&format!("Ledger of {owner}"));
+    screen.lead("Every change to what they are owed, newest first.").actions(actions).show(html! {
+        (statement::balances(&v, &balances))
+        (adjustment_form(&v))
+        (panel(html! { (statement::ledger(&v, &page.items)) (pager(&v, &page.meta)) }))
+    })
+}
+
+/// Only while there is something to pay.
+pub fn payout_offer(v: &Visit, id: AffiliateId, balances: &[(Currency, Balance)]) -> Markup {
+    let due = balances.iter().find(|(_, balance)| balance.available > Decimal::ZERO);
+    html! {
+        @if let Some((currency, _)) = due {
+            (v.offer(&format!("/dashboard/payouts/new?affiliate_id={id}&currency={currency}"), "Pay out"))
+        }
+    }
+}
+
+pub fn adjustment_form(v: &Visit) -> Markup {
+    let f = v.form("adjust", Values::default().with("currency", v.business.currency));
+    let fields = html! {
+        // Not a number field, whose keypad on a phone has no minus sign.
+        (f.text("amount", "Amount").hint("With a minus sign, it takes money away.").required())
+        (f.text("currency", "Currency"))
+        (f.text("reason", "Reason").hint("It stays in the ledger, so leave out personal data.").required())
+    };
+    f.folded("Add a bonus or a correction", "Adjust balance", fields)
+}
+
+pub async fn adjust(v: Visit) -> Result<Answer> {
+    let adjustment: Adjustment = v.parse()?;
+    let entry = ledger::adjust(&v, v.id()?, &adjustment).await?;
+    v.back(&format!("The balance is adjusted by {}.", money(entry.currency, entry.changes.available)))
+}

@@ -1,0 +1,102 @@
+//! The form that adds an affiliate or changes one.
+
+use tributary_app::{Error, affiliates};
+use tributary_domain::affiliate::{AffiliateInput, Profile};
+use tributary_domain::config::Config;
+use tributary_domain::program::DEFAULT_PROGRAM;
+
+use super::{ROOT, address};
+use crate::payout_account;
+use crate::prelude::*;
+use crate::ui::field::Options;
+
+pub fn routes() -> Vec<Route> {
+    let scopes = &[AffiliatesRead, AffiliatesWrite];
+    vec![
+        Route::new("/dashboard/affiliates/new", scopes, new).on("affiliate", scopes, create),
+        Route::new("/dashboard/affiliates/{id}/edit", scopes, edit).on("affiliate", scopes, update),
+    ]
+}
+
+pub fn programs(config: &Config) -> Options {
+    config.programs.values().map(|program| (program.name.clone(), program.title.clone())).collect()
+}
+
+pub fn groups(config: &Config) -> Options {
+    config.groups.values().map(|group| (group.id.to_string(), group.name.clone())).collect()
+}
+
+/// An edit has no rate, since a blank one would also clear a flat override.
+fn fields(f: &Sheet, config: &Config, is_new: bool) -> Markup {
+    let code_hint = if is_new { "Leave it blank to have one made." } else { "The old one stops working." };
+    html! {
+        (f.text("name", "Name").required())
+        (f.email("email", "Email").required())
+        (f.text("company_name", "Company"))
+        (f.text("phone", "Phone"))
+        (f.text("country_code", "Country").hint("Two letters, such as US or DE."))
+        (f.text("external_user_id", "ID in your own system"))
+        (f.text("referral_code", "Referral code").hint(code_hint))
+        (f.text("tracking_id", "Tracking ID").hint(code_hint))
+        (f.select("program_id", "Program", programs(config)))
+        @if !config.groups.is_empty() { (f.select("group_id", "Group", groups(config)).or_blank("No group")) }
+        @if is_new {
+            (f.number("commission_rate", "Own commission (%)").hint("Leave it blank to follow your rules."))
+        }
+        (payout_account::fields(f))
+        (f.area("notes", "Notes").hint("The affiliate never sees these."))
+    }
+}
+
+fn values(profile: &Profile) -> Values {
+    Values::default()
+        .with("name", &profile.name)
+        .with("email", &profile.email)
+        .with("referral_code", &profile.referral_code)
+        .with("tracking_id", &profile.tracking_id)
+        .with("program_id", &profile.program_id)
+        .maybe("group_id", profile.group_id)
+        .maybe("company_name", profile.company_name.as_ref())
+        .maybe("phone", profile.phone.as_ref())
+        .maybe("country_code", profile.country_code.as_ref())
+        .maybe("external_user_id", profile.external_user_id.as_ref())
+        .maybe("notes", profile.notes.as_ref())
+}
+
+/// Only its sentence says which of the two codes a clash is about.
+fn beside_its_code(error: Error) -> Error {
+    let Error::Denied(Denial::Duplicate(message)) = &error else { return error };
+    let field = if message.contains("tracking") { "tracking_id" } else { "referral_code" };
+    Denial::invalid(field, message).into()
+}
+
+async fn new(v: Visit) -> Result<Answer> {
+    let config = v.config().await?;
+    let f = v.form("affiliate", Values::default().with("program_id", DEFAULT_PROGRAM));
+    Screen::new("Add an affiliate")
+        .lead("A name and an email are enough. They are active at once.")
+        .actions(v.offer(ROOT, "Cancel"))
+        .show(panel(f.post("Add affiliate", fields(&f, &config, true))))
+}
+
+async fn create(v: Visit) -> Result<Answer> {
+    let input: AffiliateInput = v.parse()?;
+    let affiliate = affiliates::create(&v, &input).await.map_err(beside_its_code)?;
+    done(&address(affiliate.id), &format!("{} is now an affiliate.", affiliate.profile.name))
+}
+
+async fn edit(v: Visit) -> Result<Answer> {
+    let affiliate = affiliates::get(&v, v.id()?).await?;
+    let config = v.config().await?;
+    let account = affiliates::payout_account(&v, &affiliate)?;
+    let f = v.form("affiliate", payout_account::values(values(&affiliate.profile), &account));
+    Screen::new(&format!("Edit {}", affiliate.profile.name))
+        .actions(v.offer(&address(affiliate.id), "Cancel"))
+        .show(panel(f.post("Save changes", fields(&f, &config, false))))
+}
+
+async fn update(v: Visit) -> Result<Answer> {
+    let changes = v.read(&v.posted.json())?.into_edit::<AffiliateInput>();
+    let affiliate = affiliates::update(&v, v.id()?, &changes).await.map_err(beside_its_code)?;
+    done(&address(affiliate.id), "Changes saved.")
+}

@@ -1,0 +1,36 @@
+//! Affiliates: finding them, and all that a merchant does with one.
+
+mod account;
+mod editing;
+mod erasure;
+mod importing;
+mod profile;
+mod roster;
+mod standing;
+
+use tributary_domain::ids::AffiliateId;
+
+use crate::prelude::*;
+
+const ROOT: &str = "/dashboard/affiliates";
+
+pub fn routes() -> Vec<Route> {
+    let mut routes = vec![roster::route(), profile::route(), account::route(), erasure::route()];
+    routes.extend(editing::routes());
+    routes.extend(importing::routes());
+    routes
+}
+
+pub fn address(id: AffiliateId) -> String {
+    format!("{ROOT}/{id}")
+}
+
+pub fn link(v: &Visit, id: AffiliateId, name: &str) -> Markup {
+    v.link(&address(id), name)
+}
+
+/// Deleted ones included, since they keep their orders and may still be owed money.
+pub async fn name(v: &Visit, id: AffiliateId) -> Result<String> {
+    let mut found = tributary_app::affiliates::by_id(v, vec![id]).await?;
+    Ok(found.remove(&id).ok_or(Denial::NotFound("Affiliate"))?.profile.name)
+}

@@ -1,0 +1,87 @@
+//! The way to a business's first commission.
+
+use tributary_domain::affiliate::AffiliateStatus;
+use tributary_domain::config::Config;
+use tributary_domain::tally::{Counts, Metric};
+
+use crate::prelude::*;
+
+struct Step {
+    is_done: bool,
+    title: &'static str,
+    advice: &'static str,
+    /// Where it is done, and the label of the link there.
+    place: (&'static str, &'static str),
+}
+
+fn steps(config: &Config, ever: &Counts) -> [Step; 5] {
+    let has = |metric: Metric| ever.count(metric) > 0;
+    [
+        Step {
+            is_done: config.general.settings.commission_rate.is_some()
+                || !config.general.tiers.is_empty()
+                || !config.flows.is_empty()
+                || config.programs.values().any(|program| program.commission.kind.is_some()),
+            title: "Set your commission rate",
+            advice: "Until you do, orders earn the platform's base rate.",
+            place: ("/dashboard/settings", "Set a rate"),
+        },
+        Step {
+            is_done: has(Metric::Affiliates(AffiliateStatus::Active)),
+            title: "Add an affiliate",
+            advice: "Enter one by hand, import a file, or approve an application.",
+            place: ("/dashboard/affiliates/new", "Add an affiliate"),
+        },
+        Step {
+            is_done: has(Metric::Links),
+            title: "Give them a link",
+            advice: "It leads to your shop and records who sent the visitor.",
+            place: ("/dashboard/links/new", "Create a link"),
+        },
+        Step {
+            is_done: has(Metric::Clicks),
+            title: "Get the first click",
+            advice: "Open the link in your own browser to try it.",
+            place: ("/dashboard/links", "See your links"),
+        },
+        Step {
+            is_done: has(Metric::Conversions),
+            title: "Report an order",
+            advice: "Connect Stripe or Shopify, or send orders to the API from your own back end.",
+            place: ("/dashboard/settings/integrations", "Connect a shop"),
+        },
+    ]
+}
+
+/// Nothing, once an order has been credited to an affiliate.
+pub fn checklist(v: &Visit, config: &Config, ever: &Counts) -> Markup {
+    if ever.count(Metric::Conversions) > 0 {
+        return Markup::default();
+    }
+    let steps = steps(config, ever);
+    let next = steps.iter().position(|step| !step.is_done);
+    let finished = steps.iter().filter(|step| step.is_done).count();
+    let progress = html! { span.muted { (finished) " of " (steps.len()) " done" } };
+    let list = html! {
+        ol.steps {
+            @for (index, step) in steps.iter().enumerate() {
+                li.done[step.is_done] {
+                    strong { (step.title) }
+                    @if step.is_done {
+                        span.unseen { " (done)" }
+                    } @else {
+                        p.muted { (step.advice) }
+                        div.actions {
+                            @if next == Some(index) {
+                                (v.main_offer(step.place.0, step.place.1))
+                            } @else {
+                                (v.offer(step.place.0, step.place.1))
+                            }
+                        }
+                    }
+                }
+            }
+        }
+    };
+    card_with("Steps to your first commission", progress, list)
+}

@@ -1,0 +1,83 @@
+//! The merchant's pages. Each needs the scopes of the API routes that do the same.
+
+mod affiliates;
+mod choices;
+mod downloads;
+mod first_steps;
+mod links;
+mod orders;
+mod overview;
+mod payouts;
+mod rules;
+mod settings;
+
+use std::sync::LazyLock;
+
+use crate::area::Section;
+use crate::route::Route;
+
+pub static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
+    let parts = [
+        overview::routes(),
+        affiliates::routes(),
+        orders::routes(),
+        links::routes(),
+        rules::routes(),
+        payouts::routes(),
+        settings::routes(),
+        downloads::routes(),
+    ];
+    parts.into_iter().flatten().collect()
+});
+
+pub const SECTIONS: &[Section] = &[
+    Section {
+        label: "Overview",
+        icon: "M4 4h7v9H4zM15 4h5v5h-5zM15 13h5v7h-5zM4 17h7v3H4z",
+        tabs: &[("Overview", "/dashboard")],
+    },
+    Section {
+        label: "Affiliates",
+        icon: "M9 11a3.5 3.5 0 1 0 0-7 3.5 3.5 0 0 0 0 7zM3 20a6 6 0 0 1 12 0\
+            M16 4.5a3.2 3.2 0 0 1 0 6M18 14.8a6 6 0 0 1 3 5.2",
+        tabs: &[("Affiliates", "/dashboard/affiliates")],
+    },
+    Section {
+        label: "Orders",
+        icon: "M5 8h14l1 12H4zM9 11V7a3 3 0 0 1 6 0v4",
+        tabs: &[("Orders", "/dashboard/orders")],
+    },
+    Section {
+        label: "Links",
+        icon: "M10 7H8a5 5 0 0 0 0 10h2M14 7h2a5 5 0 0 1 0 10h-2M8 12h8",
+        tabs: &[("Links", "/dashboard/links"), ("Coupons", "/dashboard/coupons")],
+    },
+    Section {
+        label: "Commissions",
+        icon: "M19 5 5 19M7 9.5a2.5 2.5 0 1 0 0-5 2.5 2.5 0 0 0 0 5z\
+            M17 19.5a2.5 2.5 0 1 0 0-5 2.5 2.5 0 0 0 0 5z",
+        tabs: &[
+            ("Programs", "/dashboard/programs"),
+            ("Flows", "/dashboard/flows"),
+            ("Tiers", "/dashboard/tiers"),
+            ("Groups", "/dashboard/groups"),
+            ("Products", "/dashboard/products"),
+        ],
+    },
+    Section {
+        label: "Payouts",
+        icon: "M3 6h18v12H3zM12 14.5a2.5 2.5 0 1 0 0-5 2.5 2.5 0 0 0 0 5zM6 12h.5M17.5 12h.5",
+        tabs: &[("Payouts", "/dashboard/payouts"), ("Runs", "/dashboard/payouts/runs")],
+    },
+    Section {
+        label: "Settings",
+        icon: "M4 6h10M18 6h2M14 4v4M4 12h2M10 12h10M10 10v4M4 18h11M19 18h1M15 16v4",
+        tabs: &[
+            ("General", "/dashboard/settings"),
+            ("Branding", "/dashboard/settings/branding"),
+            ("API keys", "/dashboard/settings/keys"),
+            ("Integrations", "/dashboard/settings/integrations"),
+            ("Webhooks", "/dashboard/settings/webhooks"),
+        ],
+    },
+];

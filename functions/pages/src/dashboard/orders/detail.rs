@@ -1,0 +1,181 @@
+//! One order: what it earned, why, and what has happened to it since.
+
+use tributary_app::orders::{self, OrderDetail};
+use tributary_domain::Decimal;
+use tributary_domain::coupon::DiscountKind;
+use tributary_domain::customer::Reward;
+use tributary_domain::order::{Order, OrderStatus};
+
+use super::{owner, refund, verdicts};
+use crate::prelude::*;
+
+pub async fn show(v: Visit) -> Result<Answer> {
+    let detail = orders::get(&v, v.id()?).await?;
+    let order = &detail.order;
+    let reassignment = verdicts::reassignment_form(&v, order).await?;
+    let actions = html! {
+        @if order.status == OrderStatus::Pending { (v.button("approve", "Approve").primary()) }
+    };
+    let screen = Screen::new(&format!("Order {}", order.sale.order_id)).status(badge(order.status));
+    screen.lead(&moment(order.sale.converted_at)).actions(actions).show(html! {
+        (figures(order))
+        div.columns.aside {
+            div.stack {
+                (card("How the commission was worked out", explanation(order)))
+                (card("What was bought", receipt(order)))
+                @if !order.refunds.is_empty() { (card("Refunds", refunds(order))) }
+                (refund::form(&v, order))
+                (card("History", history(order)))
+            }
+            div.stack {
+                (card("Referral", referral(&v, &detail)))
+                (verdicts::rejection_form(&v, order))
+                (reassignment)
+                (card("Sale", particulars(&v, order)))
+            }
+        }
+    })
+}
+
+fn figures(order: &Order) -> Markup {
+    let (sale, price) = (&order.sale, &order.price);
+    let amount = |value: Decimal| money(sale.currency, value);
+    let payment = html! {
+        @if !order.refunds.is_empty() {
+            (amount(order.refunded())) " refunded"
+        } @else if sale.paid {
+            "Paid by the customer"
+        } @else {
+            "Not paid yet"
+        }
+    };
+    let standing = html! {
+        @if order.status == OrderStatus::Rejected {
+            "Not owed, as the order is rejected"
+        } @else if order.commission != price.amount {
+            (amount(price.amount)) " before refunds"
+        } @else if let Some(time) = order.approve_at {
+            "To be approved on " (day(time))
+        } @else {
+            (sentence(order.status))
+        }
+    };
+    let rule = html! {
+        @if let Some(source) = price.source { "Rule: " (sentence(source)) } @else { "No rule applied" }
+    };
+    html! {
+        div.stats {
+            (stat("Order total", &amount(sale.order_total), payment))
+            (stat("Base", &amount(price.base), html! { "What can earn commission" }))
+            (stat("Rate", &percent(price.rate), rule))
+            (stat("Commission", &amount(order.commission), standing))
+        }
+    }
+}
+
+fn explanation(order: &Order) -> Markup {
+    html! {
+        @if let Some(refusal) = order.refusal {
+            p { strong { "No commission: " } (refusal.reason()) "." }
+        }
+        @if order.steps.is_empty() {
+            p.muted { "No rule has been applied to this order." }
+        } @else {
+            ol { @for step in &order.steps { li { (step) } } }
+        }
+    }
+}
+
+fn receipt(order: &Order) -> Markup {
+    let sale = &order.sale;
+    let parts = [("Discount", -sale.discount_applied), ("Tax", sale.tax), ("Shipping", sale.shipping)];
+    let sum = |label: &str, amount: Decimal| {
+        html! { th scope="row" colspan="3" { (label) } td.num { (money(sale.currency, amount)) } }
+    };
+    let rows = html! {
+        @for (index, item) in sale.line_items.iter().enumerate() {
+            tr {
+                td.wrap { (refund::item_name(index, item)) }
+                td.num { (number(item.quantity)) }
+                td.num { (money(sale.currency, item.price)) }
+                td.num { (money(sale.currency, item.total)) }
+            }
+        }
+        tr { (sum("Subtotal", sale.subtotal)) }
+        @for (label, amount) in parts { @if !amount.is_zero() { tr { (sum(label, amount)) } } }
+        tr.total { (sum("Total", sale.order_total)) }
+    };
+    table("What was bought", &["Item", ">Units", ">Price", ">Amount"], rows, "")
+}
+
+fn refunds(order: &Order) -> Markup {
+    let rows = html! {
+        @for given in &order.refunds {
+            tr {
+                td { (moment(given.at)) }
+                td.wrap { code { (given.refund_id) } }
+                td.num { (money(order.sale.currency, given.amount)) }
+            }
+        }
+    };
+    table("Refunds", &["When", "Refund ID", ">Amount"], rows, "")
+}
+
+fn history(order: &Order) -> Markup {
+    let rows = html! {
+        @for entry in order.history.iter().rev() {
+            tr {
+                td { (moment(entry.at)) }
+                td.wrap {
+                    (sentence(entry.action))
+                    @if let Some(note) = &entry.note { div.muted { (note) } }
+                }
+                td { (badge(entry.status)) }
+                td.wrap { (entry.actor) }
+            }
+        }
+    };
+    table("History", &["When", "What", "Status after", "By"], rows, "Nothing has happened yet.")
+}
+
+fn referral(v: &Visit, detail: &OrderDetail) -> Markup {
+    let order = &detail.order;
+    let link = order.link_id.map(|id| v.link(&format!("/dashboard/links/{id}"), &format!("Link #{id}")));
+    facts(html! {
+        (fact("Affiliate", owner(v, detail)))
+        (optional_fact("Attributed by", order.attributed_by.map(sentence)))
+        (optional_fact("Program", order.program_id.as_ref()))
+        (optional_fact("Coupon", order.coupon_code.as_ref()))
+        (optional_fact("Link", link))
+        @if let Some(visit) = &order.click {
+            (fact("Clicked", moment(visit.click.at)))
+            (optional_fact("Came from", visit.referrer.as_ref()))
+            (optional_fact("Landed on", visit.landing_page.as_ref()))
+        }
+    })
+}
+
+fn reward_text(v: &Visit, reward: &Reward) -> String {
+    let value = match reward.value_kind {
+        DiscountKind::Percentage => percent(reward.value),
+        DiscountKind::Fixed => money(v.business.currency, reward.value),
+    };
+    let code = reward.coupon_code.as_ref().map(|code| format!(" ({code})")).unwrap_or_default();
+    format!("{} of {value}{code}", sentence(reward.kind))
+}
+
+fn particulars(v: &Visit, order: &Order) -> Markup {
+    let sale = &order.sale;
+    facts(html! {
+        (optional_fact("Customer", sale.customer.name.as_ref()))
+        (optional_fact("Email", sale.customer.email.as_ref()))
+        (optional_fact("Customer ID", sale.customer.id.as_ref()))
+        (optional_fact("IP address", sale.ip_address.as_ref()))
+        (optional_fact("Subscription", sale.subscription_id.as_ref()))
+        (optional_fact("Customer's reward", order.reward.as_ref().map(|reward| reward_text(v, reward))))
+        (optional_fact("Exchange rate", sale.exchange_rate.map(number)))
+        (fact("Reported by", &sale.provider))
+        (fact("Received", moment(order.created_at)))
+        (optional_fact("Metadata", sale.metadata.as_ref().map(|data| html! { code { (data.json()) } })))
+    })
+}

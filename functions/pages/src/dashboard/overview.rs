@@ -1,0 +1,152 @@
+//! How the program is doing, and what waits for a decision.
+
+use tributary_app::reports::{self, CampaignClicks, Headline, Range, TopAffiliates};
+use tributary_app::totals;
+use tributary_domain::Decimal;
+use tributary_domain::affiliate::AffiliateStatus;
+use tributary_domain::money::Currency;
+use tributary_domain::order::OrderStatus;
+use tributary_domain::tally::{Counts, Metric, Scope};
+
+use super::{affiliates, first_steps};
+use crate::prelude::*;
+use crate::ui::chart;
+
+const RANKED: usize = 8;
+
+pub fn routes() -> Vec<Route> {
+    vec![Route::new("/dashboard", &[ReportsRead], show)]
+}
+
+async fn show(v: Visit) -> Result<Answer> {
+    let (range, scope): (Range, Scope) = (v.asked()?, Scope::Business);
+    // Boxed, since side by side they would make one very large future.
+    let (headline, series, top, campaigns) = futures::try_join!(
+        Box::pin(reports::headline(&v, range)),
+        Box::pin(reports::chart(&v, &scope, range, chart::granularity(range))),
+        Box::pin(reports::top_affiliates(&v, range, RANKED)),
+        Box::pin(reports::clicks_by_campaign(&v, range.days, RANKED)),
+    )?;
+    let (config, ever, before) = futures::try_join!(
+        v.config(),
+        totals::all_time(&v, &scope),
+        totals::within(&v, &scope, range.days.previous().into()),
+    )?;
+    let in_use: Vec<Currency> = ever.currencies().into_iter().collect();
+    let export = v.offer(&filters(&v).at("/dashboard/report.csv"), "Export report");
+    Screen::new("Overview").actions(export).show(html! {
+        (first_steps::checklist(&v, &config, &ever))
+        (waiting(&v, &ever))
+        (chart::range_filter(&v, range, &in_use))
+        (figures(&v, range.currency, &headline, &before))
+        (card("Commission", chart::commission(&series, range.currency)))
+        div.columns {
+            (card("Top affiliates", top_affiliates(&v, range.currency, &top)))
+            (card("Top campaigns", top_campaigns(&v, &campaigns)))
+        }
+    })
+}
+
+fn waiting(v: &Visit, ever: &Counts) -> Markup {
+    let queues = [
+        (Metric::Affiliates(AffiliateStatus::Pending), "application", "/dashboard/affiliates?status=pending"),
+        (Metric::Orders(OrderStatus::Pending), "pending order", "/dashboard/orders?status=pending"),
+    ];
+    let mut offers = Vec::new();
+    for (metric, noun, address) in queues {
+        let count = ever.count(metric);
+        if count > 0 && v.may_open(address) {
+            let plural = if count == 1 { "" } else { "s" };
+            offers.push(v.offer(address, &format!("{} {noun}{plural}", number(count))));
+        }
+    }
+    html! {
+        @if !offers.is_empty() {
+            div.actions { span.muted { "To review" } @for offer in &offers { (offer) } }
+        }
+    }
+}
+
+/// A change from nothing has no size, though the report gives it as 0.
+fn trend(change: Decimal, unit: &str, before: Decimal) -> Markup {
+    html! {
+        @if before.is_zero() {
+            "None in the previous period"
+        } @else if change.is_zero() {
+            "Level with the previous period"
+        } @else {
+            @if change.is_sign_positive() {
+                span.badge.good { "+" (number(change)) (unit) }
+            } @else {
+                span.badge.bad { "−" (number(change.abs())) (unit) }
+            }
+            " on the previous period"
+        }
+    }
+}
+
+fn figures(v: &Visit, currency: Currency, headline: &Headline, before: &Counts) -> Markup {
+    let (trends, clicks_before) = (&headline.trends, before.get(Metric::Clicks));
+    let approved_before = before.get(Metric::Commission(OrderStatus::Approved, currency));
+    html! {
+        div.stats {
+            (stat(
+                "Approved commission",
+                &money(currency, headline.total_commission_paid.0),
+                trend(trends.commission_paid.0, "%", approved_before),
+            ))
+            (stat(
+                "Owed to affiliates",
+                &money(currency, headline.pending_payouts.0),
+                v.link("/dashboard/payouts/runs", "Not yet paid, from any date"),
+            ))
+            (stat(
+                "Clicks",
+                &number(headline.total_referral_clicks),
+                trend(trends.referral_clicks.0, "%", clicks_before),
+            ))
+            (stat(
+                "Conversion rate",
+                &percent(headline.conversion_rate.0),
+                trend(trends.conversion_rate.0, " pts", clicks_before),
+            ))
+        }
+    }
+}
+
+fn top_affiliates(v: &Visit, currency: Currency, top: &TopAffiliates) -> Markup {
+    let rows = html! {
+        @for place in &top.items {
+            tr {
+                td { (affiliates::link(v, place.affiliate_id, &place.name)) }
+                td.num { (number(place.clicks)) }
+                td.num { (number(place.conversions)) }
+                td.num { (money(currency, place.earned.0)) }
+            }
+        }
+    };
+    let columns = ["Affiliate", ">Clicks", ">Orders", ">Earned"];
+    html! {
+        (table("Top affiliates", &columns, rows, "No affiliate had a click or an order in this period."))
+        // A large program's ranking is kept for a while.
+        @if (v.now() - top.as_of).num_minutes() > 0 { p.muted { "As of " (moment(top.as_of)) } }
+    }
+}
+
+fn top_campaigns(v: &Visit, campaigns: &[CampaignClicks]) -> Markup {
+    let rows = html! {
+        @for row in campaigns {
+            tr {
+                td.wrap {
+                    @if let Some(name) = &row.campaign {
+                        (v.link(&Values::default().with("campaign", name).at("/dashboard/links"), name))
+                    } @else {
+                        span.muted { "No campaign" }
+                    }
+                }
+                td.num { (number(row.clicks)) }
+            }
+        }
+    };
+    table("Top campaigns", &["Campaign", ">Clicks"], rows, "Give links a campaign to compare them here.")
+}

@@ -1,0 +1,65 @@
+//! Payouts, one at a time and in runs.
+
+mod run;
+mod runs;
+mod single;
+
+use tributary_app::listing::Paging;
+use tributary_app::payouts::{self, NamedPayout, PayoutFilter};
+use tributary_domain::payout::PayoutStatus;
+
+use super::affiliates;
+use crate::prelude::*;
+
+const ROOT: &str = "/dashboard/payouts";
+const RUNS: &str = "/dashboard/payouts/runs";
+
+pub fn routes() -> Vec<Route> {
+    let mut routes = vec![Route::new(ROOT, &[PayoutsRead], show), runs::route(), run::route()];
+    routes.extend(single::routes());
+    routes
+}
+
+async fn show(v: Visit) -> Result<Answer> {
+    let (filter, paging): (PayoutFilter, Paging) = v.asked()?;
+    let page = payouts::list(&v, &filter, &paging).await?;
+    let title = match (filter.affiliate_id, filter.run_id) {
+        (Some(id), _) => format!("Payouts to {}", affiliates::name(&v, id).await?),
+        (None, Some(id)) => format!("Payouts of run #{id}"),
+        (None, None) => "Payouts".to_owned(),
+    };
+    let actions = html! {
+        @if filter.affiliate_id.is_some() || filter.run_id.is_some() { (v.offer(ROOT, "All payouts")) }
+        (v.offer("/dashboard/payouts/new", "Pay one affiliate"))
+        @if v.may(PayoutsWrite) { (v.main_offer(RUNS, "Start a run")) }
+    };
+    let f = v.filter();
+    let empty = nothing(&v, "No payouts yet. Once orders are approved, a run pays everyone who is due.");
+    let screen = Screen::new(&title).lead("Send the money with your own provider, then mark it paid here.");
+    screen.actions(actions).show(html! {
+        (f.search(html! {
+            (f.hidden("affiliate_id"))
+            (f.hidden("run_id"))
+            (f.select("status", "Status", named::<PayoutStatus>()).or_blank("Any status"))
+        }))
+        (panel(html! { (list(&v, &page.items, empty)) (pager(&v, &page.meta)) }))
+    })
+}
+
+fn list(v: &Visit, all: &[NamedPayout], empty: &str) -> Markup {
+    let rows = html! {
+        @for item in all {
+            @let payout = &item.payout;
+            tr {
+                td { (v.link(&format!("{ROOT}/{}", payout.id), &format!("Payout #{}", payout.id))) }
+                td { (affiliates::link(v, payout.affiliate_id, &item.affiliate_name)) }
+                td { (sentence(payout.method)) }
+                td { (badge(payout.status)) }
+                td { (day(payout.created_at)) }
+                td { (or_dash(payout.paid_at.map(day))) }
+                td.num { (money(payout.currency, payout.amount)) }
+            }
+        }
+    };
+    table("Payouts", &["Payout", "Affiliate", "Method", "Status", "Made", "Paid", ">Amount"], rows, empty)
+}

@@ -1,0 +1,63 @@
+//! Starting a payout run, and the runs so far.
+
+use tributary_app::listing::Paging;
+use tributary_app::payouts::{self, Run, RunRequest};
+
+use super::RUNS;
+use crate::dashboard::choices;
+use crate::prelude::*;
+
+pub fn route() -> Route {
+    Route::new(RUNS, &[PayoutsRead], show).on("run", &[PayoutsWrite], start)
+}
+
+pub fn title(run: &Run) -> String {
+    format!("{} #{}", if run.run.dry_run { "Dry run" } else { "Run" }, run.id)
+}
+
+async fn show(v: Visit) -> Result<Answer> {
+    let paging: Paging = v.asked()?;
+    let (page, currencies) = futures::try_join!(payouts::list_runs(&v, &paging), choices::currencies(&v))?;
+    let f = v.blank_form("run");
+    let form = f.bare(html! {
+        // The pressed button's value outranks this one, so only the second button makes payouts.
+        input type="hidden" name="dry_run" value="true";
+        fieldset.fields {
+            (f.select("currency", "Currency", currencies).hint("A run covers one currency."))
+            div.submit.actions {
+                button.button.primary { "Dry run" }
+                button.button name="dry_run" value="false"
+                    data-confirm="Make a payout for every affiliate who is due one?" { "Run payouts" }
+            }
+        }
+    });
+    let rows = html! {
+        @for item in &page.items {
+            tr {
+                td { (v.link(&format!("{RUNS}/{}", item.id), &title(item))) }
+                td { (badge(item.status)) }
+                td { (moment(item.created_at)) }
+                td.num { (number(item.run.count())) }
+                td.num { (money(item.run.currency, item.run.total)) }
+            }
+        }
+    };
+    let columns = ["Run", "Status", "Started", ">Payouts", ">Total"];
+    let empty = "No runs yet. A dry run shows what would be paid, and changes nothing.";
+    Screen::new("Payout runs")
+        .lead("A run pays each active affiliate who has a payout method and has reached their minimum.")
+        .show(html! {
+            @if v.may(PayoutsWrite) { (card("Start a run", form)) }
+            (card("Runs so far", html! { (table("Runs", &columns, rows, empty)) (pager(&v, &page.meta)) }))
+        })
+}
+
+async fn start(v: Visit) -> Result<Answer> {
+    let request: RunRequest = v.parse()?;
+    launch(&v, request).await
+}
+
+pub async fn launch(v: &Visit, request: RunRequest) -> Result<Answer> {
+    let run = payouts::start_run(v, request).await?;
+    done(&format!("{RUNS}/{}", run.id), "")
+}

@@ -1,0 +1,129 @@
+//! One payout: making it, its statement, and recording how it went.
+
+use tributary_app::payouts::{self, Completion, NamedPayout, PayoutFilter, PayoutRequest};
+use tributary_app::{Error, ledger};
+use tributary_domain::ids::PayoutId;
+use tributary_domain::input::text;
+use tributary_domain::payout::PayoutStatus;
+use tributary_domain::{inputs, limits};
+
+use super::{ROOT, RUNS};
+use crate::dashboard::{affiliates, choices};
+use crate::prelude::*;
+use crate::statement;
+
+inputs! {
+    struct Failure {
+        reason: Option<String> = nullable(text(limits::NOTE_CHARS)),
+    }
+}
+
+pub fn routes() -> Vec<Route> {
+    vec![
+        Route::new("/dashboard/payouts/new", &[PayoutsRead, PayoutsWrite], new)
+            .on("payout", &[PayoutsWrite], create),
+        Route::new("/dashboard/payouts/{id}", &[PayoutsRead], show)
+            .on("complete", &[PayoutsWrite], complete)
+            .on("fail", &[PayoutsWrite], fail),
+    ]
+}
+
+async fn new(v: Visit) -> Result<Answer> {
+    let asked: PayoutFilter = v.asked()?;
+    let initial =
+        Values::default().maybe("affiliate_id", asked.affiliate_id).maybe("currency", asked.currency);
+    let f = v.form("payout", initial);
+    let (title, balances, recipient) = match asked.affiliate_id {
+        Some(id) => {
+            let (name, held) = futures::try_join!(affiliates::name(&v, id), ledger::balances(&v, id))?;
+            (format!("Pay {name}"), statement::balances(&v, &held), f.hidden("affiliate_id"))
+        }
+        None => {
+            let field = choices::affiliate(&v, "payout", None).await?;
+            ("Pay one affiliate".to_owned(), Markup::default(), html! { (field) })
+        }
+    };
+    let currencies = choices::currencies(&v).await?;
+    let fields = html! {
+        (recipient)
+        (f.select("currency", "Currency", currencies))
+        (f.number("amount", "Amount").hint("Leave it blank to pay all that is available."))
+    };
+    Screen::new(&title)
+        .lead("This sets the money aside, whatever the program's minimum. Mark it paid once it is sent.")
+        .actions(v.offer(ROOT, "Cancel"))
+        .show(html! { (balances) (panel(f.post("Make payout", fields))) })
+}
+
+async fn create(v: Visit) -> Result<Answer> {
+    let request: PayoutRequest = v.parse()?;
+    let payout = match payouts::create(&v, &request).await {
+        Err(Error::Denied(Denial::NotFound(_))) => {
+            return Err(Denial::invalid("affiliate_id", "There is no affiliate with this id.").into());
+        }
+        outcome => outcome?.payout,
+    };
+    let said = format!("A payout of {} is ready to send.", money(payout.currency, payout.amount));
+    done(&format!("{ROOT}/{}", payout.id), &said)
+}
+
+/// A statement that is too long to show must not keep its payout from being marked paid.
+async fn load(v: &Visit, id: PayoutId) -> Result<(NamedPayout, Markup)> {
+    match payouts::statement(v, id).await {
+        Ok(found) => {
+            let shown = statement::show(v, &found)?;
+            Ok((found.payout, shown))
+        }
+        Err(Error::Denied(Denial::LimitExceeded(why))) => {
+            let found = payouts::get(v, id).await?;
+            let ledger = format!("{}/ledger", affiliates::address(found.payout.affiliate_id));
+            Ok((found, card_with("Statement", v.offer(&ledger, "Open the ledger"), html! { p { (why) } })))
+        }
+        Err(error) => Err(error),
+    }
+}
+
+async fn show(v: Visit) -> Result<Answer> {
+    let (NamedPayout { payout, affiliate_name }, shown) = load(&v, v.id()?).await?;
+    let actions = html! {
+        @if let Some(id) = payout.run_id { (v.offer(&format!("{RUNS}/{id}"), "See the run")) }
+        (v.offer(&affiliates::address(payout.affiliate_id), "See the affiliate"))
+    };
+    let lead = format!("{} to {affiliate_name}", money(payout.currency, payout.amount));
+    let screen = Screen::new(&format!("Payout #{}", payout.id)).status(badge(payout.status));
+    screen.lead(&lead).actions(actions).show(html! {
+        @if payout.status == PayoutStatus::Pending && v.may(PayoutsWrite) { (outcome_forms(&v)) }
+        @if payout.status == PayoutStatus::Failed {
+            (card("This payout failed", html! {
+                @if let Some(reason) = &payout.failure_reason { p.prose { (reason) } }
+                p.muted { "Its money went back to the affiliate's available balance." }
+            }))
+        }
+        (shown)
+    })
+}
+
+fn outcome_forms(v: &Visit) -> Markup {
+    let (paid, failed) = (v.blank_form("complete"), v.blank_form("fail"));
+    let payment = html! {
+        (paid.text("reference", "Reference").hint("Optional, such as your provider's transaction ID."))
+        (paid.date("paid_at", "Paid on").hint("Leave it blank if that is today."))
+    };
+    let failure = html! { (failed.area("reason", "Reason").hint("The money becomes available again.")) };
+    html! {
+        (card("Once you have sent it", paid.post("Mark paid", payment)))
+        (failed.folded("It did not go through", "Mark failed", failure))
+    }
+}
+
+async fn complete(v: Visit) -> Result<Answer> {
+    let completion: Completion = v.parse()?;
+    payouts::complete(&v, v.id()?, &completion).await?;
+    v.back("The payout is marked paid.")
+}
+
+async fn fail(v: Visit) -> Result<Answer> {
+    let failure: Failure = v.parse()?;
+    payouts::fail(&v, v.id()?, failure.reason.as_deref()).await?;
+    v.back("The payout is marked failed, and its money is available again.")
+}
