@@ -1,0 +1,70 @@
+//! The largest batches, in both shapes. These are the slowest tests of the suite.
+
+use tributary_app::{imports, jobs};
+use tributary_domain::import::ImportKind;
+
+use super::batch::*;
+use crate::support::*;
+
+const LINKS: usize = 50_000;
+
+/// An import enrols some thirty affiliates a transaction. One whose code is their name needs one guard
+/// for both codes. The shop's own context goes past the probe, which would parse every call again.
+async fn shop_of(affiliates: usize) -> Shop {
+    let shop = TestApp::start().await.shop().await;
+    let rows: Vec<String> = (0..affiliates).map(|n| format!("p{n},p{n}@example.com,p{n}")).collect();
+    let file = format!("Name,Email,Referral Code\n{}\n", rows.join("\n"));
+    let import = imports::start(&shop.cx, ImportKind::Affiliates, file.as_bytes(), false).await.unwrap();
+    jobs::run(&shop.cx, import.id, |_| {}).await.unwrap();
+    assert_eq!(imports::get(&shop.cx, import.id).await.unwrap().created_count, affiliates as u64);
+    shop
+}
+
+/// Runs the batch's own two workers and no others, and reads all of its results in one answer.
+async fn run(shop: &Shop, links: &[Value]) -> (String, Value) {
+    let url = start_for_all(shop, links).await;
+    assert_eq!(shop.app.run_worker("link-fanout", 1).await, 1);
+    while shop.app.run_worker("link-worker", usize::MAX).await > 0 {}
+    let batch = shop.read(&url).await;
+    (url, batch)
+}
+
+/// Checks that the result's links are all that its affiliate has, and that they lead where they should.
+async fn assert_stored(shop: &Shop, result: &Value, links: &[Value]) {
+    let path = format!("/v1/affiliates/{}/links?per_page=100&direction=asc", result["affiliate_id"]);
+    assert_has(&shop.read(&path).await["items"], json!(links));
+    assert_eq!(shop.column(&path, "id").await, result["created"]);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_thousand_affiliates_get_fifty_links_each_and_one_more_is_too_many() {
+    let (shop, links) = (shop_of(1000).await, templates(50));
+    let extra = shop.affiliate("One More").await;
+    let message = shop.post(FOR_ALL, json!({"links": links})).await.refused(422, "LIMIT_EXCEEDED");
+    assert!(message.contains("50050"), "{message}");
+    shop.post(&extra.path("/suspend"), json!({})).await.is(200);
+
+    let (_, batch) = run(&shop, &links).await;
+
+    assert_whole(&batch, 1000, 50);
+    for place in [0, 999] {
+        assert_stored(&shop, &batch["results"][place], &links).await;
+    }
+    shop.app.settle().await;
+    assert_has(&shop.read("/v1/links/stats").await, json!({"total": LINKS, "active": LINKS}));
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn fifty_thousand_affiliates_get_one_link_each() {
+    let (shop, links) = (shop_of(LINKS).await, templates(1));
+
+    let (url, batch) = run(&shop, &links).await;
+
+    assert_whole(&batch, LINKS, 1);
+    let results = batch["results"].as_array().unwrap();
+    for place in [0, LINKS - 1] {
+        assert_stored(&shop, &results[place], &links).await;
+    }
+    let part = format!("{url}?results_after={}&results_limit=200", results[29_999]["affiliate_id"]);
+    assert_eq!(shop.read(&part).await["results"], json!(results[30_000..30_200]));
+}
