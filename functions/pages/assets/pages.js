@@ -15,7 +15,9 @@
    * @returns {T[]}
    */
   function all(root, selector, kind) {
-    return [...root.querySelectorAll(selector)].filter((element) => element instanceof kind);
+    return [...root.querySelectorAll(selector)].flatMap((element) =>
+      element instanceof kind ? [element] : [],
+    );
   }
 
   /** Hides the fields that a select's choice rules out, and keeps their values from being sent. */
