@@ -1,6 +1,7 @@
 //! Takes a request through its session, its form token and its scopes to a page or a form's handler.
 
 use http::{Method, StatusCode};
+use maud::html;
 use tributary_app::sessions::{self, Session};
 use tributary_app::{App, Error, Result};
 use tributary_domain::denial::Denial;
@@ -10,7 +11,7 @@ use tributary_web::{Request, Response, status_of};
 use crate::area::Area;
 use crate::brand::Brand;
 use crate::cookies::{self, Jar, Notice};
-use crate::route::{Answer, Route, done};
+use crate::route::{Answer, Route, Screen, done};
 use crate::ui::form::{FILTER, Forms, Refused};
 use crate::ui::layout;
 use crate::values::Values;
@@ -82,6 +83,16 @@ fn check_token(session: &Session, posted: &Values) -> Result<(), Denial> {
     Err(Denial::Forbidden("This form belongs to an earlier session. Reload the page and try again.".into()))
 }
 
+/// A refusal would do here, but its way back leads to this same page.
+fn without_pages() -> Result<Answer> {
+    Screen::new("This key is for the API").show(html! {
+        div.card {
+            p { "It can read nothing that the dashboard shows. Sign in with a key that has a read scope." }
+            p { a.button href="/docs" { "Open the API reference" } }
+        }
+    })
+}
+
 async fn answer(request: &Request, session: &Session, visit: &mut Visit) -> Result<Answer> {
     let (route, variables) = visit.route(&visit.path).ok_or(Denial::NotFound("Page"))?;
     if let Err(denial) = visit.require(route.scopes) {
@@ -89,6 +100,7 @@ async fn answer(request: &Request, session: &Session, visit: &mut Visit) -> Resu
         let mut tabs = visit.area().sections().iter().flat_map(|section| section.tabs);
         return match tabs.find(|tab| visit.may_open(tab.1)) {
             Some(tab) if visit.path == visit.area().root() => done(tab.1, ""),
+            None if visit.path == visit.area().root() => without_pages(),
             _ => Err(denial.into()),
         };
     }
