@@ -1,0 +1,16 @@
+//! What every API route has in common.
+
+mod auth;
+mod budgets;
+mod envelope;
+mod faults;
+mod idempotency;
+mod limits;
+mod money;
+mod paging;
+mod rate_limits;
+mod records;
+mod scopes;
+mod spreadsheets;
+mod tenants;
+mod validation;
