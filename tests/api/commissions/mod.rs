@@ -1,0 +1,21 @@
+//! From an order's evidence to its commission: attribution, guards, the rule systems and rewards.
+
+mod setup;
+
+mod amounts;
+mod attribution;
+mod currencies;
+mod explanations;
+mod flows;
+mod guards;
+mod leads;
+mod link_rules;
+mod load;
+mod manual;
+mod precedence;
+mod preview;
+mod products;
+mod programs;
+mod reassign;
+mod rewards;
+mod subscriptions;
