@@ -1,5 +1,7 @@
 //! Each limit lets its last value through and refuses the next.
 
+use aws_sdk_dynamodb::types::{AttributeValue, PutRequest, WriteRequest};
+
 use super::records::{flow, stored};
 use crate::support::*;
 
@@ -179,4 +181,38 @@ async fn a_response_that_lambda_could_not_carry_is_refused_with_advice() {
 
     assert!(advice.contains("per_page"), "{advice}");
     shop.get("/v1/affiliates?per_page=25").await.is(200);
+}
+
+/// Lists the one stored order this many more times, which takes a fraction of the time of real orders.
+async fn copy_order(app: &TestApp, copies: usize) {
+    let table = app.dynamodb();
+    let items = table.scan().table_name(app.table()).send().await.unwrap().items.unwrap();
+    let is_order = AttributeValue::S("order".into());
+    let mut order = items.into_iter().find(|item| item.get("_kind") == Some(&is_order)).unwrap();
+    order.retain(|name, _| !["owner_", "facet_", "due_"].iter().any(|index| name.starts_with(index)));
+    let copy = |number: usize| {
+        let mut item = order.clone();
+        for key in ["pk", "list_sk"] {
+            item.insert(key.into(), AttributeValue::S(format!("{}-{number}", order[key].as_s().unwrap())));
+        }
+        let put = PutRequest::builder().set_item(Some(item)).build().unwrap();
+        WriteRequest::builder().put_request(put).build()
+    };
+    for first in (0..copies).step_by(25) {
+        let batch = (first..copies.min(first + 25)).map(copy).collect();
+        table.batch_write_item().request_items(app.table(), batch).send().await.unwrap();
+    }
+}
+
+#[tokio::test]
+async fn the_order_export_is_cut_at_ten_thousand_rows_and_says_so() {
+    let app = TestApp::start().await;
+    let shop = app.shop().await;
+    shop.order(json!({"order_total": 70})).await;
+    assert_eq!(shop.get("/v1/orders/export").await.is(200).header("x-export-truncated"), "");
+    copy_order(&app, 10_000).await;
+
+    let file = shop.get("/v1/orders/export").await.is(200);
+
+    assert_eq!((file.header("x-export-truncated"), file.csv()[1..].len()), ("true", 10_000));
 }
