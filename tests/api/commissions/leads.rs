@@ -109,3 +109,14 @@ async fn a_lead_needs_a_customer_with_an_id_or_an_email() {
         sign_up(&shop, &jane, fields).await.invalid(&[field]);
     }
 }
+
+#[tokio::test]
+async fn a_repeated_lead_adds_the_customers_other_name() {
+    let (shop, jane) = open().await;
+    sign_up(&shop, &jane, json!({"customer": {"email": "pat@example.com"}})).await.is(201);
+
+    sign_up(&shop, &jane, json!({"customer": {"id": 7, "email": "pat@example.com"}})).await.is(200);
+
+    assert_eq!(credited(&hundred(&shop, json!({"customer": {"id": 7}})).await), Some((jane.id, "lead")));
+    shop.audit().await;
+}

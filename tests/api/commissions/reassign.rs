@@ -117,3 +117,18 @@ async fn the_new_affiliate_must_exist_and_be_active() {
     reassign(&shop.app.shop().await, &order, &jane).await.refused(404, "NOT_FOUND");
     assert_eq!(shop.reread(&order).await, order);
 }
+
+#[tokio::test]
+async fn renewals_that_were_stored_with_nobody_follow_the_order_that_is_claimed() {
+    let (shop, jane) = open().await;
+    add_flow(&shop, json!({"event": "subscription_renewed"})).await;
+    let period = |start| hundred(&shop, json!({"subscription_id": "sub_1", "period_start": start}));
+    let (first, second) = (period("2026-01-01").await, period("2026-02-01").await);
+
+    reassign(&shop, &first, &jane).await.is(200);
+    shop.audit().await;
+
+    let second = shop.reread(&second).await;
+    assert_eq!((credited(&second), earned(&second)), (Some((jane.id, "subscription")), "30.00"));
+    assert_eq!(jane.balance().await[0], "40.00");
+}

@@ -158,3 +158,14 @@ async fn racing_checkouts_spend_no_more_than_the_wallet_holds() {
     assert_eq!(wallet(&shop).await, "4.00");
     shop.audit().await;
 }
+
+#[tokio::test]
+async fn a_claimed_credit_arrives_though_the_order_names_the_customer_by_id_alone() {
+    let (shop, jane) = open_with(credit()).await;
+    claim(&shop, &jane.code, json!({"customer": {"id": 7, "email": "pat@example.com"}})).await;
+
+    shop.approve(&hundred_for(&jane, json!({"customer": {"id": 7}})).await).await;
+
+    assert_eq!(wallet(&shop).await, "20.00");
+    shop.audit().await;
+}
