@@ -24,7 +24,8 @@ async fn a_person_leaves_every_record_as_affiliate_and_customer_and_the_amounts_
     earn(&shop, &noor, "70").await;
     let payout = pay(&shop, &noor).await.data(201);
     let customer = json!({"name": "Noor Haddad", "email": "Noor.Haddad+shop@example.com"});
-    let order = jane.sale_with(json!({"order_total": 50, "customer": customer, "ip_address": "192.0.2.7"})).await;
+    let order =
+        jane.sale_with(json!({"order_total": 50, "customer": customer, "ip_address": "192.0.2.7"})).await;
     let other = jane.sale_with(json!({"order_total": 50, "customer": {"email": "kim@example.com"}})).await;
 
     erase(&shop, "NOOR.HADDAD@example.com").await;

@@ -123,7 +123,8 @@ async fn payouts_are_listed_newest_first_and_filtered() {
     let kim = shop.affiliate("Kim").await;
     let mut payouts = Vec::new();
     for (affiliate, amount, currency) in [(&jane, 1, "USD"), (&kim, 2, "USD"), (&jane, 3, "EUR")] {
-        let body = json!({"affiliate_id": affiliate.id, "amount": amount, "currency": currency, "reason": "-"});
+        let body =
+            json!({"affiliate_id": affiliate.id, "amount": amount, "currency": currency, "reason": "Bonus"});
         shop.post(&affiliate.path("/adjustments"), body.clone()).await.is(201);
         payouts.push(shop.post("/v1/payouts", body).await.data(201));
     }

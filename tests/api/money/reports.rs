@@ -38,7 +38,8 @@ async fn shop_with_activity() -> Shop {
         ("KIM", 240, "USD", "04-10T23:59:59Z", "approve"),
     ] {
         let at = format!("2026-{at}");
-        let order = json!({"referral_code": code, "order_total": total, "currency": currency, "converted_at": at});
+        let order =
+            json!({"referral_code": code, "order_total": total, "currency": currency, "converted_at": at});
         let order = shop.order(order).await;
         match fate {
             "wait" => continue,
@@ -79,8 +80,10 @@ async fn the_stat_cards_compare_with_the_period_before() {
         let query = format!("currency={currency}");
         assert_has(&report(&shop, "stats", &query, "Report statistics").await, expected);
     }
-    let long_ago = shop.read("/v1/reports/stats?from=2020-01-01&to=2020-12-31").await;
-    assert_has(&long_ago, json!({"total_commission_paid": 0, "pending_payouts": 125.5, "conversion_rate": 0}));
+    assert_has(
+        &shop.read("/v1/reports/stats?from=2020-01-01&to=2020-12-31").await,
+        json!({"total_commission_paid": 0, "pending_payouts": 125.5, "conversion_rate": 0}),
+    );
 }
 
 #[tokio::test]
@@ -92,12 +95,14 @@ async fn the_chart_sums_pending_and_approved_commission_with_no_gaps() {
     let labels: Vec<String> = (1..=10).map(|day| format!("Apr {day:02}")).collect();
     let data = json!([4.5, 0, 12, 0, 0, 0, 0, 0, 0, 24]);
     assert_has(&daily, json!({"granularity": "daily", "labels": labels, "data": data}));
+    let weeks = json!(["Mar 26 – Apr 01", "Apr 02 – Apr 08", "Apr 09 – Apr 10"]);
     for (granularity, labels, data) in [
-        ("weekly", json!(["Mar 26 – Apr 01", "Apr 02 – Apr 08", "Apr 09 – Apr 10"]), json!([29.5, 12, 24])),
+        ("weekly", weeks, json!([29.5, 12, 24])),
         ("monthly", json!(["Mar 2026", "Apr 2026"]), json!([25, 40.5])),
     ] {
-        let path = format!("/v1/reports/commission-chart?from=2026-03-26&to=2026-04-10&granularity={granularity}");
-        assert_has(&shop.read(&path).await, json!({"granularity": granularity, "labels": labels, "data": data}));
+        let query = format!("from=2026-03-26&to=2026-04-10&granularity={granularity}");
+        let chart = shop.read(&format!("/v1/reports/commission-chart?{query}")).await;
+        assert_has(&chart, json!({"granularity": granularity, "labels": labels, "data": data}));
     }
 }
 
@@ -202,8 +207,14 @@ async fn the_export_holds_the_chosen_sections_in_a_fixed_order() {
 async fn an_affiliates_stats_cover_every_status() {
     let shop = shop_with_activity().await;
 
-    let names =
-        ["total_earned", "pending_payout", "total_orders", "referral_clicks", "total_revenue", "total_refunded"];
+    let names = [
+        "total_earned",
+        "pending_payout",
+        "total_orders",
+        "referral_clicks",
+        "total_revenue",
+        "total_refunded",
+    ];
     for (path, expected) in [
         ("1/stats", json!([143.5, 14, 7, 16, 1515, 80])),
         ("1/stats?date_from=2026-04-01&date_to=2026-04-10", json!([16.5, 12, 3, 4, 245, 80])),

@@ -96,7 +96,8 @@ async fn a_bulk_verdict_skips_what_is_missing_or_not_pending() {
             ids.push(jane.sale("10").await["id"].clone());
         }
 
-        let answer = shop.post(&format!("/v1/orders/bulk-{action}"), json!({"ids": ids, note: "April"})).await;
+        let answer =
+            shop.post(&format!("/v1/orders/bulk-{action}"), json!({"ids": ids, note: "April"})).await;
 
         let count = format!("{done}_count");
         let data = json!({count: 12, "requested_count": 14, "skipped_count": 2});
