@@ -766,7 +766,7 @@ Resources:
       Policies:
         - Statement:
             - Effect: Allow
-              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:UpdateItem]
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:UpdateItem, dynamodb:Query]
               Resource: [!GetAtt Table.Arn]
             - Effect: Allow
               Action: [sqs:SendMessage]
@@ -1305,7 +1305,9 @@ Resources:
       Dimensions: [{ Name: Table, Value: !Ref Table }]
       Statistic: Maximum
       Period: 300
-      EvaluationPeriods: 2
+      # Stuck work is reported only when it is sent again, which is every 15 minutes at the slowest.
+      EvaluationPeriods: 4
+      DatapointsToAlarm: 1
       ComparisonOperator: GreaterThanOrEqualToThreshold
       Threshold: 300
       TreatMissingData: breaching

@@ -22,30 +22,46 @@ const SECONDS_PER_CALL: f64 = 0.015;
 const BYTES_PER_LOG_LINE: f64 = 200.0;
 
 /// Dollars for a million requests, with the work that follows them.
-fn bill(what: &str, requests: usize, batch: f64, sqs_price: f64, Cost { actions, read_halves, write_units, .. }: Cost) -> f64 {
+fn bill(
+    what: &str,
+    requests: usize,
+    batch: f64,
+    sqs_price: f64,
+    Cost { actions, read_halves, write_units, .. }: Cost,
+) -> f64 {
     let each = |count: f64| count / requests as f64;
     let (writes, reads) = (each(write_units as f64), each(read_halves as f64 / 2.0));
     let sends = each(actions.iter().filter(|action| action.starts_with("SendMessage")).count() as f64);
     // Lambda receives and deletes ten messages at a time.
     let queue = sends * (1.0 + 2.0 / batch.min(10.0)) * sqs_price;
-    let compute = (1.0 + sends / batch) * LAMBDA_REQUEST + each(actions.len() as f64) * SECONDS_PER_CALL / 8.0 * GB_SECOND;
-    let (table, logs) = (writes * WRITE_UNIT + reads * READ_UNIT, (1.0 + sends / batch) * BYTES_PER_LOG_LINE * LOG_BYTE);
+    let compute = (1.0 + sends / batch) * LAMBDA_REQUEST
+        + each(actions.len() as f64) * SECONDS_PER_CALL / 8.0 * GB_SECOND;
+    let (table, logs) =
+        (writes * WRITE_UNIT + reads * READ_UNIT, (1.0 + sends / batch) * BYTES_PER_LOG_LINE * LOG_BYTE);
     println!("{what}: {writes:.2} write units, {reads:.2} read units and {sends:.2} messages each");
-    println!("  A million: API ${HTTP_REQUEST:.2}, Lambda ${compute:.2}, SQS ${queue:.2}, DynamoDB ${table:.2}, logs ${logs:.2}");
+    println!(
+        "  A million: API ${HTTP_REQUEST:.2}, Lambda ${compute:.2}, SQS ${queue:.2}, DynamoDB ${table:.2}, logs ${logs:.2}"
+    );
     HTTP_REQUEST + compute + queue + table + logs
 }
 
 pub async fn run() {
     let probe = Probe::default();
     let probing = probe.clone();
-    let rig = Rig::start(Options { interceptors: Some(Box::new(move |function| probing.interceptor(function))), ..Options::in_memory() }).await;
+    let rig = Rig::start(Options {
+        interceptors: Some(Box::new(move |function| probing.interceptor(function))),
+        ..Options::in_memory()
+    })
+    .await;
     rig.enrol(10).await;
     let work = async |worker: &str| {
         let (function, queue) = rig.instance.workers().find(|(function, _)| function.name == worker).unwrap();
         let messages = queue.receive(function.batch_size, 0).await.unwrap();
         rig.instance.deliver(function, queue, messages, 0).await.unwrap();
     };
-    for (what, batch) in [("Clicks in batches of 100 over 10 links", 100), ("Clicks that come one at a time", 1)] {
+    for (what, batch) in
+        [("Clicks in batches of 100 over 10 links", 100), ("Clicks that come one at a time", 1)]
+    {
         let visits = async {
             for n in 0..10 * batch {
                 rig.visit(rig.url(&format!("/r/link{}", n % 10)), batch * 10_000 + n).await;
@@ -55,17 +71,29 @@ pub async fn run() {
             }
         };
         let dollars = bill(what, 10 * batch, batch as f64, SQS_REQUEST, probe.measure(visits).await.1);
-        println!("  A million clicks: ${dollars:.2}{}", if batch > 1 { format!(" (under $4.50: {})", verdict(dollars < 4.5)) } else { String::new() });
+        println!(
+            "  A million clicks: ${dollars:.2}{}",
+            if batch > 1 { format!(" (under $4.50: {})", verdict(dollars < 4.5)) } else { String::new() }
+        );
     }
     let clicks = rig.click_ids(10).await;
     let orders = async {
         for n in 0..200 {
-            let (customer, items) = (json!({"email": format!("buyer{n}@example.com")}), json!([{"product_id": "tent", "name": "Tent", "price": 70}]));
+            let (customer, items) = (
+                json!({"email": format!("buyer{n}@example.com")}),
+                json!([{"product_id": "tent", "name": "Tent", "price": 70}]),
+            );
             let sale = json!({"order_id": n, "order_total": 70, "click_id": clicks[n % 10], "customer": customer, "line_items": items});
             rig.call("POST", "/v1/conversions", sale).await;
             work("projector").await;
         }
     };
-    let dollars = bill("Orders that come one at a time", 200, 1.0, SQS_REQUEST + SQS_FAIRNESS, probe.measure(orders).await.1) / 1000.0;
+    let dollars = bill(
+        "Orders that come one at a time",
+        200,
+        1.0,
+        SQS_REQUEST + SQS_FAIRNESS,
+        probe.measure(orders).await.1,
+    ) / 1000.0;
     println!("  A thousand orders: ${dollars:.3} (under $0.05: {})", verdict(dollars < 0.05));
 }

@@ -23,29 +23,40 @@ pub struct Process {
 
 impl Process {
     pub async fn start(name: &'static str, environment: &BTreeMap<String, String>) -> Self {
-        let ((events, waiting), (answer, responses)) = (mpsc::unbounded_channel::<String>(), mpsc::unbounded_channel());
+        let ((events, waiting), (answer, responses)) =
+            (mpsc::unbounded_channel::<String>(), mpsc::unbounded_channel());
         let waiting = Arc::new(Mutex::new(waiting));
-        let headers = [("lambda-runtime-aws-request-id", "1"), ("lambda-runtime-deadline-ms", "99999999999999")];
-        let next = get(move || async move { (headers, waiting.lock().await.recv().await.unwrap_or_default()) });
+        let headers =
+            [("lambda-runtime-aws-request-id", "1"), ("lambda-runtime-deadline-ms", "99999999999999")];
+        let next =
+            get(move || async move { (headers, waiting.lock().await.recv().await.unwrap_or_default()) });
         let respond = post(move |body: String| async move { drop(answer.send(body)) });
         let router = axum::Router::new().route("/2018-06-01/runtime/invocation/next", next).fallback(respond);
         let api = host::listen(router.layer(axum::extract::DefaultBodyLimit::disable())).await;
         let mut command = Command::new(host::binary(name));
-        command.env_clear().envs(environment).env("AWS_LAMBDA_RUNTIME_API", api).stdout(Stdio::null()).stderr(Stdio::null());
+        command
+            .env_clear()
+            .envs(environment)
+            .env("AWS_LAMBDA_RUNTIME_API", api)
+            .stdout(Stdio::null())
+            .stderr(Stdio::null());
         Self { name, started: Instant::now(), child: command.spawn().unwrap(), events, responses }
     }
 
     pub async fn invoke(&mut self, event: &Value) -> Value {
         self.events.send(event.to_string()).unwrap();
         let response: Value = serde_json::from_str(&self.responses.recv().await.unwrap()).unwrap();
-        let has_failed = response["errorType"].is_string() || response["statusCode"].as_u64() >= Some(400) || response["batchItemFailures"][0].is_object();
+        let has_failed = response["errorType"].is_string()
+            || response["statusCode"].as_u64() >= Some(400)
+            || response["batchItemFailures"][0].is_object();
         assert!(!has_failed, "{}: {response}", self.name);
         response
     }
 
     /// Gives it one batch from its queue, and returns false if there was none.
     pub async fn feed(&mut self, rig: &Rig) -> bool {
-        let (function, queue) = rig.instance.workers().find(|(function, _)| function.name == self.name).unwrap();
+        let (function, queue) =
+            rig.instance.workers().find(|(function, _)| function.name == self.name).unwrap();
         let messages = queue.receive(function.batch_size, 0).await.unwrap();
         self.invoke(&host::sqs_event(&messages)).await;
         queue.delete(&messages).await.unwrap();
@@ -60,9 +71,14 @@ impl Process {
 
     /// Prints its peak beside its memory in the template.
     pub fn report(self, rig: &Rig, work: &str) {
-        let function = rig.instance.template.functions.iter().find(|function| function.name == self.name).unwrap();
+        let function =
+            rig.instance.template.functions.iter().find(|function| function.name == self.name).unwrap();
         let (peak, limit) = (self.peak_megabytes(), function.properties["MemorySize"].as_f64().unwrap());
-        println!("  Memory of {}, {work}: {peak:.0} MB (at most {limit}: {})", self.name, verdict(peak < limit));
+        println!(
+            "  Memory of {}, {work}: {peak:.0} MB (at most {limit}: {})",
+            self.name,
+            verdict(peak < limit)
+        );
     }
 }
 
@@ -96,7 +112,8 @@ pub async fn cold_start() {
     const STARTS: usize = 101;
     let rig = Rig::start(Options::in_memory()).await;
     rig.enrol(1).await;
-    let (environment, event) = (host::environment(&rig.instance).await, host::http_event("GET", "/r/link0", "", ""));
+    let (environment, event) =
+        (host::environment(&rig.instance).await, host::http_event("GET", "/r/link0", "", ""));
     let (mut times, mut peaks) = ([Vec::new(), Vec::new()], [0.0; 2]);
     for _ in 0..STARTS {
         for (index, name) in ["floor", "redirect"].into_iter().enumerate() {
@@ -107,6 +124,15 @@ pub async fn cold_start() {
         }
     }
     let [floor, own] = times.map(|times| median(times) * 1000.0);
-    println!("Cold start of redirect: {own:.1} ms, floor {floor:.1} ms: {:.2}× (at most 1.25×: {})", own / floor, verdict(own / floor <= 1.25));
-    println!("  Resident: {:.0} MB, floor {:.0} MB (under 32: {})", peaks[1], peaks[0], verdict(peaks[1] < 32.0));
+    println!(
+        "Cold start of redirect: {own:.1} ms, floor {floor:.1} ms: {:.2}× (at most 1.25×: {})",
+        own / floor,
+        verdict(own / floor <= 1.25)
+    );
+    println!(
+        "  Resident: {:.0} MB, floor {:.0} MB (under 32: {})",
+        peaks[1],
+        peaks[0],
+        verdict(peaks[1] < 32.0)
+    );
 }

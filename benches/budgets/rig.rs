@@ -25,15 +25,31 @@ impl Rig {
     pub async fn start(options: Options) -> Self {
         let instance = Instance::start(options).await.unwrap();
         let fields = json!({"name": "Shop", "rate_limit_factor": 1_000_000});
-        let (cx, credentials) = businesses::create(&instance.app, Form::from_value(&fields, Context::default()).unwrap().parse().unwrap()).await.unwrap();
-        let http = reqwest::Client::builder().redirect(reqwest::redirect::Policy::none()).no_proxy().build().unwrap();
+        let (cx, credentials) = businesses::create(
+            &instance.app,
+            Form::from_value(&fields, Context::default()).unwrap().parse().unwrap(),
+        )
+        .await
+        .unwrap();
+        let http = reqwest::Client::builder()
+            .redirect(reqwest::redirect::Policy::none())
+            .no_proxy()
+            .build()
+            .unwrap();
         let rig = Self { instance, cx, secret: credentials.api_secret, http };
         rig.call("PUT", "/v1/settings", json!({"commission_rate": 10})).await;
         rig
     }
 
     pub async fn send(&self, method: &str, url: &str, body: String) -> String {
-        let response = self.http.request(method.parse().unwrap(), url).bearer_auth(&self.secret).body(body).send().await.unwrap();
+        let response = self
+            .http
+            .request(method.parse().unwrap(), url)
+            .bearer_auth(&self.secret)
+            .body(body)
+            .send()
+            .await
+            .unwrap();
         let (status, text) = (response.status(), response.text().await.unwrap());
         assert!(status.is_success(), "{method} {url}: {text}");
         text
@@ -52,7 +68,8 @@ impl Rig {
     pub async fn enrol(&self, count: usize) {
         for n in 0..count {
             let fields = json!({"name": format!("Partner {n}"), "email": format!("partner{n}@example.com"), "referral_code": format!("CODE{n}")});
-            let path = format!("/v1/affiliates/{}/links", self.call("POST", "/v1/affiliates", fields).await["id"]);
+            let path =
+                format!("/v1/affiliates/{}/links", self.call("POST", "/v1/affiliates", fields).await["id"]);
             self.call("POST", &path, json!({"destination_url": "https://shop.example/tents", "slug": format!("link{n}"), "campaign": format!("Campaign {n}")})).await;
         }
         self.instance.settle().await.unwrap();
@@ -60,7 +77,11 @@ impl Rig {
 
     /// Follows a link as the visitor with this number, and returns where it leads.
     pub async fn visit(&self, url: String, visitor: usize) -> String {
-        let request = self.http.get(url).header("user-agent", format!("{BROWSER} {visitor}")).header("referer", "https://blog.example/best-tents");
+        let request = self
+            .http
+            .get(url)
+            .header("user-agent", format!("{BROWSER} {visitor}"))
+            .header("referer", "https://blog.example/best-tents");
         let response = request.send().await.unwrap();
         assert_eq!(response.status(), 302);
         response.headers()["location"].to_str().unwrap().into()
@@ -70,13 +91,24 @@ impl Rig {
     pub async fn click_ids(&self, links: usize) -> Vec<String> {
         let mut ids = Vec::new();
         for n in 0..links {
-            ids.push(self.visit(self.url(&format!("/r/link{n}")), usize::MAX).await.rsplit('=').next().unwrap().into());
+            ids.push(
+                self.visit(self.url(&format!("/r/link{n}")), usize::MAX)
+                    .await
+                    .rsplit('=')
+                    .next()
+                    .unwrap()
+                    .into(),
+            );
         }
         ids
     }
 
     /// Runs a task for each number, several at once, and returns how long that took.
-    pub async fn load<F: Future<Output = ()> + Send + 'static>(&self, numbers: std::ops::Range<usize>, task: impl Fn(Self, usize) -> F) -> Duration {
+    pub async fn load<F: Future<Output = ()> + Send + 'static>(
+        &self,
+        numbers: std::ops::Range<usize>,
+        task: impl Fn(Self, usize) -> F,
+    ) -> Duration {
         let started = Instant::now();
         let tasks = futures::stream::iter(numbers).map(|number| tokio::spawn(task(self.clone(), number)));
         tasks.buffer_unordered(CONNECTIONS).for_each(|outcome| async { outcome.unwrap() }).await;

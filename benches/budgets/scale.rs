@@ -58,23 +58,49 @@ pub async fn run() {
 
 async fn weigh_the_rest(rig: &Rig) {
     let items = vec![json!({"product_id": "tent", "name": "A tent for two", "price": "1.00"}); 500];
-    let large = json!({"order_id": "large", "subtotal": 500, "referral_code": "CODE0", "line_items": items}).to_string();
+    let large = json!({"order_id": "large", "subtotal": 500, "referral_code": "CODE0", "line_items": items})
+        .to_string();
     let receiver = host::listen(axum::Router::new().fallback(|| async {})).await;
     rig.call("POST", "/v1/webhooks", json!({"url": format!("http://{receiver}/")})).await;
-    weigh(rig, "orders", "exporting and sorting", &[("GET", "/v1/orders/export", ""), ("GET", "/v1/orders?sort=order_id&page=100&per_page=100", "")]).await;
-    weigh(rig, "reports", "exporting ten years", &[("GET", &format!("/v1/reports/export?from={}", (rig.cx.now() - TimeDelta::days(3600)).day()), "")]).await;
+    weigh(
+        rig,
+        "orders",
+        "exporting and sorting",
+        &[("GET", "/v1/orders/export", ""), ("GET", "/v1/orders?sort=order_id&page=100&per_page=100", "")],
+    )
+    .await;
+    weigh(
+        rig,
+        "reports",
+        "exporting ten years",
+        &[("GET", &format!("/v1/reports/export?from={}", (rig.cx.now() - TimeDelta::days(3600)).day()), "")],
+    )
+    .await;
     weigh(rig, "conversions", "with 500 line items", &[("POST", "/v1/conversions", &large)]).await;
     weigh(rig, "commissions", "previewing the same", &[("POST", "/v1/commissions/preview", &large)]).await;
     weigh_worker(rig, "notifier", "announcing it", 2).await;
     let bonus = json!({"amount": 5, "reason": "Bonus"}).to_string();
-    let payout = [("POST", "/v1/affiliates/1/adjustments", &*bonus), ("POST", "/v1/payouts", r#"{"affiliate_id": 1}"#), ("GET", "/v1/payouts/1/statement", "")];
+    let payout = [
+        ("POST", "/v1/affiliates/1/adjustments", &*bonus),
+        ("POST", "/v1/payouts", r#"{"affiliate_id": 1}"#),
+        ("GET", "/v1/payouts/1/statement", ""),
+    ];
     weigh(rig, "payouts", "with a statement of 500 entries", &payout).await;
     weigh(rig, "auth", "on its one read", &[("GET", "/v1/me", "")]).await;
     weigh(rig, "settings", "changing them", &[("PUT", "/v1/settings", r#"{"cookie_duration": 45}"#)]).await;
     weigh(rig, "pages", "rendering the API reference", &[("GET", "/docs", "")]).await;
-    rig.load(0..1_000, |rig, n| async move { drop(rig.visit(rig.url(&format!("/r/link{}", n % AFFILIATES)), n).await) }).await;
+    rig.load(0..1_000, |rig, n| async move {
+        drop(rig.visit(rig.url(&format!("/r/link{}", n % AFFILIATES)), n).await)
+    })
+    .await;
     weigh_worker(rig, "click-worker", "with full batches", 10).await;
-    rig.load(0..1_000, |rig, n| async move { drop(rig.call("POST", "/v1/conversions", json!({"order_id": format!("late {n}"), "order_total": 5})).await) }).await;
+    rig.load(0..1_000, |rig, n| async move {
+        drop(
+            rig.call("POST", "/v1/conversions", json!({"order_id": format!("late {n}"), "order_total": 5}))
+                .await,
+        )
+    })
+    .await;
     tokio::time::sleep(rig.cx.app.pace.grace.to_std().unwrap()).await;
     let mut scheduler = Process::start("scheduler", &host::environment(&rig.instance).await).await;
     let sent = scheduler.invoke(&Value::Null).await;

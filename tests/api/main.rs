@@ -2,6 +2,13 @@
 
 mod support;
 
+mod clicks;
+mod commissions;
+mod conventions;
+mod integrations;
 mod main_job;
+mod management;
+mod money;
 mod openapi;
 mod platform;
+mod simulation;

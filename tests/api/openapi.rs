@@ -25,7 +25,7 @@ async fn every_route_is_in_the_document_and_the_template_sends_it_to_its_functio
     for (name, routes) in functions::api() {
         for route in routes {
             assert!(
-                document["paths"][route.path][route.method.as_str().to_lowercase()].is_object(),
+                document["paths"][route.documented_path()][route.method.as_str().to_lowercase()].is_object(),
                 "{} {}",
                 route.method,
                 route.path

@@ -23,9 +23,11 @@ struct Stack {
 impl Stack {
     async fn start() -> Self {
         let instance = Instance::start(Options::in_memory()).await.unwrap();
-        let business = Form::from_value(&json!({"name": "Shop"}), Context::default()).unwrap().parse().unwrap();
+        let business =
+            Form::from_value(&json!({"name": "Shop"}), Context::default()).unwrap().parse().unwrap();
         let secret = businesses::create(&instance.app, business).await.unwrap().1.api_secret;
-        let (environment, mut functions) = (host::environment(&instance).await, std::collections::BTreeMap::new());
+        let (environment, mut functions) =
+            (host::environment(&instance).await, std::collections::BTreeMap::new());
         for function in &instance.template.functions {
             functions.insert(function.name.clone(), Emulator::start(&function.name, &environment).await);
         }
@@ -33,8 +35,11 @@ impl Stack {
     }
 
     async fn request(&self, method: &str, target: &str, body: Value, status: u16) -> Value {
-        let function = self.instance.template.function_for(method, target.split('?').next().unwrap()).unwrap();
-        let response = self.functions[&function.name].invoke(&host::http_event(method, target, &self.secret, &body.to_string())).await;
+        let function =
+            self.instance.template.function_for(method, target.split('?').next().unwrap()).unwrap();
+        let response = self.functions[&function.name]
+            .invoke(&host::http_event(method, target, &self.secret, &body.to_string()))
+            .await;
         assert_eq!(response["statusCode"], status, "{method} {target}: {response}");
         response
     }
@@ -64,10 +69,28 @@ async fn a_click_becomes_a_commission(stack: &Stack) {
     stack.data("PUT", "/v1/settings", json!({"commission_rate": 10}), 200).await;
     stack.data("POST", "/v1/affiliates", json!({"name": "First", "email": "first@example.com"}), 201).await;
     let destination = "https://shop.example/a%2Fb?x=%26&flag&q=a+b";
-    stack.data("POST", "/v1/affiliates/1/links", json!({"destination_url": destination, "slug": "summer"}), 201).await;
+    stack
+        .data(
+            "POST",
+            "/v1/affiliates/1/links",
+            json!({"destination_url": destination, "slug": "summer"}),
+            201,
+        )
+        .await;
     let redirect = stack.request("GET", "/r/Summer.?utm_source=a%20b", Value::Null, 302).await;
-    let click_id = redirect["headers"]["location"].as_str().unwrap().strip_prefix(&format!("{destination}&utm_source=a%20b&tclid=")).unwrap();
-    let order = stack.data("POST", "/v1/conversions", json!({"order_id": "A-1", "order_total": "70.00", "click_id": click_id}), 201).await;
+    let click_id = redirect["headers"]["location"]
+        .as_str()
+        .unwrap()
+        .strip_prefix(&format!("{destination}&utm_source=a%20b&tclid="))
+        .unwrap();
+    let order = stack
+        .data(
+            "POST",
+            "/v1/conversions",
+            json!({"order_id": "A-1", "order_total": "70.00", "click_id": click_id}),
+            201,
+        )
+        .await;
     assert_eq!(order["commission_amount"], "7.00");
     stack.drain().await;
     assert_eq!(stack.data("GET", "/v1/links/1", Value::Null, 200).await["click_count"], 1);
@@ -76,7 +99,14 @@ async fn a_click_becomes_a_commission(stack: &Stack) {
 
 async fn a_batch_completes(stack: &Stack) {
     for number in 0..11 {
-        stack.data("POST", "/v1/affiliates", json!({"name": "Another", "email": format!("a{number}@example.com")}), 201).await;
+        stack
+            .data(
+                "POST",
+                "/v1/affiliates",
+                json!({"name": "Another", "email": format!("a{number}@example.com")}),
+                201,
+            )
+            .await;
     }
     let links = json!({"links": [{"destination_url": "https://shop.example/a"}, {"destination_url": "https://shop.example/b"}]});
     let queued = stack.data("POST", "/v1/links/bulk-all-affiliates", links, 202).await;
@@ -87,9 +117,11 @@ async fn a_batch_completes(stack: &Stack) {
 
 async fn every_sample_event_succeeds(stack: &Stack) {
     let mut fed = std::collections::BTreeSet::new();
-    for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/events")).unwrap().map(Result::unwrap) {
+    for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/events")).unwrap().map(Result::unwrap)
+    {
         let name = file.file_name().into_string().unwrap();
-        let (function, text) = (name.split('.').next().unwrap(), std::fs::read_to_string(file.path()).unwrap());
+        let (function, text) =
+            (name.split('.').next().unwrap(), std::fs::read_to_string(file.path()).unwrap());
         let event: Value = serde_json::from_str(&text.replace("API_SECRET", &stack.secret)).unwrap();
         let response = stack.functions[function].invoke(&event).await;
         let has_succeeded = match response["statusCode"].as_u64() {

@@ -8,17 +8,18 @@ use tributary_domain::commission::Product;
 use tributary_domain::time::Timestamp;
 use tributary_web::{Body, Call, Data, NoContent, Query, Route};
 
+/// The id is greedy, since API Gateway decodes the `%2F` in one such as `gid://shopify/Product/1`.
 pub fn routes() -> Vec<Route> {
     vec![
         Route::new("GET /v1/products", SettingsRead, "List products", list),
-        Route::new("GET /v1/products/{product_id}", SettingsRead, "Read a product", show),
+        Route::new("GET /v1/products/{product_id+}", SettingsRead, "Read a product", show),
         Route::new(
-            "PUT /v1/products/{product_id}",
+            "PUT /v1/products/{product_id+}",
             SettingsWrite,
             "Create a product or replace it whole",
             put,
         ),
-        Route::new("DELETE /v1/products/{product_id}", SettingsWrite, "Delete a product", delete),
+        Route::new("DELETE /v1/products/{product_id+}", SettingsWrite, "Delete a product", delete),
     ]
 }
 

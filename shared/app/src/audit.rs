@@ -122,6 +122,13 @@ impl Pass {
         if cx.business.created_at < horizon {
             self.allow_for_expired_clicks(cx, horizon, &mut expected);
         }
+        // A balance that followed a damaged ledger could pay the same money twice.
+        let in_doubt: BTreeSet<Key> = self
+            .books
+            .iter()
+            .filter(|(_, (ledger, records))| ledger != records)
+            .map(|((affiliate, _), _)| keys::total(cx.t, &Scope::Account(*affiliate)))
+            .collect();
         let mut compare = |item: String, value: String, stored, expected, counter: Option<&Key>| {
             if stored != expected {
                 found.push(Difference {
@@ -130,7 +137,7 @@ impl Pass {
                     stored,
                     expected,
                     repaired: false,
-                    counter: counter.cloned(),
+                    counter: counter.filter(|key| !in_doubt.contains(key)).cloned(),
                 });
             }
         };

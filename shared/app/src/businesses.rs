@@ -80,9 +80,17 @@ pub async fn create_key(cx: &Cx, mut scopes: Vec<Permission>) -> Result<Credenti
     scopes.sort();
     scopes.dedup();
     let (key, api_secret) = auth::mint(cx, scopes)?;
-    let mut draft = cx.draft();
-    draft.put(keys::api_key(cx.business.id, &key.id), &key)?;
-    cx.commit(draft).await?;
+    let made = cx
+        .create(|| async {
+            let mut draft = cx.draft();
+            draft.put(keys::api_key(cx.business.id, &key.id), &key)?;
+            Ok((draft, key.id.clone()))
+        })
+        .await?;
+    if made != key.id {
+        let advice = "Its secret cannot be shown again. If you missed it, revoke the key and make another.";
+        return Err(Denial::Duplicate(format!("This already made the key {made}. {advice}")).into());
+    }
     Ok(Credentials { api_key: key.id, api_secret })
 }
 

@@ -75,7 +75,7 @@ fn shelves(cx: &Cx, affiliates: &[AffiliateId]) -> Vec<(Holder, Shelf)> {
 pub(crate) async fn erase_next(
     cx: &Cx,
     position: &mut Option<String>,
-    digests: &[Digest],
+    digests: &mut Vec<Digest>,
     affiliates: &[AffiliateId],
 ) -> Result<Step> {
     if position.is_none() {
@@ -91,6 +91,14 @@ pub(crate) async fn erase_next(
     };
     let (entries, step) = jobs::advance(cx, &mut place, shelf, ROWS_PER_STEP).await?;
     for entry in &entries {
+        // An order of theirs can know them by an id too, under which the next pass finds more.
+        if matches!(holder, Holder::Orders)
+            && entry.row::<OrderRow>()?.person.is_some_and(|person| digests.contains(&person))
+            && let Some(Order { customer: Some(home), .. }) = cx.table().get(entry.at::<Order>()).await?
+            && !digests.contains(&home)
+        {
+            digests.push(home);
+        }
         erase_from(cx, holder, entry, digests, affiliates).await?;
     }
     *position = Some(match step {

@@ -232,7 +232,11 @@ pub async fn join(cx: &Cx, registration: &Registration, source_address: &str) ->
 /// Mails the affiliate a link that confirms the account. Until it is used, nothing changes.
 pub async fn request_payout_change(cx: &Cx, id: AffiliateId, account: &PayoutAccount) -> Result<()> {
     cx.throttle("payout change", &id.to_string(), 10, HOUR).await?;
-    let mut draft = cx.draft();
-    mail::queue(cx, &mut draft, id, Occasion::ConfirmPayoutAccount(cx.keyring().seal(account)?))?;
-    cx.commit(draft).await
+    cx.create(|| async {
+        let mut draft = cx.draft();
+        mail::queue(cx, &mut draft, id, Occasion::ConfirmPayoutAccount(cx.keyring().seal(account)?))?;
+        Ok((draft, id))
+    })
+    .await
+    .map(drop)
 }

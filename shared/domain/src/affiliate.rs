@@ -168,7 +168,6 @@ impl Affiliate {
             StatusAction::Approve | StatusAction::Reactivate => {
                 self.status = AffiliateStatus::Active;
                 self.approved_at.get_or_insert(now);
-                self.suspended_at = None;
             }
             StatusAction::Suspend => {
                 (self.status, self.suspended_at) = (AffiliateStatus::Suspended, Some(now))

@@ -76,6 +76,8 @@ pub struct Reward {
     pub value: Decimal,
     pub value_kind: DiscountKind,
     pub coupon_code: Option<String>,
+    /// The wallet that a claim named, for an order that comes without an email.
+    pub wallet: Option<Digest>,
 }
 
 /// A customer's dealings with one program.

@@ -18,8 +18,18 @@ const FORBIDDEN: &AsciiSet = &CONTROLS
     .add(b'|')
     .add(b'}');
 
+/// A `%` that starts no escape is encoded too.
 fn encode(text: &str) -> String {
-    utf8_percent_encode(text, FORBIDDEN).to_string()
+    let mut encoded = String::new();
+    for (index, piece) in text.split('%').enumerate() {
+        if index > 0 {
+            let is_escape =
+                piece.as_bytes().get(..2).is_some_and(|hex| hex.iter().all(u8::is_ascii_hexdigit));
+            encoded.push_str(if is_escape { "%" } else { "%25" });
+        }
+        encoded.extend(utf8_percent_encode(piece, FORBIDDEN));
+    }
+    encoded
 }
 
 /// A valid URL comes back byte for byte. Any other gets its host in Punycode and the rest percent-encoded.

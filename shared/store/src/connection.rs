@@ -69,7 +69,9 @@ macro_rules! client {
             .retry_config(
                 RetryConfig::standard().with_max_attempts(4).with_initial_backoff(Duration::from_millis(20)),
             )
-            .timeout_config(timeouts.build());
+            .timeout_config(timeouts.build())
+            // By default all clients in a process share one allowance of retries.
+            .retry_partition($sdk::config::retry::RetryPartition::custom("tributary").build());
         config.set_endpoint_url($connection.$endpoint.clone());
         if let Some(interceptor) = &$connection.interceptor {
             config.push_interceptor(interceptor.clone());

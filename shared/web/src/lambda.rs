@@ -16,8 +16,10 @@ impl From<lambda_http::Request> for Request {
             trace.origin = format!("https://{}", context.domain_name.as_deref().unwrap_or_default());
             source_ip = context.http.source_ip.clone().unwrap_or_default();
         }
+        // API Gateway has decoded the path, so parsing it again would cut it at a `?` or a `#`.
+        let path = event.raw_http_path().into();
         let (head, body) = event.into_parts();
-        let (path, query) = (head.uri.path().into(), head.uri.query().unwrap_or_default().into());
+        let query = head.uri.query().unwrap_or_default().into();
         Self {
             method: head.method,
             path,

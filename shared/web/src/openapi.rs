@@ -17,7 +17,8 @@ pub fn document(functions: &[(&str, &[Route])]) -> Value {
     let (mut schemas, mut paths) = (settings.into_generator(), json!({}));
     for (tag, routes) in functions {
         for route in *routes {
-            paths[route.path][route.method.as_str().to_lowercase()] = operation(tag, route, &mut schemas);
+            paths[route.documented_path()][route.method.as_str().to_lowercase()] =
+                operation(tag, route, &mut schemas);
         }
     }
     let mut schemas = schemas.take_definitions(true);
@@ -88,7 +89,7 @@ fn security(route: &Route) -> Vec<Value> {
 
 fn parameters(route: &Route, input: &Described) -> Vec<Value> {
     let mut parameters = Vec::new();
-    for name in route.path.split('/').filter_map(variable_name) {
+    for name in route.documented_path().split('/').filter_map(variable_name) {
         let schema = match route.choices.iter().find(|(variable, _)| *variable == name) {
             Some((_, choices)) => json!({"type": "string", "enum": choices}),
             None if matches!(name, "id" | "batch_id" | "rule_id" | "delivery_id") => {

@@ -103,6 +103,11 @@ where
 }
 
 impl Route {
+    /// The path as OpenAPI spells it.
+    pub fn documented_path(&self) -> String {
+        self.path.replace("+}", "}")
+    }
+
     /// `line` is the method and the path: `GET /v1/me`.
     pub fn new<I: Extract, R: Reply, F>(
         line: &'static str,

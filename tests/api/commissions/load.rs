@@ -64,9 +64,7 @@ async fn of_racing_orders_from_one_mailbox_or_one_address_one_passes() {
     let (shop, jane) = open_with(json!({"fraud": {"requireUniqueEmail": true, "blockSameIP": true}})).await;
     let codes = [jane.code, shop.affiliate("Bob").await.code];
 
-    let mailbox = |n: usize| {
-        json!({"referral_code": codes[n % 2], "customer": {"email": format!("pat+{n}@example.com")}})
-    };
+    let mailbox = |n: usize| json!({"referral_code": codes[n % 2], "customer": {"email": format!("pat+{n}@example.com")}});
     assert_eq!(race(&shop, mailbox).await, json!({"10.00": 1, "repeat_customer": 23}));
 
     let address =

@@ -134,9 +134,7 @@ async fn the_default_program_and_the_settings_are_two_views_of_the_same_values()
             "payout": {"autoCredit": auto, "holdDays": hold},
         })
     };
-    let settings = |days: u32, auto: bool, hold: u32| {
-        json!({"cookie_duration": days, "auto_approve_enabled": auto, "auto_approve_delay_days": hold})
-    };
+    let settings = |days: u32, auto: bool, hold: u32| json!({"cookie_duration": days, "auto_approve_enabled": auto, "auto_approve_delay_days": hold});
     let path = "/affiliate/programs/default";
     assert_has(&shop.get(path).await.json, program(30, false, 0));
 

@@ -90,9 +90,7 @@ async fn renewals_skip_the_guards_against_repeats_but_not_the_minimum() {
         "minOrderAmount": 10, "requireUniqueEmail": true, "blockSameIP": true, "maxReferralsPerDay": 1,
     });
     let (shop, jane) = open_with(json!({"fraud": fraud})).await;
-    let from = |email: &str| {
-        json!({"referral_code": jane.code, "customer": {"email": email}, "ip_address": "203.0.113.7"})
-    };
+    let from = |email: &str| json!({"referral_code": jane.code, "customer": {"email": email}, "ip_address": "203.0.113.7"});
 
     for (fields, expected) in [
         (from("pat@example.com"), None),

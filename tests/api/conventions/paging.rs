@@ -44,9 +44,7 @@ async fn links_in_bulk(shop: &Shop, owner: &Affiliate, links: Vec<Value>) -> Vec
 async fn a_list_has_25_rows_a_page_newest_first_and_says_where_it_ends() {
     let app = TestApp::start().await;
     let shop = app.shop().await;
-    let meta = |page: u64, total: u64, last: u64| {
-        json!({"current_page": page, "per_page": 25, "total": total, "last_page": last})
-    };
+    let meta = |page: u64, total: u64, last: u64| json!({"current_page": page, "per_page": 25, "total": total, "last_page": last});
     assert_has(&shop.read("/v1/affiliates").await, json!({"items": [], "meta": meta(1, 0, 1)}));
     for number in 0..27 {
         shop.affiliate(&format!("Person {number}")).await;

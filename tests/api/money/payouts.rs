@@ -83,10 +83,9 @@ async fn a_payout_needs_that_much_available_in_that_currency() {
 
 #[tokio::test]
 async fn requests_at_once_never_pay_the_same_money_twice() {
-    for (amount, made, balance) in [
-        (Value::Null, 1, ["0.00", "0.00", "10.00", "0.00"]),
-        (json!(3), 3, ["0.00", "1.00", "9.00", "0.00"]),
-    ] {
+    for (amount, made, balance) in
+        [(Value::Null, 1, ["0.00", "0.00", "10.00", "0.00"]), (json!(3), 3, ["0.00", "1.00", "9.00", "0.00"])]
+    {
         let (shop, jane) = shop_with_jane().await;
         earn(&shop, &jane, "100").await;
         let request = json!({"affiliate_id": jane.id, "amount": amount});
@@ -157,9 +156,7 @@ async fn a_statement_runs_from_the_previous_payout_in_its_currency() {
     let second = shop.post("/v1/payouts", json!({"affiliate_id": jane.id, "amount": 12})).await.data(201);
     jane.sale("40").await;
 
-    let balance = |[pending, available, in_payout, paid]: [&str; 4]| {
-        json!({"pending": pending, "available": available, "in_payout": in_payout, "paid": paid})
-    };
+    let balance = |[pending, available, in_payout, paid]: [&str; 4]| json!({"pending": pending, "available": available, "in_payout": in_payout, "paid": paid});
     let (between, last) = (["0.00", "0.00", "10.00", "0.00"], ["0.00", "8.00", "12.00", "10.00"]);
     for (payout, opening, kinds, closing) in [
         (&first, ["0.00"; 4], "commission approval payout", between),

@@ -22,13 +22,24 @@ async fn businesses_and_keys_are_created_listed_and_revoked() {
     let key = run(dir, "key create --business kiosk --scopes orders:read,reports:read");
 
     assert_has(&made, json!({"business_id": 2, "slug": "kiosk"}));
-    assert_has(&run(dir, "business list"), json!([{"slug": "my-shop"}, {"slug": "kiosk", "currency": "JPY"}]));
+    assert_has(
+        &run(dir, "business list"),
+        json!([{"slug": "my-shop"}, {"slug": "kiosk", "currency": "JPY"}]),
+    );
     let client = dev.client(key["api_secret"].as_str().unwrap());
-    assert_has(&client.read("/v1/me").await, json!({"business": {"slug": "kiosk"}, "scopes": ["orders:read", "reports:read"]}));
+    assert_has(
+        &client.read("/v1/me").await,
+        json!({"business": {"slug": "kiosk"}, "scopes": ["orders:read", "reports:read"]}),
+    );
     run(dir, &format!("key revoke {} --business kiosk", key["api_key"].as_str().unwrap()));
     client.get("/v1/me").await.refused(401, "UNAUTHORIZED");
     let keys = run(dir, "key list --business kiosk");
-    assert!(keys[0]["revoked_at"].is_null() && keys[1]["revoked_at"].is_string() && !keys.to_string().contains("secret"), "{keys}");
+    assert!(
+        keys[0]["revoked_at"].is_null()
+            && keys[1]["revoked_at"].is_string()
+            && !keys.to_string().contains("secret"),
+        "{keys}"
+    );
     for (arguments, cause) in [
         ("business create --name Kiosk", "already exists"),
         ("business create --name Other --currency XYZ", "ISO 4217"),
@@ -43,7 +54,10 @@ async fn businesses_and_keys_are_created_listed_and_revoked() {
 fn without_an_instance_a_command_says_how_to_start_one() {
     let dir = tempfile::tempdir().unwrap();
     drop(Dev::start(dir.path()));
-    assert!(one_line_of(tributary(dir.path(), "business list").output().unwrap()).contains("Start `tributary dev`"));
+    assert!(
+        one_line_of(tributary(dir.path(), "business list").output().unwrap())
+            .contains("Start `tributary dev`")
+    );
 }
 
 #[test]
@@ -51,10 +65,15 @@ fn an_import_runs_dry_then_for_real_then_adds_nothing() {
     let dir = tempfile::tempdir().unwrap();
     let (_dev, dir) = (Dev::start(dir.path()), dir.path());
     let file = dir.join("people.csv");
-    std::fs::write(&file, "name,email\nJane,jane@example.com\nBroken,not-an-email\nKim,kim@example.com\n").unwrap();
-    let import = |flags: &str| run(dir, &format!("import affiliates {} --business my-shop{flags}", file.display()));
+    std::fs::write(&file, "name,email\nJane,jane@example.com\nBroken,not-an-email\nKim,kim@example.com\n")
+        .unwrap();
+    let import =
+        |flags: &str| run(dir, &format!("import affiliates {} --business my-shop{flags}", file.display()));
 
-    assert_has(&import(" --dry-run"), json!({"status": "completed", "created_count": 2, "errors": [{"line": 3}]}));
+    assert_has(
+        &import(" --dry-run"),
+        json!({"status": "completed", "created_count": 2, "errors": [{"line": 3}]}),
+    );
     assert_has(&import(""), json!({"created_count": 2, "skipped_count": 0}));
     assert_has(&import(""), json!({"created_count": 0, "skipped_count": 2}));
 }
@@ -65,12 +84,21 @@ async fn audit_of_a_named_table_exits_with_1_until_it_is_repaired() {
     let jane = app.shop().await.affiliate("Jane").await;
     jane.sale("70").await;
     let text = |text: &str| AttributeValue::S(text.into());
-    let account = app.dynamodb().update_item().table_name(app.table()).key("pk", text("B1#A#1")).key("sk", text("STATE"));
-    let tamper = account.update_expression("SET #pending = :wrong").expression_attribute_names("#pending", "pending:USD");
+    let account = app
+        .dynamodb()
+        .update_item()
+        .table_name(app.table())
+        .key("pk", text("B1#A#1"))
+        .key("sk", text("STATE"));
+    let tamper = account
+        .update_expression("SET #pending = :wrong")
+        .expression_attribute_names("#pending", "pending:USD");
     tamper.expression_attribute_values(":wrong", AttributeValue::N("9".into())).send().await.unwrap();
     let audit = |flags: &str| {
-        let mut command = tributary(Path::new("unused"), &format!("audit --business shop --table {}{flags}", app.table()));
-        let credentials = [("AWS_ACCESS_KEY_ID", "local"), ("AWS_SECRET_ACCESS_KEY", "local"), ("AWS_REGION", "us-east-1")];
+        let mut command =
+            tributary(Path::new("unused"), &format!("audit --business shop --table {}{flags}", app.table()));
+        let credentials =
+            [("AWS_ACCESS_KEY_ID", "local"), ("AWS_SECRET_ACCESS_KEY", "local"), ("AWS_REGION", "us-east-1")];
         let output = command.envs(app.instance.environment()).envs(credentials).output().unwrap();
         (output.status.code().unwrap(), String::from_utf8(output.stdout).unwrap())
     };

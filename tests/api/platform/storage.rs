@@ -42,26 +42,53 @@ async fn use_everything(shop: &Shop) {
     let payout = json!({"payout_method": "paypal", "payout_details": {"email": "pay@example.com"}, "metadata": {"tier": 1}});
     let jane = shop.affiliate_with("Jane", payout).await;
     let link = jane.link_with(json!({"slug": "summer", "campaign": "Summer", "coupon_code": "JANE10", "coupon_type": "percentage", "coupon_value": 10})).await;
-    shop.post(&link.path("/commission-rules"), json!({"commission_rate": 20, "max_conversions": 1})).await.is(201);
-    shop.post("/v1/links/bulk-all-affiliates", json!({"links": [{"destination_url": "https://shop.example/all"}]})).await.is(202);
-    let (customer, items) = (json!({"id": "c1", "email": "buyer@example.com"}), json!([{"product_id": "tent", "price": 35, "quantity": 2}]));
+    shop.post(&link.path("/commission-rules"), json!({"commission_rate": 20, "max_conversions": 1}))
+        .await
+        .is(201);
+    shop.post(
+        "/v1/links/bulk-all-affiliates",
+        json!({"links": [{"destination_url": "https://shop.example/all"}]}),
+    )
+    .await
+    .is(202);
+    let (customer, items) = (
+        json!({"id": "c1", "email": "buyer@example.com"}),
+        json!([{"product_id": "tent", "price": 35, "quantity": 2}]),
+    );
     let sale = json!({"subtotal": 70, "click_id": link.click().await, "customer": customer, "line_items": items, "subscription_id": "s1", "ip_address": "192.0.2.1"});
     let order = shop.order(sale).await;
     shop.approve(&order).await;
     shop.refund(&order, json!({"line_items": [{"index": 0}]})).await.is(200);
-    shop.with("idempotency-key", "k").post("/v1/conversions", json!({"order_id": "eur", "order_total": 20, "currency": "EUR", "coupon_code": "JANE10"})).await.is(201);
-    shop.post("/v1/wallets/redeem", json!({"email": "buyer@example.com", "amount": 2, "reference": "r"})).await.is(200);
+    shop.with("idempotency-key", "k")
+        .post(
+            "/v1/conversions",
+            json!({"order_id": "eur", "order_total": 20, "currency": "EUR", "coupon_code": "JANE10"}),
+        )
+        .await
+        .is(201);
+    shop.post("/v1/wallets/redeem", json!({"email": "buyer@example.com", "amount": 2, "reference": "r"}))
+        .await
+        .is(200);
     shop.post("/v1/leads", json!({"customer": {"id": "c2"}, "referral_code": jane.code})).await.is(201);
     shop.send("POST", "/v1/imports/affiliates", "name,email\nKim,kim@example.com\nBad,bad\n").await.is(202);
     shop.post("/v1/payout-runs", json!({})).await.is(202);
     shop.put("/v1/integrations/shopify", json!({"signing_secret": "secret"})).await.is(200);
     let key = ring::hmac::Key::new(ring::hmac::HMAC_SHA256, b"secret");
     let refund = json!({"id": 9, "order_id": 8, "refund_line_items": [], "transactions": []}).to_string();
-    let signature = base64::Engine::encode(&base64::engine::general_purpose::STANDARD, ring::hmac::sign(&key, refund.as_bytes()));
-    shop.with("x-shopify-hmac-sha256", &signature).with("x-shopify-topic", "refunds/create").send("POST", "/hooks/shopify/shop", refund).await.is(200);
+    let signature = base64::Engine::encode(
+        &base64::engine::general_purpose::STANDARD,
+        ring::hmac::sign(&key, refund.as_bytes()),
+    );
+    shop.with("x-shopify-hmac-sha256", &signature)
+        .with("x-shopify-topic", "refunds/create")
+        .send("POST", "/hooks/shopify/shop", refund)
+        .await
+        .is(200);
     app.catch_up().await;
     // These stay unfinished, so that the dump also holds work that is due.
-    shop.post("/v1/webhooks", json!({"url": "http://127.0.0.1:9/unused", "events": ["payout.completed"]})).await.is(201);
+    shop.post("/v1/webhooks", json!({"url": "http://127.0.0.1:9/unused", "events": ["payout.completed"]}))
+        .await
+        .is(201);
     shop.post("/v1/payouts/1/complete", json!({})).await.is(200);
 }
 
@@ -70,10 +97,23 @@ async fn write_dump() {
     let shop = app.shop().await;
     use_everything(&shop).await;
     let answers = answers(&shop, &app).await;
-    let items: Vec<Item> = app.dynamodb().scan().table_name(app.table()).into_paginator().items().send().try_collect().await.unwrap();
-    let mut lines: Vec<String> = items.into_iter().map(|item| json!(serde_dynamo::Item::from(item)).to_string()).collect();
+    let items: Vec<Item> = app
+        .dynamodb()
+        .scan()
+        .table_name(app.table())
+        .into_paginator()
+        .items()
+        .send()
+        .try_collect()
+        .await
+        .unwrap();
+    let mut lines: Vec<String> =
+        items.into_iter().map(|item| json!(serde_dynamo::Item::from(item)).to_string()).collect();
     lines.sort();
-    lines.insert(0, json!({"api_secret": shop.credentials.api_secret, "at": app.now(), "answers": answers}).to_string());
+    lines.insert(
+        0,
+        json!({"api_secret": shop.credentials.api_secret, "at": app.now(), "answers": answers}).to_string(),
+    );
     let mut file = std::fs::File::create_new(path(FORMAT)).unwrap();
     std::io::Write::write_all(&mut file, (lines.join("\n") + "\n").as_bytes()).unwrap();
 }
@@ -100,7 +140,10 @@ async fn the_dump_of_each_format_opens_whole() {
         assert_eq!(audit::run(&cx, false, |_| {}).await.unwrap().differences, []);
         client.get("/r/summer").await.is(302);
         let renewal = json!({"order_id": "later", "order_total": 70, "subscription_id": "s1"});
-        assert_has(&client.post("/v1/conversions", renewal).await.data(201), json!({"id": 3, "commission_amount": "2.00"}));
+        assert_has(
+            &client.post("/v1/conversions", renewal).await.data(201),
+            json!({"id": 3, "commission_amount": "2.00"}),
+        );
         client.delete("/v1/webhooks/1").await.is(204);
         app.catch_up().await;
         assert_eq!(app.take_mail().len(), 1);
@@ -112,9 +155,18 @@ async fn an_item_of_a_newer_format_is_refused_and_not_misread() {
     let app = TestApp::start().await;
     let shop = app.shop().await;
     let jane = shop.affiliate("Jane").await;
-    let item = app.dynamodb().update_item().table_name(app.table()).key("pk", AttributeValue::S("B1#A#1".into())).key("sk", AttributeValue::S("-".into()));
-    let item = item.update_expression("SET #format = :newer").expression_attribute_names("#format", "_format");
-    item.expression_attribute_values(":newer", AttributeValue::N((FORMAT + 1).to_string())).send().await.unwrap();
+    let item = app
+        .dynamodb()
+        .update_item()
+        .table_name(app.table())
+        .key("pk", AttributeValue::S("B1#A#1".into()))
+        .key("sk", AttributeValue::S("-".into()));
+    let item =
+        item.update_expression("SET #format = :newer").expression_attribute_names("#format", "_format");
+    item.expression_attribute_values(":newer", AttributeValue::N((FORMAT + 1).to_string()))
+        .send()
+        .await
+        .unwrap();
 
     shop.get(&jane.path("")).await.refused(500, "SERVER_ERROR");
 }

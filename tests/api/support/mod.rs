@@ -18,7 +18,7 @@ pub use tributary_domain::time::{TimeDelta, Timestamp};
 
 pub use self::client::{Answer, Client, assert_has};
 pub use self::personas::{Affiliate, BROWSER, Link, Shop};
-pub use self::probe::{Call, Cost, Fault, Probe};
+pub use self::probe::{Call, Fault, Probe};
 
 /// Where every test's clock starts.
 pub const START: &str = "2026-04-15T12:00:00Z";

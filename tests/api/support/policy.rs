@@ -55,8 +55,8 @@ fn a_call_outside_the_policy_is_caught() {
         |function: &str, action: &str, body| Call { function: function.into(), action: action.into(), body };
     assert_eq!(forbids(&call("redirect", "GetItem", serde_json::json!({}))), None);
     assert_eq!(
-        forbids(&call("redirect", "Query", serde_json::json!({}))).unwrap(),
-        "redirect may not dynamodb:Query on Table.Arn"
+        forbids(&call("auth", "Query", serde_json::json!({}))).unwrap(),
+        "auth may not dynamodb:Query on Table.Arn"
     );
     assert!(
         forbids(&call("auth", "TransactWriteItems", serde_json::json!({"TransactItems": [{"Put": {}}]})))

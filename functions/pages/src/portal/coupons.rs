@@ -45,9 +45,11 @@ pub async fn list(v: Visit) -> Result<Answer> {
         p { (copyable(&me.profile.referral_code)) }
         p.muted { "It gives no discount. It names you wherever the shop asks who referred a customer." }
     };
-    Screen::new("Coupons").lead("An order that uses your coupon is yours, even without a click.").show(html! {
-        (card("Your coupons", items))
-        (pager(&v, &page.meta))
-        (card("Your referral code", referral))
-    })
+    Screen::new("Coupons").lead("An order that uses your coupon is yours, even without a click.").show(
+        html! {
+            (card("Your coupons", items))
+            (pager(&v, &page.meta))
+            (card("Your referral code", referral))
+        },
+    )
 }

@@ -65,18 +65,23 @@ impl AffiliateFilter {
             && self.external_user_id.as_ref().is_none_or(|id| row.external_id.as_ref() == Some(id))
     }
 
-    fn listing(&self, cx: &Cx) -> Listing<'_, AffiliateRow> {
+    async fn listing(&self, cx: &Cx) -> Result<Listing<'_, AffiliateRow>> {
+        // A deleted group's members keep its id, and are in no group.
+        let is_gone = match self.group_id.filter(|_| self.ids.is_none()) {
+            Some(group) => !cx.config().await?.groups.contains_key(&group),
+            None => false,
+        };
         let mut listing = Listing::of(self.shelf(cx)).going(self.sorting.direction);
         let texts = [&self.search, &self.program_id, &self.external_user_id];
         if self.ids.is_some() || self.group_id.is_some() || texts.iter().any(|text| text.is_some()) {
-            listing = listing.keeping(|row| self.keeps(row));
+            listing = listing.keeping(move |row| !is_gone && self.keeps(row));
         }
-        match self.sorting.by {
+        Ok(match self.sorting.by {
             AffiliateSort::CreatedAt => listing,
             AffiliateSort::ReferralCode => listing.sorted_by(|row| SortKey::text(&row.code)),
             AffiliateSort::Status => listing.sorted_by(|row| SortKey::text(row.status.name())),
             AffiliateSort::CommissionRate => listing.sorted_by(|row| SortKey::Number(row.rate)),
-        }
+        })
     }
 }
 
@@ -86,11 +91,11 @@ pub async fn list(cx: &Cx, filter: &AffiliateFilter, paging: &Paging) -> Result<
     let total = totals::all_time(cx, &Scope::Business)
         .await?
         .count_all(statuses.map(|status| Metric::Affiliates(*status)));
-    filter.listing(cx).counted(total).page(cx, filter, paging).await
+    filter.listing(cx).await?.counted(total).page(cx, filter, paging).await
 }
 
 pub async fn export(cx: &Cx, filter: &AffiliateFilter) -> Result<Selection<Affiliate>> {
-    filter.listing(cx).select(cx, limits::EXAMINED_ROWS).await?.whole()
+    filter.listing(cx).await?.select(cx, limits::EXAMINED_ROWS).await?.whole()
 }
 
 /// The ids of the affiliates, of one status or of all, whose rows pass.

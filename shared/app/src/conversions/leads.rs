@@ -83,7 +83,11 @@ pub async fn record(cx: &Cx, sign_up: &SignUp) -> Result<(Option<Lead>, bool)> {
                 attach(cx, &mut draft, customer, &lead).await?;
                 Some(lead)
             }
-            (standing, _) => standing,
+            (Some(standing), _) => {
+                Names::new(cx, customer).introduce(&mut draft)?;
+                Some(standing)
+            }
+            (None, None) => None,
         };
         let is_new = lead.as_ref().is_some_and(|lead| lead.id == id);
         Ok((draft, (lead, is_new)))

@@ -69,7 +69,8 @@ pub async fn record(cx: &Cx, conversion: &Conversion) -> Result<(OrderDetail, bo
 /// The order that the conversion would make. Its draft is never committed.
 pub async fn preview(cx: &Cx, conversion: &Conversion) -> Result<OrderDetail> {
     let mut draft = cx.draft();
-    let order = draft_order(cx, &mut draft, PREVIEW, conversion).await?;
+    let mut order = draft_order(cx, &mut draft, PREVIEW, conversion).await?;
+    order.approve_at = order.approval_time(&*cx.config().await?);
     orders::detail(cx, &mut draft, order).await
 }
 

@@ -20,7 +20,13 @@ fn is_deliverable(kind: RewardKind, has_email: bool) -> bool {
 }
 
 fn offered(cx: &Cx, RewardOffer { kind, value, value_kind }: RewardOffer) -> Reward {
-    Reward { kind, value: value_kind.text(value, cx.business.currency).0, value_kind, coupon_code: None }
+    Reward {
+        kind,
+        value: value_kind.text(value, cx.business.currency).0,
+        value_kind,
+        coupon_code: None,
+        wallet: None,
+    }
 }
 
 async fn mint(cx: &Cx, draft: &mut Draft, offer: RewardOffer) -> Result<Reward> {
@@ -87,7 +93,8 @@ pub async fn claim(cx: &Cx, referral: &Referral) -> Result<Option<Reward>> {
         {
             return Ok((draft, None));
         }
-        let reward = mint(cx, &mut draft, program.reward).await?;
+        let wallet = referral.customer.email.as_deref().map(|email| cx.keyring().mailbox(email));
+        let reward = Reward { wallet, ..mint(cx, &mut draft, program.reward).await? };
         dealings.reward = Some(reward.clone());
         names.introduce(&mut draft)?;
         customers::save(cx, &mut draft, &customer)?;

@@ -6,8 +6,8 @@ use tributary_domain::ids::{AffiliateId, LinkId};
 use tributary_domain::input::{Fields, Input, boolean, id, trimmed};
 use tributary_domain::tally::{Metric, Scope};
 use tributary_domain::{Decimal, limits, named};
-use tributary_store::keys;
 use tributary_store::rows::LinkRow;
+use tributary_store::{Shelf, keys};
 
 use super::{CountedLink, with_clicks};
 use crate::listing::{Listing, Page, Paging, SortKey, Sorting, mentions, too_many_rows};
@@ -61,8 +61,11 @@ pub async fn list(cx: &Cx, filter: &LinkFilter, paging: &Paging) -> Result<Page<
         }
         (None, None) => (keys::links(cx.t), Scope::Business),
     };
-    let clicks =
-        if filter.sorting.by == LinkSort::ClickCount { click_counts(cx).await? } else { HashMap::new() };
+    let clicks = match (filter.sorting.by, &scope) {
+        (LinkSort::ClickCount, Scope::Business) => click_counts(cx).await?,
+        (LinkSort::ClickCount, _) => click_counts_on(cx, shelf.clone()).await?,
+        _ => HashMap::new(),
+    };
     let total = totals::all_time(cx, &scope).await?.count(Metric::Links);
     let mut listing = Listing::of(shelf).going(filter.sorting.direction).counted(total);
     if filter.is_active.is_some()
@@ -95,6 +98,23 @@ async fn click_counts(cx: &Cx) -> Result<HashMap<LinkId, Decimal>> {
         );
     }
     Err(too_many_rows())
+}
+
+/// Of the links of one affiliate or one campaign.
+async fn click_counts_on(cx: &Cx, shelf: Shelf) -> Result<HashMap<LinkId, Decimal>> {
+    let (mut walk, mut ids) = (cx.table().walk(shelf), Vec::new());
+    while let Some(entry) = walk.next().await? {
+        if ids.len() == limits::EXAMINED_ROWS {
+            return Err(too_many_rows());
+        }
+        ids.push(entry.row::<LinkRow>()?.id);
+    }
+    let mut clicks = HashMap::new();
+    for ids in ids.chunks(1000) {
+        let counts = totals::each(cx, ids.iter().copied().map(Scope::LinkClicks).collect()).await?;
+        clicks.extend(ids.iter().copied().zip(counts.iter().map(|counts| counts.get(Metric::Clicks))));
+    }
+    Ok(clicks)
 }
 
 #[derive(Clone, Copy, Debug, serde::Serialize, schemars::JsonSchema)]

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use tributary_domain::denial::Denial;
 use tributary_domain::ids::AffiliateId;
 use tributary_domain::input::{Fields, Input, choice, id, trimmed};
 use tributary_domain::money::{Currency, DecimalNumber};
@@ -50,6 +51,11 @@ impl Input for OrderFilter {
 
 impl OrderFilter {
     async fn listing(&self, cx: &Cx) -> Result<Listing<'_, OrderRow>> {
+        if let Some(id) = self.affiliate_id
+            && cx.table().get(keys::affiliate(cx.t, id)).await?.is_none()
+        {
+            return Err(Denial::invalid("affiliate_id", "There is no affiliate with this id.").into());
+        }
         let shelf = match (self.affiliate_id, self.status) {
             (Some(affiliate), _) => keys::orders_of(cx.t, affiliate),
             (None, Some(status)) => keys::orders_by_status(cx.t, status),

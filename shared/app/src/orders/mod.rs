@@ -6,6 +6,7 @@ mod review;
 use tributary_domain::affiliate::Affiliate;
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::{AffiliateId, OrderId};
+use tributary_domain::job::Task;
 use tributary_domain::ledger::{Entry, EntryKind};
 use tributary_domain::order::{Order, OrderAction, RefundRequest};
 use tributary_domain::tally::Scope;
@@ -16,7 +17,7 @@ pub use self::list::{OrderFilter, OrderSort, OrderStats, export, list, stats, wi
 pub use self::review::review;
 pub(crate) use self::review::review_next;
 use crate::conversions::{self, customers};
-use crate::{Cx, Error, Result, ledger, webhooks};
+use crate::{Cx, Error, Result, jobs, ledger, webhooks};
 
 /// An order, its ledger entry, an account, a customer, a wallet and an event.
 const ORDERS_PER_TRANSACTION: usize = 10;
@@ -183,6 +184,10 @@ pub async fn reassign(
         conversions::reassign(cx, &mut draft, &mut order, affiliate).await?;
         order.record(OrderAction::Reassigned, cx.act(&draft), note.map(Into::into));
         save(cx, &mut draft, Some(&old), &mut order).await?;
+        if let Some(subscription_id) = old.sale.subscription_id.filter(|_| old.affiliate_id.is_none()) {
+            let task = Task::FollowTie { subscription_id, from: order.sale.period_start };
+            jobs::start(cx, &mut draft, task).await?;
+        }
         let detail = detail(cx, &mut draft, order).await?;
         Ok((draft, detail))
     })

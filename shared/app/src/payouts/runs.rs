@@ -175,10 +175,10 @@ pub(crate) async fn complete_next(
     ids.retain(|id| !wanted.except_ids.contains(id));
     draft.load(ids.iter().map(|id| keys::payout(cx.t, *id).key()).collect()).await?;
     let completion = Completion { reference: wanted.reference.clone(), paid_at: None };
+    // An erased recipient's payout is in no provider's file, so nothing says that it was sent.
+    let is_open = |payout: &Payout| payout.status == PayoutStatus::Pending && payout.recipient.is_some();
     for id in ids {
-        if let Some(payout) =
-            draft.peek(keys::payout(cx.t, id))?.filter(|payout| payout.status == PayoutStatus::Pending)
-        {
+        if let Some(payout) = draft.peek(keys::payout(cx.t, id))?.filter(is_open) {
             mark_paid(cx, draft, payout, &completion).await?;
         }
     }

@@ -31,6 +31,13 @@ pub(super) fn decode(file: &[u8]) -> Result<String, Denial> {
         }
         None => utf8_or_western(file)?,
     };
+    // API Gateway reads a `text/*` body as UTF-8, and leaves this mark for each byte that is not.
+    if text.contains(char::REPLACEMENT_CHARACTER) {
+        return Err(unreadable(
+            "Some of the file's characters were lost to a wrong encoding. Save it as CSV in UTF-8, \
+             or send it as application/octet-stream.",
+        ));
+    }
     if text.trim().is_empty() {
         return Err(unreadable("The file is empty."));
     }

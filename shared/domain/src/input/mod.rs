@@ -149,11 +149,25 @@ impl Form {
 
     /// The fields without their layout, to tell whether two requests said the same.
     pub fn canonical(&self) -> String {
-        fn canonical(raw: &RawValue) -> String {
-            serde_json::from_str::<Value>(raw.get())
-                .map_or_else(|_| raw.get().into(), |value| value.to_string())
+        fn fields(values: &Values, depth: usize) -> String {
+            values.iter().map(|(name, raw)| format!("{name:?}:{},", value(raw, depth))).collect()
         }
-        self.values.iter().map(|(name, raw)| format!("{name:?}:{},", canonical(raw))).collect()
+        // Not through `Value`, whose floats would make two long numbers one.
+        fn value(raw: &RawValue, depth: usize) -> String {
+            let text = raw.get();
+            if depth > crate::limits::METADATA_DEPTH {
+                text.into()
+            } else if let Ok(values) = serde_json::from_str::<Values>(text) {
+                format!("{{{}}}", fields(&values, depth + 1))
+            } else if let Ok(items) = serde_json::from_str::<Vec<&RawValue>>(text) {
+                format!("[{}]", items.iter().map(|item| value(item, depth + 1)).collect::<Vec<_>>().join(","))
+            } else if let Ok(string) = serde_json::from_str::<String>(text) {
+                format!("{string:?}")
+            } else {
+                crate::money::parse_decimal(text).map_or_else(|| text.into(), |number| number.to_string())
+            }
+        }
+        fields(&self.values, 0)
     }
 
     /// Reads a new value: required fields must be there.

@@ -198,7 +198,8 @@ impl Order {
                 1,
             );
         }
-        if let Some((reward, wallet)) = self.reward.as_ref().zip(self.email.as_ref())
+        if let Some(reward) = &self.reward
+            && let Some(wallet) = self.email.as_ref().or(reward.wallet.as_ref())
             && reward.kind == RewardKind::Credit
             && self.status == OrderStatus::Approved
         {

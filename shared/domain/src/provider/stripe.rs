@@ -141,7 +141,9 @@ fn dispute(dispute: &Object, stated_at: Timestamp) -> Result<Reading, String> {
     let id = dispute.required_id("id")?;
     let stage = match dispute.text("status").as_deref() {
         Some(status) if status.starts_with("warning_") => Stage::Warning,
-        Some("needs_response" | "under_review") => Stage::Open,
+        Some("needs_response" | "under_review" | "appeal_needs_response" | "appeal_under_review") => {
+            Stage::Open
+        }
         Some("won" | "lost" | "prevented") => Stage::Closed,
         _ => return Err(dispute.complaint("status", "is missing or is not a known status")),
     };

@@ -12,8 +12,11 @@ use crate::prelude::*;
 use crate::statement;
 
 pub fn route() -> Route {
-    Route::new("/dashboard/affiliates/{id}/ledger", &[PayoutsRead], show)
-        .on("adjust", &[PayoutsWrite], adjust)
+    Route::new("/dashboard/affiliates/{id}/ledger", &[PayoutsRead], show).on(
+        "adjust",
+        &[PayoutsWrite],
+        adjust,
+    )
 }
 
 async fn show(v: Visit) -> Result<Answer> {

@@ -25,7 +25,8 @@ pub fn route() -> Route {
 
 async fn show(v: Visit) -> Result<Answer> {
     let id: AffiliateId = v.id()?;
-    let affiliate = affiliates::by_id(&v, vec![id]).await?.remove(&id).ok_or(Denial::NotFound("Affiliate"))?;
+    let affiliate =
+        affiliates::by_id(&v, vec![id]).await?.remove(&id).ok_or(Denial::NotFound("Affiliate"))?;
     if affiliate.is_deleted() {
         return deleted(&v, id);
     }

@@ -121,9 +121,12 @@ async fn new(v: Visit) -> Result<Answer> {
     let affiliate_id = owners::preset(&v)?;
     let choices = Choices::load(&v, affiliate_id).await?;
     let blank = Coupon { affiliate_id, is_active: true, ..Coupon::default() };
-    Screen::new("New coupon")
-        .lead("Orders that use the code are credited to its affiliate.")
-        .show(editor(&v, &choices, &blank, "Create coupon"))
+    Screen::new("New coupon").lead("Orders that use the code are credited to its affiliate.").show(editor(
+        &v,
+        &choices,
+        &blank,
+        "Create coupon",
+    ))
 }
 
 async fn create(v: Visit) -> Result<Answer> {

@@ -13,8 +13,11 @@ use crate::prelude::*;
 
 pub fn routes() -> Vec<Route> {
     vec![
-        Route::new("/dashboard/orders", &[OrdersRead], queue::show)
-            .on("judge", &[OrdersWrite], verdicts::judge_ticked),
+        Route::new("/dashboard/orders", &[OrdersRead], queue::show).on(
+            "judge",
+            &[OrdersWrite],
+            verdicts::judge_ticked,
+        ),
         Route::new("/dashboard/orders/{id}", &[OrdersRead], detail::show)
             .on("approve", &[OrdersWrite], verdicts::approve)
             .on("reject", &[OrdersWrite], verdicts::reject)

@@ -20,8 +20,11 @@ inputs! {
 
 pub fn routes() -> Vec<Route> {
     vec![
-        Route::new("/dashboard/payouts/new", &[PayoutsRead, PayoutsWrite], new)
-            .on("payout", &[PayoutsWrite], create),
+        Route::new("/dashboard/payouts/new", &[PayoutsRead, PayoutsWrite], new).on(
+            "payout",
+            &[PayoutsWrite],
+            create,
+        ),
         Route::new("/dashboard/payouts/{id}", &[PayoutsRead], show)
             .on("complete", &[PayoutsWrite], complete)
             .on("fail", &[PayoutsWrite], fail),

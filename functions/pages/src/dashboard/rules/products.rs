@@ -25,9 +25,11 @@ inputs! {
 pub fn routes() -> Vec<Route> {
     vec![
         preview::route(LIST, &[SettingsRead], list).on("product", &[SettingsWrite], create),
-        preview::route(ONE, &[SettingsRead], show)
-            .on("product", &[SettingsWrite], update)
-            .on("delete", &[SettingsWrite], delete),
+        preview::route(ONE, &[SettingsRead], show).on("product", &[SettingsWrite], update).on(
+            "delete",
+            &[SettingsWrite],
+            delete,
+        ),
     ]
 }
 

@@ -15,8 +15,11 @@ const LIST: &str = "/dashboard/programs";
 pub fn routes() -> Vec<Route> {
     vec![
         preview::route(LIST, &[SettingsRead], list).on("program", &[SettingsWrite], create),
-        preview::route("/dashboard/programs/{name}", &[SettingsRead], show)
-            .on("program", &[SettingsWrite], update),
+        preview::route("/dashboard/programs/{name}", &[SettingsRead], show).on(
+            "program",
+            &[SettingsWrite],
+            update,
+        ),
     ]
 }
 

@@ -12,9 +12,11 @@ const COLUMNS: &[&str] = &["Order amount", ">Commission"];
 
 pub fn routes() -> Vec<Route> {
     vec![
-        preview::route(LIST, &[SettingsRead], list)
-            .on("tier", &[SettingsWrite], create)
-            .on("reset", &[SettingsWrite], reset),
+        preview::route(LIST, &[SettingsRead], list).on("tier", &[SettingsWrite], create).on(
+            "reset",
+            &[SettingsWrite],
+            reset,
+        ),
         preview::route("/dashboard/tiers/{id}", &[SettingsRead], show)
             .on("tier", &[SettingsWrite], update)
             .on("delete", &[SettingsWrite], delete),

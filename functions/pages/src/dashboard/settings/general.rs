@@ -24,9 +24,11 @@ inputs! {
 
 pub fn routes() -> Vec<Route> {
     vec![
-        Route::new("/dashboard/settings", &[SettingsRead], page)
-            .on("settings", &[SettingsWrite], update)
-            .on("rates", &[SettingsWrite], replace_rates),
+        Route::new("/dashboard/settings", &[SettingsRead], page).on("settings", &[SettingsWrite], update).on(
+            "rates",
+            &[SettingsWrite],
+            replace_rates,
+        ),
     ]
 }
 

@@ -16,9 +16,11 @@ inputs! {
 
 pub fn routes() -> Vec<Route> {
     vec![
-        Route::new("/dashboard/settings/keys", &[SettingsRead], page)
-            .on("key", &[SettingsWrite], create)
-            .on("revoke", &[SettingsWrite], revoke),
+        Route::new("/dashboard/settings/keys", &[SettingsRead], page).on("key", &[SettingsWrite], create).on(
+            "revoke",
+            &[SettingsWrite],
+            revoke,
+        ),
     ]
 }
 
