@@ -65,3 +65,16 @@ pub async fn send(reach: Reach, Post { url, headers, body }: Post) -> Answer {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn a_deployment_refuses_a_name_that_resolves_to_loopback() {
+        let resolve = |reach| GuardedResolver(reach).resolve("localhost".parse().unwrap());
+
+        assert!(resolve(Reach::PublicAndLoopback).await.unwrap().all(|address| address.ip().is_loopback()));
+        assert!(resolve(Reach::Public).await.err().unwrap().to_string().contains("not public"));
+    }
+}

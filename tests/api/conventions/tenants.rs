@@ -15,7 +15,7 @@ async fn the_records_of_another_business_are_a_404_on_every_route_and_stay_as_th
 
     for (method, pattern) in guarded_routes() {
         let is_about_a_record = pattern.contains('{') && !pattern.contains("{key}");
-        let makes_its_own = method == "PUT" && pattern.ends_with("{product_id}");
+        let makes_its_own = method == "PUT" && pattern.ends_with("{product_id+}");
         if is_about_a_record && !makes_its_own && !pattern.contains("{provider}") {
             let answer = stranger.send(method, &records.path(pattern), body.to_string()).await;
             assert_eq!(answer.status, 404, "{method} {pattern}: {}", answer.text);

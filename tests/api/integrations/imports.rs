@@ -206,3 +206,43 @@ async fn an_import_needs_its_scope_and_belongs_to_its_business() {
 
     app.shop().await.get(&format!("/v1/imports/{}", started["id"])).await.refused(404, "NOT_FOUND");
 }
+
+#[tokio::test]
+async fn every_token_leads_to_its_own_affiliate_or_is_reported() {
+    let shop = TestApp::start().await.shop().await;
+    let file = "first_name,last_name,email,token\n\
+        Ann,Lee,first@example.com,al\n\
+        Ann,Lee,second@example.com,ann-lee\n\
+        Ann,Lee,first@example.com,another\n";
+
+    assert_has(&import(&shop, "affiliates", file).await, json!({"created_count": 2, "errors": [{"line": 4}]}));
+
+    let order = shop.order(json!({"order_total": 70, "referral_code": "ann-lee"})).await;
+    assert_eq!(order["affiliate"]["id"], find(&shop, "second@").await["id"]);
+}
+
+#[tokio::test]
+async fn an_affiliates_own_email_is_never_read_as_their_customers() {
+    let shop = TestApp::start().await.shop().await;
+    import(&shop, "affiliates", REWARDFUL).await;
+    let file = "Imported ID,First Name,Last Name,Email,PayPal Email,Token\n\
+        cus_1,Adam,Jones,adam@example.com,,adam\n\
+        cus_2,Adam,Jones,adam@example.com,,adam\n";
+
+    assert_has(&import(&shop, "leads", file).await, clean(2, 0));
+    assert_has(&import(&shop, "leads", REWARDFUL).await, json!({"created_count": 0, "skipped_count": 0}));
+
+    assert_eq!(shop.order(json!({"order_total": 70, "customer": {"id": "cus_2"}})).await["attributed_by"], "lead");
+}
+
+#[tokio::test]
+async fn a_name_that_would_be_garbled_refuses_the_file() {
+    let shop = TestApp::start().await.shop().await;
+    let (mac_roman, shift_jis, mangled) = (&b"Jos\x8E"[..], b"\x8E\x52\x93\x63\x91\xBE\x98\x59", "Jos\u{fffd}".as_bytes());
+
+    for name in [mac_roman, shift_jis, mangled] {
+        let file = [b"name,email\n", name, b",a@example.com\n"].concat();
+        let answer = shop.send("POST", "/v1/imports/affiliates", file).await.is(422);
+        assert!(answer.text.contains("Save it as CSV in UTF-8"), "{}", answer.text);
+    }
+}

@@ -218,3 +218,22 @@ async fn a_dispute_finds_its_invoice_in_both_shapes() {
         assert_has(&it.order("in_1").await, json!({"status": "cancelled", "commission_amount": "0.00"}));
     }
 }
+
+#[tokio::test]
+async fn an_email_that_only_the_session_has_meets_the_guards_whichever_comes_first() {
+    for is_session_first in [true, false] {
+        let it = Connected::start().await;
+        let (mut session, mut invoice) = (checkout(&it, 5000), monthly(&it, Shape::Basil, "in_1", 5000));
+        (session["customer_details"]["email"], invoice["customer_email"]) = (it.jane.json["email"].clone(), Value::Null);
+        let mut events = [("invoice.paid", invoice), (COMPLETED, session)];
+        events.rotate_left(is_session_first.into());
+
+        for (kind, object) in events {
+            it.stripe(kind, object).await;
+        }
+
+        let refused = json!({"refusal": "self_referral", "commission_amount": "0.00", "customer": {"email": "jane@example.com"}});
+        assert_has(&it.order("in_1").await, refused);
+        it.shop.audit().await;
+    }
+}

@@ -16,7 +16,8 @@ pub(crate) fn person_key(cx: &Cx, email: &str) -> At<Person> {
     keys::person(cx.t, &cx.keyring().digest("person", email.trim().to_lowercase()))
 }
 
-fn stem(profile: &Profile) -> String {
+/// What a tracking id is made from.
+pub(crate) fn stem(profile: &Profile) -> String {
     slugify(&profile.name, 80).unwrap_or_else(|| "affiliate".into())
 }
 

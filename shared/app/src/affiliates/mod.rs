@@ -19,7 +19,7 @@ use tributary_domain::payout_method::PayoutAccount;
 use tributary_domain::webhook::{EventType, Subject};
 use tributary_store::{Draft, keys};
 
-pub(crate) use self::identity::{likely_keys, person_key};
+pub(crate) use self::identity::{likely_keys, person_key, stem};
 pub(crate) use self::list::matching;
 pub use self::list::{AffiliateFilter, AffiliateSort, AffiliateStats, export, list, stats};
 use crate::{Cx, Result, jobs, mail, webhooks};

@@ -2,6 +2,7 @@
 
 use tributary_domain::attribution::{AttributedBy, Attribution, Claims, Credit, Evidence, Standing};
 use tributary_domain::click::Click;
+use tributary_domain::customer::Contact;
 use tributary_domain::ids::OrderId;
 use tributary_domain::order::{Order, OrderAction, OrderClick, OrderStatus};
 use tributary_domain::time::Timestamp;
@@ -109,7 +110,14 @@ pub(crate) async fn attribute_again(
     draft: &mut Draft,
     order: &mut Order,
     claims: &Claims,
+    buyer: &Contact,
 ) -> Result<()> {
+    // An erased order keeps its email's hash, so it learns nothing again.
+    let learns_email = order.email.is_none() && buyer.email.is_some();
+    if learns_email {
+        order.sale.customer = buyer.clone();
+        order.email = buyer.email.as_deref().map(|email| cx.keyring().mailbox(email));
+    }
     let was_decided = order
         .history
         .iter()
@@ -121,6 +129,9 @@ pub(crate) async fn attribute_again(
     }
     let mut dossier = Dossier::new(cx, claims).await?;
     dossier.gather(draft, order, Vec::new()).await?;
+    if order.customer.is_none() {
+        order.customer = Names::of(cx, order).home(draft)?;
+    }
     let mut evidence = dossier.evidence(draft, order)?;
     // The order's own traces are no evidence against it.
     evidence.tie.take_if(|_| order.affiliate_id.is_some());
@@ -129,7 +140,7 @@ pub(crate) async fn attribute_again(
     let present = (order.affiliate_id, order.attributed_by, order.click.as_ref().map(|it| it.click));
     let credit = judge(draft, &dossier, &mut fresh, &evidence)?;
     let Some(credit) =
-        credit.filter(|credit| (Some(credit.affiliate_id), Some(credit.by), credit.click) != present)
+        credit.filter(|credit| learns_email || (Some(credit.affiliate_id), Some(credit.by), credit.click) != present)
     else {
         return Ok(());
     };
@@ -157,7 +168,7 @@ pub(crate) async fn follow_tie(
         let old = orders::load(cx, draft, entry.item.value::<Pointer<OrderId>>()?.to).await?;
         let mut order = old.clone();
         if order.affiliate_id.is_none() && order.sale.period_start >= from {
-            attribute_again(cx, draft, &mut order, &Claims::default()).await?;
+            attribute_again(cx, draft, &mut order, &Claims::default(), &Contact::default()).await?;
             orders::save(cx, draft, Some(&old), &mut order).await?;
         }
         draft.delete(entry.at::<Pointer<OrderId>>()).await?;

@@ -14,7 +14,7 @@ use tributary_store::{Draft, Key, keys};
 
 use crate::conversions::customers::Names;
 use crate::conversions::leads;
-use crate::{Cx, Error, Result, affiliates, coupons};
+use crate::{Cx, Error, Result, affiliates, coupons, random_text};
 
 /// What a row may write besides its coupons, with room for the job, its errors and a change record.
 const ITEMS_PER_ROW: usize = 8;
@@ -39,12 +39,17 @@ pub(super) struct Rows(Vec<Row<Content>>);
 impl Rows {
     /// Rows that clash with earlier ones are found here, so that a dry run reports them too.
     pub fn read(cx: &Cx, kind: ImportKind, file: &[u8]) -> Result<Self> {
-        let (mut people, mut codes) = (HashSet::new(), HashMap::new());
+        let (mut people, mut codes) = (HashMap::<_, (u64, String)>::new(), HashMap::new());
         let mut affiliate = |line: u64, row: ImportedAffiliate| {
             let profile = &row.input.profile;
             let person = format!("{} {}", profile.program_id, profile.email.to_lowercase());
-            if people.contains(&person) {
-                return Ok(Content::Repeat);
+            if let Some((other, code)) = people.get(&person) {
+                if profile.referral_code.is_empty() || code.eq_ignore_ascii_case(&profile.referral_code) {
+                    return Ok(Content::Repeat);
+                }
+                return Err(format!(
+                    "Line {other} has the same affiliate with another code. Give this one there as tracking_id."
+                ));
             }
             let own = [&profile.referral_code, &profile.tracking_id]
                 .into_iter()
@@ -58,7 +63,7 @@ impl Rows {
                 return Err(format!("The affiliate on line {other} has the same {what}."));
             }
             codes.extend(claimed.into_iter().map(|code| (code, line)));
-            people.insert(person);
+            people.insert(person, (line, profile.referral_code.clone()));
             Ok(Content::Affiliate(Box::new(row)))
         };
         let mut customers = HashSet::new();
@@ -77,11 +82,11 @@ impl Rows {
         Ok(Self(match kind {
             ImportKind::Affiliates => {
                 let rows = import::affiliates(file, cx.input_context())?.into_iter();
-                rows.map(|Row { line, value }| Row {
-                    line,
-                    value: value.and_then(|row| affiliate(line, row)),
-                })
-                .collect()
+                let mut rows: Vec<_> = rows
+                    .map(|Row { line, value }| Row { line, value: value.and_then(|row| affiliate(line, row)) })
+                    .collect();
+                spare_later_codes(&mut rows);
+                rows
             }
             ImportKind::Leads => import::leads(file, cx.input_context())?
                 .into_iter()
@@ -130,6 +135,21 @@ impl Rows {
             }
         }
         Ok(outcomes)
+    }
+}
+
+/// A tracking id that is made from a name must not take a code that a later row brings with it.
+fn spare_later_codes(rows: &mut [Row<Content>]) {
+    let unnumbered = |code: &str| code.trim_end_matches(|c: char| c.is_ascii_digit() || c == '-').to_lowercase();
+    let mut later = HashSet::new();
+    for row in rows.iter_mut().rev() {
+        let Ok(Content::Affiliate(row)) = &mut row.value else { continue };
+        let profile = &mut row.input.profile;
+        let own = [unnumbered(&profile.referral_code), unnumbered(&profile.tracking_id)];
+        if profile.tracking_id.is_empty() && later.contains(&unnumbered(&affiliates::stem(profile))) {
+            profile.tracking_id = format!("{}-{}", affiliates::stem(profile), random_text(6));
+        }
+        later.extend(own);
     }
 }
 

@@ -63,8 +63,7 @@ fn utf8_or_western(file: &[u8]) -> Result<String, Denial> {
     for line in file.split_inclusive(|byte| matches!(*byte, b'\n' | b'\r')) {
         if let Some(line) = UTF_8.decode_without_bom_handling_and_without_replacement(line) {
             text.push_str(&line);
-        } else if line.windows(4).any(|run| run.iter().all(|byte| *byte > 0xA0)) {
-            // Western words never hold four accents in a row. Cyrillic, Greek and Chinese would be garbled.
+        } else if is_not_western(line) {
             return Err(unreadable(
                 "The file's encoding is not UTF-8, UTF-16 or Windows-1252. Save it as CSV in UTF-8.",
             ));
@@ -73,4 +72,13 @@ fn utf8_or_western(file: &[u8]) -> Result<String, Denial> {
         }
     }
     Ok(text)
+}
+
+/// Western text holds neither four accents in a row, as Cyrillic, Greek and Chinese would give, nor
+/// the marks and mid-word capitals that a Mac's or DOS's accents turn into.
+fn is_not_western(line: &[u8]) -> bool {
+    let is_mark = |byte: &u8| matches!(byte, 0x81..=0x83 | 0x86..=0x89 | 0x8D | 0x8F | 0x90 | 0x98 | 0x9D | 0x9F);
+    line.iter().any(is_mark)
+        || line.windows(2).any(|pair| pair[0].is_ascii_lowercase() && matches!(pair[1], 0x8A | 0x8C | 0x8E))
+        || line.windows(4).any(|run| run.iter().all(|byte| *byte > 0xA0))
 }

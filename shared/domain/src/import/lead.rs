@@ -11,11 +11,13 @@ use crate::time::Timestamp;
 
 const REFERRAL_CODE: Column = &["referral_code", "token", "affiliate_token"];
 const AFFILIATE_EMAIL: Column = &["affiliate_email"];
-const CUSTOMER_ID: Column = &["customer_id", "stripe_customer_id"];
+const CUSTOMER_ID: Column = &["customer_id", "stripe_customer_id", "imported_id"];
 const CUSTOMER_EMAIL: Column = &["email", "customer_email"];
 const CUSTOMER_NAME: Column = &["customer_name"];
 const SUBSCRIBED: Column = &["subscribed_at"];
 const FIRST_NAME: Column = &["first_name"];
+/// Not read, but only an affiliate has these.
+const PAYOUT_EMAIL: Column = &["paypal_email", "wise_email"];
 
 const LAYOUT: Layout = Layout {
     columns: &[
@@ -26,11 +28,12 @@ const LAYOUT: Layout = Layout {
         CUSTOMER_NAME,
         SUBSCRIBED,
         FIRST_NAME,
+        PAYOUT_EMAIL,
     ],
     required: &[
         // `first_name` stands for Rewardful's layout, which `email_columns` tells apart.
         &["referral_code", "affiliate_email", "token", "affiliate_token", "first_name"],
-        &["customer_id", "email", "stripe_customer_id", "customer_email"],
+        &["customer_id", "email", "stripe_customer_id", "customer_email", "imported_id"],
     ],
 };
 
@@ -82,7 +85,7 @@ pub fn leads(file: &[u8], context: Context) -> Result<Vec<Row<ImportedLead>>, De
 /// The affiliate's and the customer's. In Rewardful's layout a bare `email` is the affiliate's.
 fn email_columns(table: &Table<'_>) -> (Column, Column) {
     const REWARDFUL: (Column, Column) = (&["email"], &["customer_email"]);
-    let is_rewardful = table.has(&["stripe_customer_id"])
+    let is_rewardful = (table.has(&["stripe_customer_id", "imported_id"]) || table.has(PAYOUT_EMAIL))
         && table.has(FIRST_NAME)
         && !table.has(&["referral_code", "affiliate_email"]);
     if is_rewardful { REWARDFUL } else { (AFFILIATE_EMAIL, CUSTOMER_EMAIL) }
