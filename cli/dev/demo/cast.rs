@@ -39,11 +39,15 @@ const PUBLICATIONS: [&str; 14] = [
     "Coupon Summit",
 ];
 
-const CAMPAIGNS: [(&str, Option<&str>); 4] = [
-    ("/", None),
-    ("/tents", Some("Tent season")),
-    ("/packs", Some("Newsletter")),
-    ("/sale", Some("Clearance")),
+/// Each one's page in the shop, and its name.
+const CAMPAIGNS: [(&str, &str); 7] = [
+    ("tents", "Tent season"),
+    ("packs", "Newsletter"),
+    ("sale", "Clearance"),
+    ("gifts", "Gift guide"),
+    ("rain", "Rain gear review"),
+    ("kitchen", "Camp kitchen"),
+    ("new", "New arrivals"),
 ];
 
 pub struct Partner {
@@ -89,7 +93,7 @@ async fn set_rules(stage: &mut Stage) -> Result<Value> {
     .await?;
     let group = groups::create(
         cx,
-        stage.read(json!({"name": "Publishers", "commission": {"type": "percentage", "value": 12}}))?,
+        stage.read(json!({"name": "Publishers", "description": "Magazines and review sites.", "commission": {"type": "percentage", "value": 12}}))?,
     )
     .await?;
     stage.reload_rules().await?;
@@ -113,12 +117,18 @@ pub async fn assemble(stage: &mut Stage) -> Result<Vec<Partner>> {
             4 | 9 => fields["program_id"] = "creators".into(),
             _ => {}
         }
-        let id = affiliates::create(cx, &stage.read(fields)?).await?.id;
         let stem = name.trim_start_matches("The ").split(' ').next().unwrap_or(name).to_uppercase();
+        fields["referral_code"] = json!(stem);
+        let id = affiliates::create(cx, &stage.read(fields)?).await?.id;
         let mut partner = Partner { id, slugs: Vec::new(), coupon: format!("{stem}10"), email };
-        for (number, (path, campaign)) in CAMPAIGNS.into_iter().take(4 - rank.min(11) / 4).enumerate() {
-            let mut fields = json!({"destination_url": format!("{SHOP}{path}"), "campaign": campaign});
-            if number == 0 {
+        for number in 0..4 - rank.min(11) / 4 {
+            let mut fields = json!({"destination_url": format!("{SHOP}/"), "slug": stem.to_lowercase()});
+            if number > 0 {
+                let (page, campaign) = CAMPAIGNS[(rank + number - 1) % CAMPAIGNS.len()];
+                fields["destination_url"] = json!(format!("{SHOP}/{page}"));
+                fields["slug"] = json!(format!("{}-{page}", stem.to_lowercase()));
+                fields["campaign"] = json!(campaign);
+            } else {
                 (fields["coupon_code"], fields["coupon_type"], fields["coupon_value"]) =
                     (json!(partner.coupon), json!("percentage"), json!(10));
             }
@@ -128,7 +138,7 @@ pub async fn assemble(stage: &mut Stage) -> Result<Vec<Partner>> {
                     cx,
                     link.id,
                     stage.read(
-                        json!({"label": "First ten tents", "commission_rate": 20, "max_conversions": 10}),
+                        json!({"label": "First ten orders", "commission_rate": 20, "max_conversions": 10}),
                     )?,
                 )
                 .await?;

@@ -21,6 +21,9 @@ const HOLD: TimeDelta = TimeDelta::days(12);
 const REFERRERS: [&str; 3] =
     ["https://search.example/", "https://video.example/watch", "https://social.example/"];
 
+const FIRST_NAMES: [&str; 7] = ["Maya", "Tom", "Priya", "Jonas", "Elena", "Sam", "Noor"];
+const LAST_NAMES: [&str; 6] = ["Okafor", "Lindqvist", "Reyes", "Tanaka", "Walsh", "Haddad"];
+
 pub struct Season {
     random: StdRng,
     partners: Vec<Partner>,
@@ -71,9 +74,12 @@ impl Season {
             items.push(json!({"product_id": product_id, "name": name, "price": price}));
         }
         let share = |percent: i64| (subtotal * Decimal::new(percent, 2)).round_dp(2);
+        let number = self.orders as usize;
+        let (first, last) = (FIRST_NAMES[number % FIRST_NAMES.len()], LAST_NAMES[number % LAST_NAMES.len()]);
+        let email = format!("{first}.{last}{number}@example.com").to_lowercase();
         let mut sale = json!({
-            "order_id": format!("#{}", 10_400 + self.orders * 3), "click_id": click_id, "line_items": items, "subtotal": subtotal,
-            "tax": share(8), "shipping": "6.95", "customer": {"email": format!("customer{}@example.com", 1000 + self.orders)},
+            "order_id": format!("WEB-{}", 10_400 + self.orders * 3), "click_id": click_id, "line_items": items, "subtotal": subtotal,
+            "tax": share(8), "shipping": "6.95", "customer": {"name": format!("{first} {last}"), "email": email},
         });
         match self.random.random_range(0..40) {
             0..8 => {

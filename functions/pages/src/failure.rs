@@ -21,7 +21,9 @@ pub fn explain(denial: &Denial) -> String {
             format!("What you sent is over the limit of {} MB. Send it in smaller parts.", limit / 1_000_000)
         }
         Denial::TooManyRequests { retry_after } => {
-            format!("That was too many tries. Try again in {} minute(s).", retry_after / 60 + 1)
+            let minutes = retry_after / 60 + 1;
+            let plural = if minutes == 1 { "" } else { "s" };
+            format!("That was too many tries. Try again in {minutes} minute{plural}.")
         }
         Denial::RegistrationDisabled => "This program is not taking applications at the moment.".into(),
         other => other.to_string(),
@@ -29,7 +31,7 @@ pub fn explain(denial: &Denial) -> String {
 }
 
 /// A fault's cause goes to the log, not to the visitor.
-pub fn screen(request: &Request, error: &Error) -> (StatusCode, Screen) {
+fn screen(request: &Request, error: &Error) -> (StatusCode, Screen) {
     let status = status_of(error).0;
     let title = match status.as_u16() {
         401 => "Sign in again",
@@ -54,6 +56,13 @@ pub fn screen(request: &Request, error: &Error) -> (StatusCode, Screen) {
         @if let Some(home) = home { p { a.button href=(home) { "Back to the start" } } }
     };
     (status, Screen { body, ..Screen::new(title) })
+}
+
+/// For a page that keeps its sidebar.
+pub fn in_frame(request: &Request, error: &Error) -> (StatusCode, Screen) {
+    let (status, mut screen) = screen(request, error);
+    screen.body = html! { div.card.setback { (screen.body) } };
+    (status, screen)
 }
 
 /// For a visitor without a session.

@@ -65,7 +65,7 @@ pub async fn serve(app: &App, request: &Request, area: Area, path: &str) -> Resu
             let denial = visit.forms.refused.as_ref().map(|refused| Error::Denied(refused.denial.clone()));
             (denial.map_or(StatusCode::OK, |error| status_of(&error).0), screen)
         }
-        Err(error) => failure::screen(request, &error),
+        Err(error) => failure::in_frame(request, &error),
     };
     let brand = match area {
         Area::Dashboard => Brand::plain(&visit.business.name),

@@ -8,17 +8,25 @@ use crate::area::Area;
 use crate::payout_account;
 use crate::prelude::*;
 
+/// The business's own currency leads. Any other appears below it, where it holds something.
 pub fn balances(v: &Visit, balances: &[(Currency, Balance)]) -> Markup {
-    let nothing = [(v.business.currency, Balance::default())];
-    let shown = if balances.is_empty() { &nothing[..] } else { balances };
-    html! {
-        @for (currency, balance) in shown {
-            div.stats {
-                (stat("Pending", &money(*currency, balance.pending), html! { "Waiting for approval" }))
-                (stat("Available", &money(*currency, balance.available), html! { "For the next payout" }))
-                (stat("In payout", &money(*currency, balance.in_payout), html! { "On its way" }))
-                (stat("Paid", &money(*currency, balance.paid), html! { "In all" }))
+    let own = balances.iter().find(|it| it.0 == v.business.currency).or(balances.first());
+    let (currency, balance) = own.copied().unwrap_or((v.business.currency, Balance::default()));
+    let note = |index: usize, meaning: &str| {
+        html! {
+            @for (other, held) in balances {
+                @let amount = held.parts()[index].1;
+                @if *other != currency && !amount.is_zero() { span.also { "and " (money(*other, amount)) } }
             }
+            (meaning)
+        }
+    };
+    html! {
+        div.stats {
+            (stat("Pending", &money(currency, balance.pending), note(0, "Waiting for approval")))
+            (stat("Available", &money(currency, balance.available), note(1, "For the next payout")))
+            (stat("In payout", &money(currency, balance.in_payout), note(2, "On its way")))
+            (stat("Paid", &money(currency, balance.paid), note(3, "All time")))
         }
     }
 }
@@ -32,14 +40,17 @@ fn cause(v: &Visit, entry: &Entry) -> Markup {
             (v.link(&format!("{}/payouts/{id}", v.area().root()), &format!("Payout #{id}")))
         }
         // An adjustment's reason is the merchant's own note.
-        @if is_merchant { (entry.reason.as_deref().unwrap_or_default()) }
+        @if let Some(reason) = entry.reason.as_deref().filter(|_| is_merchant) { div.muted { (reason) } }
     }
 }
 
 fn amounts(currency: Currency, balance: Balance, blank_zeros: bool) -> Markup {
     html! {
-        @for (_, amount) in balance.parts() {
-            td.num { @if !(blank_zeros && amount.is_zero()) { (money(currency, amount)) } }
+        @for (part, amount) in balance.parts() {
+            // A phone has no room for the columns, and labels each amount instead.
+            td.num data-part=(sentence(part)) {
+                @if !(blank_zeros && amount.is_zero()) { (money(currency, amount)) }
+            }
         }
     }
 }
@@ -71,7 +82,7 @@ pub fn show(v: &Visit, statement: &Statement) -> Result<Markup> {
     let payout = &statement.payout.payout;
     let summary = facts(html! {
         (fact("Amount", money(payout.currency, payout.amount)))
-        (fact("Made", moment(payout.created_at)))
+        (fact("Created", moment(payout.created_at)))
         (optional_fact("Paid", payout.paid_at.map(moment)))
         (optional_fact("Reference", payout.reference.as_ref()))
     });

@@ -4,7 +4,7 @@ use tributary_app::reports::{self, CampaignClicks, Headline, Range, TopAffiliate
 use tributary_app::totals;
 use tributary_domain::Decimal;
 use tributary_domain::affiliate::AffiliateStatus;
-use tributary_domain::money::Currency;
+use tributary_domain::money::{Currency, with_decimals};
 use tributary_domain::order::OrderStatus;
 use tributary_domain::tally::{Counts, Metric, Scope};
 
@@ -34,12 +34,14 @@ async fn show(v: Visit) -> Result<Answer> {
     )?;
     let in_use: Vec<Currency> = ever.currencies().into_iter().collect();
     let export = v.offer(&filters(&v).at("/dashboard/report.csv"), "Export report");
-    Screen::new("Overview").actions(export).show(html! {
+    let earned: Decimal = series.data.iter().map(|amount| amount.0).sum();
+    let approved = money(range.currency, headline.total_commission_paid.0);
+    let aside = html! { span.muted { "Approved so far: " (approved) } };
+    Screen::new("Overview").actions(html! { (waiting(&v, &ever)) (export) }).show(html! {
         (first_steps::checklist(&v, &config, &ever))
-        (waiting(&v, &ever))
         (chart::range_filter(&v, range, &in_use))
-        (figures(&v, range.currency, &headline, &before))
-        (card("Commission", chart::commission(&series, range.currency)))
+        (figures(&v, range.currency, earned, &headline, &before))
+        (card_with("Commission", aside, chart::commission(&series, range.currency)))
         div.columns {
             (card("Top affiliates", top_affiliates(&v, range.currency, &top)))
             (card("Top campaigns", top_campaigns(&v, &campaigns)))
@@ -62,7 +64,7 @@ fn waiting(v: &Visit, ever: &Counts) -> Markup {
     }
     html! {
         @if !offers.is_empty() {
-            div.actions { span.muted { "To review" } @for offer in &offers { (offer) } }
+            div.actions.queues { span.muted { "To review" } @for offer in &offers { (offer) } }
         }
     }
 }
@@ -71,34 +73,37 @@ fn waiting(v: &Visit, ever: &Counts) -> Markup {
 fn trend(change: Decimal, unit: &str, before: Decimal) -> Markup {
     html! {
         @if before.is_zero() {
-            "None in the previous period"
+            "None in the prior period"
         } @else if change.is_zero() {
-            "Level with the previous period"
+            "Same as the prior period"
         } @else {
             @if change.is_sign_positive() {
                 span.badge.good { "+" (number(change)) (unit) }
             } @else {
                 span.badge.bad { "−" (number(change.abs())) (unit) }
             }
-            " on the previous period"
+            " vs prior period"
         }
     }
 }
 
-fn figures(v: &Visit, currency: Currency, headline: &Headline, before: &Counts) -> Markup {
+/// Commission includes what is pending. Recent orders are still held, so the approved part alone would
+/// always seem to be falling.
+fn figures(v: &Visit, currency: Currency, earned: Decimal, headline: &Headline, before: &Counts) -> Markup {
     let (trends, clicks_before) = (&headline.trends, before.get(Metric::Clicks));
-    let approved_before = before.get(Metric::Commission(OrderStatus::Approved, currency));
+    let earned_before = before.earned(currency);
+    let growth = ((earned - earned_before) * Decimal::ONE_HUNDRED).checked_div(earned_before);
     html! {
         div.stats {
             (stat(
-                "Approved commission",
-                &money(currency, headline.total_commission_paid.0),
-                trend(trends.commission_paid.0, "%", approved_before),
+                "Commission earned",
+                &money(currency, earned),
+                trend(with_decimals(growth.unwrap_or_default(), 1), "%", earned_before),
             ))
             (stat(
                 "Owed to affiliates",
                 &money(currency, headline.pending_payouts.0),
-                v.link("/dashboard/payouts/runs", "Not yet paid, from any date"),
+                v.link("/dashboard/payouts/runs", "Unpaid, from any date"),
             ))
             (stat(
                 "Clicks",

@@ -113,7 +113,7 @@ pub async fn show(v: Visit) -> Result<Answer> {
     }
     let reasons = html! {
         ol { @for step in &order.steps { li { (step) } } }
-        p.muted { "You are affiliate " (v.affiliate()?.id) "." }
+        p.muted { "In these steps, you are affiliate " (v.affiliate()?.id) "." }
     };
     let history = facts(html! {
         @for entry in &order.history { (fact(&sentence(entry.action), moment(entry.at))) }

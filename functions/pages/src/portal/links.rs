@@ -118,7 +118,7 @@ pub async fn show(v: Visit) -> Result<Answer> {
             (fact("Destination", &details.destination_url))
             (optional_fact("Campaign", details.campaign.as_ref()))
             (fact("Clicks", number(clicks)))
-            (fact("Made", day(link.created_at)))
+            (fact("Created", day(link.created_at)))
         }))
     };
     Screen::new(&format!("Link {}", details.slug)).status(active_badge(details.is_active)).show(html! {

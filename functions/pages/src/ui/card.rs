@@ -49,7 +49,7 @@ pub fn copyable(text: &str) -> Markup {
 pub fn live(status: Progress, done_of: Option<(u64, u64)>, content: Markup) -> Markup {
     html! {
         div.stack id="live" data-running[!status.is_over()] {
-            div.card {
+            div.card[done_of.is_some() || !status.is_over()] {
                 div.actions role="status" {
                     (badge(status))
                     @if let Some((done, total)) = done_of { span { (number(done)) " of " (number(total)) } }

@@ -10,6 +10,7 @@ use super::form::FILTER;
 use crate::prelude::*;
 
 const HEIGHT: u64 = 200;
+const PRESETS: [(i64, &str); 4] = [(7, "7 days"), (30, "30 days"), (90, "90 days"), (365, "12 months")];
 
 /// As fine as still leaves each bar visible.
 pub fn granularity(range: Range) -> Granularity {
@@ -20,9 +21,11 @@ pub fn granularity(range: Range) -> Granularity {
     }
 }
 
-/// The least of 2, 4, 6, 8, 10, 20 and so on that holds `most`.
+/// The least round number that holds `most` and has a whole half.
 fn ceiling(most: Decimal) -> Decimal {
-    let steps = (0..18).flat_map(|power| [2_u64, 4, 6, 8, 10].map(|step| step * 10_u64.pow(power)));
+    const ROUND: [u64; 10] = [10, 12, 16, 20, 24, 30, 40, 50, 60, 80];
+    let larger = (0..17).flat_map(|power| ROUND.map(|step| step * 10_u64.pow(power)));
+    let steps = [2_u64, 4, 6, 8].into_iter().chain(larger);
     steps.map(Decimal::from).find(|step| *step >= most).unwrap_or(most)
 }
 
@@ -53,7 +56,9 @@ fn bars(name: &str, labels: &[String], values: &[Decimal], show: impl Fn(Decimal
                 }
             }
             div.axis aria-hidden="true" {
-                span { (or_dash(labels.first())) } span { (or_dash(labels.last())) }
+                span { (or_dash(labels.first())) }
+                @if labels.len() > 4 { span { (or_dash(labels.get(labels.len() / 2))) } }
+                @if labels.len() > 1 { span { (or_dash(labels.last())) } }
             }
         }
         details.figures { summary { "Show as a table" } (table(name, &["Period", ">Value"], rows, "")) }
@@ -81,6 +86,9 @@ pub fn range_filter(v: &Visit, range: Range, in_use: &[Currency]) -> Markup {
         currencies.iter().map(|it| (it.to_string(), it.to_string())).collect();
     let last =
         |days: i64| currency.clone().with("from", v.now().day() - TimeDelta::days(days - 1)).at(&v.path);
+    // The default range reaches back one day further than its preset.
+    let reach = (range.days.to == v.now().day()).then_some((range.days.to - range.days.from).num_days());
+    let is_shown = |days: i64| reach == Some(days - 1) || reach == Some(days);
     html! {
         div.range {
             (f.search(html! {
@@ -88,11 +96,10 @@ pub fn range_filter(v: &Visit, range: Range, in_use: &[Currency]) -> Markup {
                 (f.date("to", "To"))
                 @if currencies.len() > 1 { (f.select("currency", "Currency", options)) }
             }))
-            div.actions {
-                a.button.small href=(last(7)) { "7 days" }
-                a.button.small href=(last(30)) { "30 days" }
-                a.button.small href=(last(90)) { "90 days" }
-                a.button.small href=(last(365)) { "12 months" }
+            div.presets {
+                @for (days, label) in PRESETS {
+                    a href=(last(days)) aria-current=[is_shown(days).then_some("true")] { (label) }
+                }
             }
         }
     }

@@ -62,6 +62,7 @@ pub fn or_dash(value: Option<impl ToString>) -> String {
 pub fn sentence(name: impl Display) -> String {
     let words = name.to_string().replace('_', " ");
     match words.as_str() {
+        "api" => "API".into(),
         "paypal" => "PayPal".into(),
         "wechat" => "WeChat".into(),
         "webmoney" => "WebMoney".into(),

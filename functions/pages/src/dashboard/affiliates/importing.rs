@@ -43,8 +43,9 @@ async fn form(v: Visit) -> Result<Answer> {
     };
     let columns = facts(html! {
         (fact("Affiliates", html! {
-            code { "name" } " and " code { "email" } ". If you have them: referral_code, status, "
-            "commission_rate, program, company, paypal_email, wise_email, coupon_codes and notes."
+            code { "name" } " and " code { "email" } ". If you have them: "
+            code { "referral_code, status, commission_rate, program, company, paypal_email, wise_email, " }
+            code { "coupon_codes" } " and " code { "notes" } "."
         }))
         (fact("Customers", html! {
             code { "referral_code" } " or " code { "affiliate_email" } ", and "

@@ -143,7 +143,7 @@ async fn show(v: Visit) -> Result<Answer> {
     let question = "Delete this coupon? Orders that use it will no longer be credited through it.";
     Screen::new(&coupon.code)
         .status(standing(&v, &counted))
-        .lead(&format!("{discount} · Uses: {} · Made {}", number(counted.uses), day(coupon.created_at)))
+        .lead(&format!("{discount} · Uses: {} · Created {}", number(counted.uses), day(coupon.created_at)))
         .actions(html! { (v.button("delete", "Delete coupon").confirming(question)) })
         .show(editor(&v, &choices, coupon, "Save coupon"))
 }

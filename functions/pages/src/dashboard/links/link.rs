@@ -113,7 +113,7 @@ async fn show(v: Visit) -> Result<Answer> {
         (fact("Address", copyable(&v.url(&format!("/r/{}", link.details.slug)))))
         (fact("Affiliate", names.link(&v, link.affiliate_id)))
         (optional_fact("Coupon", coupon_link))
-        (fact("Made", moment(link.created_at)))
+        (fact("Created", moment(link.created_at)))
     });
     let body = html! {
         div.stats {

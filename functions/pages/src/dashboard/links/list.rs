@@ -31,7 +31,7 @@ fn filter_bar(v: &Visit) -> Markup {
     let f = v.filter();
     let statuses = pairs(&[("true", "Active"), ("false", "Inactive")]);
     let sorts = pairs(&[
-        ("", "Date made"),
+        ("", "Date created"),
         ("click_count", "Clicks"),
         ("slug", "Slug"),
         ("destination_url", "Destination"),

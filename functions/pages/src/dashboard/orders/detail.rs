@@ -141,10 +141,11 @@ fn history(order: &Order) -> Markup {
 fn referral(v: &Visit, detail: &OrderDetail) -> Markup {
     let order = &detail.order;
     let link = order.link_id.map(|id| v.link(&format!("/dashboard/links/{id}"), &format!("Link #{id}")));
+    let program = order.program_id.as_ref().map(|name| v.link(&format!("/dashboard/programs/{name}"), name));
     facts(html! {
         (fact("Affiliate", owner(v, detail)))
         (optional_fact("Attributed by", order.attributed_by.map(sentence)))
-        (optional_fact("Program", order.program_id.as_ref()))
+        (optional_fact("Program", program))
         (optional_fact("Coupon", order.coupon_code.as_ref()))
         (optional_fact("Link", link))
         @if let Some(visit) = &order.click {
@@ -174,7 +175,8 @@ fn particulars(v: &Visit, order: &Order) -> Markup {
         (optional_fact("Subscription", sale.subscription_id.as_ref()))
         (optional_fact("Customer's reward", order.reward.as_ref().map(|reward| reward_text(v, reward))))
         (optional_fact("Exchange rate", sale.exchange_rate.map(number)))
-        (fact("Reported by", &sale.provider))
+        (fact("Reported by", sentence(&sale.provider)))
+        (fact("In ledgers", format!("Order #{}", order.id)))
         (fact("Received", moment(order.created_at)))
         (optional_fact("Metadata", sale.metadata.as_ref().map(|data| html! { code { (data.json()) } })))
     })

@@ -61,5 +61,5 @@ fn list(v: &Visit, all: &[NamedPayout], empty: &str) -> Markup {
             }
         }
     };
-    table("Payouts", &["Payout", "Affiliate", "Method", "Status", "Made", "Paid", ">Amount"], rows, empty)
+    table("Payouts", &["Payout", "Affiliate", "Method", "Status", "Created", "Paid", ">Amount"], rows, empty)
 }

@@ -68,7 +68,7 @@ fn result(detail: &OrderDetail) -> Markup {
         (optional_fact("Rate", order.price.source.map(|_| percent(order.price.rate))))
         (fact("Base", money(currency, order.price.base)))
     });
-    let content = html! { div.stack { (about) ol.steps { @for step in &order.steps { li { (step) } } } } };
+    let content = html! { div.stack { (about) ol { @for step in &order.steps { li { (step) } } } } };
     html! { div role="status" { (card("This order would earn", content)) } }
 }
 

@@ -69,7 +69,7 @@ async fn page(v: Visit) -> Result<Answer> {
         }
     };
     let body = html! {
-        (panel(table("API keys", &["Key", "Scopes", "Made", "Status", "~Actions"], rows, "No keys.")))
+        (panel(table("API keys", &["Key", "Scopes", "Created", "Status", "~Actions"], rows, "No keys.")))
         (f.folded("New API key", "Create key", entries))
     };
     Screen::new("API keys")

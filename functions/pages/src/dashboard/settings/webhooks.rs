@@ -64,7 +64,7 @@ async fn list(v: Visit) -> Result<Answer> {
     };
     let empty = "No webhooks yet. Add one to tell your own systems of new affiliates, orders and payouts.";
     let body = html! {
-        (panel(table("Webhooks", &["Address", "Events", "Made"], rows, empty)))
+        (panel(table("Webhooks", &["Address", "Events", "Created"], rows, empty)))
         (pager(&v, &found.meta))
         (new_form(&v))
     };
@@ -124,7 +124,7 @@ async fn show(v: Visit) -> Result<Answer> {
     let about = facts(html! {
         (fact("Address", copyable(&webhook.url)))
         (fact("Events", events_text(&webhook)))
-        (fact("Made", moment(webhook.created_at)))
+        (fact("Created", moment(webhook.created_at)))
     });
     let f = v.filter();
     let rows = html! { @for delivery in &found.items { (row(&v, delivery)) } };
