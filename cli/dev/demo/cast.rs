@@ -74,14 +74,22 @@ async fn set_rules(stage: &mut Stage) -> Result<Value> {
     )
     .await?;
     settings::replace_exchange_rates(cx, &stage.read(json!({"rates": {"EUR": "1.08"}}))?).await?;
-    let tiers = json!([{"minConversions": 0, "maxConversions": 9, "percentage": 12}, {"minConversions": 10, "percentage": 15}]);
+    let tiers = json!([
+        {"minConversions": 0, "maxConversions": 9, "percentage": 12},
+        {"minConversions": 10, "percentage": 15},
+    ]);
     let creators = json!({
-        "name": "creators", "title": "Creators", "description": "For podcasts and video channels.", "status": "active", "type": "influencer",
-        "commission": {"type": "tiered", "tiers": tiers, "maxCommission": 120}, "payout": {"holdDays": 14, "minPayout": 25, "autoCredit": false},
+        "name": "creators", "title": "Creators", "description": "For podcasts and video channels.",
+        "status": "active", "type": "influencer",
+        "commission": {"type": "tiered", "tiers": tiers, "maxCommission": 120},
+        "payout": {"holdDays": 14, "minPayout": 25, "autoCredit": false},
     });
     programs::create(cx, stage.read(creators)?).await?;
     let large = json!([{"field": "txn_amount_cents", "op": "gt", "value": 50_000}]);
-    flows::create(cx, stage.read(json!({"name": "Large orders", "action_type": "percentage", "action_value": 14, "conditions": large}))?).await?;
+    let flow = json!({
+        "name": "Large orders", "action_type": "percentage", "action_value": 14, "conditions": large,
+    });
+    flows::create(cx, stage.read(flow)?).await?;
     products::put(cx, "gift-card", &stage.read(json!({"name": "Gift card", "affiliateEligible": false}))?)
         .await?;
     products::put(
@@ -91,11 +99,11 @@ async fn set_rules(stage: &mut Stage) -> Result<Value> {
             .read(json!({"name": "Two-person tent", "affiliateCommission": {"type": "flat", "value": 35}}))?,
     )
     .await?;
-    let group = groups::create(
-        cx,
-        stage.read(json!({"name": "Publishers", "description": "Magazines and review sites.", "commission": {"type": "percentage", "value": 12}}))?,
-    )
-    .await?;
+    let publishers = json!({
+        "name": "Publishers", "description": "Magazines and review sites.",
+        "commission": {"type": "percentage", "value": 12},
+    });
+    let group = groups::create(cx, stage.read(publishers)?).await?;
     stage.reload_rules().await?;
     Ok(json!(group.id))
 }

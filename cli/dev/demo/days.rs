@@ -78,8 +78,9 @@ impl Season {
         let (first, last) = (FIRST_NAMES[number % FIRST_NAMES.len()], LAST_NAMES[number % LAST_NAMES.len()]);
         let email = format!("{first}.{last}{number}@example.com").to_lowercase();
         let mut sale = json!({
-            "order_id": format!("WEB-{}", 10_400 + self.orders * 3), "click_id": click_id, "line_items": items, "subtotal": subtotal,
-            "tax": share(8), "shipping": "6.95", "customer": {"name": format!("{first} {last}"), "email": email},
+            "order_id": format!("WEB-{}", 10_400 + self.orders * 3), "click_id": click_id,
+            "line_items": items, "subtotal": subtotal, "tax": share(8), "shipping": "6.95",
+            "customer": {"name": format!("{first} {last}"), "email": email},
         });
         match self.random.random_range(0..40) {
             0..8 => {
@@ -103,7 +104,10 @@ impl Season {
         orders::judge_all(&stage.cx, &[order.id], verdict, note).await?;
         if (1..4).contains(&luck) {
             let lines = (luck > 1).then(|| json!([{"index": 0}]));
-            let refund = json!({"order_id": order.sale.order_id, "refund_id": "return-1", "line_items": lines, "reason": "Returned unused."});
+            let refund = json!({
+                "order_id": order.sale.order_id, "refund_id": "return-1", "line_items": lines,
+                "reason": "Returned unused.",
+            });
             orders::refund(&stage.cx, &stage.read(refund)?).await?;
         }
         Ok(())

@@ -11,9 +11,17 @@ use crate::values::Values;
 
 const CSS: &str = "text/css; charset=utf-8";
 
+/// Later files override earlier ones.
+const STYLES: &str = concat!(
+    include_str!("../assets/pages.css"),
+    include_str!("../assets/forms.css"),
+    include_str!("../assets/tables.css"),
+    include_str!("../assets/media.css"),
+);
+
 /// Each file's name, media type and content.
 const FILES: [(&str, &str, &str); 3] = [
-    ("pages.css", CSS, include_str!("../assets/pages.css")),
+    ("pages.css", CSS, STYLES),
     ("pages.js", "text/javascript; charset=utf-8", include_str!("../assets/pages.js")),
     ("icon.svg", "image/svg+xml", include_str!("../assets/icon.svg")),
 ];

@@ -40,6 +40,7 @@ fn operations<'a>(document: &'a Value, tag: &str) -> Vec<(&'a str, &'a str, &'a 
             }
         }
     }
+    found.sort_by_key(|operation| !operation.0.starts_with("/v1/"));
     found
 }
 
@@ -114,7 +115,7 @@ fn render(document: &Value) -> Markup {
                 nav aria-label="Contents" { @for tag in &tags { a href={ "#" (tag) } { (sentence(*tag)) } } }
                 div.account { a href="/dashboard" { "Dashboard" } }
             }
-            main.stack id="main" tabindex="-1" {
+            main.stack.reference id="main" tabindex="-1" {
                 div.heading {
                     div { h1 { "API reference" } p.muted { (text(&document["info"]["description"])) } }
                     a.button href="/openapi.json" { "OpenAPI document" }

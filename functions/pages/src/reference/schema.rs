@@ -19,7 +19,7 @@ pub fn entries(value: &Value) -> Vec<(&str, &Value)> {
 }
 
 pub fn required(is_required: bool) -> Markup {
-    html! { @if is_required { " " span.badge { "required" } } }
+    html! { @if is_required { " " small.muted { "required" } } }
 }
 
 /// The document that `$ref`s point into.
@@ -50,6 +50,7 @@ impl Schemas<'_> {
                 }
             }
         }
+        kinds.sort_by_key(|kind| *kind == "null");
         kinds.join(" or ")
     }
 

@@ -125,17 +125,16 @@ fn history(order: &Order) -> Markup {
     let rows = html! {
         @for entry in order.history.iter().rev() {
             tr {
-                td { (moment(entry.at)) }
+                td { (moment(entry.at)) small { "By " (entry.actor) } }
                 td.wrap {
                     (sentence(entry.action))
                     @if let Some(note) = &entry.note { div.muted { (note) } }
                 }
                 td { (badge(entry.status)) }
-                td.wrap { (entry.actor) }
             }
         }
     };
-    table("History", &["When", "What", "Status after", "By"], rows, "Nothing has happened yet.")
+    table("History", &["When", "What", "Status after"], rows, "Nothing has happened yet.")
 }
 
 fn referral(v: &Visit, detail: &OrderDetail) -> Markup {
