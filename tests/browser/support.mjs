@@ -10,11 +10,14 @@ import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import { chromium } from "playwright-core";
 
-const START_MILLISECONDS = 60_000;
+/** A debug build on a busy machine takes most of a minute to make the demo. */
+const START_MILLISECONDS = 180_000;
 
 /** Headless Chromium's own user agent is a crawler's, whose clicks are not counted. */
 export const USER_AGENT =
   "Mozilla/5.0 (X11; Linux x86_64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/140.0.0.0 Safari/537.36";
+
+export const PHONE = { width: 390, height: 844 };
 
 /**
  * Runs `tributary dev` on a free port. Resolves to what it prints (`url`, `slug`, `business_id`,
