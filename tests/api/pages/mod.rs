@@ -1,0 +1,19 @@
+//! The dashboard, the portal and sign-up, used over HTTP as a browser without scripts uses them.
+
+mod browser;
+mod markup;
+mod stocked;
+
+mod affiliates;
+mod editing;
+mod links;
+mod mail;
+mod money;
+mod portal;
+mod refusals;
+mod rules;
+mod safety;
+mod scopes;
+mod sessions;
+mod settings;
+mod sign_up;
