@@ -73,7 +73,8 @@ async fn the_buttons_take_an_affiliate_through_every_status() {
         let page = if from_the_list { "/affiliates".to_owned() } else { format!("/affiliates/{id}") };
         it.check(&page, "approve", &[], &format!("/v1/affiliates/{id}"), json!({"status": "active"})).await;
     }
-    for (button, status) in [("suspend", "suspended"), ("reactivate", "active"), ("terminate", "terminated")] {
+    let steps = [("suspend", "suspended"), ("reactivate", "active"), ("terminate", "terminated")];
+    for (button, status) in steps {
         it.check("/affiliates/1", button, &[], JANE, json!({"status": status})).await;
     }
     it.check_deletes("/affiliates/1", JANE).await;
@@ -108,9 +109,10 @@ async fn a_customer_and_an_affiliate_are_erased() {
 async fn an_upload_is_a_dry_run_unless_told_otherwise_and_lists_its_errors() {
     let it = Stocked::start().await;
     let file = ("file", "name,email\r\nBob,bob@example.com\r\nCy,no address\r\n");
-    for (typed, names) in
-        [(vec![file], json!(["Jane Spring"])), (vec![file, ("dry_run", "false")], json!(["Bob", "Jane Spring"]))]
-    {
+    for (typed, names) in [
+        (vec![file], json!(["Jane Spring"])),
+        (vec![file, ("dry_run", "false")], json!(["Bob", "Jane Spring"])),
+    ] {
         let page = it.save("/affiliates/import", "import", &typed).await;
 
         let counts = json!({"status": "completed", "created_count": 1, "error_count": 1});
@@ -130,5 +132,6 @@ async fn the_list_and_its_export_follow_the_search() {
 
     let export = list.links().into_iter().find(|link| link.contains("export.csv")).unwrap();
     assert!(!list.text().contains("jane@example.com"));
-    assert_eq!(it.merchant.open(&export).await.last.text, it.shop.get("/v1/affiliates/export?search=BOB").await.text);
+    let from_the_api = it.shop.get("/v1/affiliates/export?search=BOB").await.text;
+    assert_eq!(it.merchant.open(&export).await.last.text, from_the_api);
 }

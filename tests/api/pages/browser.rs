@@ -111,11 +111,11 @@ impl Browser {
         self.open(root).await.sign_out().is_some()
     }
 
-    /// Every page under `root` that links lead to, each with one query at most. All must open.
+    /// Every page under `root` that links lead to, bare and with one query. All must open.
     pub async fn crawl(&self, root: &str) -> Vec<Page> {
         let (mut pages, mut seen, mut waiting) = (Vec::new(), BTreeSet::new(), vec![root.to_owned()]);
         while let Some(address) = waiting.pop() {
-            if seen.insert(address.split('?').next().unwrap().to_owned()) {
+            if seen.insert(address.split_inclusive('?').next().unwrap().to_owned()) {
                 let page = self.open(&address).await;
                 assert_eq!(page.last.status, 200, "{address}");
                 waiting.extend(page.links().into_iter().filter(|link| link.starts_with(root)));

@@ -71,15 +71,16 @@ async fn a_coupon_is_good_to_the_end_of_its_last_day() {
         ("2026-04-16T00:00:00Z", json!({"valid": false})),
     ] {
         it.app.set_time(Timestamp::parse(time).unwrap());
-        let answer = it.shop.post("/v1/discount-codes/validate", json!({"code": "TODAY", "amount": 100})).await;
-        assert_has(&answer.data(200), verdict);
+        let basket = json!({"code": "TODAY", "amount": 100});
+        assert_has(&it.shop.post("/v1/discount-codes/validate", basket).await.data(200), verdict);
     }
 }
 
 #[tokio::test]
 async fn a_coupon_is_edited_and_deleted() {
     let it = Stocked::start().await;
-    let typed = [("type", "percentage"), ("affiliate_id", ""), ("max_uses", ""), ("expires_at", "2026-07-01")];
+    let typed =
+        [("type", "percentage"), ("affiliate_id", ""), ("max_uses", ""), ("expires_at", "2026-07-01")];
     let edited = json!({
         "type": "percentage", "affiliate_id": null, "max_uses": null, "min_order": "20.00",
         "expires_at": "2026-07-01T23:59:59.999999Z",

@@ -111,7 +111,8 @@ async fn an_address_has_twenty_requests_an_hour_whatever_it_claims_to_be() {
     let app = TestApp::start().await;
     limited_shop(&app).await.affiliate("Jane").await;
     let visitor = Browser::new(&app);
-    let (nobody, jane) = (request_for(&app, "no@example.com").await, request_for(&app, "jane@example.com").await);
+    let nobody = request_for(&app, "nobody@example.com").await;
+    let jane = request_for(&app, "jane@example.com").await;
     for claimed in 1..=20 {
         visitor.with("x-forwarded-for", &format!("192.0.2.{claimed}")).send(&nobody).await.done();
     }

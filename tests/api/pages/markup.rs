@@ -107,13 +107,14 @@ impl Form {
     /// The content type and the body. The value of the field `file` is an upload's content.
     pub fn encoded(&self) -> (&'static str, String) {
         if !self.is_upload {
-            let body = url::form_urlencoded::Serializer::new(String::new()).extend_pairs(&self.fields).finish();
-            return ("application/x-www-form-urlencoded", body);
+            let mut body = url::form_urlencoded::Serializer::new(String::new());
+            return ("application/x-www-form-urlencoded", body.extend_pairs(&self.fields).finish());
         }
         let mut body = String::new();
         for (name, value) in &self.fields {
             let file = if name == "file" { "; filename=\"list.csv\"" } else { "" };
-            body += &format!("--cut\r\nContent-Disposition: form-data; name=\"{name}\"{file}\r\n\r\n{value}\r\n");
+            let head = format!("Content-Disposition: form-data; name=\"{name}\"{file}");
+            body += &format!("--cut\r\n{head}\r\n\r\n{value}\r\n");
         }
         ("multipart/form-data; boundary=cut", body + "--cut--\r\n")
     }

@@ -30,7 +30,8 @@ async fn an_order_is_rejected_reassigned_and_approved_and_its_page_tells_the_sto
 
     it.check("/orders/1", "reject", &[("note", "Not hers")], ORDER, json!({"status": "rejected"})).await;
     let reassigned = json!({"status": "pending", "affiliate": {"id": bob.id}, "commission_amount": "16.00"});
-    it.check("/orders/1", "reassign", &[("affiliate_id", bob.id.to_string().as_str())], ORDER, reassigned).await;
+    let to_bob = bob.id.to_string();
+    it.check("/orders/1", "reassign", &[("affiliate_id", to_bob.as_str())], ORDER, reassigned).await;
     let approve = it.merchant.open("/dashboard/orders/1").await.form("approve");
     it.merchant.send(&approve).await.done().shows("Not hers").shows("20.00% of 80.00 USD is 16.00 USD");
     it.merchant.send(&approve).await.is(409);
@@ -59,10 +60,9 @@ async fn one_affiliate_is_adjusted_and_paid() {
     it.save("/affiliates/1/ledger", "adjust", &[("amount", "-5"), ("reason", "Counted twice")]).await;
     let failed = json!({"status": "failed", "failure_reason": "Bounced"});
     it.check("/payouts/1", "fail", &[("reason", "Bounced")], "/v1/payouts/1", failed).await;
-    let id = it.save("/payouts/new?affiliate_id=1", "payout", &[]).await.id().to_owned();
+    let page = format!("/payouts/{}", it.save("/payouts/new?affiliate_id=1", "payout", &[]).await.id());
     let paid = json!({"status": "completed", "amount": "45.00", "reference": "TX-1"});
-    it.check(&format!("/payouts/{id}"), "complete", &[("reference", "TX-1")], &format!("/v1/payouts/{id}"), paid)
-        .await;
+    it.check(&page, "complete", &[("reference", "TX-1")], &format!("/v1{page}"), paid).await;
 
     assert_eq!(it.jane.balance().await, ["8.00", "0.00", "0.00", "45.00"]);
     it.shop.audit().await;

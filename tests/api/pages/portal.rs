@@ -24,7 +24,8 @@ async fn an_affiliate_sees_their_balance_links_coupons_commissions_and_payouts()
     jane.open("/portal/coupons").await.shows("SAVE");
     jane.open("/portal/commissions/1").await.shows("10.00% of 80.00 USD is 8.00 USD").shows("22.00 USD");
     jane.open("/portal/payouts/1").await.shows("20.00 USD").shows("jane@pay.example");
-    assert_eq!(jane.open("/portal/links/1/qr.svg").await.is(200).last.header("content-type"), "image/svg+xml");
+    let code = jane.open("/portal/links/1/qr.svg").await.is(200);
+    assert_eq!(code.last.header("content-type"), "image/svg+xml");
 }
 
 #[tokio::test]

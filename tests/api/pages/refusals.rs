@@ -137,14 +137,14 @@ async fn money_and_settings_forms_keep_input_and_mark_errors() {
 #[tokio::test]
 async fn an_error_stays_with_its_row_when_blank_rows_above_it_are_dropped() {
     let it = Stocked::start().await;
-    let typed = [("rates.3.currency", "ZZZ"), ("rates.3.rate", "2")];
+    let typed = [("rates.3.currency", "ZZZ"), ("rates.3.rate", "1.27")];
 
-    let page = it.merchant.submit("/dashboard/settings", "rates", &typed).await.refuses(&["rates.1.currency"]);
+    let page =
+        it.merchant.submit("/dashboard/settings", "rates", &typed).await.refuses(&["rates.1.currency"]);
 
     assert_eq!(page.form("rates").value("rates.1.currency"), "ZZZ");
     it.merchant.send(&page.form("rates").fill(&[("rates.1.currency", "GBP")])).await.done();
-    assert_has(&it.api("/v1/settings/exchange-rates").await["rates"]["EUR"], json!("1.08"));
-    assert!(it.api("/v1/settings/exchange-rates").await["rates"]["GBP"].is_string());
+    assert_eq!(it.api("/v1/settings/exchange-rates").await["rates"], json!({"EUR": "1.08", "GBP": "1.27"}));
 }
 
 #[tokio::test]

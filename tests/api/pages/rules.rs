@@ -27,7 +27,8 @@ async fn a_program_starts_as_a_draft_and_takes_its_rules() {
     let rules = json!({
         "status": "active", "referredReward": {"type": "credit", "value": 5},
         "commission": {"type": "tiered", "tiers": [{"maxConversions": 9}, {"percentage": 8}]},
-        "attribution": {"model": "first_click"}, "payout": {"autoCredit": false}, "fraud": {"blockSameIP": true},
+        "attribution": {"model": "first_click"}, "payout": {"autoCredit": false},
+        "fraud": {"blockSameIP": true},
     });
     it.check("/programs/agents", "program", &typed, AGENTS, rules).await;
 
@@ -55,7 +56,8 @@ async fn a_flows_amounts_are_typed_in_whole_units_of_the_currency() {
 
         Browser::merchant(&shop).await.submit("/dashboard/flows/new", "flow", &typed).await.done();
 
-        let flow = json!({"action_value": minor, "active": true, "conditions": [{"op": "gt", "value": minor}]});
+        let flow =
+            json!({"action_value": minor, "active": true, "conditions": [{"op": "gt", "value": minor}]});
         assert_has(&shop.get("/api/v1/flows").await.json, json!([flow]));
     }
 }
@@ -77,7 +79,8 @@ async fn tiers_are_added_edited_deleted_and_reset() {
     let it = Stocked::start().await;
     let tiers = |list: Value| json!({"business_tiers": list});
 
-    let both = tiers(json!([{"rate": "12.00"}, {"min_amount": "900.00", "max_amount": null, "rate": "15.00"}]));
+    let both =
+        tiers(json!([{"rate": "12.00"}, {"min_amount": "900.00", "max_amount": null, "rate": "15.00"}]));
     it.check("/tiers", "tier", &[("min_amount", "900"), ("rate", "15")], TIERS, both).await;
     it.check("/tiers/1", "tier", &[("rate", "13")], TIERS, tiers(json!([{"rate": "13.00"}, {}]))).await;
     it.check("/tiers/1", "delete", &[], TIERS, tiers(json!([{"rate": "15.00"}]))).await;
@@ -124,7 +127,8 @@ async fn an_order_can_be_tried_beside_every_rule_and_is_not_stored() {
 
         let tried = it.merchant.submit(&path, "try", &typed).await.is(200).shows("7.30 USD");
 
-        let hats = tried.form("try").fill(&[("line_items.0.product_id", "hat"), ("line_items.0.quantity", "3")]);
+        let hats =
+            tried.form("try").fill(&[("line_items.0.product_id", "hat"), ("line_items.0.quantity", "3")]);
         it.merchant.send(&hats).await.is(200).shows("6.00 USD");
     }
     it.app.settle().await;

@@ -14,7 +14,9 @@ fn html_pages(pages: &[Page]) -> Vec<&Page> {
 #[track_caller]
 fn assert_safe(page: &Page) {
     let (path, policy) = (&page.path, page.last.header("content-security-policy"));
-    for directive in ["default-src 'none'", "script-src 'self'", "form-action 'self'", "frame-ancestors 'none'"] {
+    for directive in
+        ["default-src 'none'", "script-src 'self'", "form-action 'self'", "frame-ancestors 'none'"]
+    {
         assert!(policy.split("; ").any(|own| own == directive), "{path}: {policy}");
     }
     assert!(!policy.contains("unsafe"), "{path}: {policy}");
@@ -38,7 +40,7 @@ async fn hostile_text_stays_text_on_every_page_of_the_dashboard() {
         assert_safe(page);
         assert_eq!(page.last.header("cache-control"), "no-store");
     }
-    for end in ["/affiliates/1/edit", "/orders/1", "/rules/1", "/coupons/1", "/payouts/1", "/programs/creators"] {
+    for end in ["/1/edit", "/orders/1", "/rules/1", "/payouts/1", "/creators", it.flow_id.as_str()] {
         assert!(pages.iter().any(|page| page.path.ends_with(end)), "no link leads to {end}");
     }
     let editor = it.merchant.open("/dashboard/affiliates/1/edit").await.form("affiliate");

@@ -58,7 +58,8 @@ async fn session(it: &Stocked, scopes: &[&str]) -> Browser {
 }
 
 async fn session_without(it: &Stocked, scope: &str) -> Browser {
-    let others: Vec<&str> = Permission::ALL.iter().map(|own| own.name()).filter(|own| *own != scope).collect();
+    let others: Vec<&str> =
+        Permission::ALL.iter().map(|own| own.name()).filter(|own| *own != scope).collect();
     session(it, &others).await
 }
 

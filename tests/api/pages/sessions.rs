@@ -175,7 +175,8 @@ async fn a_form_sent_from_another_site_is_refused() {
     let app = TestApp::start().await;
     let shop = app.shop().await;
     shop.put("/v1/settings", json!({"allow_self_registration": true})).await.is(200);
-    let (link, browser) = (portal_link(&shop, &shop.affiliate("Jane").await).await, Browser::merchant(&shop).await);
+    let link = portal_link(&shop, &shop.affiliate("Jane").await).await;
+    let browser = Browser::merchant(&shop).await;
     let cases: [(&str, &str, Typed); 5] = [
         ("/dashboard/groups", "group", &[("name", "Best")]),
         ("/affiliate/join?business=shop", "join", &[("name", "Bob"), ("email", "bob@example.com")]),
@@ -228,9 +229,11 @@ async fn a_portal_session_and_an_unspent_link_end_with_their_affiliate() {
         ("Flo", "POST", "/v1/erasures", json!({"email": "flo@example.com"}), false),
     ] {
         let affiliate = shop.affiliate(name).await;
-        let (browser, link) = (Browser::affiliate(&shop, &affiliate).await, portal_link(&shop, &affiliate).await);
+        let browser = Browser::affiliate(&shop, &affiliate).await;
+        let link = portal_link(&shop, &affiliate).await;
 
-        let answer = shop.send(method, &path.replace("ID", &affiliate.id.to_string()), body.to_string()).await;
+        let answer =
+            shop.send(method, &path.replace("ID", &affiliate.id.to_string()), body.to_string()).await;
 
         assert!(answer.status < 300, "{}", answer.text);
         assert_eq!(browser.is_signed_in("/portal").await, lasts, "{name}");

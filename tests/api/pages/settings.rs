@@ -35,7 +35,8 @@ async fn branding_is_saved_and_worn_by_the_public_pages() {
     const LOGO: &str = "https://shop.example/logo.png";
     let it = Stocked::start().await;
     let typed = [("logo_url", LOGO), ("primary_color", "#123456"), ("link_hosts", "A.example\r\nb.example")];
-    let saved = json!({"logo_url": LOGO, "primary_color": "#123456", "link_hosts": ["a.example", "b.example"]});
+    let saved =
+        json!({"logo_url": LOGO, "primary_color": "#123456", "link_hosts": ["a.example", "b.example"]});
 
     it.check("/settings/branding", "branding", &typed, "/v1/settings/branding", saved).await;
 
@@ -75,12 +76,14 @@ async fn a_shop_is_connected_its_event_replayed_and_it_is_disconnected() {
     let it = Stocked::start().await;
     let order = json!({
         "id": 1001, "test": true, "currency": "USD", "financial_status": "paid", "line_items": [],
-        "total_price": "50.00", "subtotal_price": "50.00", "created_at": START,
+        "total_price": "50.00", "subtotal_price": "50.00", "total_tax": "0.00", "total_discounts": "0.00",
+        "total_line_items_price": "50.00", "created_at": START,
     })
     .to_string();
     let mac = hmac::sign(&hmac::Key::new(hmac::HMAC_SHA256, SECRET.as_bytes()), order.as_bytes());
     let signature = base64::engine::general_purpose::STANDARD.encode(mac);
-    let shopify = it.app.visitor().with("x-shopify-topic", "orders/paid").with("x-shopify-hmac-sha256", &signature);
+    let shopify =
+        it.app.visitor().with("x-shopify-topic", "orders/paid").with("x-shopify-hmac-sha256", &signature);
 
     assert!(!it.save(PAGE, "connect", &[("signing_secret", SECRET)]).await.last.text.contains(SECRET));
     shopify.send("POST", "/hooks/shopify/shop", order.as_str()).await.is(200);

@@ -25,7 +25,8 @@ async fn an_applicant_waits_in_the_chosen_program_and_chooses_nothing_else() {
 
     it.app.settle().await;
     let applicant = json!({
-        "name": "Bob", "status": "pending", "program_id": "creators", "commission_rate": null, "group_id": null,
+        "name": "Bob", "status": "pending", "program_id": "creators", "commission_rate": null,
+        "group_id": null,
     });
     assert_has(&it.api("/v1/affiliates").await["items"], json!([applicant, {"id": 1}]));
     assert_ne!(it.api("/v1/affiliates").await["items"][0]["payout_method"], "paypal");
