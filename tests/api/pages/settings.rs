@@ -77,7 +77,7 @@ async fn a_shop_is_connected_its_event_replayed_and_it_is_disconnected() {
     let order = json!({
         "id": 1001, "test": true, "currency": "USD", "financial_status": "paid", "line_items": [],
         "total_price": "50.00", "subtotal_price": "50.00", "total_tax": "0.00", "total_discounts": "0.00",
-        "total_line_items_price": "50.00", "created_at": START,
+        "total_line_items_price": "50.00", "taxes_included": false, "created_at": START,
     })
     .to_string();
     let mac = hmac::sign(&hmac::Key::new(hmac::HMAC_SHA256, SECRET.as_bytes()), order.as_bytes());
