@@ -75,7 +75,8 @@ async fn a_shop_is_connected_its_event_replayed_and_it_is_disconnected() {
     const SECRET: &str = "shared with the shop";
     let it = Stocked::start().await;
     let order = json!({
-        "id": 1001, "test": true, "currency": "USD", "financial_status": "paid", "line_items": [],
+        "id": 1001, "test": true, "currency": "USD", "financial_status": "paid",
+        "line_items": [{"id": 1, "price": "50.00", "quantity": 1}],
         "total_price": "50.00", "subtotal_price": "50.00", "total_tax": "0.00", "total_discounts": "0.00",
         "total_line_items_price": "50.00", "taxes_included": false, "created_at": START,
     })
