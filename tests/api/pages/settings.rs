@@ -93,7 +93,7 @@ async fn a_shop_is_connected_its_event_replayed_and_it_is_disconnected() {
     assert_eq!(it.shop.column("/v1/orders", "id").await, json!([1]));
 
     it.save(PAGE, "replay", &[]).await;
-    assert_eq!(it.shop.column("/v1/orders", "order_id").await[0], "1001");
+    assert_eq!(it.shop.column("/v1/orders?search=1001", "order_id").await, json!(["1001"]));
 
     it.save(PAGE, "disconnect", &[]).await;
     it.shop.get("/v1/integrations/shopify").await.is(404);
