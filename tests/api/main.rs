@@ -10,5 +10,6 @@ mod main_job;
 mod management;
 mod money;
 mod openapi;
+mod pages;
 mod platform;
 mod simulation;

@@ -26,7 +26,7 @@ pub async fn handle(app: App, request: Request) -> Response {
 inputs! {
     struct Credentials {
         api_key: String = required(trimmed(limits::TEXT_CHARS)),
-        api_secret: String = required(trimmed(limits::TEXT_CHARS)),
+        api_secret: String = required(trimmed(limits::URL_CHARS)),
     }
 }
 

@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use tributary_domain::customer::mailbox;
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::AffiliateId;
 use tributary_domain::mail::{Mail, Occasion};
@@ -63,7 +64,7 @@ pub async fn dispatch<F: Future<Output = bool>>(
     if !is_stale && let Some(letter) = write(cx, &mail).await? {
         let kind = if is_awaited { "links" } else { "news" };
         let within_limits = async {
-            cx.throttle("mail to", &letter.to.to_lowercase(), PER_RECIPIENT_AN_HOUR, HOUR).await?;
+            cx.throttle("mail to", &mailbox(&letter.to), PER_RECIPIENT_AN_HOUR, HOUR).await?;
             cx.throttle("mail of", kind, PER_BUSINESS_AN_HOUR, HOUR).await
         };
         let is_over = match within_limits.await {

@@ -227,7 +227,7 @@ impl<'a> Attribution<'a> {
         if click.at.seconds() > self.at.seconds() {
             Err("came after the order".into())
         } else if self.at - click.at > TimeDelta::days(days.into()) {
-            Err(format!("is outside the window of {days} day(s)"))
+            Err(format!("is outside the {days}-day window"))
         } else {
             Ok(program)
         }
@@ -281,7 +281,7 @@ impl<'a> Attribution<'a> {
                 } else if lead.occurred_at.seconds() > self.at.seconds() {
                     Err("came after the order".into())
                 } else if self.at - lead.occurred_at > TimeDelta::days(days.into()) {
-                    Err(format!("is outside the window of {days} day(s)"))
+                    Err(format!("is outside the {days}-day window"))
                 } else {
                     Ok(format!("belongs to affiliate {}", lead.affiliate_id))
                 }

@@ -85,7 +85,7 @@ impl Queues {
                 .send_message()
                 .queue_url(url)
                 .message_body(body(message)?)
-                .message_group_id(message.group())
+                .set_message_group_id(message.group())
                 .send()
                 .await?;
             return Ok(());
@@ -94,7 +94,7 @@ impl Queues {
         for (index, message) in messages.iter().enumerate() {
             let entry =
                 SendMessageBatchRequestEntry::builder().id(index.to_string()).message_body(body(message)?);
-            entries.push(entry.message_group_id(message.group()).build().map_err(Error::fault)?);
+            entries.push(entry.set_message_group_id(message.group()).build().map_err(Error::fault)?);
         }
         for attempt in 0..BATCH_ATTEMPTS {
             let sent = self

@@ -61,10 +61,12 @@ pub struct Message {
 
 impl Message {
     /// On a standard queue, the group keeps one business's or one receiver's backlog from delaying the others.
-    pub(crate) fn group(&self) -> String {
+    /// Clicks go without one, since it costs a quarter more and their counts can wait.
+    pub(crate) fn group(&self) -> Option<String> {
         match self.work {
-            Work::Deliver { webhook, .. } => format!("{}-{webhook}", self.business),
-            _ => self.business.to_string(),
+            Work::Click { .. } => None,
+            Work::Deliver { webhook, .. } => Some(format!("{}-{webhook}", self.business)),
+            _ => Some(self.business.to_string()),
         }
     }
 

@@ -37,7 +37,7 @@ async fn an_explanation_tells_what_lost_what_won_and_the_arithmetic() {
         &order,
         &[
             "The coupon belongs to no affiliate.",
-            "The click at 2026-01-01 00:00:00 UTC is outside the window of 30 day",
+            "The click at 2026-01-01 00:00:00 UTC is outside the 30-day window",
             "The latest click in the window, at 2026-04-10 00:00:00 UTC, belongs to affiliate 1.",
             "the subtotal of 120.00 USD less the discount of 20.00 USD: 100.00 USD",
             "their share of about 33.333333 USD drops out",

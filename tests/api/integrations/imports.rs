@@ -215,7 +215,10 @@ async fn every_token_leads_to_its_own_affiliate_or_is_reported() {
         Ann,Lee,second@example.com,ann-lee\n\
         Ann,Lee,first@example.com,another\n";
 
-    assert_has(&import(&shop, "affiliates", file).await, json!({"created_count": 2, "errors": [{"line": 4}]}));
+    assert_has(
+        &import(&shop, "affiliates", file).await,
+        json!({"created_count": 2, "errors": [{"line": 4}]}),
+    );
 
     let order = shop.order(json!({"order_total": 70, "referral_code": "ann-lee"})).await;
     assert_eq!(order["affiliate"]["id"], find(&shop, "second@").await["id"]);
@@ -232,13 +235,17 @@ async fn an_affiliates_own_email_is_never_read_as_their_customers() {
     assert_has(&import(&shop, "leads", file).await, clean(2, 0));
     assert_has(&import(&shop, "leads", REWARDFUL).await, json!({"created_count": 0, "skipped_count": 0}));
 
-    assert_eq!(shop.order(json!({"order_total": 70, "customer": {"id": "cus_2"}})).await["attributed_by"], "lead");
+    assert_eq!(
+        shop.order(json!({"order_total": 70, "customer": {"id": "cus_2"}})).await["attributed_by"],
+        "lead"
+    );
 }
 
 #[tokio::test]
 async fn a_name_that_would_be_garbled_refuses_the_file() {
     let shop = TestApp::start().await.shop().await;
-    let (mac_roman, shift_jis, mangled) = (&b"Jos\x8E"[..], b"\x8E\x52\x93\x63\x91\xBE\x98\x59", "Jos\u{fffd}".as_bytes());
+    let (mac_roman, shift_jis, mangled) =
+        (&b"Jos\x8E"[..], b"\x8E\x52\x93\x63\x91\xBE\x98\x59", "Jos\u{fffd}".as_bytes());
 
     for name in [mac_roman, shift_jis, mangled] {
         let file = [b"name,email\n", name, b",a@example.com\n"].concat();

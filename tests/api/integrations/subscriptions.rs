@@ -224,7 +224,8 @@ async fn an_email_that_only_the_session_has_meets_the_guards_whichever_comes_fir
     for is_session_first in [true, false] {
         let it = Connected::start().await;
         let (mut session, mut invoice) = (checkout(&it, 5000), monthly(&it, Shape::Basil, "in_1", 5000));
-        (session["customer_details"]["email"], invoice["customer_email"]) = (it.jane.json["email"].clone(), Value::Null);
+        (session["customer_details"]["email"], invoice["customer_email"]) =
+            (it.jane.json["email"].clone(), Value::Null);
         let mut events = [("invoice.paid", invoice), (COMPLETED, session)];
         events.rotate_left(is_session_first.into());
 

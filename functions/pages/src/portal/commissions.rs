@@ -8,6 +8,8 @@ use tributary_app::orders::{self, OrderDetail, OrderFilter};
 use tributary_domain::input::choice;
 use tributary_domain::order::{Order, OrderStatus};
 
+use tributary_domain::commission::tells_of_losing_flow;
+
 use crate::prelude::*;
 
 pub const NONE_YET: &str = "Commissions appear here when your links and coupons bring orders.";
@@ -112,7 +114,7 @@ pub async fn show(v: Visit) -> Result<Answer> {
         return Err(Denial::NotFound("Order").into());
     }
     let reasons = html! {
-        ol { @for step in &order.steps { li { (step) } } }
+        ol { @for step in order.steps.iter().filter(|step| !tells_of_losing_flow(step)) { li { (step) } } }
         p.muted { "In these steps, you are affiliate " (v.affiliate()?.id) "." }
     };
     let history = facts(html! {

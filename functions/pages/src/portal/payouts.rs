@@ -68,5 +68,6 @@ pub async fn entries(v: Visit) -> Result<Answer> {
     Screen::new("Ledger").lead("Every change to your balance, newest first.").show(html! {
         (panel(statement::ledger(&v, &page.items)))
         (pager(&v, &page.meta))
+        p.muted { "An order that was moved to another affiliate stays here, but can no longer be opened." }
     })
 }

@@ -99,8 +99,9 @@ impl Field {
                 }
             },
             Control::Area => html! {
+                // Browsers drop one line break after the opening tag.
                 textarea id=(id) name=(self.name) rows="4" required[self.is_required]
-                    aria-describedby=[described] aria-invalid=[invalid] { (self.value) }
+                    aria-describedby=[described] aria-invalid=[invalid] { "\n" (self.value) }
             },
             Control::Text | Control::Number | Control::Typed(_) => html! {
                 input type=(kind) id=(id) name=(self.name) required[self.is_required] list=[list.as_deref()]

@@ -139,9 +139,9 @@ pub(crate) async fn attribute_again(
     let mut fresh = order.clone();
     let present = (order.affiliate_id, order.attributed_by, order.click.as_ref().map(|it| it.click));
     let credit = judge(draft, &dossier, &mut fresh, &evidence)?;
-    let Some(credit) =
-        credit.filter(|credit| learns_email || (Some(credit.affiliate_id), Some(credit.by), credit.click) != present)
-    else {
+    let Some(credit) = credit.filter(|credit| {
+        learns_email || (Some(credit.affiliate_id), Some(credit.by), credit.click) != present
+    }) else {
         return Ok(());
     };
     if fresh.coupon.is_none() {

@@ -83,7 +83,10 @@ impl Rows {
             ImportKind::Affiliates => {
                 let rows = import::affiliates(file, cx.input_context())?.into_iter();
                 let mut rows: Vec<_> = rows
-                    .map(|Row { line, value }| Row { line, value: value.and_then(|row| affiliate(line, row)) })
+                    .map(|Row { line, value }| Row {
+                        line,
+                        value: value.and_then(|row| affiliate(line, row)),
+                    })
                     .collect();
                 spare_later_codes(&mut rows);
                 rows
@@ -140,7 +143,8 @@ impl Rows {
 
 /// A tracking id that is made from a name must not take a code that a later row brings with it.
 fn spare_later_codes(rows: &mut [Row<Content>]) {
-    let unnumbered = |code: &str| code.trim_end_matches(|c: char| c.is_ascii_digit() || c == '-').to_lowercase();
+    let unnumbered =
+        |code: &str| code.trim_end_matches(|c: char| c.is_ascii_digit() || c == '-').to_lowercase();
     let mut later = HashSet::new();
     for row in rows.iter_mut().rev() {
         let Ok(Content::Affiliate(row)) = &mut row.value else { continue };

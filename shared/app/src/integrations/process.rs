@@ -160,7 +160,14 @@ async fn derive(
     let mut order = match old.clone() {
         None => conversions::draft_order(cx, draft, cx.next_id().await?, &conversion).await?,
         Some(mut order) => {
-            conversions::attribute_again(cx, draft, &mut order, &conversion.claims, &conversion.sale.customer).await?;
+            conversions::attribute_again(
+                cx,
+                draft,
+                &mut order,
+                &conversion.claims,
+                &conversion.sale.customer,
+            )
+            .await?;
             order
         }
     };

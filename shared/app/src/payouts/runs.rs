@@ -159,6 +159,15 @@ pub async fn complete_run(
 ) -> Result<Run> {
     let run = get_run(cx, run_id).await?;
     run.check_made()?;
+    // A mistyped id would mark paid the very payout that it was meant to hold back.
+    let mut strays = completion.except_ids.clone();
+    for ids in completion.except_ids.chunks(1000) {
+        let held = cx.table().get_all(ids.iter().map(|id| keys::payout(cx.t, *id)).collect()).await?;
+        strays.retain(|id| !held.iter().any(|payout| payout.id == *id && payout.run_id == Some(run_id)));
+    }
+    if let Some(id) = strays.first() {
+        return Err(Denial::invalid("except_ids", format!("Payout {id} is not in this run.")).into());
+    }
     start(cx, Task::CompleteRun(RunCompletion { run_id, ..completion })).await?;
     Ok(run)
 }

@@ -10,6 +10,6 @@ mod tiers;
 pub use self::exchange::{Exchange, RateMissing};
 pub use self::flow::{Condition, ConditionField, Flow, FlowEvent, Operator};
 pub use self::link_rule::{LinkRule, LinkRules, RuleStatus};
-pub use self::pricing::{Price, PricingFacts, Source, price};
+pub use self::pricing::{Price, PricingFacts, Source, price, tells_of_losing_flow};
 pub use self::terms::{Group, Product, Terms, TermsKind};
 pub use self::tiers::{AmountTier, CountTier, ProgramCommission, ProgramCommissionKind, place_tier};

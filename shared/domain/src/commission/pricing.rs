@@ -72,6 +72,13 @@ struct Choice {
     link_rule: Option<(LinkId, RuleId)>,
 }
 
+const MORE_FLOWS: &str = "more flow(s) do not apply";
+
+/// A flow that lost may be another affiliate's deal, so the portal leaves these steps out.
+pub fn tells_of_losing_flow(step: &str) -> bool {
+    step.starts_with("Flow \"") && step.contains("\" does not apply: ") || step.contains(MORE_FLOWS)
+}
+
 /// A line item, or the whole order if it has none.
 struct Line {
     share: Exact,
@@ -170,12 +177,12 @@ impl Pricer<'_> {
     /// Shares out the base. An ineligible product's line gets none of it.
     fn lines(&mut self) -> Vec<Line> {
         let (sale, currency) = (self.sale, self.sale.currency);
-        self.steps.push(format!(
-            "The base is the subtotal of {} less the discount of {}: {}. Tax and shipping earn nothing.",
-            currency.show(sale.subtotal),
-            currency.show(sale.discount_applied),
-            currency.show(sale.base()),
-        ));
+        let mut base = format!("The base is the subtotal of {}", currency.show(sale.subtotal));
+        if !sale.discount_applied.is_zero() {
+            let (discount, rest) = (currency.show(sale.discount_applied), currency.show(sale.base()));
+            base += &format!(" less the discount of {discount}: {rest}");
+        }
+        self.steps.push(format!("{base}. Tax and shipping earn nothing."));
         let line = |share, quantity, own_terms| Line { share, quantity, own_terms, earned: Exact::default() };
         if sale.line_items.is_empty() {
             return vec![line(Exact::of(sale.base()), 1, None)];
@@ -193,8 +200,10 @@ impl Pricer<'_> {
         }
         if dropped > 0 {
             let share = show(currency, &dropped_share);
-            self.steps
-                .push(format!("{dropped} item(s) are not eligible, so their share of {share} drops out."));
+            self.steps.push(match dropped {
+                1 => format!("1 item is not eligible, so its share of {share} drops out."),
+                _ => format!("{dropped} items are not eligible, so their share of {share} drops out."),
+            });
         }
         lines
     }
@@ -301,7 +310,7 @@ impl Pricer<'_> {
                 break;
             }
         }
-        self.tell(losers, "more flow(s) do not apply");
+        self.tell(losers, MORE_FLOWS);
         let terms = |flow: &super::Flow| flow.terms(facts.config.currency);
         Ok(winner
             .map(|flow| self.choose(Source::Flow, terms(flow), format!("Flow \"{}\" applies.", flow.name))))

@@ -77,7 +77,8 @@ fn utf8_or_western(file: &[u8]) -> Result<String, Denial> {
 /// Western text holds neither four accents in a row, as Cyrillic, Greek and Chinese would give, nor
 /// the marks and mid-word capitals that a Mac's or DOS's accents turn into.
 fn is_not_western(line: &[u8]) -> bool {
-    let is_mark = |byte: &u8| matches!(byte, 0x81..=0x83 | 0x86..=0x89 | 0x8D | 0x8F | 0x90 | 0x98 | 0x9D | 0x9F);
+    let is_mark =
+        |byte: &u8| matches!(byte, 0x81..=0x83 | 0x86..=0x89 | 0x8D | 0x8F | 0x90 | 0x98 | 0x9D | 0x9F);
     line.iter().any(is_mark)
         || line.windows(2).any(|pair| pair[0].is_ascii_lowercase() && matches!(pair[1], 0x8A | 0x8C | 0x8E))
         || line.windows(4).any(|run| run.iter().all(|byte| *byte > 0xA0))
