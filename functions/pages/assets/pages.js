@@ -84,7 +84,12 @@
       wait = Math.min(wait * 1.1, SLOWEST_POLL_MILLISECONDS);
       try {
         const fresh = await fetchLiveBlock();
+        const hadFocus = block.contains(document.activeElement);
         if (fresh) block.replaceWith(fresh);
+        if (fresh && hadFocus) {
+          fresh.tabIndex = -1;
+          fresh.focus({ preventScroll: true });
+        }
         block = fresh;
         enhance();
       } catch {
