@@ -40,7 +40,7 @@ async fn an_explanation_tells_what_lost_what_won_and_the_arithmetic() {
             "The click at 2026-01-01 00:00:00 UTC is outside the 30-day window",
             "The latest click in the window, at 2026-04-10 00:00:00 UTC, belongs to affiliate 1.",
             "the subtotal of 120.00 USD less the discount of 20.00 USD: 100.00 USD",
-            "their share of about 33.333333 USD drops out",
+            "its share of about 33.333333 USD drops out",
             "Link rule \"Launch\" does not apply: it had expired.",
             "Flow \"Bonus\" does not apply: its condition on provider is not met.",
             "The commission of the program \"default\" applies.",

@@ -58,7 +58,7 @@ async fn a_flows_amounts_are_typed_in_whole_units_of_the_currency() {
 
         let flow =
             json!({"action_value": minor, "active": true, "conditions": [{"op": "gt", "value": minor}]});
-        assert_has(&shop.get("/api/v1/flows").await.json, json!([flow]));
+        assert_has(&shop.get("/api/v1/flows").await.json["data"], json!([flow]));
     }
 }
 

@@ -37,7 +37,7 @@ impl Stocked {
             assert!(answer.status < 300, "{path}: {}", answer.text);
         }
         app.settle().await;
-        let flow_id = shop.get("/api/v1/flows").await.json[0]["id"].as_str().unwrap().into();
+        let flow_id = shop.get("/api/v1/flows").await.json["data"][0]["id"].as_str().unwrap().into();
         Self { merchant: Browser::merchant(&shop).await, app, shop, jane, flow_id }
     }
 
