@@ -370,7 +370,6 @@ Resources:
                 - dynamodb:PutItem
                 - dynamodb:UpdateItem
                 - dynamodb:DeleteItem
-                - dynamodb:ConditionCheckItem
               Resource: [!GetAtt Table.Arn]
             - Effect: Allow
               Action: [dynamodb:Query]
@@ -437,8 +436,6 @@ Resources:
               Action: [sqs:SendMessage]
               Resource:
                 - !GetAtt ChangesQueue.Arn
-                - !GetAtt JobsQueue.Arn
-                - !GetAtt NoticesQueue.Arn
                 - !GetAtt BatchesQueue.Arn
             - Effect: Allow
               Action: [secretsmanager:GetSecretValue]
@@ -485,14 +482,13 @@ Resources:
                 - dynamodb:PutItem
                 - dynamodb:UpdateItem
                 - dynamodb:DeleteItem
-                - dynamodb:ConditionCheckItem
               Resource: [!GetAtt Table.Arn]
             - Effect: Allow
               Action: [dynamodb:Query]
               Resource: [!GetAtt Table.Arn, !Sub "${Table.Arn}/index/*"]
             - Effect: Allow
               Action: [sqs:SendMessage]
-              Resource: [!GetAtt ChangesQueue.Arn, !GetAtt JobsQueue.Arn, !GetAtt NoticesQueue.Arn]
+              Resource: [!GetAtt ChangesQueue.Arn, !GetAtt JobsQueue.Arn]
             - Effect: Allow
               Action: [secretsmanager:GetSecretValue]
               Resource: [!Ref RootSecret]
@@ -544,14 +540,13 @@ Resources:
                 - dynamodb:PutItem
                 - dynamodb:UpdateItem
                 - dynamodb:DeleteItem
-                - dynamodb:ConditionCheckItem
               Resource: [!GetAtt Table.Arn]
             - Effect: Allow
               Action: [dynamodb:Query]
               Resource: [!GetAtt Table.Arn, !Sub "${Table.Arn}/index/*"]
             - Effect: Allow
               Action: [sqs:SendMessage]
-              Resource: [!GetAtt ChangesQueue.Arn, !GetAtt JobsQueue.Arn, !GetAtt NoticesQueue.Arn]
+              Resource: [!GetAtt JobsQueue.Arn, !GetAtt NoticesQueue.Arn]
             - Effect: Allow
               Action: [secretsmanager:GetSecretValue]
               Resource: [!Ref RootSecret]
@@ -590,7 +585,6 @@ Resources:
                 - dynamodb:BatchGetItem
                 - dynamodb:PutItem
                 - dynamodb:UpdateItem
-                - dynamodb:DeleteItem
                 - dynamodb:ConditionCheckItem
               Resource: [!GetAtt Table.Arn]
             - Effect: Allow
@@ -650,7 +644,6 @@ Resources:
                 - dynamodb:BatchGetItem
                 - dynamodb:PutItem
                 - dynamodb:UpdateItem
-                - dynamodb:DeleteItem
                 - dynamodb:ConditionCheckItem
               Resource: [!GetAtt Table.Arn]
             - Effect: Allow
@@ -688,7 +681,6 @@ Resources:
                 - dynamodb:BatchGetItem
                 - dynamodb:PutItem
                 - dynamodb:UpdateItem
-                - dynamodb:DeleteItem
                 - dynamodb:ConditionCheckItem
               Resource: [!GetAtt Table.Arn]
             - Effect: Allow
@@ -869,8 +861,6 @@ Resources:
                 - dynamodb:BatchGetItem
                 - dynamodb:PutItem
                 - dynamodb:UpdateItem
-                - dynamodb:DeleteItem
-                - dynamodb:ConditionCheckItem
               Resource: [!GetAtt Table.Arn]
             - Effect: Allow
               Action: [secretsmanager:GetSecretValue]
@@ -901,10 +891,8 @@ Resources:
               Action:
                 - dynamodb:GetItem
                 - dynamodb:BatchGetItem
-                - dynamodb:PutItem
                 - dynamodb:UpdateItem
                 - dynamodb:DeleteItem
-                - dynamodb:ConditionCheckItem
               Resource: [!GetAtt Table.Arn]
             - Effect: Allow
               Action: [secretsmanager:GetSecretValue]
@@ -937,17 +925,13 @@ Resources:
                 - dynamodb:BatchGetItem
                 - dynamodb:PutItem
                 - dynamodb:UpdateItem
-                - dynamodb:DeleteItem
-                - dynamodb:ConditionCheckItem
               Resource: [!GetAtt Table.Arn]
             - Effect: Allow
               Action: [dynamodb:Query]
-              Resource: [!GetAtt Table.Arn, !Sub "${Table.Arn}/index/*"]
+              Resource: [!GetAtt Table.Arn]
             - Effect: Allow
               Action: [sqs:SendMessage]
               Resource:
-                - !GetAtt ChangesQueue.Arn
-                - !GetAtt JobsQueue.Arn
                 - !GetAtt NoticesQueue.Arn
                 - !GetAtt LinksQueue.Arn
             - Effect: Allow
@@ -980,15 +964,13 @@ Resources:
                 - dynamodb:BatchGetItem
                 - dynamodb:PutItem
                 - dynamodb:UpdateItem
-                - dynamodb:DeleteItem
-                - dynamodb:ConditionCheckItem
               Resource: [!GetAtt Table.Arn]
             - Effect: Allow
               Action: [dynamodb:Query]
-              Resource: [!GetAtt Table.Arn, !Sub "${Table.Arn}/index/*"]
+              Resource: [!GetAtt Table.Arn]
             - Effect: Allow
               Action: [sqs:SendMessage]
-              Resource: [!GetAtt ChangesQueue.Arn, !GetAtt JobsQueue.Arn, !GetAtt NoticesQueue.Arn]
+              Resource: [!GetAtt ChangesQueue.Arn, !GetAtt NoticesQueue.Arn]
             - Effect: Allow
               Action: [secretsmanager:GetSecretValue]
               Resource: [!Ref RootSecret]
@@ -1065,14 +1047,13 @@ Resources:
                 - dynamodb:PutItem
                 - dynamodb:UpdateItem
                 - dynamodb:DeleteItem
-                - dynamodb:ConditionCheckItem
               Resource: [!GetAtt Table.Arn]
             - Effect: Allow
               Action: [dynamodb:Query]
               Resource: [!GetAtt Table.Arn, !Sub "${Table.Arn}/index/*"]
             - Effect: Allow
               Action: [sqs:SendMessage]
-              Resource: [!GetAtt ChangesQueue.Arn, !GetAtt JobsQueue.Arn, !GetAtt NoticesQueue.Arn]
+              Resource: [!GetAtt NoticesQueue.Arn]
             - Effect: Allow
               Action: [secretsmanager:GetSecretValue]
               Resource: [!Ref RootSecret]
@@ -1100,7 +1081,7 @@ Resources:
       Policies:
         - Statement:
             - Effect: Allow
-              Action: [dynamodb:GetItem, dynamodb:UpdateItem]
+              Action: [dynamodb:UpdateItem]
               Resource: [!GetAtt Table.Arn]
             - Effect: Allow
               Action: [dynamodb:Query]

@@ -1,5 +1,6 @@
 use serde_json::{Value, json};
 use tributary_app::businesses::{self, Credentials};
+use tributary_app::{Cx, Trace};
 use tributary_domain::business::{ApiKey, Permission};
 use tributary_domain::names::Named;
 
@@ -22,9 +23,11 @@ pub enum Command {
     },
     /// Revoke a key, and with it its tokens and sessions
     Revoke {
+        /// As `key list` shows it
         api_key: String,
+        /// [default: the business that has the key]
         #[arg(long, value_name = "SLUG")]
-        business: String,
+        business: Option<String>,
     },
 }
 
@@ -72,8 +75,23 @@ pub async fn run(command: Command, common: &Common) -> Result<()> {
             )
         }
         Command::Revoke { api_key, business } => {
-            let key = businesses::revoke_key(&operator::open(common, &business).await?, &api_key).await?;
+            let cx = match business {
+                Some(slug) => operator::open(common, &slug).await?,
+                None => owner(common, api_key.trim()).await?,
+            };
+            let key = businesses::revoke_key(&cx, &api_key).await?;
             common.print(&view(&key), line(&key))
         }
     }
+}
+
+async fn owner(common: &Common, api_key: &str) -> Result<Cx> {
+    let app = operator::connect(common).await?;
+    for business in businesses::list(&app).await? {
+        let cx = app.open(business.id, Trace::fresh()).await?;
+        if businesses::list_keys(&cx).await?.iter().any(|key| key.id == api_key) {
+            return Ok(cx);
+        }
+    }
+    Err(format!("no business has the key {}.", api_key.escape_debug()).into())
 }

@@ -40,7 +40,9 @@ async fn businesses_and_keys_are_created_listed_and_revoked() {
             && !keys.to_string().contains("secret"),
         "{keys}"
     );
+    assert!(run(dir, &format!("key revoke {}", made["api_key"].as_str().unwrap()))["revoked_at"].is_string());
     for (arguments, cause) in [
+        ("key revoke tk_none", "no business has the key tk_none"),
         ("business create --name Kiosk", "already exists"),
         ("business create --name Other --currency XYZ", "ISO 4217"),
         ("key list --business nobody", "no business \"nobody\""),
