@@ -5,6 +5,8 @@ mod bulk;
 mod cost;
 #[path = "../../tests/lambda/host.rs"]
 mod host;
+#[path = "../../tests/http_client.rs"]
+mod http_client;
 #[path = "../../tests/api/support/policy.rs"]
 mod policy;
 #[path = "../../tests/api/support/probe.rs"]

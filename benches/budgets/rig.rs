@@ -31,11 +31,7 @@ impl Rig {
         )
         .await
         .unwrap();
-        let http = reqwest::Client::builder()
-            .redirect(reqwest::redirect::Policy::none())
-            .no_proxy()
-            .build()
-            .unwrap();
+        let http = crate::http_client::client();
         let rig = Self { instance, cx, secret: credentials.api_secret, http };
         rig.call("PUT", "/v1/settings", json!({"commission_rate": 10})).await;
         rig

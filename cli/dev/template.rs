@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use serde_json::Value;
-use serde_norway::Value as Yaml;
+use yaml_serde::Value as Yaml;
 
 use crate::Result;
 
@@ -75,8 +75,8 @@ fn function(resource: &Value) -> Function {
 
 impl Template {
     pub fn embedded() -> Result<&'static Self> {
-        static TEMPLATE: LazyLock<Result<Template, serde_norway::Error>> = LazyLock::new(|| {
-            Ok(Template::read(&untagged(serde_norway::from_str(include_str!("../../template.yaml"))?)))
+        static TEMPLATE: LazyLock<Result<Template, yaml_serde::Error>> = LazyLock::new(|| {
+            Ok(Template::read(&untagged(yaml_serde::from_str(include_str!("../../template.yaml"))?)))
         });
         Ok(TEMPLATE.as_ref().map_err(|error| format!("template.yaml is not valid: {error}"))?)
     }

@@ -12,4 +12,5 @@ mod money;
 mod openapi;
 mod pages;
 mod platform;
+mod promises;
 mod simulation;

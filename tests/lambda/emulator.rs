@@ -36,15 +36,7 @@ impl Emulator {
 
     pub async fn invoke(&self, event: &Value) -> Value {
         let url = format!("http://{}/2015-03-31/functions/function/invocations", self.address);
-        let response = reqwest::Client::builder()
-            .no_proxy()
-            .build()
-            .unwrap()
-            .post(url)
-            .body(event.to_string())
-            .send()
-            .await
-            .unwrap();
+        let response = crate::http_client::client().post(url).body(event.to_string()).send().await.unwrap();
         let response: Value = serde_json::from_str(&response.text().await.unwrap()).unwrap();
         assert!(response.get("errorType").is_none(), "{response}");
         response

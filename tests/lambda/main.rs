@@ -4,6 +4,8 @@
 
 mod emulator;
 mod host;
+#[path = "../http_client.rs"]
+mod http_client;
 
 use std::sync::Arc;
 

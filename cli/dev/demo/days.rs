@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
 use tributary_app::orders::{self, Verdict};
 use tributary_app::payouts::{self, Completion, PayoutFilter};
@@ -69,7 +69,7 @@ impl Season {
     fn sale(&mut self, rank: usize, click_id: String) -> Result<Value> {
         self.orders += 1;
         let (mut items, mut subtotal, lines) = (Vec::new(), Decimal::ZERO, self.random.random_range(1..=3));
-        for (product_id, name, price) in PRODUCTS.choose_multiple(&mut self.random, lines) {
+        for (product_id, name, price) in PRODUCTS.sample(&mut self.random, lines) {
             subtotal += price.parse::<Decimal>()?;
             items.push(json!({"product_id": product_id, "name": name, "price": price}));
         }

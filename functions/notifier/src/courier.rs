@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use reqwest::dns::{Addrs, Name, Resolve, Resolving};
+use rustls::{ClientConfig, RootCertStore};
 use tributary_app::webhooks::{Answer, Post};
 use tributary_domain::webhook::Reach;
 
@@ -26,6 +27,12 @@ impl Resolve for GuardedResolver {
     }
 }
 
+#[expect(deprecated, reason = "ring serves the SDK too, and rustls's other provider starts slowly on Lambda")]
+fn tls() -> ClientConfig {
+    let roots = RootCertStore { roots: webpki_roots::TLS_SERVER_ROOTS.to_vec() };
+    ClientConfig::builder().with_root_certificates(roots).with_no_client_auth()
+}
+
 fn client(reach: Reach) -> Result<&'static reqwest::Client, String> {
     static CLIENTS: [OnceLock<Result<reqwest::Client, String>>; 2] = [OnceLock::new(), OnceLock::new()];
     let build = || {
@@ -34,6 +41,7 @@ fn client(reach: Reach) -> Result<&'static reqwest::Client, String> {
         let builder =
             builder.redirect(reqwest::redirect::Policy::none()).timeout(PATIENCE).pool_max_idle_per_host(0);
         builder
+            .tls_backend_preconfigured(tls())
             .user_agent(concat!("Tributary/", env!("CARGO_PKG_VERSION")))
             .build()
             .map_err(|error| error.to_string())

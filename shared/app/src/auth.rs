@@ -2,7 +2,6 @@
 //!
 //! Both carry a MAC, so a forgery is refused before any read and cannot spend a key's rate limit.
 
-use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
 use serde::{Deserialize, Serialize};
 use tributary_domain::business::{ApiKey, Permission};
 use tributary_domain::denial::Denial;
@@ -12,7 +11,7 @@ use tributary_store::{Found, keys};
 
 use crate::secrets::KEY_ID;
 use crate::throttle::{self, Allowance, RateGroup};
-use crate::{App, Cx, Error, Result, Trace, random_text};
+use crate::{App, Cx, Result, Trace, jwt, random_text};
 
 const SECRET_PREFIX: &str = "ts_";
 const INVALID: Denial = Denial::Unauthorized("The credential is invalid, expired or revoked.");
@@ -69,14 +68,8 @@ fn read_secret(app: &App, secret: &str) -> Option<Credential> {
 }
 
 fn read_token(app: &App, token: &str) -> Option<Credential> {
-    let business = BusinessId(
-        jsonwebtoken::decode_header(token).ok()?.kid?.strip_prefix(&format!("{KEY_ID}."))?.parse().ok()?,
-    );
-    // Expiry is checked against the application's clock, not the library's.
-    let mut validation = Validation::new(Algorithm::HS256);
-    validation.validate_exp = false;
-    let key = DecodingKey::from_secret(app.secrets.of(business).key("access token").as_ref());
-    let claims: Claims = jsonwebtoken::decode(token, &key, &validation).ok()?.claims;
+    let business = BusinessId(jwt::key_id(token)?.strip_prefix(&format!("{KEY_ID}."))?.parse().ok()?);
+    let claims: Claims = jwt::read(token, app.secrets.of(business).key("access token").as_ref())?;
     (claims.exp > app.now().seconds()).then_some(Credential {
         business,
         key_id: claims.sub,
@@ -132,8 +125,6 @@ pub async fn exchange(
     let now = cx.now().seconds();
     let scope = scopes.iter().map(Permission::to_string).collect::<Vec<_>>().join(" ");
     let claims = Claims { sub: api_key.into(), iat: now, exp: now + limits::TOKEN_SECONDS, scope };
-    let header =
-        Header { kid: Some(format!("{KEY_ID}.{}", cx.business.id)), ..Header::new(Algorithm::HS256) };
-    let key = EncodingKey::from_secret(cx.keyring().key("access token").as_ref());
-    Ok((jsonwebtoken::encode(&header, &claims, &key).map_err(Error::fault)?, scopes))
+    let key = cx.keyring().key("access token");
+    Ok((jwt::write(format!("{KEY_ID}.{}", cx.business.id), key.as_ref(), &claims)?, scopes))
 }

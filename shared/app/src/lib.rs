@@ -6,6 +6,7 @@ mod config;
 mod cx;
 mod id_pool;
 mod idempotency;
+mod jwt;
 mod secrets;
 
 pub mod affiliates;

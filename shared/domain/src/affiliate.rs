@@ -97,7 +97,7 @@ impl AffiliateInput {
         f.nullable("company_name", text(100), &mut profile.company_name);
         let country = trimmed(limits::TEXT_CHARS).map(|code| code.to_ascii_uppercase()).check(
             // Kosovo's code is in common use, though ISO has only reserved it.
-            |code| code == "XK" || isocountry::CountryCode::for_alpha2(code).is_ok(),
+            |code| code == "XK" || code.parse::<iso_currency::Country>().is_ok(),
             "must be a 2-letter ISO country code",
         );
         f.nullable("country_code", country, &mut profile.country_code);

@@ -13,7 +13,7 @@ async fn run(shop: &Shop, request: &str) {
     let answer = shop.send(method, path, body.trim()).await;
 
     assert!(matches!(answer.status, 200 | 201), "{request}\n{}", answer.text);
-    assert_has(answer.json.get("data").unwrap_or(&answer.json), serde_json::from_str(expected).unwrap());
+    assert_has(answer.json.get("data").unwrap_or(&answer.json), json::exact(expected));
 }
 
 #[tokio::test]

@@ -43,7 +43,7 @@ async fn answer(
     headers: HeaderMap,
     body: String,
 ) -> (StatusCode, [(&'static str, &'static str); 1]) {
-    let json = serde_json::from_str(&body).unwrap_or_default();
+    let json = json::exact(&body);
     inbox.requests.lock().unwrap().push(Received { headers, body, json });
     inbox.arrived.notify_one();
     drop(inbox.gate.read().await);

@@ -24,7 +24,7 @@ async fn answers(client: &Client, app: &TestApp) -> Value {
     let mut answers = json!({});
     for read in READS.split_whitespace() {
         let text = client.get(read).await.is(200).text.replace(&app.instance.addresses.url, "");
-        answers[read] = serde_json::from_str(&text).unwrap();
+        answers[read] = json::exact(&text);
         answers[read].get_mut("data").and_then(Value::as_object_mut).map(|data| data.remove("as_of"));
     }
     answers
@@ -126,7 +126,7 @@ async fn the_dump_of_each_format_opens_whole() {
     for format in 1..=FORMAT {
         let (app, dump) = (TestApp::start().await, std::fs::read_to_string(path(format)).unwrap());
         let (head, items) = dump.split_once('\n').unwrap();
-        let head: Value = serde_json::from_str(head).unwrap();
+        let head = json::exact(head);
         for line in items.lines() {
             let item: Item = serde_json::from_str::<serde_dynamo::Item>(line).unwrap().into();
             app.dynamodb().put_item().table_name(app.table()).set_item(Some(item)).send().await.unwrap();

@@ -12,7 +12,7 @@ mod world;
 
 use futures::future::join_all;
 use rand::rngs::StdRng;
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 
 use self::world::World;
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use rand::Rng;
+use rand::RngExt;
 use rand::rngs::StdRng;
 use rand::seq::IteratorRandom;
 
@@ -78,7 +78,7 @@ fn pick(dice: &mut StdRng, world: &World) -> Option<Action> {
             let amount = dice.random_range(1..=order.total);
             change(OrderVerb::Refund(dice.random(), dice.random_ratio(4, 5).then_some(amount)))
         }
-        11 => Action::ApproveAll(latest().map(|(id, _)| *id).choose_multiple(dice, 3)),
+        11 => Action::ApproveAll(latest().map(|(id, _)| *id).sample(dice, 3)),
         12 => Action::ListPending,
         13..15 => {
             let sign = if dice.random_ratio(1, 4) { -1 } else { 1 };

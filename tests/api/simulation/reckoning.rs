@@ -92,7 +92,7 @@ async fn check_statements(world: &World, account: Account) {
 
 /// The reports' totals travelled through the queues.
 async fn check_totals(world: &World) {
-    let number = |cents: i64| serde_json::from_str::<Value>(&money(cents)).unwrap();
+    let number = |cents: i64| json::exact(&money(cents));
     for currency in CURRENCIES {
         let orders = || world.orders.values().filter(|order| order.currency == currency);
         let [pending, approved, ..] = sum(orders().map(Order::balance));

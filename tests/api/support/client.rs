@@ -23,11 +23,7 @@ pub struct Answer {
 
 impl Client {
     pub fn new(url: &str) -> Self {
-        let http = reqwest::Client::builder()
-            .redirect(reqwest::redirect::Policy::none())
-            .no_proxy()
-            .build()
-            .unwrap();
+        let http = super::http_client::client();
         Self { http, url: url.into(), headers: HeaderMap::new() }
     }
 
@@ -52,7 +48,7 @@ impl Client {
         let response = request.body(body.into()).send().await.unwrap();
         let (status, headers, text) =
             (response.status().as_u16(), response.headers().clone(), response.text().await.unwrap());
-        Answer { status, headers, json: serde_json::from_str(&text).unwrap_or_default(), text }
+        Answer { status, headers, json: super::json::exact(&text), text }
     }
 
     pub async fn get(&self, path: &str) -> Answer {
@@ -138,23 +134,4 @@ impl Answer {
             csv::ReaderBuilder::new().has_headers(false).flexible(true).from_reader(self.text.as_bytes());
         reader.records().map(|record| record.unwrap().iter().map(Into::into).collect()).collect()
     }
-}
-
-fn holds(actual: &Value, expected: &Value) -> bool {
-    match (actual, expected) {
-        (Value::Object(actual), Value::Object(expected)) => {
-            expected.iter().all(|(name, field)| actual.get(name).is_some_and(|own| holds(own, field)))
-        }
-        (Value::Array(actual), Value::Array(expected)) => {
-            actual.len() == expected.len() && actual.iter().zip(expected).all(|(own, item)| holds(own, item))
-        }
-        (Value::Number(actual), Value::Number(expected)) => actual.as_f64() == expected.as_f64(),
-        _ => actual == expected,
-    }
-}
-
-/// Objects may have more fields than are expected, arrays must be as long, and `7` equals `7.00`.
-#[track_caller]
-pub fn assert_has(actual: &Value, expected: Value) {
-    assert!(holds(actual, &expected), "expected {expected:#}\nin {actual:#}");
 }

@@ -1,6 +1,9 @@
 //! A whole instance for each test, with a clock that the test moves and queues that it drains.
 
 mod client;
+#[path = "../../http_client.rs"]
+mod http_client;
+pub mod json;
 mod personas;
 mod policy;
 mod probe;
@@ -16,7 +19,8 @@ use tributary_domain::config::Platform;
 use tributary_domain::input::{Context, Form};
 pub use tributary_domain::time::{TimeDelta, Timestamp};
 
-pub use self::client::{Answer, Client, assert_has};
+pub use self::client::{Answer, Client};
+pub use self::json::assert_has;
 pub use self::personas::{Affiliate, BROWSER, Link, Shop};
 pub use self::probe::{Call, Fault, Probe};
 
