@@ -1,9 +1,10 @@
 //! Connects an operator's command to the running local instance or to a deployed table.
 
-use tributary_app::mail::Postage;
-use tributary_app::{App, Cx, Error, Host, Pace, Secrets, Trace, lambda, system_clock};
+use tributary_app::runtime::lambda;
+use tributary_app::runtime::mail_transport::MailTransport;
+use tributary_app::{App, Cx, Error, Host, Pace, Secrets, Trace, system_clock};
 use tributary_domain::denial::Denial;
-use tributary_domain::webhook::Reach;
+use tributary_domain::integrations::Reach;
 use tributary_store::{Connection, Queues, Table};
 
 use crate::{Common, Result, data_dir};
@@ -41,7 +42,7 @@ pub async fn connect(common: &Common) -> Result<App> {
         url: None,
         pace,
         reach: Reach::Public,
-        postage: Postage::Dropped,
+        postage: MailTransport::Dropped,
     }))
 }
 

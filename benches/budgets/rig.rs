@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 use futures::StreamExt;
 use serde_json::{Value, json};
 use tributary::dev::{Instance, Options};
-use tributary_app::{Cx, businesses};
+use tributary_app::Cx;
+use tributary_app::accounts::businesses;
 use tributary_domain::input::{Context, Form};
 
 /// How many requests are in flight at once.

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use serde_json::{Value, json};
 use tributary::dev::Options;
-use tributary_app::audit;
+use tributary_app::reports::audit;
 use tributary_domain::time::TimeDelta;
 
 use crate::host;

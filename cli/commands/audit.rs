@@ -1,6 +1,6 @@
 use std::process::ExitCode;
 
-use tributary_app::audit::{self, Difference};
+use tributary_app::reports::audit::{self, Difference};
 
 use crate::{Common, Result, operator};
 

@@ -1,6 +1,6 @@
 use serde_json::{Value, json};
-use tributary_app::businesses;
-use tributary_domain::business::Business;
+use tributary_app::accounts::businesses;
+use tributary_domain::accounts::Business;
 use tributary_domain::input::{Context, Form};
 
 use crate::{Common, Result, operator};

@@ -2,10 +2,10 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use tributary_app::imports::{self, ImportState};
+use tributary_app::integrations::imports::{self, ImportState};
 use tributary_app::jobs;
-use tributary_domain::import::ImportKind;
-use tributary_domain::job::{Job, Task};
+use tributary_domain::integrations::import::ImportKind;
+use tributary_domain::jobs::{Job, Task};
 use tributary_domain::limits;
 use tributary_domain::names::Named;
 

@@ -1,7 +1,8 @@
 use serde_json::{Value, json};
-use tributary_app::businesses::{self, Credentials};
+use tributary_app::accounts::api_keys::Credentials;
+use tributary_app::accounts::{api_keys, businesses};
 use tributary_app::{Cx, Trace};
-use tributary_domain::business::{ApiKey, Permission};
+use tributary_domain::accounts::{ApiKey, Permission};
 use tributary_domain::names::Named;
 
 use crate::{Common, Result, operator};
@@ -63,12 +64,11 @@ pub async fn run(command: Command, common: &Common) -> Result<()> {
     match command {
         Command::Create { business, scopes } => {
             let scopes = if scopes.is_empty() { Permission::ALL.to_vec() } else { scopes };
-            let credentials =
-                businesses::create_key(&operator::open(common, &business).await?, scopes).await?;
+            let credentials = api_keys::create(&operator::open(common, &business).await?, scopes).await?;
             common.print(&credentials, show(&credentials))
         }
         Command::List { business } => {
-            let keys = businesses::list_keys(&operator::open(common, &business).await?).await?;
+            let keys = api_keys::list(&operator::open(common, &business).await?).await?;
             common.print(
                 &keys.iter().map(view).collect::<Vec<_>>(),
                 keys.iter().map(line).collect::<Vec<_>>().join("\n"),
@@ -79,7 +79,7 @@ pub async fn run(command: Command, common: &Common) -> Result<()> {
                 Some(slug) => operator::open(common, &slug).await?,
                 None => owner(common, api_key.trim()).await?,
             };
-            let key = businesses::revoke_key(&cx, &api_key).await?;
+            let key = api_keys::revoke(&cx, &api_key).await?;
             common.print(&view(&key), line(&key))
         }
     }
@@ -89,7 +89,7 @@ async fn owner(common: &Common, api_key: &str) -> Result<Cx> {
     let app = operator::connect(common).await?;
     for business in businesses::list(&app).await? {
         let cx = app.open(business.id, Trace::fresh()).await?;
-        if businesses::list_keys(&cx).await?.iter().any(|key| key.id == api_key) {
+        if api_keys::list(&cx).await?.iter().any(|key| key.id == api_key) {
             return Ok(cx);
         }
     }

@@ -3,7 +3,7 @@
 use futures::FutureExt;
 use futures::future::BoxFuture;
 use tributary_app::App;
-use tributary_app::worker::{SqsBatchResponse, SqsEvent};
+use tributary_app::runtime::worker::{SqsBatchResponse, SqsEvent};
 use tributary_web::{Request, Response, Route};
 
 pub fn serve(name: &str, app: App, request: Request) -> Option<BoxFuture<'static, Response>> {

@@ -6,11 +6,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use aws_sdk_dynamodb::config::SharedInterceptor;
-use tributary_app::mail::Postage;
-use tributary_app::worker::{SqsEvent, SqsMessage};
+use tributary_app::runtime::mail_transport::MailTransport;
+use tributary_app::runtime::worker::{SqsEvent, SqsMessage};
 use tributary_app::{App, Clock, Host, Pace, Secrets};
-use tributary_domain::config::Platform;
-use tributary_domain::webhook::Reach;
+use tributary_domain::commissions::Platform;
+use tributary_domain::integrations::Reach;
 use tributary_store::{Connection, Queues, Table};
 
 use super::listener::{Listener, Running};
@@ -32,7 +32,7 @@ pub struct Options {
     pub root_secret: String,
     pub clock: Clock,
     pub platform: Platform,
-    pub postage: Postage,
+    pub postage: MailTransport,
     /// With these, each function has clients and caches of its own, as it does on Lambda.
     pub interceptors: Option<Interceptors>,
 }
@@ -46,7 +46,7 @@ impl Options {
             root_secret: tributary_app::random_text(64),
             clock: tributary_app::system_clock(),
             platform: Platform::default(),
-            postage: Postage::Dropped,
+            postage: MailTransport::Dropped,
             interceptors: None,
         }
     }
@@ -70,17 +70,17 @@ impl Instance {
     /// Serves requests at once. Nothing reads the queues until [`Self::run_workers`] or [`Self::settle`].
     pub async fn start(options: Options) -> Result<Arc<Self>> {
         let template = Template::embedded()?;
-        let (front, table_door, queue_door) =
+        let (front, table_listener, queue_listener) =
             (Listener::bind(options.port).await?, Listener::bind(0).await?, Listener::bind(0).await?);
         let addresses = Addresses {
             url: front.url(),
-            dynamodb_endpoint: table_door.url(),
-            sqs_endpoint: queue_door.url(),
+            dynamodb_endpoint: table_listener.url(),
+            sqs_endpoint: queue_listener.url(),
             table: TABLE.into(),
         };
         let (database, sqs) = (
             dynamodb::open(options.database.as_deref(), TABLE, &template.table)?,
-            Engine::new(queue_door.port),
+            Engine::new(queue_listener.port),
         );
         let mut queues = BTreeMap::new();
         for settings in &template.queues {
@@ -113,7 +113,7 @@ impl Instance {
                 .map(|function| (function.name.clone(), app_of(&function.name)))
                 .collect::<BTreeMap<_, _>>(),
         );
-        let _engines = [dynamodb::serve(table_door, database.clone()), sqs.serve(queue_door)];
+        let _engines = [dynamodb::serve(table_listener, database.clone()), sqs.serve(queue_listener)];
         let gateway = gateway::serve(front, template, apps.clone());
         Ok(Arc::new(Self {
             addresses,

@@ -13,10 +13,12 @@ pub mod template;
 use std::sync::Arc;
 
 use serde_json::json;
-use tributary_app::businesses::{self, Credentials};
-use tributary_app::mail::{Letter, Postage};
-use tributary_app::{App, Cx, Trace, affiliates, lambda, logs, sessions, system_clock};
-use tributary_domain::business::Business;
+use tributary_app::accounts::api_keys::Credentials;
+use tributary_app::accounts::{api_keys, businesses, sessions};
+use tributary_app::runtime::mail_transport::{Letter, MailTransport};
+use tributary_app::runtime::{lambda, logs};
+use tributary_app::{App, Cx, Trace, affiliates, system_clock};
+use tributary_domain::accounts::Business;
 use tributary_domain::input::{Context, Form};
 
 pub use self::demo::fill as fill_with_demo;
@@ -52,7 +54,7 @@ pub(crate) async fn run(arguments: Arguments, common: &Common) -> Result<()> {
         database: (!arguments.memory).then(|| dir.database()),
         clock: system_clock(),
         platform: lambda::platform()?,
-        postage: Postage::from_environment().unwrap_or(Postage::Local(Arc::new(print_mail))),
+        postage: MailTransport::from_environment().unwrap_or(MailTransport::Local(Arc::new(print_mail))),
         interceptors: None,
     };
     let stop = stop_signal()?;
@@ -100,7 +102,7 @@ async fn first_business(app: &App) -> Result<(Cx, Option<Credentials>)> {
 }
 
 async fn greet(common: &Common, cx: &Cx, credentials: Option<Credentials>) -> Result<()> {
-    let keys = businesses::list_keys(cx).await?;
+    let keys = api_keys::list(cx).await?;
     let strongest =
         keys.iter().rev().filter(|key| key.revoked_at.is_none()).max_by_key(|key| key.scopes.len());
     let dashboard =

@@ -12,7 +12,7 @@ use rustack_sqs_http::dispatch::SqsHandler;
 use rustack_sqs_http::response::error_to_response;
 use rustack_sqs_http::router::resolve_operation;
 use serde_json::{Value, json};
-use tributary_app::worker::SqsMessage;
+use tributary_app::runtime::worker::SqsMessage;
 
 use super::listener::{Listener, Running};
 use super::template::QueueSettings;

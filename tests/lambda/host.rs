@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 use tributary::dev::Instance;
-use tributary_app::worker::SqsMessage;
+use tributary_app::runtime::worker::SqsMessage;
 
 /// Where `cargo lambda build` leaves a function.
 pub fn binary(name: &str) -> PathBuf {

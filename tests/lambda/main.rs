@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 use tributary::dev::{Instance, Options};
-use tributary_app::businesses;
+use tributary_app::accounts::businesses;
 use tributary_domain::input::{Context, Form};
 
 use self::emulator::Emulator;

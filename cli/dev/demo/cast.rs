@@ -1,9 +1,11 @@
 //! The demo's rules, products and affiliates. The affiliates are made-up publications.
 
 use serde_json::{Value, json};
-use tributary_app::links::rules;
-use tributary_app::{affiliates, flows, groups, links, products, programs, settings};
-use tributary_domain::affiliate::StatusAction;
+use tributary_app::accounts::settings;
+use tributary_app::affiliates::{self, groups};
+use tributary_app::commissions::{flows, products, programs};
+use tributary_app::tracking::links::{self, rules};
+use tributary_domain::affiliates::StatusAction;
 use tributary_domain::ids::AffiliateId;
 use tributary_domain::time::TimeDelta;
 

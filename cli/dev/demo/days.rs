@@ -6,11 +6,12 @@ use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
-use tributary_app::orders::{self, Verdict};
-use tributary_app::payouts::{self, Completion, PayoutFilter};
-use tributary_app::{clicks, conversions, jobs, ledger};
+use tributary_app::orders::{Verdict, conversions};
+use tributary_app::payouts::{Completion, PayoutFilter, ledger};
+use tributary_app::tracking::clicks;
+use tributary_app::{jobs, orders, payouts};
 use tributary_domain::Decimal;
-use tributary_domain::order::Order;
+use tributary_domain::orders::Order;
 use tributary_domain::time::{TimeDelta, Timestamp};
 
 use super::Stage;

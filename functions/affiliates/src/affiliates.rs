@@ -1,12 +1,12 @@
 use schemars::JsonSchema;
 use serde::Serialize;
-use tributary_app::affiliates::{self, AffiliateFilter, AffiliateStats};
-use tributary_app::listing::{Page, Paging};
-use tributary_app::throttle::RateGroup;
+use tributary_app::affiliates::{AffiliateFilter, AffiliateStats, erasure, portal};
+use tributary_app::runtime::paging::{Page, Paging};
+use tributary_app::runtime::throttle::RateGroup;
 use tributary_app::views::{AffiliateView, Expansion};
-use tributary_app::{Result, erasure, sessions};
-use tributary_domain::affiliate::{AffiliateInput, Registration, StatusAction};
-use tributary_domain::business::Permission::{AffiliatesRead, AffiliatesWrite};
+use tributary_app::{Result, affiliates};
+use tributary_domain::accounts::Permission::{AffiliatesRead, AffiliatesWrite};
+use tributary_domain::affiliates::{AffiliateInput, Registration, StatusAction};
 use tributary_domain::ids::JobId;
 use tributary_domain::input::{choice, comma_separated, email};
 use tributary_domain::inputs;
@@ -124,7 +124,7 @@ struct PortalLink {
 }
 
 async fn portal_link(call: Call, (): ()) -> Result<Data<PortalLink>> {
-    Ok(Data::new(PortalLink { url: sessions::invite(&call, call.id()?).await? }))
+    Ok(Data::new(PortalLink { url: portal::invite(&call, call.id()?).await? }))
 }
 
 #[derive(Serialize, JsonSchema)]

@@ -1,10 +1,11 @@
 use schemars::JsonSchema;
 use serde::Serialize;
-use tributary_app::listing::{Page, Paging};
+use tributary_app::affiliates::groups;
+use tributary_app::runtime::paging::{Page, Paging};
 use tributary_app::views::TermsView;
-use tributary_app::{Cx, Result, groups};
-use tributary_domain::business::Permission::{AffiliatesRead, AffiliatesWrite};
-use tributary_domain::commission::Group;
+use tributary_app::{Cx, Result};
+use tributary_domain::accounts::Permission::{AffiliatesRead, AffiliatesWrite};
+use tributary_domain::affiliates::Group;
 use tributary_domain::ids::GroupId;
 use tributary_domain::time::Timestamp;
 use tributary_web::{Body, Call, Created, Data, NoContent, Patch, Query, Route};

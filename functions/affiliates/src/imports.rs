@@ -1,8 +1,8 @@
 use tributary_app::Result;
-use tributary_app::imports::{self, ImportState};
-use tributary_domain::business::Permission::{AffiliatesRead, AffiliatesWrite};
-use tributary_domain::import::ImportKind;
+use tributary_app::integrations::imports::{self, ImportState};
+use tributary_domain::accounts::Permission::{AffiliatesRead, AffiliatesWrite};
 use tributary_domain::input::boolean;
+use tributary_domain::integrations::import::ImportKind;
 use tributary_domain::{inputs, limits};
 use tributary_web::{Accepted, Call, CsvFile, Data, Query, Route};
 

@@ -4,8 +4,9 @@ use std::sync::LazyLock;
 
 use schemars::JsonSchema;
 use serde::Serialize;
-use tributary_app::{App, Result, auth};
-use tributary_domain::business::Permission;
+use tributary_app::accounts::auth;
+use tributary_app::{App, Result};
+use tributary_domain::accounts::Permission;
 use tributary_domain::ids::BusinessId;
 use tributary_domain::input::trimmed;
 use tributary_domain::money::Currency;
@@ -60,7 +61,7 @@ struct Me {
 }
 
 async fn me(call: Call, (): ()) -> Result<Data<Me>> {
-    let auth::Caller { cx, scopes, .. } = call.caller;
+    let auth::Authenticated { cx, scopes, .. } = call.caller;
     let business = BusinessView {
         id: cx.business.id,
         slug: cx.business.slug,

@@ -3,8 +3,9 @@
 
 use std::sync::LazyLock;
 
-use tributary_app::worker::{self, Intake, SqsBatchResponse, SqsEvent};
-use tributary_app::{App, Work, clicks};
+use tributary_app::runtime::worker::{self, Intake, SqsBatchResponse, SqsEvent};
+use tributary_app::tracking::clicks;
+use tributary_app::{App, Work};
 
 /// Previewers and crawlers that the library's list lacks.
 const MORE_BOTS: &[&str] = &[

@@ -1,13 +1,14 @@
 use schemars::JsonSchema;
 use serde::Serialize;
-use tributary_app::{Result, flows};
-use tributary_domain::business::Permission::{SettingsRead, SettingsWrite};
-use tributary_domain::commission::{Condition, ConditionField, Flow, FlowEvent, Operator, TermsKind};
+use tributary_app::Result;
+use tributary_app::commissions::flows;
+use tributary_domain::accounts::Permission::{SettingsRead, SettingsWrite};
+use tributary_domain::affiliates::{DEFAULT_PROGRAM, TermsKind};
+use tributary_domain::commissions::{Condition, ConditionField, Flow, FlowEvent, Operator};
 use tributary_domain::denial::Denial;
 use tributary_domain::input::{Context, Form, identifier};
 use tributary_domain::inputs;
 use tributary_domain::money::{DecimalNumber, parse_decimal};
-use tributary_domain::program::DEFAULT_PROGRAM;
 use tributary_domain::time::Timestamp;
 use tributary_web::{Bare, Body, Call, Described, Extract, NoContent, Patch, Query, Request, Route};
 

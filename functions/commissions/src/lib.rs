@@ -7,11 +7,12 @@ mod programs;
 
 use std::sync::LazyLock;
 
-use tributary_app::throttle::RateGroup;
+use tributary_app::orders::conversions;
+use tributary_app::runtime::throttle::RateGroup;
 use tributary_app::views::OrderView;
-use tributary_app::{App, Result, conversions};
-use tributary_domain::business::Permission::OrdersRead;
-use tributary_domain::order::Preview;
+use tributary_app::{App, Result};
+use tributary_domain::accounts::Permission::OrdersRead;
+use tributary_domain::orders::Preview;
 use tributary_web::{Body, Call, Data, Request, Response, Route};
 
 pub static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {

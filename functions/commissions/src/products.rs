@@ -1,10 +1,11 @@
 use schemars::JsonSchema;
 use serde::Serialize;
-use tributary_app::listing::{Page, Paging};
+use tributary_app::commissions::products;
+use tributary_app::runtime::paging::{Page, Paging};
 use tributary_app::views::TermsView;
-use tributary_app::{Cx, Result, products};
-use tributary_domain::business::Permission::{SettingsRead, SettingsWrite};
-use tributary_domain::commission::Product;
+use tributary_app::{Cx, Result};
+use tributary_domain::accounts::Permission::{SettingsRead, SettingsWrite};
+use tributary_domain::commissions::Product;
 use tributary_domain::time::Timestamp;
 use tributary_web::{Body, Call, Data, NoContent, Query, Route};
 

@@ -2,12 +2,13 @@
 
 use schemars::JsonSchema;
 use serde::Serialize;
-use tributary_app::programs::ProgramStats;
-use tributary_domain::commission::{ProgramCommission, ProgramCommissionKind};
-use tributary_domain::coupon::DiscountKind;
+use tributary_app::reports::programs::ProgramStats;
+use tributary_domain::commissions::{
+    ClickModel, Program, ProgramCommission, ProgramCommissionKind, ProgramStatus, Recurring,
+};
 use tributary_domain::money::DecimalNumber;
-use tributary_domain::program::{ClickModel, Program, ProgramStatus, Recurring, RewardKind};
 use tributary_domain::time::Timestamp;
+use tributary_domain::tracking::{DiscountKind, RewardKind};
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]

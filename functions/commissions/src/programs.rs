@@ -1,11 +1,12 @@
-use tributary_app::programs::{self, ProgramStats};
-use tributary_app::totals::InCurrency;
-use tributary_app::{Cx, Result};
-use tributary_domain::business::Permission::{ReportsRead, SettingsRead, SettingsWrite};
+use tributary_app::commissions::programs;
+use tributary_app::reports::programs::ProgramStats;
+use tributary_app::runtime::totals::InCurrency;
+use tributary_app::{Cx, Result, reports};
+use tributary_domain::accounts::Permission::{ReportsRead, SettingsRead, SettingsWrite};
+use tributary_domain::commissions::{Program, ProgramStatus};
 use tributary_domain::input::choice;
 use tributary_domain::inputs;
-use tributary_domain::period::DayFilter;
-use tributary_domain::program::{Program, ProgramStatus};
+use tributary_domain::reports::DayFilter;
 use tributary_web::{Access, Bare, Body, Call, Patch, Query, Route};
 
 use crate::program_view::{ProgramView, PublicProgram};
@@ -33,7 +34,7 @@ inputs! {
 }
 
 async fn views(cx: &Cx, programs: Vec<Program>) -> Result<Vec<ProgramView>> {
-    let stats = programs::stats(cx, &programs, DayFilter::default(), cx.business.currency).await?;
+    let stats = reports::programs::stats(cx, &programs, DayFilter::default(), cx.business.currency).await?;
     Ok(programs.into_iter().zip(stats).map(|(program, stats)| ProgramView::new(program, stats)).collect())
 }
 
@@ -66,5 +67,5 @@ async fn stats(
     Query((days, InCurrency(currency))): Query<(DayFilter, InCurrency)>,
 ) -> Result<Bare<ProgramStats>> {
     let program = programs::get(&call, call.path.get("name")).await?;
-    Ok(Bare(programs::stats(&call, &[program], days, currency).await?.remove(0)))
+    Ok(Bare(reports::programs::stats(&call, &[program], days, currency).await?.remove(0)))
 }

@@ -1,8 +1,8 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 use tributary_app::Result;
-use tributary_app::integrations::{self, Hook};
-use tributary_domain::provider::Provider;
+use tributary_app::integrations::providers::{self, Hook};
+use tributary_domain::accounts::Provider;
 use tributary_web::{Data, OpenCall, Route};
 
 pub fn routes() -> Vec<Route> {
@@ -43,5 +43,5 @@ async fn receive(
         topic: topic.unwrap_or_default(),
         body: &request.body,
     };
-    Ok(Data::new(Stored { event_id: integrations::receive(&cx, hook).await?.id }))
+    Ok(Data::new(Stored { event_id: providers::receive(&cx, hook).await?.id }))
 }

@@ -1,7 +1,7 @@
 //! What a shop reports: orders, refunds, leads and clicks, directly or through a provider's hook.
 
+mod conversions;
 mod hooks;
-mod reports;
 mod rewards;
 
 use std::sync::LazyLock;
@@ -10,7 +10,7 @@ use tributary_app::App;
 use tributary_web::{Request, Response, Route};
 
 pub static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
-    [reports::routes, rewards::routes, hooks::routes].iter().flat_map(|routes| routes()).collect()
+    [conversions::routes, rewards::routes, hooks::routes].iter().flat_map(|routes| routes()).collect()
 });
 
 pub async fn handle(app: App, request: Request) -> Response {

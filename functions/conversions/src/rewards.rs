@@ -1,10 +1,10 @@
 use schemars::JsonSchema;
 use serde::Serialize;
-use tributary_app::conversions::leads::Referral;
-use tributary_app::conversions::rewards;
+use tributary_app::commissions::leads::Referral;
+use tributary_app::commissions::rewards;
 use tributary_app::views::RewardView;
 use tributary_app::{Cx, Result};
-use tributary_domain::business::Permission::ConversionsWrite;
+use tributary_domain::accounts::Permission::ConversionsWrite;
 use tributary_domain::input::{amount, email, identifier};
 use tributary_domain::money::{Currency, DecimalText};
 use tributary_domain::{Decimal, inputs};

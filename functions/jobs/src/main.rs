@@ -1,3 +1,3 @@
 fn main() -> std::process::ExitCode {
-    tributary_app::lambda::consume(tributary_jobs::handle)
+    tributary_app::runtime::lambda::consume(tributary_jobs::handle)
 }

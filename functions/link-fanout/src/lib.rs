@@ -1,7 +1,8 @@
 //! Sends one child message for each affiliate of a link batch.
 
-use tributary_app::worker::{self, SqsBatchResponse, SqsEvent};
-use tributary_app::{App, Work, batches};
+use tributary_app::runtime::worker::{self, SqsBatchResponse, SqsEvent};
+use tributary_app::tracking::batches;
+use tributary_app::{App, Work};
 
 pub async fn handle(app: App, event: SqsEvent) -> SqsBatchResponse {
     worker::each(&app, event, |cx, work| async move {

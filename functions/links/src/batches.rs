@@ -1,11 +1,13 @@
 use schemars::JsonSchema;
 use serde::Serialize;
+use tributary_app::Result;
+use tributary_app::tracking::batches;
 use tributary_app::views::{BatchView, ResultsWanted};
-use tributary_app::{Result, batches};
-use tributary_domain::batch::{Batch, BatchScope, LinksForAll, Progress};
-use tributary_domain::business::Permission::{AffiliatesRead, AffiliatesWrite};
+use tributary_domain::accounts::Permission::{AffiliatesRead, AffiliatesWrite};
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::BatchId;
+use tributary_domain::status::Progress;
+use tributary_domain::tracking::{Batch, BatchScope, LinksForAll};
 use tributary_web::{Accepted, Body, Call, Data, Query, Route};
 
 pub fn routes() -> Vec<Route> {

@@ -1,14 +1,14 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 use tributary_app::Result;
-use tributary_app::coupons::{self, CouponFilter};
-use tributary_app::listing::{Page, Paging};
-use tributary_app::throttle::RateGroup;
+use tributary_app::runtime::paging::{Page, Paging};
+use tributary_app::runtime::throttle::RateGroup;
+use tributary_app::tracking::coupons::{self, CouponFilter};
 use tributary_app::views::CouponView;
-use tributary_domain::business::Permission::{AffiliatesRead, AffiliatesWrite, ConversionsWrite};
-use tributary_domain::coupon::{Coupon, CouponRefusal};
+use tributary_domain::accounts::Permission::{AffiliatesRead, AffiliatesWrite, ConversionsWrite};
 use tributary_domain::input::{amount, identifier};
 use tributary_domain::money::DecimalText;
+use tributary_domain::tracking::{Coupon, CouponRefusal};
 use tributary_domain::{Decimal, inputs};
 use tributary_web::{Access, Body, Call, Created, Csv, Data, NoContent, Patch, Query, Route, exports};
 

@@ -1,13 +1,13 @@
-use tributary_app::links::{self, LinkFilter, LinkStats};
-use tributary_app::listing::{Page, Paging};
+use tributary_app::runtime::paging::{Page, Paging};
+use tributary_app::tracking::links::{LinkFilter, LinkStats};
+use tributary_app::tracking::{batches, links};
 use tributary_app::views::LinkView;
-use tributary_app::{Result, affiliates, batches};
-use tributary_domain::batch::LinksForOne;
-use tributary_domain::business::Permission::{AffiliatesRead, AffiliatesWrite};
+use tributary_app::{Result, affiliates};
+use tributary_domain::accounts::Permission::{AffiliatesRead, AffiliatesWrite};
 use tributary_domain::denial::Denial;
 use tributary_domain::input::{Context, boolean, schema_of};
 use tributary_domain::inputs;
-use tributary_domain::link::LinkTemplate;
+use tributary_domain::tracking::{LinkTemplate, LinksForOne};
 use tributary_web::{
     Accepted, Body, Call, Created, Data, Described, Either, Extract, NoContent, Patch, Query, Request, Route,
 };

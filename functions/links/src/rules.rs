@@ -1,9 +1,9 @@
 use schemars::JsonSchema;
 use serde::Serialize;
-use tributary_app::links::rules::{self, CountedRule};
+use tributary_app::tracking::links::rules::{self, CountedRule};
 use tributary_app::{Cx, Result};
-use tributary_domain::business::Permission::{AffiliatesRead, AffiliatesWrite};
-use tributary_domain::commission::{LinkRule, RuleStatus};
+use tributary_domain::accounts::Permission::{AffiliatesRead, AffiliatesWrite};
+use tributary_domain::commissions::{LinkRule, RuleStatus};
 use tributary_domain::ids::RuleId;
 use tributary_domain::money::DecimalNumber;
 use tributary_domain::time::Timestamp;

@@ -5,16 +5,16 @@ use std::time::Duration;
 use lettre::message::Mailbox;
 use lettre::message::header::ContentType;
 use lettre::{AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor};
-use tributary_app::mail::{Letter, Postage};
+use tributary_app::runtime::mail_transport::{Letter, MailTransport};
 
 const PATIENCE: Duration = Duration::from_secs(15);
 
 /// Returns false if it is worth trying again.
-pub async fn send(postage: &Postage, letter: Letter) -> bool {
-    match postage {
-        Postage::Dropped => tracing::warn!("mail is not sent, since no SMTP server is set"),
-        Postage::Local(deliver) => deliver(letter),
-        Postage::Smtp { url, from } => {
+pub async fn send(transport: &MailTransport, letter: Letter) -> bool {
+    match transport {
+        MailTransport::Dropped => tracing::warn!("mail is not sent, since no SMTP server is set"),
+        MailTransport::Local(deliver) => deliver(letter),
+        MailTransport::Smtp { url, from } => {
             return tokio::time::timeout(PATIENCE, relay(url, from, letter)).await.unwrap_or(false);
         }
     }

@@ -4,14 +4,14 @@ mod verdicts;
 
 use std::sync::LazyLock;
 
-use tributary_app::listing::{Page, Paging};
-use tributary_app::orders::{self, OrderFilter, OrderStats};
-use tributary_app::throttle::RateGroup;
-use tributary_app::totals::InCurrency;
+use tributary_app::orders::{OrderFilter, OrderStats};
+use tributary_app::runtime::paging::{Page, Paging};
+use tributary_app::runtime::throttle::RateGroup;
+use tributary_app::runtime::totals::InCurrency;
 use tributary_app::views::{OrderSummary, OrderView};
-use tributary_app::{App, Result};
-use tributary_domain::business::Permission::OrdersRead;
-use tributary_domain::period::DayFilter;
+use tributary_app::{App, Result, orders};
+use tributary_domain::accounts::Permission::OrdersRead;
+use tributary_domain::reports::DayFilter;
 use tributary_web::{Call, Csv, Data, Query, Request, Response, Route, exports};
 
 pub static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {

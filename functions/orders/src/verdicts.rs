@@ -2,14 +2,14 @@ use std::collections::HashSet;
 
 use schemars::JsonSchema;
 use serde::Serialize;
-use tributary_app::Result;
-use tributary_app::orders::{self, Verdict};
+use tributary_app::orders::Verdict;
 use tributary_app::views::OrderView;
-use tributary_domain::business::Permission::OrdersWrite;
+use tributary_app::{Result, orders};
+use tributary_domain::accounts::Permission::OrdersWrite;
 use tributary_domain::ids::{AffiliateId, OrderId};
 use tributary_domain::input::{Fields, Input, id, list, text};
 use tributary_domain::money::DecimalText;
-use tributary_domain::order::OrderStatus;
+use tributary_domain::orders::OrderStatus;
 use tributary_domain::time::Timestamp;
 use tributary_domain::{inputs, limits};
 use tributary_web::{Body, Call, Data, Route};

@@ -1,8 +1,8 @@
 //! The two places that need a session, and their navigation.
 
-use tributary_app::sessions::User;
+use tributary_app::accounts::sessions::User;
 
-use crate::route::Route;
+use crate::route::PageRoute;
 use crate::{dashboard, portal};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -52,7 +52,7 @@ impl Area {
         }
     }
 
-    pub fn routes(self) -> &'static [Route] {
+    pub fn routes(self) -> &'static [PageRoute] {
         match self {
             Self::Dashboard => dashboard::ROUTES.as_slice(),
             Self::Portal => portal::ROUTES.as_slice(),

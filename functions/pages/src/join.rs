@@ -3,18 +3,20 @@
 use http::{Method, StatusCode};
 use maud::html;
 use serde_json::json;
-use tributary_app::{App, Cx, Result, programs, sessions};
-use tributary_domain::affiliate::Registration;
+use tributary_app::affiliates::portal;
+use tributary_app::commissions::programs;
+use tributary_app::{App, Cx, Result};
+use tributary_domain::affiliates::{DEFAULT_PROGRAM, Registration};
+use tributary_domain::commissions::ProgramStatus;
 use tributary_domain::denial::Denial;
 use tributary_domain::input::{Form, is_code};
-use tributary_domain::program::{DEFAULT_PROGRAM, ProgramStatus};
 use tributary_web::{Request, Response};
 
 use crate::brand::Brand;
 use crate::ui::form::Forms;
 use crate::ui::layout;
 use crate::values::Values;
-use crate::{failure, wire};
+use crate::{failure, headers};
 
 /// Only these fields are taken. A code or a payout account would let a stranger probe for taken
 /// codes, or choose where another person's money goes.
@@ -26,7 +28,7 @@ async fn apply(cx: &Cx, program: &str, posted: &Values, request: &Request) -> Re
         "program_id": program,
     });
     let registration: Registration = Form::from_value(&fields, cx.input_context())?.parse()?;
-    sessions::join(cx, &registration, &request.source_ip).await
+    portal::join(cx, &registration, &request.source_ip).await
 }
 
 pub async fn serve(app: &App, request: &Request) -> Result<Response> {
@@ -52,7 +54,7 @@ pub async fn serve(app: &App, request: &Request) -> Result<Response> {
         let posted = Values::posted(request)?;
         let outcome = apply(&cx, &program.name, &posted, request).await;
         match outcome {
-            Ok(()) => return Ok(wire::redirect(&format!("{address}&sent=1"))),
+            Ok(()) => return Ok(headers::redirect(&format!("{address}&sent=1"))),
             Err(error) => status = forms.refuse("join", posted, error)?,
         }
     }
@@ -63,7 +65,7 @@ pub async fn serve(app: &App, request: &Request) -> Result<Response> {
         let body = html! { p { "We will email you when your application is approved." } (sign_in) };
         return Ok(layout::alone(status, &brand, "Thanks for applying", body));
     }
-    let f = forms.sheet("join", Values::default());
+    let f = forms.view("join", Values::default());
     let fields = html! {
         (f.text("name", "Name").own("name").required())
         (f.email("email", "Email").own("email").required())

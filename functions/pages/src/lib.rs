@@ -6,20 +6,20 @@ mod brand;
 mod cookies;
 mod dashboard;
 mod failure;
-mod gate;
+mod headers;
 mod join;
 mod multipart;
 mod payout_account;
 mod portal;
 mod prelude;
 mod reference;
+mod request;
 mod route;
+mod session;
 mod sign_in;
 mod statement;
 mod ui;
 mod values;
-mod visit;
-mod wire;
 
 use http::Method;
 use tributary_app::{App, Result};
@@ -31,7 +31,7 @@ use crate::area::Area;
 pub async fn handle(app: App, request: Request) -> Response {
     tributary_web::observe(request, |request| async move {
         let response = dispatch(&app, &request).await.unwrap_or_else(|error| failure::page(&request, &error));
-        wire::finish(&request, response)
+        headers::finish(&request, response)
     })
     .await
 }
@@ -39,7 +39,7 @@ pub async fn handle(app: App, request: Request) -> Response {
 async fn dispatch(app: &App, request: &Request) -> Result<Response> {
     let is_post = request.method == Method::POST;
     if is_post {
-        wire::check_origin(app, request)?;
+        headers::check_origin(app, request)?;
     } else if request.method != Method::GET && request.method != Method::HEAD {
         return Err(Denial::MethodNotAllowed.into());
     }
@@ -49,9 +49,9 @@ async fn dispatch(app: &App, request: &Request) -> Result<Response> {
         ("/dashboard/enter" | "/portal/enter", _) => sign_in::by_link(app, request).await,
         ("/dashboard/sign-in", _) => sign_in::by_secret(app, request).await,
         ("/portal/sign-in", _) => sign_in::by_email(app, request).await,
-        (_, Some(area)) => gate::serve(app, request, area, path).await,
+        (_, Some(area)) => session::serve(app, request, area, path).await,
         _ if is_post => Err(Denial::MethodNotAllowed.into()),
-        ("", _) => Ok(wire::redirect("/dashboard")),
+        ("", _) => Ok(headers::redirect("/dashboard")),
         ("/docs", _) => Ok(reference::page()),
         ("/openapi.json", _) => Ok(reference::document()),
         _ => Ok(assets::serve(path, &request.query).ok_or(Denial::NotFound("Page"))?),

@@ -1,7 +1,7 @@
 //! A payout method with its details, as the dashboard and the portal both show and edit it.
 
+use tributary_domain::affiliates::{PayoutAccount, PayoutDetails, PayoutMethod};
 use tributary_domain::names::Named;
-use tributary_domain::payout_method::{PayoutAccount, PayoutDetails, PayoutMethod};
 
 use crate::prelude::*;
 
@@ -30,7 +30,7 @@ fn methods_taking(detail: &str) -> String {
     taking.map(|method| method.name()).collect::<Vec<_>>().join(" ")
 }
 
-pub fn fields(f: &Sheet) -> Markup {
+pub fn fields(f: &FormView) -> Markup {
     html! {
         (f.select("payout_method", "Payout method", named::<PayoutMethod>()))
         @for (name, label) in DETAILS {

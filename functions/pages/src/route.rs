@@ -5,17 +5,17 @@
 use futures::future::BoxFuture;
 use maud::Markup;
 use tributary_app::Result;
-use tributary_domain::business::Permission;
+use tributary_domain::accounts::Permission;
 use tributary_web::{Csv, Reply, Response};
 
 use crate::cookies::Notice;
-use crate::visit::Visit;
+use crate::request::PageRequest;
 
 /// All of them are needed.
 type Scopes = &'static [Permission];
-type Handler = Box<dyn Fn(Visit) -> BoxFuture<'static, Result<Answer>> + Send + Sync>;
+type Handler = Box<dyn Fn(PageRequest) -> BoxFuture<'static, Result<Answer>> + Send + Sync>;
 
-pub struct Route {
+pub struct PageRoute {
     pub path: &'static str,
     pub scopes: Scopes,
     pub page: Handler,
@@ -30,18 +30,18 @@ pub struct Action {
     pub handler: Handler,
 }
 
-fn erase<F>(handler: impl Fn(Visit) -> F + Send + Sync + 'static) -> Handler
+fn erase<F>(handler: impl Fn(PageRequest) -> F + Send + Sync + 'static) -> Handler
 where
     F: Future<Output = Result<Answer>> + Send + 'static,
 {
     Box::new(move |visit| Box::pin(handler(visit)))
 }
 
-impl Route {
+impl PageRoute {
     pub fn new<F>(
         path: &'static str,
         scopes: Scopes,
-        page: impl Fn(Visit) -> F + Send + Sync + 'static,
+        page: impl Fn(PageRequest) -> F + Send + Sync + 'static,
     ) -> Self
     where
         F: Future<Output = Result<Answer>> + Send + 'static,
@@ -54,7 +54,7 @@ impl Route {
         mut self,
         form: &'static str,
         scopes: Scopes,
-        handler: impl Fn(Visit) -> F + Send + Sync + 'static,
+        handler: impl Fn(PageRequest) -> F + Send + Sync + 'static,
     ) -> Self
     where
         F: Future<Output = Result<Answer>> + Send + 'static,

@@ -2,7 +2,8 @@
 
 use http::{Method, StatusCode};
 use maud::html;
-use tributary_app::sessions::{self, Session};
+use tributary_app::accounts::sessions::{self, Session};
+use tributary_app::affiliates::portal;
 use tributary_app::{App, Cx, Error, Result};
 use tributary_domain::denial::Denial;
 use tributary_domain::input::{self, Form};
@@ -10,11 +11,11 @@ use tributary_web::{Request, Response};
 
 use crate::area::Area;
 use crate::brand::Brand;
-use crate::cookies::{self, Jar, Notice};
+use crate::cookies::{Jar, Notice};
 use crate::ui::form::Forms;
 use crate::ui::layout;
 use crate::values::Values;
-use crate::{payout_account, wire};
+use crate::{cookies, headers, payout_account};
 
 tributary_domain::inputs! {
     struct Mailbox {
@@ -25,7 +26,8 @@ tributary_domain::inputs! {
 fn start(session: &Session, to: &str) -> Result<Response> {
     let area = Area::of(&session.user);
     let jar = Jar::new(&session.cx, area);
-    let response = jar.with_session(wire::redirect(to), &session.cookie()?, sessions::LIFETIME.num_seconds());
+    let response =
+        jar.with_session(headers::redirect(to), &session.cookie()?, sessions::LIFETIME.num_seconds());
     Ok(if area == Area::Portal { jar.with_business(response, &session.cx.business.slug) } else { response })
 }
 
@@ -43,7 +45,7 @@ pub async fn by_secret(app: &App, request: &Request) -> Result<Response> {
             Err(error) => return Err(error),
         }
     }
-    let f = forms.sheet("sign-in", Values::default());
+    let f = forms.view("sign-in", Values::default());
     let secret = f.password("secret", "API secret").hint("It starts with ts_. You get that key's scopes.");
     let body = html! {
         (f.post("Sign in", html! { (secret.required()) }))
@@ -61,7 +63,7 @@ fn ask_for_business(query: Values) -> Result<Response> {
         forms.refuse("business", query, denial.into())?;
         status = StatusCode::NOT_FOUND;
     }
-    let f = forms.sheet("business", Values::default());
+    let f = forms.view("business", Values::default());
     let hint = "The short name at the end of the portal link that you were sent, such as acme.";
     let body = html! {
         form.fields method="get" action="/portal" {
@@ -74,7 +76,7 @@ fn ask_for_business(query: Values) -> Result<Response> {
 
 async fn mail_link(cx: &Cx, posted: &Values, request: &Request) -> Result<()> {
     let mailbox: Mailbox = Form::from_value(&posted.json(), cx.input_context())?.parse()?;
-    sessions::request_link(cx, &mailbox.email, &request.source_ip).await
+    portal::request_link(cx, &mailbox.email, &request.source_ip).await
 }
 
 pub async fn by_email(app: &App, request: &Request) -> Result<Response> {
@@ -96,7 +98,7 @@ pub async fn by_email(app: &App, request: &Request) -> Result<Response> {
         let posted = Values::posted(request)?;
         let outcome = mail_link(&cx, &posted, request).await;
         match outcome {
-            Ok(()) => return Ok(wire::redirect(&format!("{address}&sent=1"))),
+            Ok(()) => return Ok(headers::redirect(&format!("{address}&sent=1"))),
             Err(error) => status = forms.refuse("sign-in", posted, error)?,
         }
     } else if !query.get("sent").is_empty() {
@@ -110,7 +112,7 @@ pub async fn by_email(app: &App, request: &Request) -> Result<Response> {
         return Ok(layout::alone(status, &brand, "Check your email", body));
     }
     let is_open = cx.config().await?.general.settings.allow_self_registration;
-    let f = forms.sheet("sign-in", Values::default());
+    let f = forms.view("sign-in", Values::default());
     let body = html! {
         (forms.alert())
         (f.post("Email me a sign-in link", html! { (f.email("email", "Email").own("email").required()) }))
@@ -129,7 +131,7 @@ pub async fn by_link(app: &App, request: &Request) -> Result<Response> {
     let link = sessions::inspect_link(app, query.get("token"), request.trace.clone()).await?;
     let (area, account) = (Area::of(&link.user), link.account_to_confirm()?);
     if request.method == Method::POST {
-        let session = sessions::spend_link(app, query.get("token"), request.trace.clone()).await?;
+        let session = portal::spend_link(app, query.get("token"), request.trace.clone()).await?;
         if account.is_none() {
             return start(&session, area.root());
         }
@@ -140,7 +142,7 @@ pub async fn by_link(app: &App, request: &Request) -> Result<Response> {
         Area::Dashboard => Brand::product(),
         Area::Portal => Brand::of(&link.cx).await?,
     };
-    let f = Forms::at(&query.at(&format!("{}/enter", area.root()))).sheet("enter", Values::default());
+    let f = Forms::at(&query.at(&format!("{}/enter", area.root()))).view("enter", Values::default());
     let (title, body) = match account {
         Some(account) => (
             "Confirm your payout details",

@@ -1,15 +1,15 @@
 //! Balances, ledger entries and a payout's statement, for the merchant and the affiliate alike.
 
 use tributary_app::payouts::{self, Statement};
-use tributary_domain::ledger::{Balance, Entry};
 use tributary_domain::money::Currency;
+use tributary_domain::payouts::{Balance, LedgerEntry};
 
 use crate::area::Area;
 use crate::payout_account;
 use crate::prelude::*;
 
 /// The business's own currency leads. Any other appears below it, where it holds something.
-pub fn balances(v: &Visit, balances: &[(Currency, Balance)]) -> Markup {
+pub fn balances(v: &PageRequest, balances: &[(Currency, Balance)]) -> Markup {
     let own = balances.iter().find(|it| it.0 == v.business.currency).or(balances.first());
     let (currency, balance) = own.copied().unwrap_or((v.business.currency, Balance::default()));
     let note = |index: usize, meaning: &str| {
@@ -31,7 +31,7 @@ pub fn balances(v: &Visit, balances: &[(Currency, Balance)]) -> Markup {
     }
 }
 
-fn cause(v: &Visit, entry: &Entry) -> Markup {
+fn cause(v: &PageRequest, entry: &LedgerEntry) -> Markup {
     let is_merchant = v.area() == Area::Dashboard;
     let orders = if is_merchant { "/dashboard/orders" } else { "/portal/commissions" };
     html! {
@@ -59,7 +59,7 @@ fn total(label: &str, currency: Currency, balance: Balance) -> Markup {
     html! { tr.total { th scope="row" colspan="3" { (label) } (amounts(currency, balance, false)) } }
 }
 
-fn rows(v: &Visit, entries: &[Entry]) -> Markup {
+fn rows(v: &PageRequest, entries: &[LedgerEntry]) -> Markup {
     html! {
         @for entry in entries {
             tr {
@@ -74,11 +74,11 @@ fn rows(v: &Visit, entries: &[Entry]) -> Markup {
 
 const COLUMNS: &[&str] = &["Date", "Entry", "For", ">Pending", ">Available", ">In payout", ">Paid"];
 
-pub fn ledger(v: &Visit, entries: &[Entry]) -> Markup {
+pub fn ledger(v: &PageRequest, entries: &[LedgerEntry]) -> Markup {
     table("Ledger", COLUMNS, rows(v, entries), "Commissions, refunds and payouts will be recorded here.")
 }
 
-pub fn show(v: &Visit, statement: &Statement) -> Result<Markup> {
+pub fn show(v: &PageRequest, statement: &Statement) -> Result<Markup> {
     let payout = &statement.payout.payout;
     let summary = facts(html! {
         (fact("Amount", money(payout.currency, payout.amount)))

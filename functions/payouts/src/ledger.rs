@@ -1,11 +1,12 @@
 use schemars::JsonSchema;
 use serde::Serialize;
-use tributary_app::listing::{Page, Paging};
+use tributary_app::Result;
+use tributary_app::payouts::ledger;
+use tributary_app::runtime::paging::{Page, Paging};
 use tributary_app::views::{BalanceView, EntryView};
-use tributary_app::{Result, ledger};
-use tributary_domain::business::Permission::{PayoutsRead, PayoutsWrite};
-use tributary_domain::ledger::Adjustment;
+use tributary_domain::accounts::Permission::{PayoutsRead, PayoutsWrite};
 use tributary_domain::money::Currency;
+use tributary_domain::payouts::Adjustment;
 use tributary_web::{Body, Call, Created, Data, Items, Query, Route};
 
 pub fn routes() -> Vec<Route> {

@@ -1,12 +1,12 @@
 use schemars::JsonSchema;
 use serde::Serialize;
-use tributary_app::Result;
-use tributary_app::listing::{Page, Paging};
-use tributary_app::payouts::{self, Completion, PayoutFilter, PayoutRequest, Statement};
+use tributary_app::payouts::{Completion, PayoutFilter, PayoutRequest, Statement};
+use tributary_app::runtime::paging::{Page, Paging};
 use tributary_app::views::{BalanceView, EntryView, PayoutView};
-use tributary_domain::business::Permission::{PayoutsRead, PayoutsWrite};
+use tributary_app::{Result, payouts};
+use tributary_domain::accounts::Permission::{PayoutsRead, PayoutsWrite};
 use tributary_domain::input::text;
-use tributary_domain::payout::Recipient;
+use tributary_domain::payouts::Recipient;
 use tributary_domain::{inputs, limits};
 use tributary_web::{Body, Call, Created, Data, Query, Route};
 

@@ -2,17 +2,17 @@ use std::collections::BTreeMap;
 
 use schemars::JsonSchema;
 use serde::Serialize;
-use tributary_app::Result;
-use tributary_app::listing::{Page, Paging};
-use tributary_app::payouts::{self, Run, RunCompletionRequest, RunRequest};
-use tributary_app::throttle::RateGroup;
-use tributary_domain::batch::Progress;
-use tributary_domain::business::Permission::{PayoutsRead, PayoutsWrite};
+use tributary_app::payouts::{Run, RunCompletionRequest, RunRequest};
+use tributary_app::runtime::paging::{Page, Paging};
+use tributary_app::runtime::throttle::RateGroup;
+use tributary_app::{Result, payouts};
+use tributary_domain::accounts::Permission::{PayoutsRead, PayoutsWrite};
 use tributary_domain::ids::JobId;
 use tributary_domain::money::{Currency, DecimalText};
+use tributary_domain::status::Progress;
 use tributary_domain::time::Timestamp;
-use tributary_web::exports::{self, PayoutFile};
-use tributary_web::{Accepted, Body, Call, Csv, Data, Query, Route};
+use tributary_web::exports::PayoutFile;
+use tributary_web::{Accepted, Body, Call, Csv, Data, Query, Route, exports};
 
 pub fn routes() -> Vec<Route> {
     vec![

@@ -1,7 +1,8 @@
 //! Folds a batch of change records into the totals.
 
-use tributary_app::worker::{self, Intake, SqsBatchResponse, SqsEvent};
-use tributary_app::{App, Result, Work, projector};
+use tributary_app::runtime::worker::{Intake, SqsBatchResponse, SqsEvent};
+use tributary_app::runtime::{projector, worker};
+use tributary_app::{App, Result, Work};
 
 pub async fn handle(app: App, event: SqsEvent) -> SqsBatchResponse {
     worker::run(&app, event, Intake { group: 100, parallel: 4 }, |cx, messages| async move {

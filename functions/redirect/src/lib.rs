@@ -4,7 +4,7 @@ mod tracker;
 
 use http::{Method, StatusCode};
 use tributary_app::App;
-use tributary_app::clicks::{self, Visitor};
+use tributary_app::tracking::clicks::{self, Visitor};
 use tributary_domain::denial::Denial;
 use tributary_web::{Request, Response, failure, observe, respond};
 

@@ -7,18 +7,18 @@ use std::sync::LazyLock;
 use schemars::JsonSchema;
 use serde::Serialize;
 use tributary_app::reports::{
-    self, CampaignClicks, Chart, Granularity, Headline, Performance, Range, TopAffiliates,
+    CampaignClicks, Chart, Granularity, Headline, Performance, Range, TopAffiliates,
 };
-use tributary_app::throttle::RateGroup;
-use tributary_app::totals::{Currencies, InCurrency};
-use tributary_app::{App, Cx, Result};
-use tributary_domain::business::Permission::{AffiliatesRead, ReportsRead};
+use tributary_app::runtime::throttle::RateGroup;
+use tributary_app::runtime::totals::{Currencies, InCurrency};
+use tributary_app::{App, Cx, Result, reports};
+use tributary_domain::accounts::Permission::{AffiliatesRead, ReportsRead};
 use tributary_domain::input::{Fields, Input, choice, integer};
 use tributary_domain::inputs;
-use tributary_domain::period::DayFilter;
+use tributary_domain::reports::DayFilter;
 use tributary_domain::tally::Scope;
-use tributary_web::exports::{self, Sections};
-use tributary_web::{Call, Csv, Data, Items, Query, Request, Response, Route};
+use tributary_web::exports::Sections;
+use tributary_web::{Call, Csv, Data, Items, Query, Request, Response, Route, exports};
 
 const DEFAULT_LIMIT: usize = 10;
 

@@ -1,13 +1,13 @@
 use schemars::JsonSchema;
 use serde::Serialize;
-use tributary_app::Result;
-use tributary_app::listing::{Page, Paging};
-use tributary_app::payouts::{self, NamedPayout, PayoutFilter};
+use tributary_app::payouts::{NamedPayout, PayoutFilter};
 use tributary_app::reports::Range;
+use tributary_app::runtime::paging::{Page, Paging};
+use tributary_app::{Result, payouts};
 use tributary_domain::ids::{AffiliateId, PayoutId};
 use tributary_domain::input::{Fields, Input};
 use tributary_domain::money::{Currency, DecimalNumber};
-use tributary_domain::payout::PayoutStatus;
+use tributary_domain::payouts::PayoutStatus;
 use tributary_domain::time::Timestamp;
 use tributary_web::{Call, Data, Query};
 

@@ -1,3 +1,3 @@
 fn main() -> std::process::ExitCode {
-    tributary_app::lambda::on_schedule(tributary_scheduler::handle)
+    tributary_app::runtime::lambda::on_schedule(tributary_scheduler::handle)
 }

@@ -1,13 +1,14 @@
 use schemars::JsonSchema;
 use serde::Serialize;
-use tributary_app::listing::{Page, Paging};
-use tributary_app::{Cx, Result, integrations};
-use tributary_domain::business::Permission::{SettingsRead, SettingsWrite};
+use tributary_app::integrations::providers;
+use tributary_app::runtime::paging::{Page, Paging};
+use tributary_app::{Cx, Result};
+use tributary_domain::accounts::Permission::{SettingsRead, SettingsWrite};
+use tributary_domain::accounts::{Integration, IntegrationInput, Provider};
 use tributary_domain::denial::Denial;
 use tributary_domain::input::choice;
 use tributary_domain::inputs;
-use tributary_domain::integration::{Integration, IntegrationInput, Outcome, ProviderEvent};
-use tributary_domain::provider::Provider;
+use tributary_domain::integrations::{Outcome, ProviderEvent};
 use tributary_domain::time::Timestamp;
 use tributary_web::{Accepted, Body, Call, Data, NoContent, Query, Route};
 
@@ -65,15 +66,15 @@ fn view(cx: &Cx, Integration { provider, allow_test, updated_at, .. }: Integrati
 }
 
 async fn show(call: Call, (): ()) -> Result<Data<IntegrationView>> {
-    Ok(view(&call, integrations::get(&call, provider(&call)?).await?))
+    Ok(view(&call, providers::get(&call, provider(&call)?).await?))
 }
 
 async fn connect(call: Call, Body(input): Body<IntegrationInput>) -> Result<Data<IntegrationView>> {
-    Ok(view(&call, integrations::connect(&call, provider(&call)?, &input).await?))
+    Ok(view(&call, providers::connect(&call, provider(&call)?, &input).await?))
 }
 
 async fn disconnect(call: Call, (): ()) -> Result<NoContent> {
-    integrations::disconnect(&call, provider(&call)?).await.map(|()| NoContent)
+    providers::disconnect(&call, provider(&call)?).await.map(|()| NoContent)
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -115,11 +116,9 @@ async fn events(
     call: Call,
     Query((filter, paging)): Query<(WithStatus, Paging)>,
 ) -> Result<Data<Page<EventView>>> {
-    Ok(Data::new(
-        integrations::events(&call, provider(&call)?, filter.status, &paging).await?.map(Into::into),
-    ))
+    Ok(Data::new(providers::events(&call, provider(&call)?, filter.status, &paging).await?.map(Into::into)))
 }
 
 async fn replay(call: Call, (): ()) -> Result<Accepted<EventView>> {
-    Ok(Accepted::new(integrations::replay(&call, provider(&call)?, call.path.get("event")).await?.into()))
+    Ok(Accepted::new(providers::replay(&call, provider(&call)?, call.path.get("event")).await?.into()))
 }

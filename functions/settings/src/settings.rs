@@ -3,13 +3,14 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::json;
-use tributary_app::{Cx, Error, Result, settings};
-use tributary_domain::business::Permission::{SettingsRead, SettingsWrite};
+use tributary_app::accounts::settings;
+use tributary_app::{Cx, Error, Result};
+use tributary_domain::accounts::Permission::{SettingsRead, SettingsWrite};
+use tributary_domain::accounts::{Branding, ExchangeRates, SettingKey, Settings};
 use tributary_domain::denial::Denial;
 use tributary_domain::input::{Context, Form};
 use tributary_domain::money::{Currency, DecimalNumber, DecimalText};
 use tributary_domain::names::Named;
-use tributary_domain::settings::{Branding, ExchangeRates, SettingKey, Settings};
 use tributary_web::{Body, Call, Data, Described, Extract, Patch, Request, Route};
 
 pub fn routes() -> Vec<Route> {

@@ -1,8 +1,9 @@
 use schemars::JsonSchema;
 use serde::Serialize;
-use tributary_app::{Cx, Result, settings};
-use tributary_domain::business::Permission::{SettingsRead, SettingsWrite};
-use tributary_domain::commission::AmountTier;
+use tributary_app::commissions::tiers;
+use tributary_app::{Cx, Result};
+use tributary_domain::accounts::Permission::{SettingsRead, SettingsWrite};
+use tributary_domain::commissions::AmountTier;
 use tributary_domain::ids::TierId;
 use tributary_domain::money::DecimalText;
 use tributary_web::{Body, Call, Created, Data, NoContent, Route};
@@ -72,17 +73,17 @@ async fn list(call: Call, (): ()) -> Result<Data<Tiers>> {
 }
 
 async fn create(call: Call, Body(tier): Body<AmountTier>) -> Result<Created<TierView>> {
-    Ok(Created::new(view(&call, settings::create_tier(&call, tier).await?)))
+    Ok(Created::new(view(&call, tiers::create(&call, tier).await?)))
 }
 
 async fn replace(call: Call, Body(tier): Body<AmountTier>) -> Result<Data<TierView>> {
-    Ok(Data::new(view(&call, settings::replace_tier(&call, call.id()?, tier).await?)))
+    Ok(Data::new(view(&call, tiers::replace(&call, call.id()?, tier).await?)))
 }
 
 async fn delete(call: Call, (): ()) -> Result<NoContent> {
-    settings::delete_tier(&call, call.id()?).await.map(|()| NoContent)
+    tiers::delete(&call, call.id()?).await.map(|()| NoContent)
 }
 
 async fn reset(call: Call, (): ()) -> Result<Data<()>> {
-    Ok(Data::saying("Commission tiers reset to platform defaults.", settings::reset_tiers(&call).await?))
+    Ok(Data::saying("Commission tiers reset to platform defaults.", tiers::reset(&call).await?))
 }

@@ -1,13 +1,15 @@
 use schemars::JsonSchema;
 use serde::Serialize;
-use tributary_app::listing::{Page, Paging};
-use tributary_app::{Result, webhooks};
-use tributary_domain::business::Permission::{SettingsRead, SettingsWrite};
+use tributary_app::Result;
+use tributary_app::integrations::webhooks;
+use tributary_app::runtime::paging::{Page, Paging};
+use tributary_domain::accounts::Permission::{SettingsRead, SettingsWrite};
+use tributary_domain::accounts::{EventType, Webhook};
 use tributary_domain::ids::{DeliveryId, WebhookId};
 use tributary_domain::input::choice;
 use tributary_domain::inputs;
+use tributary_domain::integrations::{Attempt, Delivery, DeliveryStatus};
 use tributary_domain::time::Timestamp;
-use tributary_domain::webhook::{Attempt, Delivery, DeliveryStatus, EventType, Webhook};
 use tributary_web::{Accepted, Body, Call, Created, Data, NoContent, Query, Route};
 
 pub fn routes() -> Vec<Route> {

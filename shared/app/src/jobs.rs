@@ -1,41 +1,20 @@
 //! Runs long work a step at a time. Each step commits with the job's new position.
 
-use tributary_domain::batch::Progress;
 use tributary_domain::ids::JobId;
-use tributary_domain::job::{Job, Task};
+use tributary_domain::jobs::{Job, Task};
+use tributary_domain::status::Progress;
 use tributary_domain::time::TimeDelta;
-use tributary_store::{Draft, Entry, Shelf, keys};
+use tributary_store::{Draft, keys};
 
-use crate::{Cx, Result, conversions, erasure, imports, links, orders, payouts};
+use crate::affiliates::erasure;
+use crate::integrations::imports;
+use crate::runtime::jobs::JobStep;
+use crate::tracking::links;
+use crate::{Cx, Result, orders, payouts};
 
 /// One invocation works for this long. The scheduler then starts the next, because Lambda stops a
 /// function that keeps sending messages to itself.
 const BUDGET: TimeDelta = TimeDelta::seconds(75);
-
-pub(crate) enum Step {
-    More,
-    EndOfPass,
-}
-
-/// Adds a job to the draft.
-pub(crate) async fn start(cx: &Cx, draft: &mut Draft, task: Task) -> Result<JobId> {
-    let id = cx.next_id().await?;
-    draft.put(keys::job(cx.t, id), &Job::new(id, task, &cx.actor, draft.now()))?;
-    Ok(id)
-}
-
-/// The next entries of the shelf, which the job's position then moves past.
-pub(crate) async fn advance(
-    cx: &Cx,
-    position: &mut Option<String>,
-    shelf: Shelf,
-    limit: usize,
-) -> Result<(Vec<Entry>, Step)> {
-    let entries = cx.table().walk(shelf).after(position.take()).take(limit).await?;
-    *position = entries.last().map(|entry| entry.position.clone());
-    let step = if entries.len() < limit { Step::EndOfPass } else { Step::More };
-    Ok((entries, step))
-}
 
 /// Works on the job until it is over, has to wait or runs out of time. `report` sees it after each step.
 pub async fn run(cx: &Cx, id: JobId, report: impl Fn(&Job)) -> Result<()> {
@@ -74,7 +53,7 @@ async fn step(
         Task::RetireLinks { affiliate_id } => links::retire_next(cx, work, position, *affiliate_id).await?,
         Task::Erase { digests, affiliates } => erasure::erase_next(cx, position, digests, affiliates).await?,
         Task::FollowTie { subscription_id, from } => {
-            conversions::follow_tie(cx, work, position, subscription_id, *from).await?
+            orders::attribute_next(cx, work, position, subscription_id, *from).await?
         }
         Task::PayoutRun(run) => payouts::pay_next(cx, work, position, id, run).await?,
         Task::CompleteRun(completion) => payouts::complete_next(cx, work, position, completion).await?,
@@ -82,7 +61,7 @@ async fn step(
     };
     let now = cx.now();
     (job.status, job.due_at) = (Progress::Processing, Some(now + cx.app.pace.grace));
-    if let Step::EndOfPass = step {
+    if let JobStep::EndOfPass = step {
         (job.position, job.passes_done, job.due_at) =
             (None, job.passes_done + 1, Some(now + cx.app.pace.index_lag));
         if job.passes_done >= job.task.passes() {
@@ -90,5 +69,5 @@ async fn step(
         }
     }
     draft.put(keys::job(cx.t, id), &job)?;
-    Ok((draft, Some((job, matches!(step, Step::More)))))
+    Ok((draft, Some((job, matches!(step, JobStep::More)))))
 }

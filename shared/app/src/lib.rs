@@ -1,51 +1,35 @@
-//! One module per use case: load, decide, commit. The API, the pages, the workers and the command
+//! The use cases. Each loads, decides and commits. The API, the pages, the workers and the command
 //! line all call these.
+//!
+//! A module imports only from those above it in this list, and a test holds them to that.
 
-mod app;
-mod config;
-mod cx;
-mod id_pool;
-mod idempotency;
-mod jwt;
-mod secrets;
+pub mod runtime;
+
+pub mod accounts;
 
 pub mod affiliates;
-pub mod audit;
-pub mod auth;
-pub mod batches;
-pub mod businesses;
-pub mod clicks;
-pub mod conversions;
-pub mod coupons;
-pub mod erasure;
-pub mod flows;
-pub mod groups;
-pub mod imports;
-pub mod integrations;
-pub mod jobs;
-pub mod lambda;
-pub mod ledger;
-pub mod links;
-pub mod listing;
-pub mod logs;
-pub mod mail;
-pub mod orders;
+
+pub mod tracking;
+
+pub mod commissions;
+
 pub mod payouts;
-pub mod products;
-pub mod programs;
-pub mod projector;
+
+pub mod orders;
+
 pub mod reports;
-pub mod scheduler;
-pub mod sessions;
-pub mod settings;
-pub mod throttle;
-pub mod totals;
+
 pub mod views;
-pub mod webhooks;
-pub mod worker;
+
+pub mod integrations;
+
+pub mod jobs;
+
+mod released;
 
 pub use tributary_store::{Error, Result, Work};
 
-pub use self::app::{App, Clock, Host, Pace, system_clock};
-pub use self::cx::{Cx, Trace};
-pub use self::secrets::{Keyring, Secrets, random_text};
+pub use self::released::*;
+pub use self::runtime::app::{App, Clock, Host, Pace, system_clock};
+pub use self::runtime::cx::{Cx, Trace};
+pub use self::runtime::secrets::{Keyring, Secrets, random_text};

@@ -1,40 +1,33 @@
 //! Tributary's rules. Nothing here does I/O or reads a clock: time and randomness are arguments.
+//!
+//! A module imports only from those above it in this list, and a test holds them to that.
 
 #[macro_use]
-pub mod names;
+mod base;
 
-pub mod affiliate;
-pub mod attribution;
-pub mod batch;
-pub mod business;
-pub mod click;
-pub mod commission;
-pub mod config;
-pub mod coupon;
-pub mod customer;
-pub mod denial;
-pub mod destination;
-pub mod exact;
-pub mod guards;
-pub mod ids;
-pub mod import;
 pub mod input;
-pub mod integration;
-pub mod job;
-pub mod ledger;
-pub mod limits;
-pub mod link;
-pub mod mail;
-pub mod money;
-pub mod order;
-pub mod payout;
-pub mod payout_method;
-pub mod period;
-pub mod program;
-pub mod provider;
-pub mod settings;
-pub mod tally;
-pub mod time;
-pub mod webhook;
+
+pub mod accounts;
+
+pub mod affiliates;
+
+pub mod tracking;
+
+pub mod commissions;
+
+pub mod payouts;
+
+pub mod orders;
+
+pub mod reports;
+
+pub mod integrations;
+
+pub mod jobs;
+
+mod released;
 
 pub use rust_decimal::Decimal;
+
+pub use self::base::{address, denial, exact, ids, limits, money, names, status, tally, time};
+pub use self::released::*;

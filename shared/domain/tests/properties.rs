@@ -8,17 +8,15 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use tributary_domain::Decimal;
-use tributary_domain::affiliate::Affiliate;
-use tributary_domain::commission::{
-    AmountTier, CountTier, Flow, Group, LinkRule, LinkRules, PricingFacts, Product, ProgramCommission,
-    ProgramCommissionKind, Source, Terms,
+use tributary_domain::affiliates::{Affiliate, Group, Terms};
+use tributary_domain::commissions::guards::GuardFacts;
+use tributary_domain::commissions::{
+    AmountTier, Config, CountTier, Flow, LineItem, LinkRule, LinkRules, Platform, PricingFacts, Product,
+    Program, ProgramCommission, ProgramCommissionKind, Sale, Source,
 };
-use tributary_domain::config::{Config, Platform};
-use tributary_domain::guards::GuardFacts;
 use tributary_domain::money::Currency;
 use tributary_domain::names::Named;
-use tributary_domain::order::{Act, Facts, LineItem, Order, OrderStatus, RefundRequest, RefundedLine, Sale};
-use tributary_domain::program::Program;
+use tributary_domain::orders::{Act, Facts, Order, OrderStatus, RefundRequest, RefundedLine};
 use tributary_domain::tally::Counts;
 use tributary_domain::time::Timestamp;
 

@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use base64::Engine;
 use tributary_domain::Decimal;
 use tributary_domain::denial::Denial;
-use tributary_domain::period::Period;
+use tributary_domain::reports::Period;
 use tributary_domain::tally::{Cell, Counts, Metric, Scope, Tally};
 use tributary_domain::time::{Day, TimeDelta, Timestamp};
 
@@ -245,18 +245,24 @@ impl Draft {
             (DATA.into(), data),
         ]);
         item.extend(
-            placement.row.filter(|_| !placement.shelves.is_empty()).map(|row| (ROW.into(), string(row))),
+            placement.row.filter(|_| !placement.collections.is_empty()).map(|row| (ROW.into(), string(row))),
         );
         item.extend(placement.expires.map(|at| (EXPIRES.into(), number(at.seconds()))));
-        let mut shelves: Vec<_> =
-            placement.shelves.into_iter().map(|(shelf, position)| (shelf, placement.id, position)).collect();
+        let mut collections: Vec<_> = placement
+            .collections
+            .into_iter()
+            .map(|(collection, position)| (collection, placement.id, position))
+            .collect();
         self.hints.remove(&key);
         if let Some((at, work)) = placement.due {
-            shelves.push((keys::due(), rand::random(), self.schedule(&key, at, work)?));
+            collections.push((keys::due(), rand::random(), self.schedule(&key, at, work)?));
         }
-        for (shelf, id, position) in shelves {
-            if let Some((_, pk, sk)) = shelf.index.map(keys::Index::names) {
-                item.extend([(pk.into(), string(shelf.partition_for(id))), (sk.into(), string(position))]);
+        for (collection, id, position) in collections {
+            if let Some((_, pk, sk)) = collection.index.map(keys::Index::names) {
+                item.extend([
+                    (pk.into(), string(collection.partition_for(id))),
+                    (sk.into(), string(position)),
+                ]);
             }
         }
         let bytes = size(&item);

@@ -7,9 +7,8 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use tributary_domain::money::parse_decimal;
 use tributary_domain::tally::{Counts, Tally};
-use tributary_domain::time::Timestamp;
 
-use crate::{Error, Key, Result, Shelf, Tenant, Work};
+use crate::{Error, Key, Placement, Result, Tenant};
 
 /// The storage format that this build writes, and the newest that it reads.
 pub const FORMAT: u32 = 1;
@@ -40,28 +39,6 @@ pub trait Record: Serialize + DeserializeOwned + Clone + Send + Sync + 'static {
     fn tally(&self, _: &mut Tally) {}
 }
 
-/// Where a record appears besides its own key.
-#[derive(Debug, Default)]
-pub struct Placement {
-    /// Each shelf, and the record's sort key there.
-    pub(crate) shelves: Vec<(Shelf, String)>,
-    /// Picks the partition of a sharded shelf.
-    pub(crate) id: u64,
-    /// The JSON that the indexes project.
-    pub(crate) row: Option<String>,
-    pub(crate) due: Option<(Timestamp, Work)>,
-    pub(crate) expires: Option<Timestamp>,
-}
-
-impl Placement {
-    /// Whether the record belongs on the shelf. An index can go on listing it for a moment after it left.
-    pub fn is_on(&self, shelf: &Shelf) -> bool {
-        let shares_partition =
-            |own: &Shelf| own.index == shelf.index && shelf.partitions.contains(&own.partitions[0]);
-        shelf.index.is_none() || self.shelves.iter().any(|(own, _)| shares_partition(own))
-    }
-}
-
 #[derive(Clone, Debug)]
 pub struct Item(pub(crate) Attributes);
 
@@ -78,12 +55,17 @@ impl Item {
         self.text(VERSION).map(|version| Version(version.into()))
     }
 
+    /// `None` for id counters and rate windows.
+    pub(crate) fn kind(&self) -> Option<&str> {
+        self.text(KIND)
+    }
+
     pub fn is<T: Record>(&self) -> bool {
-        self.text(KIND) == Some(T::KIND)
+        self.kind() == Some(T::KIND)
     }
 
     pub fn is_counter(&self) -> bool {
-        self.text(KIND) == Some(COUNTER)
+        self.kind() == Some(COUNTER)
     }
 
     fn check_format(&self) -> Result<()> {

@@ -1,4 +1,4 @@
-//! Reading a shelf in order, across its partitions and DynamoDB's pages.
+//! Reading a collection in order, across its partitions and DynamoDB's pages.
 
 use std::collections::VecDeque;
 use std::marker::PhantomData;
@@ -6,23 +6,23 @@ use std::marker::PhantomData;
 use futures::FutureExt;
 use futures::future::BoxFuture;
 use serde::de::DeserializeOwned;
-use tributary_domain::period::DayFilter;
+use tributary_domain::reports::DayFilter;
 
 use crate::item::{Attributes, ROW, string};
-use crate::{At, Error, Item, Result, Shelf, Table};
+use crate::{At, Error, Item, ItemCollection, Result, Table};
 
 /// DynamoDB's limit on a sort key, and so on a bound for one.
 const SORT_KEY_BYTES: usize = 1024;
 
-/// One item of a shelf. From an index it holds only keys and the row.
+/// One item of a collection. From an index it holds only keys and the row.
 #[derive(Clone, Debug)]
-pub struct Entry {
-    /// Its sort key on the shelf, without the shelf's prefix.
+pub struct ListedItem {
+    /// Its sort key on the collection, without the collection's prefix.
     pub position: String,
     pub item: Item,
 }
 
-impl Entry {
+impl ListedItem {
     pub fn row<R: DeserializeOwned>(&self) -> Result<R> {
         serde_json::from_str(self.item.text(ROW).unwrap_or("null"))
             .map_err(|error| Error::Fault(format!("{} has an unreadable row: {error}", self.item.key())))
@@ -33,17 +33,17 @@ impl Entry {
     }
 }
 
-struct Lane {
+struct Shard {
     partition: String,
-    buffer: VecDeque<Entry>,
+    buffer: VecDeque<ListedItem>,
     start: Option<Attributes>,
     has_more: bool,
 }
 
 pub struct Walk<'a> {
     table: &'a Table,
-    shelf: Shelf,
-    lanes: Vec<Lane>,
+    collection: ItemCollection,
+    shards: Vec<Shard>,
     from: String,
     until: Option<String>,
     after: Option<String>,
@@ -53,18 +53,18 @@ pub struct Walk<'a> {
 
 impl Table {
     /// Table partitions are read consistently. Indexes cannot be.
-    pub fn walk(&self, shelf: Shelf) -> Walk<'_> {
-        let lane = |partition: &String| Lane {
+    pub fn walk(&self, collection: ItemCollection) -> Walk<'_> {
+        let shard = |partition: &String| Shard {
             partition: partition.clone(),
             buffer: VecDeque::new(),
             start: None,
             has_more: true,
         };
-        let lanes = shelf.partitions.iter().map(lane).collect();
+        let shards = collection.partitions.iter().map(shard).collect();
         Walk {
             table: self,
-            shelf,
-            lanes,
+            collection,
+            shards,
             from: String::new(),
             until: None,
             after: None,
@@ -86,7 +86,7 @@ impl Walk<'_> {
         self
     }
 
-    /// For shelves whose positions start with a time.
+    /// For collections whose positions start with a time.
     pub fn within(mut self, days: DayFilter) -> Self {
         self.from = days.from.map(|day| day.to_string()).unwrap_or_default();
         self.until = days.to.map(|day| day.to_string());
@@ -110,23 +110,25 @@ impl Walk<'_> {
         self
     }
 
-    pub async fn next(&mut self) -> Result<Option<Entry>> {
-        let is_dry = |lane: &Lane| lane.buffer.is_empty() && lane.has_more;
-        while self.lanes.iter().any(is_dry) {
-            let mut lanes = std::mem::take(&mut self.lanes);
+    pub async fn next(&mut self) -> Result<Option<ListedItem>> {
+        let is_dry = |shard: &Shard| shard.buffer.is_empty() && shard.has_more;
+        while self.shards.iter().any(is_dry) {
+            let mut shards = std::mem::take(&mut self.shards);
             let fills: Vec<_> =
-                lanes.iter_mut().filter(|lane| is_dry(lane)).map(|lane| self.fill(lane)).collect();
+                shards.iter_mut().filter(|shard| is_dry(shard)).map(|shard| self.fill(shard)).collect();
             futures::future::try_join_all(fills).await?;
-            self.lanes = lanes;
+            self.shards = shards;
         }
-        let waiting = self.lanes.iter_mut().map(|lane| &mut lane.buffer).filter(|buffer| !buffer.is_empty());
-        let order = |a: &&mut VecDeque<Entry>, b: &&mut VecDeque<Entry>| a[0].position.cmp(&b[0].position);
+        let waiting =
+            self.shards.iter_mut().map(|shard| &mut shard.buffer).filter(|buffer| !buffer.is_empty());
+        let order =
+            |a: &&mut VecDeque<ListedItem>, b: &&mut VecDeque<ListedItem>| a[0].position.cmp(&b[0].position);
         Ok(if self.descending { waiting.max_by(order) } else { waiting.min_by(order) }
             .and_then(VecDeque::pop_front))
     }
 
     /// The first `limit` entries, reading no more than that needs.
-    pub async fn take(mut self, limit: usize) -> Result<Vec<Entry>> {
+    pub async fn take(mut self, limit: usize) -> Result<Vec<ListedItem>> {
         self.page_size.get_or_insert(limit.saturating_add(self.after.is_some().into()));
         let mut entries = Vec::new();
         while entries.len() < limit
@@ -137,13 +139,13 @@ impl Walk<'_> {
         Ok(entries)
     }
 
-    pub async fn all(self) -> Result<Vec<Entry>> {
+    pub async fn all(self) -> Result<Vec<ListedItem>> {
         self.take(usize::MAX).await
     }
 
     /// The lowest and highest sort keys to read, where there is a bound.
     fn bounds(&self) -> (Option<String>, Option<String>) {
-        let prefix = &self.shelf.prefix;
+        let prefix = &self.collection.prefix;
         let mut low = Some(format!("{prefix}{}", self.from)).filter(|low| !low.is_empty());
         let stem = Some(format!("{prefix}{}", self.until.as_deref().unwrap_or_default()))
             .filter(|stem| !stem.is_empty());
@@ -159,20 +161,20 @@ impl Walk<'_> {
         (low, high)
     }
 
-    fn fill<'a>(&'a self, lane: &'a mut Lane) -> BoxFuture<'a, Result<()>> {
-        self.query(lane).boxed()
+    fn fill<'a>(&'a self, shard: &'a mut Shard) -> BoxFuture<'a, Result<()>> {
+        self.query(shard).boxed()
     }
 
-    async fn query(&self, lane: &mut Lane) -> Result<()> {
+    async fn query(&self, shard: &mut Shard) -> Result<()> {
         let (index, pk, sk) = self
-            .shelf
+            .collection
             .index
             .map(|index| index.names())
             .map_or((None, "pk", "sk"), |(name, pk, sk)| (Some(name), pk, sk));
         let (low, high) = self.bounds();
         let condition = match (&low, &high) {
             (Some(low), Some(high)) if low > high => {
-                lane.has_more = false;
+                shard.has_more = false;
                 return Ok(());
             }
             (Some(_), Some(_)) => format!("{pk} = :pk AND {sk} BETWEEN :low AND :high"),
@@ -180,7 +182,7 @@ impl Walk<'_> {
             (None, Some(_)) => format!("{pk} = :pk AND {sk} <= :high"),
             (None, None) => format!("{pk} = :pk"),
         };
-        let values = [(":pk", Some(lane.partition.clone())), (":low", low), (":high", high)];
+        let values = [(":pk", Some(shard.partition.clone())), (":low", low), (":high", high)];
         let values =
             values.into_iter().filter_map(|(name, value)| Some((name.into(), string(value?)))).collect();
         let query =
@@ -191,21 +193,21 @@ impl Walk<'_> {
             .set_expression_attribute_values(Some(values))
             .scan_index_forward(!self.descending)
             .set_limit(self.page_size.and_then(|size| size.try_into().ok()))
-            .set_exclusive_start_key(lane.start.take())
+            .set_exclusive_start_key(shard.start.take())
             .send()
             .await?;
         for item in page.items.unwrap_or_default().into_iter().map(Item) {
             let position = item
                 .text(sk)
-                .and_then(|key| key.strip_prefix(&self.shelf.prefix))
+                .and_then(|key| key.strip_prefix(&self.collection.prefix))
                 .unwrap_or_default()
                 .to_owned();
             if Some(&position) != self.after.as_ref() {
-                lane.buffer.push_back(Entry { position, item });
+                shard.buffer.push_back(ListedItem { position, item });
             }
         }
-        lane.start = page.last_evaluated_key;
-        lane.has_more = lane.start.is_some();
+        shard.start = page.last_evaluated_key;
+        shard.has_more = shard.start.is_some();
         Ok(())
     }
 }

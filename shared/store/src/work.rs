@@ -1,10 +1,10 @@
 //! Messages, and the due index that outlives them.
 
 use serde::{Deserialize, Serialize};
-use tributary_domain::click::Visit;
+use tributary_domain::accounts::Provider;
 use tributary_domain::ids::{AffiliateId, BatchId, BusinessId, DeliveryId, JobId, OrderId, WebhookId};
-use tributary_domain::provider::Provider;
 use tributary_domain::time::Timestamp;
+use tributary_domain::tracking::Visit;
 
 use crate::item::string;
 use crate::{Error, Key, Queue, Result, Table, keys};

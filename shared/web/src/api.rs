@@ -1,14 +1,14 @@
 //! Takes an API request through routing, authentication, its scope and its rate limit to its handler.
 
 use http::{HeaderValue, Method};
-use tributary_app::auth::{self, Caller};
-use tributary_app::throttle::Allowance;
+use tributary_app::accounts::auth::{self, Authenticated};
+use tributary_app::runtime::throttle::Allowance;
 use tributary_app::{App, Result};
 use tributary_domain::denial::Denial;
 use tributary_domain::input::Form;
 use tributary_domain::limits;
 
-use crate::route::Door;
+use crate::route::RouteHandler;
 use crate::{Access, Call, OpenCall, Request, Response, Route, failure, observe, pattern};
 
 pub async fn serve(routes: &[Route], app: App, request: Request) -> Response {
@@ -41,9 +41,9 @@ async fn dispatch(
         return Err(Denial::MethodNotAllowed.into());
     };
     request.check_size(route.body_limit)?;
-    let (access, handler) = match &route.door {
-        Door::Open(handler) => return handler(OpenCall { app, request, path }).await,
-        Door::Guarded(access, handler) => (access, handler),
+    let (access, handler) = match &route.handler {
+        RouteHandler::Open(handler) => return handler(OpenCall { app, request, path }).await,
+        RouteHandler::Guarded(access, handler) => (access, handler),
     };
     let bearer = request
         .header("authorization")
@@ -73,7 +73,7 @@ async fn dispatch(
     handler(Call { caller, request, path }).await
 }
 
-fn authorize(caller: &Caller, Access(scopes): &Access, request: &Request) -> Result<(), Denial> {
+fn authorize(caller: &Authenticated, Access(scopes): &Access, request: &Request) -> Result<(), Denial> {
     let business = &caller.cx.business;
     if request
         .header("orgid")

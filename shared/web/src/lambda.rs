@@ -43,7 +43,7 @@ pub fn to_event(response: Response) -> lambda_http::Response<Body> {
 
 /// The `main` of an HTTP function.
 pub fn serve<F: Future<Output = Response> + Send + 'static>(handle: fn(App, Request) -> F) -> ExitCode {
-    tributary_app::lambda::start(|app| {
+    tributary_app::runtime::lambda::start(|app| {
         lambda_http::run(service_fn(move |event: lambda_http::Request| {
             let handled = handle(app.clone(), event.into());
             async { Ok::<_, std::convert::Infallible>(Outgoing(to_event(handled.await))) }

@@ -6,7 +6,7 @@ use schemars::generate::SchemaSettings;
 use serde_json::{Map, Value, json};
 
 use crate::pattern::variable_name;
-use crate::route::Door;
+use crate::route::RouteHandler;
 use crate::{Described, Route};
 
 /// Each function's name becomes the tag of its routes.
@@ -80,10 +80,10 @@ fn operation(tag: &str, route: &Route, schemas: &mut SchemaGenerator) -> Value {
 }
 
 fn security(route: &Route) -> Vec<Value> {
-    match &route.door {
-        Door::Open(_) => Vec::new(),
-        Door::Guarded(access, _) if access.0.is_empty() => vec![json!({"bearer": []})],
-        Door::Guarded(access, _) => access.0.iter().map(|scope| json!({"bearer": [scope]})).collect(),
+    match &route.handler {
+        RouteHandler::Open(_) => Vec::new(),
+        RouteHandler::Guarded(access, _) if access.0.is_empty() => vec![json!({"bearer": []})],
+        RouteHandler::Guarded(access, _) => access.0.iter().map(|scope| json!({"bearer": [scope]})).collect(),
     }
 }
 
@@ -107,7 +107,7 @@ fn parameters(route: &Route, input: &Described) -> Vec<Value> {
             parameters.push(json!({"name": name, "in": "query", "required": is_required, "schema": schema.pointer("/anyOf/0").unwrap_or(schema)}));
         }
     }
-    if route.method == Method::POST && matches!(route.door, Door::Guarded(..)) {
+    if route.method == Method::POST && matches!(route.handler, RouteHandler::Guarded(..)) {
         parameters.push(json!({"name": "Idempotency-Key", "in": "header", "required": false, "schema": {"type": "string", "maxLength": 255}}));
     }
     parameters

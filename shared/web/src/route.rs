@@ -6,10 +6,10 @@ use std::pin::Pin;
 use http::Method;
 use schemars::SchemaGenerator;
 use serde_json::Value;
-use tributary_app::auth::Caller;
-use tributary_app::throttle::RateGroup;
+use tributary_app::accounts::auth::Authenticated;
+use tributary_app::runtime::throttle::RateGroup;
 use tributary_app::{App, Cx, Result};
-use tributary_domain::business::Permission;
+use tributary_domain::accounts::Permission;
 use tributary_domain::denial::Denial;
 use tributary_domain::input::Context;
 use tributary_domain::limits;
@@ -34,7 +34,7 @@ impl From<Permission> for Access {
 
 /// An authenticated request. It stands for its business wherever a use case wants one.
 pub struct Call {
-    pub caller: Caller,
+    pub caller: Authenticated,
     pub request: Request,
     pub path: Variables,
 }
@@ -71,7 +71,7 @@ pub struct OpenCall {
 
 type Handler<C> = Box<dyn Fn(C) -> Pin<Box<dyn Future<Output = Result<Response>> + Send>> + Send + Sync>;
 
-pub(crate) enum Door {
+pub(crate) enum RouteHandler {
     Open(Handler<OpenCall>),
     Guarded(Access, Handler<Call>),
 }
@@ -80,7 +80,7 @@ pub struct Route {
     pub method: Method,
     pub path: &'static str,
     pub(crate) summary: &'static str,
-    pub(crate) door: Door,
+    pub(crate) handler: RouteHandler,
     pub(crate) group: Option<RateGroup>,
     pub(crate) body_limit: usize,
     /// The values that a path variable takes, where they are few.
@@ -122,7 +122,7 @@ impl Route {
         // A busy shop must not lose orders to a rate limit.
         let is_limited = !access.0.contains(&Permission::ConversionsWrite);
         let handler = erase(|call: &Call| I::extract(&call.request, call.input_context()), handler);
-        let route = Self::behind::<I, R>(line, summary, Door::Guarded(access, handler));
+        let route = Self::served_by::<I, R>(line, summary, RouteHandler::Guarded(access, handler));
         Self {
             group: is_limited.then_some(if route.method == Method::GET {
                 RateGroup::Read
@@ -144,16 +144,20 @@ impl Route {
         let extract = |call: &OpenCall| {
             I::extract(&call.request, Context { now: call.app.now(), ..Context::default() })
         };
-        Self::behind::<I, R>(line, summary, Door::Open(erase(extract, handler)))
+        Self::served_by::<I, R>(line, summary, RouteHandler::Open(erase(extract, handler)))
     }
 
-    fn behind<I: Extract, R: Reply>(line: &'static str, summary: &'static str, door: Door) -> Self {
+    fn served_by<I: Extract, R: Reply>(
+        line: &'static str,
+        summary: &'static str,
+        handler: RouteHandler,
+    ) -> Self {
         let (method, path) = line.split_once(' ').unwrap_or(("GET", line));
         Self {
             method: method.parse().unwrap_or_default(),
             path,
             summary,
-            door,
+            handler,
             group: None,
             body_limit: limits::BODY_BYTES,
             choices: Vec::new(),

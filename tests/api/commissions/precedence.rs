@@ -1,7 +1,6 @@
 //! Which rule prices an order: the whole ladder, overrides, groups and amount tiers.
 
-use tributary_domain::commission::AmountTier;
-use tributary_domain::config::Platform;
+use tributary_domain::commissions::{AmountTier, Platform};
 
 use super::setup::*;
 use crate::support::*;

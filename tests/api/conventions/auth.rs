@@ -1,6 +1,6 @@
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
-use tributary_app::businesses;
+use tributary_app::accounts::api_keys;
 
 use crate::support::*;
 
@@ -105,7 +105,7 @@ async fn revoking_a_key_ends_it_and_its_tokens_at_once_and_no_other_key() {
         client.get("/v1/orders").await.is(200);
     }
 
-    businesses::revoke_key(&shop.cx, &till.credentials.api_key).await.unwrap();
+    api_keys::revoke(&shop.cx, &till.credentials.api_key).await.unwrap();
 
     for client in &clients {
         client.get("/v1/orders").await.refused(401, "UNAUTHORIZED");

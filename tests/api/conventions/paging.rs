@@ -1,4 +1,4 @@
-use tributary_app::businesses;
+use tributary_app::accounts::businesses;
 
 use crate::support::*;
 

@@ -1,6 +1,6 @@
 use std::collections::HashMap;
 
-use tributary_domain::business::Permission;
+use tributary_domain::accounts::Permission;
 use tributary_domain::names::Named;
 
 use super::records::{Records, guarded_routes};

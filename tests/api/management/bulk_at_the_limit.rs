@@ -1,7 +1,8 @@
 //! The largest batches, in both shapes. These are the slowest tests of the suite.
 
-use tributary_app::{imports, jobs};
-use tributary_domain::import::ImportKind;
+use tributary_app::integrations::imports;
+use tributary_app::jobs;
+use tributary_domain::integrations::import::ImportKind;
 
 use super::batch::*;
 use crate::support::*;

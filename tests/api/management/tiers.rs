@@ -1,6 +1,6 @@
 //! A business's commission tiers.
 
-use tributary_domain::config::Platform;
+use tributary_domain::commissions::Platform;
 use tributary_domain::input::{Context, Form};
 
 use super::shapes::*;

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use aws_sdk_dynamodb::types::AttributeValue;
-use tributary_app::audit::{self, Difference};
+use tributary_app::reports::audit::{self, Difference};
 
 use super::books::*;
 use crate::support::*;

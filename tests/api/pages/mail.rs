@@ -1,7 +1,7 @@
 //! What mail says, and how much of it a visitor can cause.
 
-use tributary_app::mail::Letter;
-use tributary_app::throttle::HOUR;
+use tributary_app::runtime::mail_transport::Letter;
+use tributary_app::runtime::throttle::HOUR;
 
 use super::browser::*;
 use super::markup::Form;

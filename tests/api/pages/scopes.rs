@@ -1,7 +1,7 @@
 //! A dashboard session can do what its key can do through the API, and no more.
 
-use tributary_app::businesses;
-use tributary_domain::business::Permission;
+use tributary_app::accounts::api_keys;
+use tributary_domain::accounts::Permission;
 use tributary_domain::names::Named;
 
 use super::browser::*;
@@ -117,7 +117,7 @@ async fn a_session_neither_makes_nor_revokes_a_key_stronger_than_its_own() {
     narrow.submit(KEYS, "key", &[]).await.is(422);
     narrow.submit(KEYS, "key", &[("scopes[]", "settings:read")]).await.done();
 
-    let keys = businesses::list_keys(&it.shop.cx).await.unwrap();
+    let keys = api_keys::list(&it.shop.cx).await.unwrap();
     assert_eq!(keys.len(), 3);
     assert!(keys.iter().all(|key| key.revoked_at.is_none()));
     assert_eq!(keys[2].scopes, [Permission::SettingsRead]);

@@ -1,6 +1,7 @@
 //! One-time links, cookies, forged forms, and how sessions end.
 
-use tributary_app::{App, Host, businesses, sessions};
+use tributary_app::accounts::{api_keys, sessions};
+use tributary_app::{App, Host};
 
 use super::browser::*;
 use crate::support::*;
@@ -208,7 +209,7 @@ async fn a_dashboard_session_and_an_unspent_link_end_with_their_key() {
     let form = goes.open("/dashboard/settings").await.form("settings").fill(&[("commission_rate", "90")]);
     let link = sessions::dashboard_link(&shop.cx, &other.credentials.api_key).unwrap();
 
-    businesses::revoke_key(&shop.cx, &other.credentials.api_key).await.unwrap();
+    api_keys::revoke(&shop.cx, &other.credentials.api_key).await.unwrap();
 
     assert!(goes.send(&form).await.sign_out().is_none());
     assert_has(&shop.read("/v1/settings").await, json!({"commission_rate": 10}));

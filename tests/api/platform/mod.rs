@@ -2,6 +2,7 @@
 
 mod commands;
 mod events;
+mod layout;
 mod process;
 mod scheduler;
 mod storage;

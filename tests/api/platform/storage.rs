@@ -3,7 +3,8 @@
 //! A dump is never edited. When the format changes, `WRITE_DUMP=1` adds one for the new format.
 
 use aws_sdk_dynamodb::types::AttributeValue;
-use tributary_app::{Trace, audit};
+use tributary_app::Trace;
+use tributary_app::reports::audit;
 use tributary_store::FORMAT;
 
 use crate::support::*;

@@ -13,9 +13,9 @@ use std::sync::{Arc, Mutex};
 
 pub use serde_json::{Value, json};
 use tributary::dev::{Instance, Options};
-use tributary_app::businesses;
-use tributary_app::mail::{Letter, Postage};
-use tributary_domain::config::Platform;
+use tributary_app::accounts::businesses;
+use tributary_app::runtime::mail_transport::{Letter, MailTransport};
+use tributary_domain::commissions::Platform;
 use tributary_domain::input::{Context, Form};
 pub use tributary_domain::time::{TimeDelta, Timestamp};
 
@@ -51,7 +51,7 @@ impl TestApp {
     }
 
     pub async fn on_platform(platform: Platform) -> Self {
-        tributary_app::logs::start(tracing::level_filters::LevelFilter::OFF);
+        tributary_app::runtime::logs::start(tracing::level_filters::LevelFilter::OFF);
         let (micros, probe) =
             (Arc::new(AtomicI64::new(Timestamp::parse(START).unwrap().micros())), Probe::default());
         let outbox = Arc::new(Mutex::new(Vec::new()));
@@ -63,7 +63,7 @@ impl TestApp {
             // Each reading moves it on a microsecond, so that no two things happen at once.
             clock: Arc::new(move || Timestamp::from_micros(ticking.fetch_add(1, Ordering::SeqCst)).unwrap()),
             platform,
-            postage: Postage::Local(Arc::new(move |letter| posted.lock().unwrap().push(letter))),
+            postage: MailTransport::Local(Arc::new(move |letter| posted.lock().unwrap().push(letter))),
             interceptors: Some(Box::new(move |function| probing.interceptor(function))),
         };
         Self { instance: Instance::start(options).await.unwrap(), probe, micros, outbox }

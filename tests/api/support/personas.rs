@@ -4,9 +4,11 @@ use std::ops::Deref;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use serde_json::{Value, json};
-use tributary_app::businesses::{self, Credentials};
-use tributary_app::{Cx, audit};
-use tributary_domain::business::Permission;
+use tributary_app::Cx;
+use tributary_app::accounts::api_keys;
+use tributary_app::accounts::api_keys::Credentials;
+use tributary_app::reports::audit;
+use tributary_domain::accounts::Permission;
 use tributary_domain::names::Named;
 
 use super::{Client, TestApp};
@@ -48,7 +50,7 @@ impl Shop {
     /// The same business through another key.
     pub async fn key(&self, scopes: &[&str]) -> Self {
         let scopes = scopes.iter().map(|scope| Permission::from_name(scope).unwrap()).collect();
-        Self::new(&self.app, self.cx.clone(), businesses::create_key(&self.cx, scopes).await.unwrap())
+        Self::new(&self.app, self.cx.clone(), api_keys::create(&self.cx, scopes).await.unwrap())
     }
 
     /// Their email is the name in lowercase, with dots for spaces, at example.com.

@@ -1,16 +1,16 @@
 //! What a form offers when it asks for an affiliate or a currency.
 
-use tributary_app::affiliates::{self, AffiliateFilter};
-use tributary_app::listing::Paging;
-use tributary_app::reports;
-use tributary_domain::affiliate::{Affiliate, AffiliateStatus};
+use tributary_app::affiliates::AffiliateFilter;
+use tributary_app::runtime::paging::Paging;
+use tributary_app::{affiliates, reports};
+use tributary_domain::affiliates::{Affiliate, AffiliateStatus};
 use tributary_domain::limits;
 
 use crate::prelude::*;
 use crate::ui::field::{Field, Options};
 
 /// A menu while all the affiliates fit one. Beyond that, or for a key that may not list them, an id.
-pub async fn affiliate(v: &Visit, form: &str, status: Option<AffiliateStatus>) -> Result<Field> {
+pub async fn affiliate(v: &PageRequest, form: &str, status: Option<AffiliateStatus>) -> Result<Field> {
     let (mut options, mut is_whole) = (Options::new(), false);
     if v.may(AffiliatesRead) {
         let filter = AffiliateFilter { status, ..AffiliateFilter::default() };
@@ -36,7 +36,7 @@ fn option(Affiliate { id, profile, .. }: &Affiliate) -> (String, String) {
 }
 
 /// The business's own first, then the others that it has used.
-pub async fn currencies(v: &Visit) -> Result<Options> {
+pub async fn currencies(v: &PageRequest) -> Result<Options> {
     let own = v.business.currency;
     let used = reports::currencies(v, own).await?.currencies;
     let all = std::iter::once(own).chain(used.into_iter().filter(|currency| *currency != own));

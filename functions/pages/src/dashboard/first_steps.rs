@@ -1,12 +1,12 @@
 //! The way to a business's first commission.
 
-use tributary_domain::affiliate::AffiliateStatus;
-use tributary_domain::config::Config;
+use tributary_domain::affiliates::AffiliateStatus;
+use tributary_domain::commissions::Config;
 use tributary_domain::tally::{Counts, Metric};
 
 use crate::prelude::*;
 
-struct Step {
+struct FirstStep {
     is_done: bool,
     title: &'static str,
     advice: &'static str,
@@ -14,10 +14,10 @@ struct Step {
     place: (&'static str, &'static str),
 }
 
-fn steps(config: &Config, ever: &Counts) -> [Step; 5] {
+fn steps(config: &Config, ever: &Counts) -> [FirstStep; 5] {
     let has = |metric: Metric| ever.count(metric) > 0;
     [
-        Step {
+        FirstStep {
             is_done: config.general.settings.commission_rate.is_some()
                 || !config.general.tiers.is_empty()
                 || !config.flows.is_empty()
@@ -26,25 +26,25 @@ fn steps(config: &Config, ever: &Counts) -> [Step; 5] {
             advice: "Until you do, orders earn the platform's base rate.",
             place: ("/dashboard/settings", "Set a rate"),
         },
-        Step {
+        FirstStep {
             is_done: has(Metric::Affiliates(AffiliateStatus::Active)),
             title: "Add an affiliate",
             advice: "Enter one by hand, import a file, or approve an application.",
             place: ("/dashboard/affiliates/new", "Add an affiliate"),
         },
-        Step {
+        FirstStep {
             is_done: has(Metric::Links),
             title: "Give them a link",
             advice: "It leads to your shop and records who sent the visitor.",
             place: ("/dashboard/links/new", "Create a link"),
         },
-        Step {
+        FirstStep {
             is_done: has(Metric::Clicks),
             title: "Get the first click",
             advice: "Open the link in your own browser to try it.",
             place: ("/dashboard/links", "See your links"),
         },
-        Step {
+        FirstStep {
             is_done: has(Metric::Conversions),
             title: "Report an order",
             advice: "Connect Stripe or Shopify, or send orders to the API from your own back end.",
@@ -54,7 +54,7 @@ fn steps(config: &Config, ever: &Counts) -> [Step; 5] {
 }
 
 /// Nothing, once an order has been credited to an affiliate.
-pub fn checklist(v: &Visit, config: &Config, ever: &Counts) -> Markup {
+pub fn checklist(v: &PageRequest, config: &Config, ever: &Counts) -> Markup {
     if ever.count(Metric::Conversions) > 0 {
         return Markup::default();
     }

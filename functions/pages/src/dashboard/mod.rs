@@ -14,9 +14,9 @@ mod settings;
 use std::sync::LazyLock;
 
 use crate::area::Section;
-use crate::route::Route;
+use crate::route::PageRoute;
 
-pub static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
+pub static ROUTES: LazyLock<Vec<PageRoute>> = LazyLock::new(|| {
     let parts = [
         overview::routes(),
         affiliates::routes(),

@@ -1,11 +1,11 @@
 //! How the program is doing, and what waits for a decision.
 
 use tributary_app::reports::{self, CampaignClicks, Headline, Range, TopAffiliates};
-use tributary_app::totals;
+use tributary_app::runtime::totals;
 use tributary_domain::Decimal;
-use tributary_domain::affiliate::AffiliateStatus;
+use tributary_domain::affiliates::AffiliateStatus;
 use tributary_domain::money::{Currency, with_decimals};
-use tributary_domain::order::OrderStatus;
+use tributary_domain::orders::OrderStatus;
 use tributary_domain::tally::{Counts, Metric, Scope};
 
 use super::{affiliates, first_steps};
@@ -14,11 +14,11 @@ use crate::ui::chart;
 
 const RANKED: usize = 8;
 
-pub fn routes() -> Vec<Route> {
-    vec![Route::new("/dashboard", &[ReportsRead], show)]
+pub fn routes() -> Vec<PageRoute> {
+    vec![PageRoute::new("/dashboard", &[ReportsRead], show)]
 }
 
-async fn show(v: Visit) -> Result<Answer> {
+async fn show(v: PageRequest) -> Result<Answer> {
     let (range, scope): (Range, Scope) = (v.asked()?, Scope::Business);
     // Boxed, since side by side they would make one very large future.
     let (headline, series, top, campaigns) = futures::try_join!(
@@ -49,7 +49,7 @@ async fn show(v: Visit) -> Result<Answer> {
     })
 }
 
-fn waiting(v: &Visit, ever: &Counts) -> Markup {
+fn waiting(v: &PageRequest, ever: &Counts) -> Markup {
     let queues = [
         (Metric::Affiliates(AffiliateStatus::Pending), "application", "/dashboard/affiliates?status=pending"),
         (Metric::Orders(OrderStatus::Pending), "pending order", "/dashboard/orders?status=pending"),
@@ -89,7 +89,13 @@ fn trend(change: Decimal, unit: &str, before: Decimal) -> Markup {
 
 /// Commission includes what is pending. Recent orders are still held, so the approved part alone would
 /// always seem to be falling.
-fn figures(v: &Visit, currency: Currency, earned: Decimal, headline: &Headline, before: &Counts) -> Markup {
+fn figures(
+    v: &PageRequest,
+    currency: Currency,
+    earned: Decimal,
+    headline: &Headline,
+    before: &Counts,
+) -> Markup {
     let (trends, clicks_before) = (&headline.trends, before.get(Metric::Clicks));
     let earned_before = before.earned(currency);
     let growth = ((earned - earned_before) * Decimal::ONE_HUNDRED).checked_div(earned_before);
@@ -119,7 +125,7 @@ fn figures(v: &Visit, currency: Currency, earned: Decimal, headline: &Headline, 
     }
 }
 
-fn top_affiliates(v: &Visit, currency: Currency, top: &TopAffiliates) -> Markup {
+fn top_affiliates(v: &PageRequest, currency: Currency, top: &TopAffiliates) -> Markup {
     let rows = html! {
         @for place in &top.items {
             tr {
@@ -138,7 +144,7 @@ fn top_affiliates(v: &Visit, currency: Currency, top: &TopAffiliates) -> Markup 
     }
 }
 
-fn top_campaigns(v: &Visit, campaigns: &[CampaignClicks]) -> Markup {
+fn top_campaigns(v: &PageRequest, campaigns: &[CampaignClicks]) -> Markup {
     let rows = html! {
         @for row in campaigns {
             tr {

@@ -1,8 +1,8 @@
 //! Where the affiliate is paid. A session alone cannot change that: it takes their mailbox too.
 
-use tributary_app::{affiliates, sessions};
-use tributary_domain::affiliate::Affiliate;
-use tributary_domain::payout_method::{PayoutAccount, PayoutMethod};
+use tributary_app::affiliates;
+use tributary_app::affiliates::portal;
+use tributary_domain::affiliates::{Affiliate, PayoutAccount, PayoutMethod};
 
 use crate::payout_account;
 use crate::prelude::*;
@@ -16,7 +16,7 @@ pub fn reminder(me: &Affiliate) -> Markup {
     }
 }
 
-pub async fn show(v: Visit) -> Result<Answer> {
+pub async fn show(v: PageRequest) -> Result<Answer> {
     let me = v.affiliate()?;
     let account = affiliates::payout_account(&v, me)?;
     let f = v.form("account", payout_account::values(Values::default(), &account));
@@ -39,11 +39,11 @@ pub async fn show(v: Visit) -> Result<Answer> {
     })
 }
 
-pub async fn change(v: Visit) -> Result<Answer> {
+pub async fn change(v: PageRequest) -> Result<Answer> {
     let (me, account) = (v.affiliate()?, v.parse::<PayoutAccount>()?);
     if account == affiliates::payout_account(&v, me)? {
         return v.back("These are already your payout details.");
     }
-    sessions::request_payout_change(&v, me.id, &account).await?;
+    portal::request_payout_change(&v, me.id, &account).await?;
     v.back("Check your email. Your details stay as they are until you confirm the change.")
 }

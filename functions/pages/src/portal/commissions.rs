@@ -3,12 +3,11 @@
 //! The shop's own order id stays out, since it can open the customer's receipt. So do the history's
 //! actors and notes, which are the merchant's.
 
-use tributary_app::listing::Paging;
 use tributary_app::orders::{self, OrderDetail, OrderFilter};
+use tributary_app::runtime::paging::Paging;
+use tributary_domain::commissions::tells_of_losing_flow;
 use tributary_domain::input::choice;
-use tributary_domain::order::{Order, OrderStatus};
-
-use tributary_domain::commission::tells_of_losing_flow;
+use tributary_domain::orders::{Order, OrderStatus};
 
 use crate::prelude::*;
 
@@ -62,7 +61,7 @@ pub fn listed(details: &[OrderDetail], empty: &str) -> Markup {
     table("Commissions", &["Order", ">Commission", "Status", "Customer", ">Order total"], rows, empty)
 }
 
-pub async fn list(v: Visit) -> Result<Answer> {
+pub async fn list(v: PageRequest) -> Result<Answer> {
     let (wanted, paging) = v.asked::<(Wanted, Paging)>()?;
     let affiliate_id = Some(v.affiliate()?.id);
     let own = OrderFilter { affiliate_id, status: wanted.status, ..OrderFilter::default() };
@@ -108,7 +107,7 @@ fn refunds(order: &Order) -> Markup {
     table("Refunds", &["Date", ">Given back"], rows, "")
 }
 
-pub async fn show(v: Visit) -> Result<Answer> {
+pub async fn show(v: PageRequest) -> Result<Answer> {
     let order = orders::get(&v, v.id()?).await?.order;
     if order.affiliate_id != Some(v.affiliate()?.id) {
         return Err(Denial::NotFound("Order").into());

@@ -1,11 +1,11 @@
 //! The codes that credit an order to the affiliate without a click.
 
-use tributary_app::coupons::{self, CountedCoupon, CouponFilter};
-use tributary_app::listing::Paging;
+use tributary_app::runtime::paging::Paging;
+use tributary_app::tracking::coupons::{self, CountedCoupon, CouponFilter};
 
 use crate::prelude::*;
 
-fn item(v: &Visit, CountedCoupon { coupon, uses }: &CountedCoupon) -> Markup {
+fn item(v: &PageRequest, CountedCoupon { coupon, uses }: &CountedCoupon) -> Markup {
     let (currency, discount) = (v.business.currency, &coupon.discount);
     // What a checkout would be told about an order that meets the minimum.
     let verdict = coupon.redeem(discount.min_order.unwrap_or_default(), *uses, currency, v.now());
@@ -30,7 +30,7 @@ fn item(v: &Visit, CountedCoupon { coupon, uses }: &CountedCoupon) -> Markup {
     }
 }
 
-pub async fn list(v: Visit) -> Result<Answer> {
+pub async fn list(v: PageRequest) -> Result<Answer> {
     let (me, paging) = (v.affiliate()?, v.asked::<Paging>()?);
     let own = CouponFilter { affiliate_id: Some(me.id), ..CouponFilter::default() };
     let page = coupons::list(&v, &own, &paging).await?;

@@ -5,28 +5,28 @@ use qrcode::QrCode;
 use qrcode::render::svg;
 use serde_json::json;
 use tributary_app::Error;
-use tributary_app::links::{self, CountedLink, LinkFilter};
-use tributary_app::listing::Paging;
-use tributary_app::throttle::HOUR;
-use tributary_domain::destination;
-use tributary_domain::link::{Link, LinkTemplate};
+use tributary_app::runtime::paging::Paging;
+use tributary_app::runtime::throttle::HOUR;
+use tributary_app::tracking::links::{self, CountedLink, LinkFilter};
+use tributary_domain::address;
+use tributary_domain::tracking::{Link, LinkTemplate};
 use tributary_web::respond;
 
-use super::standing;
+use super::status_notice;
 use crate::prelude::*;
 
 const NEW_LINKS_AN_HOUR: u64 = 60;
 const QR_PIXELS: u32 = 512;
 
-fn tracking_url(v: &Visit, link: &Link) -> String {
+fn tracking_url(v: &PageRequest, link: &Link) -> String {
     v.url(&format!("/r/{}", link.details.slug))
 }
 
-async fn allowed_hosts(v: &Visit) -> Result<Vec<String>> {
+async fn allowed_hosts(v: &PageRequest) -> Result<Vec<String>> {
     Ok(v.config().await?.general.branding.link_hosts.clone())
 }
 
-async fn own_link(v: &Visit) -> Result<CountedLink> {
+async fn own_link(v: &PageRequest) -> Result<CountedLink> {
     let counted = links::get(v, v.id()?).await?;
     if counted.link.affiliate_id != v.affiliate()?.id {
         return Err(Denial::NotFound("Referral link").into());
@@ -34,7 +34,7 @@ async fn own_link(v: &Visit) -> Result<CountedLink> {
     Ok(counted)
 }
 
-fn item(v: &Visit, CountedLink { link, clicks }: &CountedLink) -> Markup {
+fn item(v: &PageRequest, CountedLink { link, clicks }: &CountedLink) -> Markup {
     html! {
         li {
             div.stack.tight {
@@ -51,7 +51,7 @@ fn item(v: &Visit, CountedLink { link, clicks }: &CountedLink) -> Markup {
     }
 }
 
-fn new_link(v: &Visit, hosts: &[String]) -> Markup {
+fn new_link(v: &PageRequest, hosts: &[String]) -> Markup {
     let Some(first) = hosts.first() else {
         return html! { p.muted { "To get a new link, ask " (v.business.name) "." } };
     };
@@ -64,7 +64,7 @@ fn new_link(v: &Visit, hosts: &[String]) -> Markup {
     card("New link", f.post("Create link", fields))
 }
 
-pub async fn list(v: Visit) -> Result<Answer> {
+pub async fn list(v: PageRequest) -> Result<Answer> {
     let (me, paging) = (v.affiliate()?, v.asked::<Paging>()?);
     let own = LinkFilter { affiliate_id: Some(me.id), ..LinkFilter::default() };
     let (page, hosts) = futures::try_join!(links::list(&v, &own, &paging), allowed_hosts(&v))?;
@@ -76,14 +76,14 @@ pub async fn list(v: Visit) -> Result<Answer> {
         }
     };
     Screen::new("Links").lead("Share a link, and earn on the orders that it brings.").show(html! {
-        (standing(me))
+        (status_notice(me))
         @if me.is_active() { (new_link(&v, &hosts)) }
         (card("Your links", items))
         (pager(&v, &page.meta))
     })
 }
 
-pub async fn create(v: Visit) -> Result<Answer> {
+pub async fn create(v: PageRequest) -> Result<Answer> {
     let me = v.affiliate()?;
     if !me.is_active() {
         return Err(Denial::Forbidden("Only an active affiliate can make links.".into()).into());
@@ -96,7 +96,7 @@ pub async fn create(v: Visit) -> Result<Answer> {
     if hosts.is_empty() {
         return Err(Denial::Forbidden("This business makes its affiliates' links itself.".into()).into());
     }
-    if destination::host(&template.details.destination_url).is_none_or(|host| !hosts.contains(&host)) {
+    if address::host(&template.details.destination_url).is_none_or(|host| !hosts.contains(&host)) {
         let message = format!("The destination must be a page on {}.", hosts.join(", "));
         return Err(Denial::invalid("destination_url", message).into());
     }
@@ -106,7 +106,7 @@ pub async fn create(v: Visit) -> Result<Answer> {
     v.reveal("Your link is ready.", tracking_url(&v, &made.link))
 }
 
-pub async fn show(v: Visit) -> Result<Answer> {
+pub async fn show(v: PageRequest) -> Result<Answer> {
     let CountedLink { link, clicks } = own_link(&v).await?;
     let (details, address) = (&link.details, tracking_url(&v, &link));
     let image = format!("/portal/links/{}/qr.svg", link.id);
@@ -126,7 +126,7 @@ pub async fn show(v: Visit) -> Result<Answer> {
     })
 }
 
-pub async fn qr_code(v: Visit) -> Result<Answer> {
+pub async fn qr_code(v: PageRequest) -> Result<Answer> {
     let counted = own_link(&v).await?;
     let code = QrCode::new(tracking_url(&v, &counted.link)).map_err(Error::fault)?;
     let image = code.render::<svg::Color>().min_dimensions(QR_PIXELS, QR_PIXELS).build();

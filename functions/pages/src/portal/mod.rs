@@ -10,24 +10,24 @@ mod payouts;
 
 use std::sync::LazyLock;
 
-use tributary_domain::affiliate::{Affiliate, AffiliateStatus};
+use tributary_domain::affiliates::{Affiliate, AffiliateStatus};
 
 use crate::area::Section;
 use crate::prelude::*;
 
-pub static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
+pub static ROUTES: LazyLock<Vec<PageRoute>> = LazyLock::new(|| {
     vec![
-        Route::new("/portal", &[], overview::show),
-        Route::new("/portal/links", &[], links::list).on("link", &[], links::create),
-        Route::new("/portal/links/{id}", &[], links::show),
-        Route::new("/portal/links/{id}/qr.svg", &[], links::qr_code),
-        Route::new("/portal/coupons", &[], coupons::list),
-        Route::new("/portal/commissions", &[], commissions::list),
-        Route::new("/portal/commissions/{id}", &[], commissions::show),
-        Route::new("/portal/payouts", &[], payouts::list),
-        Route::new("/portal/payouts/{id}", &[], payouts::show),
-        Route::new("/portal/ledger", &[], payouts::entries),
-        Route::new("/portal/account", &[], account::show).on("account", &[], account::change),
+        PageRoute::new("/portal", &[], overview::show),
+        PageRoute::new("/portal/links", &[], links::list).on("link", &[], links::create),
+        PageRoute::new("/portal/links/{id}", &[], links::show),
+        PageRoute::new("/portal/links/{id}/qr.svg", &[], links::qr_code),
+        PageRoute::new("/portal/coupons", &[], coupons::list),
+        PageRoute::new("/portal/commissions", &[], commissions::list),
+        PageRoute::new("/portal/commissions/{id}", &[], commissions::show),
+        PageRoute::new("/portal/payouts", &[], payouts::list),
+        PageRoute::new("/portal/payouts/{id}", &[], payouts::show),
+        PageRoute::new("/portal/ledger", &[], payouts::entries),
+        PageRoute::new("/portal/account", &[], account::show).on("account", &[], account::change),
     ]
 });
 
@@ -61,7 +61,7 @@ pub const SECTIONS: &[Section] = &[
 ];
 
 /// Why the affiliate earns nothing at the moment, if that is so.
-fn standing(me: &Affiliate) -> Markup {
+fn status_notice(me: &Affiliate) -> Markup {
     let text = match me.status {
         AffiliateStatus::Active => return Markup::default(),
         AffiliateStatus::Pending => "Your application is under review. You earn once it is approved.",

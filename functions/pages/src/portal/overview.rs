@@ -1,13 +1,15 @@
 //! The balance, and earnings and clicks over time.
 
-use tributary_app::listing::Paging;
-use tributary_app::orders::{self, OrderFilter};
-use tributary_app::reports::{self, Range};
-use tributary_app::{ledger, totals};
+use tributary_app::orders::OrderFilter;
+use tributary_app::payouts::ledger;
+use tributary_app::reports::Range;
+use tributary_app::runtime::paging::Paging;
+use tributary_app::runtime::totals;
+use tributary_app::{orders, reports};
 use tributary_domain::money::Currency;
 use tributary_domain::tally::{Counts, Metric, Scope};
 
-use super::{account, commissions, standing};
+use super::{account, commissions, status_notice};
 use crate::prelude::*;
 use crate::statement;
 use crate::ui::chart;
@@ -24,7 +26,7 @@ fn figures(counts: &Counts, currency: Currency) -> Markup {
     }
 }
 
-pub async fn show(v: Visit) -> Result<Answer> {
+pub async fn show(v: PageRequest) -> Result<Answer> {
     let (me, range) = (v.affiliate()?, v.asked::<Range>()?);
     let scope = Scope::Affiliate(me.id);
     let own = OrderFilter { affiliate_id: Some(me.id), ..OrderFilter::default() };
@@ -38,7 +40,7 @@ pub async fn show(v: Visit) -> Result<Answer> {
     let in_use: Vec<Currency> = balances.iter().map(|balance| balance.0).collect();
     let all = html! { a.button.small href="/portal/commissions" { "See all" } };
     Screen::new("Overview").actions(v.main_offer("/portal/links", "Get your links")).show(html! {
-        (standing(me))
+        (status_notice(me))
         (account::reminder(me))
         (statement::balances(&v, &balances))
         h2 { "Performance" }

@@ -1,9 +1,9 @@
 //! Payouts with their statements, and the ledger behind the balance.
 
-use tributary_app::listing::Paging;
-use tributary_app::payouts::{self, PayoutFilter};
-use tributary_app::{ledger, programs};
-use tributary_domain::payout::{Payout, PayoutStatus};
+use tributary_app::commissions::programs;
+use tributary_app::payouts::{self, PayoutFilter, ledger};
+use tributary_app::runtime::paging::Paging;
+use tributary_domain::payouts::{Payout, PayoutStatus};
 
 use super::account;
 use crate::prelude::*;
@@ -24,7 +24,7 @@ fn row(payout: &Payout) -> Markup {
     }
 }
 
-pub async fn list(v: Visit) -> Result<Answer> {
+pub async fn list(v: PageRequest) -> Result<Answer> {
     let (me, paging) = (v.affiliate()?, v.asked::<Paging>()?);
     let own = PayoutFilter { affiliate_id: Some(me.id), ..PayoutFilter::default() };
     let (page, balances, program) = futures::try_join!(
@@ -46,7 +46,7 @@ pub async fn list(v: Visit) -> Result<Answer> {
     })
 }
 
-pub async fn show(v: Visit) -> Result<Answer> {
+pub async fn show(v: PageRequest) -> Result<Answer> {
     let payout = payouts::get(&v, v.id()?).await?.payout;
     if payout.affiliate_id != v.affiliate()?.id {
         return Err(Denial::NotFound("Payout").into());
@@ -62,7 +62,7 @@ pub async fn show(v: Visit) -> Result<Answer> {
     screen.lead(lead).show(statement::show(&v, &found)?)
 }
 
-pub async fn entries(v: Visit) -> Result<Answer> {
+pub async fn entries(v: PageRequest) -> Result<Answer> {
     let (me, paging) = (v.affiliate()?, v.asked::<Paging>()?);
     let page = ledger::entries(&v, me.id, &paging).await?;
     Screen::new("Ledger").lead("Every change to your balance, newest first.").show(html! {

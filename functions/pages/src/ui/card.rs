@@ -1,7 +1,7 @@
 //! Cards, figures and other small blocks.
 
 use maud::{Markup, Render, html};
-use tributary_domain::batch::Progress;
+use tributary_domain::status::Progress;
 
 use super::format::{badge, number};
 

@@ -75,7 +75,7 @@ pub fn clicks(chart: &Chart) -> Markup {
     bars("Clicks", &chart.labels, &values, number)
 }
 
-pub fn range_filter(v: &Visit, range: Range, in_use: &[Currency]) -> Markup {
+pub fn range_filter(v: &PageRequest, range: Range, in_use: &[Currency]) -> Markup {
     let currency = Values::default().with("currency", range.currency);
     let f = v.form(FILTER, currency.clone().with("from", range.days.from).with("to", range.days.to));
     let mut currencies = in_use.to_vec();

@@ -44,7 +44,7 @@ impl Forms {
         Ok(status)
     }
 
-    pub fn sheet(&self, name: &str, initial: Values) -> Sheet {
+    pub fn view(&self, name: &str, initial: Values) -> FormView {
         let refused = self.refused.as_ref().filter(|refused| refused.form == name);
         let mut problems = Problems::default();
         match refused.map(|refused| &refused.denial) {
@@ -53,7 +53,7 @@ impl Forms {
             Some(denial @ Denial::InsufficientBalance(_)) => problems.add("amount", denial.message()),
             _ => {}
         }
-        Sheet {
+        FormView {
             name: name.into(),
             address: self.address.clone(),
             token: self.token.clone(),
@@ -92,7 +92,7 @@ pub fn refile(error: Error, place: impl Fn(&str, &str) -> (String, String)) -> E
 }
 
 /// One form.
-pub struct Sheet {
+pub struct FormView {
     name: String,
     address: String,
     token: String,
@@ -102,7 +102,7 @@ pub struct Sheet {
     problems: Problems,
 }
 
-impl Sheet {
+impl FormView {
     /// A list's field also shows the problems of its items.
     fn error(&self, name: &str) -> Option<String> {
         let inner = format!("{name}.");
@@ -253,7 +253,7 @@ impl Sheet {
 
 /// A form that is one button. A session that may not send it does not see it.
 pub struct Button {
-    sheet: Sheet,
+    view: FormView,
     label: String,
     class: &'static str,
     subject: Option<String>,
@@ -261,8 +261,8 @@ pub struct Button {
 }
 
 impl Button {
-    pub fn new(sheet: Sheet, label: &str) -> Self {
-        Self { sheet, label: label.into(), class: "button", subject: None, question: None }
+    pub fn new(view: FormView, label: &str) -> Self {
+        Self { view, label: label.into(), class: "button", subject: None, question: None }
     }
 
     pub fn primary(self) -> Self {
@@ -282,10 +282,10 @@ impl Button {
 
 impl Render for Button {
     fn render(&self) -> Markup {
-        if self.sheet.is_barred {
+        if self.view.is_barred {
             return Markup::default();
         }
-        self.sheet.bare(html! {
+        self.view.bare(html! {
             @if let Some(subject) = &self.subject { input type="hidden" name="_subject" value=(subject); }
             button class=(self.class) data-confirm=[self.question.as_deref()] { (self.label) }
         })

@@ -4,10 +4,10 @@ use std::fmt::Display;
 
 use maud::{Markup, html};
 use tributary_domain::Decimal;
-use tributary_domain::commission::Terms;
-use tributary_domain::coupon::{Discount, DiscountKind};
+use tributary_domain::affiliates::Terms;
 use tributary_domain::money::Currency;
 use tributary_domain::time::Timestamp;
+use tributary_domain::tracking::{Discount, DiscountKind};
 
 /// With thousands separators.
 pub fn number(value: impl Into<Decimal>) -> String {

@@ -2,7 +2,7 @@
 
 use http::StatusCode;
 use maud::{DOCTYPE, Markup, html};
-use tributary_app::sessions::User;
+use tributary_app::accounts::sessions::User;
 use tributary_web::{Response, respond};
 
 use super::card::copyable;
@@ -10,8 +10,8 @@ use crate::area::{Section, is_under};
 use crate::assets;
 use crate::brand::Brand;
 use crate::cookies::Notice;
+use crate::request::PageRequest;
 use crate::route::Screen;
-use crate::visit::Visit;
 
 const POLICY: &str = "default-src 'none'; style-src 'self'; script-src 'self'; connect-src 'self'; \
     form-action 'self'; frame-ancestors 'none'; base-uri 'none'; img-src 'self'";
@@ -46,12 +46,12 @@ pub fn alone(status: StatusCode, brand: &Brand, title: &str, content: Markup) ->
 }
 
 /// The path of the tab that the page belongs to.
-fn current_tab(v: &Visit) -> &'static str {
+fn current_tab(v: &PageRequest) -> &'static str {
     let paths = v.area().sections().iter().flat_map(|section| section.tabs).map(|tab| tab.1);
     paths.filter(|path| is_under(&v.path, path)).max_by_key(|path| path.len()).unwrap_or_default()
 }
 
-fn open_tabs(v: &Visit, section: &Section) -> Vec<(&'static str, &'static str)> {
+fn open_tabs(v: &PageRequest, section: &Section) -> Vec<(&'static str, &'static str)> {
     section.tabs.iter().copied().filter(|tab| v.may_open(tab.1)).collect()
 }
 
@@ -59,7 +59,7 @@ fn holds(section: &Section, path: &str) -> bool {
     section.tabs.iter().any(|tab| tab.1 == path)
 }
 
-fn sidebar(brand: &Brand, v: &Visit, current: &str) -> Markup {
+fn sidebar(brand: &Brand, v: &PageRequest, current: &str) -> Markup {
     html! {
         header.sidebar {
             (brand.mark())
@@ -91,7 +91,7 @@ fn sidebar(brand: &Brand, v: &Visit, current: &str) -> Markup {
 pub fn framed(
     status: StatusCode,
     brand: &Brand,
-    v: &Visit,
+    v: &PageRequest,
     notice: Option<&Notice>,
     screen: Screen,
 ) -> Response {

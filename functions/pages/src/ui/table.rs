@@ -1,12 +1,12 @@
 //! Tables, and the links between their pages.
 
 use maud::{Markup, html};
-use tributary_app::listing::Meta;
+use tributary_app::runtime::paging::Meta;
 use tributary_domain::limits;
 
 use super::format::number;
+use crate::request::PageRequest;
 use crate::values::Values;
-use crate::visit::Visit;
 
 /// A column whose name starts with `>` holds figures. One that starts with `~` has a name for screen
 /// readers alone. Without rows, `empty` is shown instead.
@@ -36,16 +36,16 @@ pub fn table(label: &str, columns: &[&str], rows: Markup, empty: &str) -> Markup
 }
 
 /// The page's filters, without its place in the list.
-pub fn filters(v: &Visit) -> Values {
+pub fn filters(v: &PageRequest) -> Values {
     v.query.clone().without(&["page", "cursor"])
 }
 
 /// What an empty list says: `first` if nothing is filtered out.
-pub fn nothing<'a>(v: &Visit, first: &'a str) -> &'a str {
+pub fn nothing<'a>(v: &PageRequest, first: &'a str) -> &'a str {
     if v.query.encode().is_empty() { first } else { "Nothing matches these filters." }
 }
 
-pub fn pager(v: &Visit, meta: &Meta) -> Markup {
+pub fn pager(v: &PageRequest, meta: &Meta) -> Markup {
     let page = meta.current_page;
     if page == 1 && meta.last_page == 1 {
         return Markup::default();

@@ -1,7 +1,7 @@
 //! The names that must be unique: an email within a program, and codes within a business.
 
-use tributary_domain::affiliate::{Affiliate, Profile};
-use tributary_domain::business::slugify;
+use tributary_domain::accounts::slugify;
+use tributary_domain::affiliates::{Affiliate, Profile};
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::{AffiliateId, PersonId};
 use tributary_store::records::{Person, Pointer};

@@ -1,16 +1,18 @@
 //! Finding and counting affiliates.
 
-use tributary_domain::affiliate::{Affiliate, AffiliateStatus};
+use tributary_domain::affiliates::{Affiliate, AffiliateStatus};
 use tributary_domain::ids::{AffiliateId, GroupId};
 use tributary_domain::input::{Fields, Input, choice, comma_separated, id, identifier, trimmed};
 use tributary_domain::names::Named;
 use tributary_domain::tally::{Metric, Scope};
 use tributary_domain::{limits, named};
-use tributary_store::rows::AffiliateRow;
-use tributary_store::{Shelf, keys};
+use tributary_store::records::AffiliateRow;
+use tributary_store::{ItemCollection, keys};
 
-use crate::listing::{Listing, Page, Paging, Selection, SortKey, Sorting, mentions, too_many_rows};
-use crate::{Cx, Result, totals};
+use crate::runtime::listing::{Listing, Selection, SortKey, mentions, too_many_rows};
+use crate::runtime::paging::{Page, Paging, Sorting};
+use crate::runtime::totals;
+use crate::{Cx, Result};
 
 named! {
     pub enum AffiliateSort {
@@ -47,7 +49,7 @@ impl Input for AffiliateFilter {
 }
 
 impl AffiliateFilter {
-    fn shelf(&self, cx: &Cx) -> Shelf {
+    fn collection(&self, cx: &Cx) -> ItemCollection {
         self.status
             .filter(|_| self.ids.is_none())
             .map_or(keys::affiliates(cx.t), |status| keys::affiliates_by_status(cx.t, status))
@@ -71,7 +73,7 @@ impl AffiliateFilter {
             Some(group) => !cx.config().await?.groups.contains_key(&group),
             None => false,
         };
-        let mut listing = Listing::of(self.shelf(cx)).going(self.sorting.direction);
+        let mut listing = Listing::of(self.collection(cx)).going(self.sorting.direction);
         let texts = [&self.search, &self.program_id, &self.external_user_id];
         if self.ids.is_some() || self.group_id.is_some() || texts.iter().any(|text| text.is_some()) {
             listing = listing.keeping(move |row| !is_gone && self.keeps(row));
@@ -104,8 +106,10 @@ pub(crate) async fn matching(
     status: Option<AffiliateStatus>,
     keep: impl Fn(&AffiliateRow) -> bool,
 ) -> Result<Vec<AffiliateId>> {
-    let (mut walk, mut ids) =
-        (cx.table().walk(AffiliateFilter { status, ..AffiliateFilter::default() }.shelf(cx)), Vec::new());
+    let (mut walk, mut ids) = (
+        cx.table().walk(AffiliateFilter { status, ..AffiliateFilter::default() }.collection(cx)),
+        Vec::new(),
+    );
     for _ in 0..=limits::EXAMINED_ROWS {
         let Some(entry) = walk.next().await? else { return Ok(ids) };
         ids.extend(Some(entry.row()?).filter(&keep).map(|row| row.id));

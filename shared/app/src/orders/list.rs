@@ -7,17 +7,18 @@ use tributary_domain::ids::AffiliateId;
 use tributary_domain::input::{Fields, Input, choice, id, trimmed};
 use tributary_domain::money::{Currency, DecimalNumber};
 use tributary_domain::names::Named;
-use tributary_domain::order::{Order, OrderStatus};
-use tributary_domain::period::DayFilter;
+use tributary_domain::orders::{Order, OrderStatus};
+use tributary_domain::reports::DayFilter;
 use tributary_domain::tally::{Metric, Scope};
 use tributary_domain::{limits, named};
 use tributary_store::keys;
-use tributary_store::rows::OrderRow;
+use tributary_store::records::OrderRow;
 
 use super::OrderDetail;
-use crate::listing::{Listing, Page, Paging, Selection, SortKey, Sorting, mentions};
-use crate::totals::Currencies;
-use crate::{Cx, Result, affiliates, totals};
+use crate::runtime::listing::{Listing, Selection, SortKey, mentions};
+use crate::runtime::paging::{Page, Paging, Sorting};
+use crate::runtime::totals::{self, Currencies};
+use crate::{Cx, Result, affiliates};
 
 named! {
     pub enum OrderSort {
@@ -56,12 +57,12 @@ impl OrderFilter {
         {
             return Err(Denial::invalid("affiliate_id", "There is no affiliate with this id.").into());
         }
-        let shelf = match (self.affiliate_id, self.status) {
+        let collection = match (self.affiliate_id, self.status) {
             (Some(affiliate), _) => keys::orders_of(cx.t, affiliate),
             (None, Some(status)) => keys::orders_by_status(cx.t, status),
             (None, None) => keys::orders(cx.t),
         };
-        let mut listing = Listing::of(shelf).within(self.days).going(self.sorting.direction);
+        let mut listing = Listing::of(collection).within(self.days).going(self.sorting.direction);
         if self.search.is_some() || self.affiliate_id.is_some() && self.status.is_some() {
             let mut named = HashSet::new();
             if let Some(text) = &self.search {

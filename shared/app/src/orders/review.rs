@@ -2,15 +2,16 @@
 //! and approves it once its hold is over.
 
 use futures::{StreamExt, TryStreamExt};
-use tributary_domain::config::Config;
-use tributary_domain::guards::Refusal;
+use tributary_domain::commissions::Config;
+use tributary_domain::commissions::guards::Refusal;
 use tributary_domain::ids::OrderId;
-use tributary_domain::order::{Order, OrderAction, OrderStatus};
+use tributary_domain::orders::{Order, OrderAction, OrderStatus};
 use tributary_store::keys;
 
 use super::save;
-use crate::jobs::{self, Step};
-use crate::{Cx, Result, conversions};
+use crate::commissions::assess;
+use crate::runtime::jobs::{self, JobStep};
+use crate::{Cx, Result};
 
 const ORDERS_PER_STEP: usize = 100;
 const PARALLEL_REVIEWS: usize = 4;
@@ -28,7 +29,7 @@ pub async fn review(cx: &Cx, id: OrderId) -> Result<()> {
         let Some(old) = draft.get(keys::order(cx.t, id)).await? else { return Ok((draft, ())) };
         let (mut order, act) = (old.clone(), cx.act(&draft));
         if can_be_priced(&order, &config) {
-            conversions::reassess(cx, &mut draft, &mut order).await?;
+            assess::reassess(cx, &mut draft, &mut order).await?;
             order.record(OrderAction::Priced, act, None);
         } else if order.approval_time(&config).is_some_and(|at| at <= act.at) {
             order.approve(&config, act, Some("Approved automatically after the hold period.".into()))?;
@@ -40,7 +41,7 @@ pub async fn review(cx: &Cx, id: OrderId) -> Result<()> {
 }
 
 /// One step of reviewing every pending order.
-pub(crate) async fn review_next(cx: &Cx, position: &mut Option<String>) -> Result<Step> {
+pub(crate) async fn review_next(cx: &Cx, position: &mut Option<String>) -> Result<JobStep> {
     let (entries, step) =
         jobs::advance(cx, position, keys::orders_by_status(cx.t, OrderStatus::Pending), ORDERS_PER_STEP)
             .await?;

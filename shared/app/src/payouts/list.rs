@@ -3,20 +3,21 @@
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::{AffiliateId, JobId, PayoutId};
 use tributary_domain::input::{Fields, Input, choice, currency, id};
-use tributary_domain::ledger::{Balance, Entry};
 use tributary_domain::limits;
 use tributary_domain::money::Currency;
 use tributary_domain::names::Named;
-use tributary_domain::payout::{Payout, PayoutStatus};
-use tributary_domain::period::Days;
+use tributary_domain::payouts::{Balance, LedgerEntry, Payout, PayoutStatus};
+use tributary_domain::reports::Days;
 use tributary_domain::tally::{Metric, Scope};
 use tributary_domain::time::TimeDelta;
 use tributary_store::keys;
-use tributary_store::rows::PayoutRow;
+use tributary_store::records::PayoutRow;
 
 use super::NamedPayout;
-use crate::listing::{Listing, Page, Paging, Selection};
-use crate::{Cx, Result, affiliates, totals};
+use crate::runtime::listing::{Listing, Selection};
+use crate::runtime::paging::{Page, Paging};
+use crate::runtime::totals;
+use crate::{Cx, Result, affiliates};
 
 /// An entry's time is when its decision began, so it can lie this far on the wrong side of a payout.
 const SKEW: TimeDelta = TimeDelta::minutes(5);
@@ -58,9 +59,11 @@ impl PayoutFilter {
             return Listing::of(keys::payouts_of(cx.t, affiliate))
                 .keeping(move |row| is_within(row) && self.keeps(row));
         }
-        let shelves = self.statuses().into_iter().map(|status| keys::payouts_by_status(cx.t, status));
-        let listing = Listing::of(shelves.reduce(|all, shelf| all.and(shelf)).unwrap_or(keys::payouts(cx.t)))
-            .within(days.into());
+        let collections = self.statuses().into_iter().map(|status| keys::payouts_by_status(cx.t, status));
+        let listing = Listing::of(
+            collections.reduce(|all, collection| all.and(collection)).unwrap_or(keys::payouts(cx.t)),
+        )
+        .within(days.into());
         if self.run_id.is_some() || self.currency.is_some() {
             listing.keeping(|row| self.keeps(row))
         } else {
@@ -80,14 +83,14 @@ pub async fn with_names(cx: &Cx, payouts: Vec<Payout>) -> Result<Vec<NamedPayout
 
 /// Newest first.
 pub async fn list(cx: &Cx, filter: &PayoutFilter, paging: &Paging) -> Result<Page<NamedPayout>> {
-    let shelf = match (filter.affiliate_id, filter.status) {
+    let collection = match (filter.affiliate_id, filter.status) {
         (Some(affiliate), _) => keys::payouts_of(cx.t, affiliate),
         (None, Some(status)) => keys::payouts_by_status(cx.t, status),
         (None, None) => keys::payouts(cx.t),
     };
     let counts = totals::all_time(cx, &filter.affiliate_id.map_or(Scope::Business, Scope::Affiliate)).await?;
     let mut listing =
-        Listing::of(shelf).counted(counts.count_all(filter.statuses().into_iter().map(Metric::Payouts)));
+        Listing::of(collection).counted(counts.count_all(filter.statuses().into_iter().map(Metric::Payouts)));
     if filter.run_id.is_some()
         || filter.currency.is_some()
         || filter.affiliate_id.is_some() && filter.status.is_some()
@@ -122,7 +125,7 @@ pub struct Statement {
     pub payout: NamedPayout,
     pub opening: Balance,
     /// Oldest first.
-    pub entries: Vec<Entry>,
+    pub entries: Vec<LedgerEntry>,
 }
 
 pub async fn statement(cx: &Cx, id: PayoutId) -> Result<Statement> {
@@ -137,7 +140,7 @@ pub async fn statement(cx: &Cx, id: PayoutId) -> Result<Statement> {
         .page_size(200);
     let (mut entries, mut opened_at) = (Vec::new(), None);
     while let Some(found) = walk.next().await? {
-        let entry: Entry = found.item.value()?;
+        let entry: LedgerEntry = found.item.value()?;
         if opened_at.is_some_and(|at| entry.created_at < at - SKEW) {
             break;
         } else if entry.currency != payout.currency || entry.statement > payout.statement {

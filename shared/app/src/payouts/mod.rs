@@ -1,21 +1,20 @@
 //! Making payouts and recording how they went.
 
+pub mod ledger;
 mod list;
 mod runs;
 
-use tributary_domain::Decimal;
-use tributary_domain::affiliate::Affiliate;
+use tributary_domain::accounts::EventType;
+use tributary_domain::affiliates::{Affiliate, Occasion};
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::{AffiliateId, JobId, PayoutId};
 use tributary_domain::input::{Fields, Input, amount, currency, id, past_time, text};
-use tributary_domain::ledger::{Balance, Entry, EntryKind};
-use tributary_domain::limits;
-use tributary_domain::mail::Occasion;
+use tributary_domain::integrations::Subject;
 use tributary_domain::money::Currency;
-use tributary_domain::payout::{Payout, PayoutStatus, Recipient};
+use tributary_domain::payouts::{Balance, EntryKind, LedgerEntry, Payout, PayoutStatus, Recipient};
 use tributary_domain::tally::{Metric, Scope};
 use tributary_domain::time::Timestamp;
-use tributary_domain::webhook::{EventType, Subject};
+use tributary_domain::{Decimal, limits};
 use tributary_store::{Draft, keys};
 
 pub use self::list::{PayoutFilter, Statement, list, reported, reported_export, statement, with_names};
@@ -23,7 +22,9 @@ pub use self::runs::{
     Run, RunCompletionRequest, RunRequest, complete_run, get_run, list_runs, run_payouts, start_run,
 };
 pub(crate) use self::runs::{complete_next, pay_next};
-use crate::{Cx, Result, affiliates, ledger, mail, webhooks};
+use crate::affiliates::mail;
+use crate::runtime::events;
+use crate::{Cx, Result, affiliates};
 
 #[derive(Clone, Debug)]
 pub struct NamedPayout {
@@ -131,13 +132,20 @@ async fn save(cx: &Cx, draft: &mut Draft, contributed: Balance, payout: &Payout)
     ledger::post(
         cx,
         draft,
-        Entry { affiliate_id, kind, currency, changes, payout_id: Some(payout.id), ..Entry::default() },
+        LedgerEntry {
+            affiliate_id,
+            kind,
+            currency,
+            changes,
+            payout_id: Some(payout.id),
+            ..LedgerEntry::default()
+        },
     )
     .await?;
     if payout.status == PayoutStatus::Completed {
         mail::queue(cx, draft, affiliate_id, Occasion::Paid(payout.id))?;
     }
-    webhooks::announce(cx, draft, event, || Subject::Payout(Box::new(payout.clone()))).await?;
+    events::announce(cx, draft, event, || Subject::Payout(Box::new(payout.clone()))).await?;
     draft.put(keys::payout(cx.t, payout.id), payout)
 }
 

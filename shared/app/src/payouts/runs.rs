@@ -1,23 +1,22 @@
 //! Payout runs. Each step's payouts commit with the run's new position, so nobody is paid twice.
 
-use tributary_domain::affiliate::Affiliate;
-use tributary_domain::batch::Progress;
+use tributary_domain::affiliates::{Affiliate, PayoutMethod};
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::{JobId, PayoutId};
 use tributary_domain::input::{Fields, Input, boolean, choice, currency, id, list, text};
-use tributary_domain::job::{Job, RunCompletion, Task};
+use tributary_domain::jobs::{Job, Task};
 use tributary_domain::limits;
-use tributary_domain::payout::{Payout, PayoutRun, PayoutStatus};
-use tributary_domain::payout_method::PayoutMethod;
+use tributary_domain::payouts::{Payout, PayoutRun, PayoutStatus, RunCompletion};
+use tributary_domain::status::Progress;
 use tributary_domain::tally::{Metric, Scope};
 use tributary_domain::time::Timestamp;
-use tributary_store::records::Pointer;
-use tributary_store::rows::AffiliateRow;
-use tributary_store::{Draft, Entry, keys};
+use tributary_store::records::{AffiliateRow, Pointer};
+use tributary_store::{Draft, ListedItem, keys};
 
 use super::{Completion, make, mark_paid};
-use crate::jobs::{self, Step};
-use crate::listing::{Listing, Page, Paging, Selection};
+use crate::runtime::jobs::{self, JobStep};
+use crate::runtime::listing::{Listing, Selection};
+use crate::runtime::paging::{Page, Paging};
 use crate::{Cx, Result};
 
 /// A payout, its entry, its account, its pointer or mail, an event and change records.
@@ -94,7 +93,7 @@ pub(crate) async fn pay_next(
     position: &mut Option<String>,
     id: JobId,
     run: &mut PayoutRun,
-) -> Result<Step> {
+) -> Result<JobStep> {
     let (entries, step) = jobs::advance(cx, position, keys::affiliates(cx.t), AFFILIATES_PER_STEP).await?;
     let accounts =
         entries.iter().map(|entry| Ok(keys::total(cx.t, &Scope::Account(entry.row::<AffiliateRow>()?.id))));
@@ -103,7 +102,7 @@ pub(crate) async fn pay_next(
     let config = cx.config().await?;
     for entry in &entries {
         if !draft.has_room_for(ITEMS_PER_PAYOUT) {
-            return Ok(Step::More);
+            return Ok(JobStep::More);
         }
         *position = Some(entry.position.clone());
         let Some(affiliate) = draft.peek::<Affiliate>(entry.at())? else { continue };
@@ -126,19 +125,19 @@ pub(crate) async fn pay_next(
     Ok(step)
 }
 
-fn payout_id(entry: &Entry) -> Result<PayoutId> {
+fn payout_id(entry: &ListedItem) -> Result<PayoutId> {
     Ok(entry.item.value::<Pointer<PayoutId>>()?.to)
 }
 
 /// A finished run's payouts: all of them, or one part of a method's file.
 pub async fn run_payouts(cx: &Cx, run: &Run, part: Option<(PayoutMethod, u64)>) -> Result<Selection<Payout>> {
     run.check_made()?;
-    let shelf = keys::run_payouts(cx.t, run.id, part.map(|(method, part)| (method, Some(part))));
-    let (mut walk, mut payouts) = (cx.table().walk(shelf.clone()), Vec::new());
+    let collection = keys::run_payouts(cx.t, run.id, part.map(|(method, part)| (method, Some(part))));
+    let (mut walk, mut payouts) = (cx.table().walk(collection.clone()), Vec::new());
     while let Some(entry) = walk.next().await? {
         payouts.push(keys::payout(cx.t, payout_id(&entry)?));
     }
-    Ok(Selection::new(shelf, payouts))
+    Ok(Selection::new(collection, payouts))
 }
 
 #[derive(Clone, Debug, Default)]
@@ -177,9 +176,9 @@ pub(crate) async fn complete_next(
     draft: &mut Draft,
     position: &mut Option<String>,
     wanted: &RunCompletion,
-) -> Result<Step> {
-    let shelf = keys::run_payouts(cx.t, wanted.run_id, wanted.method.map(|method| (method, None)));
-    let (entries, step) = jobs::advance(cx, position, shelf, COMPLETED_PER_STEP).await?;
+) -> Result<JobStep> {
+    let collection = keys::run_payouts(cx.t, wanted.run_id, wanted.method.map(|method| (method, None)));
+    let (entries, step) = jobs::advance(cx, position, collection, COMPLETED_PER_STEP).await?;
     let mut ids = entries.iter().map(payout_id).collect::<Result<Vec<_>>>()?;
     ids.retain(|id| !wanted.except_ids.contains(id));
     draft.load(ids.iter().map(|id| keys::payout(cx.t, *id).key()).collect()).await?;

@@ -1,12 +1,13 @@
 //! Commission and clicks over time.
 
 use tributary_domain::money::DecimalNumber;
-use tributary_domain::period::{Days, last_of_month};
+use tributary_domain::reports::{Days, last_of_month};
 use tributary_domain::tally::{Counts, Metric, Scope};
 use tributary_domain::time::TimeDelta;
 
 use super::Range;
-use crate::{Cx, Result, totals};
+use crate::runtime::totals;
+use crate::{Cx, Result};
 
 tributary_domain::named! {
     pub enum Granularity {

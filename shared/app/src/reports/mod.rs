@@ -1,6 +1,8 @@
 //! Reports. All come from the roll-ups, so their cost does not grow with the orders and clicks.
 
+pub mod audit;
 mod chart;
+pub mod programs;
 mod rankings;
 
 use schemars::JsonSchema;
@@ -11,14 +13,14 @@ use tributary_domain::ids::AffiliateId;
 use tributary_domain::input::{Fields, Input};
 use tributary_domain::money::{Currency, DecimalNumber, with_decimals};
 use tributary_domain::names::Named;
-use tributary_domain::order::OrderStatus;
-use tributary_domain::period::{DayFilter, Days};
+use tributary_domain::orders::OrderStatus;
+use tributary_domain::reports::{DayFilter, Days};
 use tributary_domain::tally::{Counts, Metric, Scope};
 
 pub use self::chart::{Chart, Granularity, chart};
 pub use self::rankings::{CampaignClicks, TopAffiliate, TopAffiliates, clicks_by_campaign, top_affiliates};
-use crate::totals::{Currencies, InCurrency};
-use crate::{Cx, Result, affiliates, totals};
+use crate::runtime::totals::{self, Currencies, InCurrency};
+use crate::{Cx, Result, affiliates};
 
 /// The days and the currency that a report covers.
 #[derive(Clone, Copy, Debug, Default)]

@@ -8,12 +8,12 @@ use schemars::JsonSchema;
 use serde::Serialize;
 use tributary_domain::ids::AffiliateId;
 use tributary_domain::money::DecimalNumber;
-use tributary_domain::period::{Days, Period};
+use tributary_domain::reports::{Days, Period};
 use tributary_domain::tally::{Counts, Metric};
 use tributary_domain::time::{TimeDelta, Timestamp};
 use tributary_domain::{Decimal, limits};
-use tributary_store::records::{Place, Ranking};
-use tributary_store::{Shelf, keys};
+use tributary_store::records::{RankedAffiliate, Ranking};
+use tributary_store::{ItemCollection, keys};
 
 use super::Range;
 use crate::{Cx, Error, Result, affiliates};
@@ -38,20 +38,20 @@ pub struct TopAffiliates {
     pub as_of: Timestamp,
 }
 
-/// Sums what `pick` takes of each counter on the shelves, by its position.
+/// Sums what `pick` takes of each counter on the collections, by its position.
 async fn sum<const N: usize>(
     cx: &Cx,
-    shelves: Vec<Shelf>,
+    collections: Vec<ItemCollection>,
     pick: impl Fn(&Counts) -> [Decimal; N] + Sync,
 ) -> Result<BTreeMap<String, [Decimal; N]>> {
-    let read = |shelf| async {
-        let (mut walk, mut picked) = (cx.table().walk(shelf), Vec::new());
+    let read = |collection| async {
+        let (mut walk, mut picked) = (cx.table().walk(collection), Vec::new());
         while let Some(entry) = walk.next().await? {
             picked.push((pick(&entry.item.counts()?), entry.position));
         }
         Ok::<_, Error>(picked)
     };
-    let reads: Vec<_> = shelves.into_iter().map(read).collect();
+    let reads: Vec<_> = collections.into_iter().map(read).collect();
     let (mut reads, mut sums) =
         (futures::stream::iter(reads).buffer_unordered(PARALLEL_PERIODS), BTreeMap::new());
     while let Some(picked) = reads.try_next().await? {
@@ -76,18 +76,18 @@ async fn ranking(cx: &Cx, Range { days, currency }: Range) -> Result<Ranking> {
     if let Some(kept) = draft.get(at.clone()).await?.filter(is_fresh) {
         return Ok(kept);
     }
-    let shelves = days.periods().into_iter().map(|period| keys::affiliate_totals(cx.t, period)).collect();
-    let sums = sum(cx, shelves, |counts| {
+    let collections = days.periods().into_iter().map(|period| keys::affiliate_totals(cx.t, period)).collect();
+    let sums = sum(cx, collections, |counts| {
         [counts.earned(currency), counts.get(Metric::Clicks), counts.get(Metric::Conversions)]
     })
     .await?;
-    let place = |(id, [earned, clicks, conversions]): (String, [Decimal; 3])| Place {
+    let place = |(id, [earned, clicks, conversions]): (String, [Decimal; 3])| RankedAffiliate {
         affiliate_id: AffiliateId(id.parse().unwrap_or_default()),
         earned,
         clicks: whole(clicks),
         conversions: whole(conversions),
     };
-    let mut places: Vec<Place> =
+    let mut places: Vec<RankedAffiliate> =
         sums.into_iter().map(place).filter(|place| place.clicks + place.conversions > 0).collect();
     let is_large = places.len() > limits::LIVE_RANKING_AFFILIATES;
     places.sort_by_key(|place| Reverse((place.earned, place.conversions, place.clicks, place.affiliate_id)));
@@ -106,7 +106,7 @@ pub async fn top_affiliates(cx: &Cx, range: Range, limit: usize) -> Result<TopAf
     places.truncate(limit);
     let mut affiliates =
         affiliates::by_id(cx, places.iter().map(|place| place.affiliate_id).collect()).await?;
-    let named = |Place { affiliate_id, earned, clicks, conversions }| {
+    let named = |RankedAffiliate { affiliate_id, earned, clicks, conversions }| {
         let profile = affiliates.remove(&affiliate_id).unwrap_or_default().profile;
         TopAffiliate {
             affiliate_id,
@@ -129,9 +129,9 @@ pub struct CampaignClicks {
 
 /// Campaigns with clicks or an active link, by their clicks, then the clicks without a campaign.
 pub async fn clicks_by_campaign(cx: &Cx, days: Days, limit: usize) -> Result<Vec<CampaignClicks>> {
-    let shelves = days.periods().into_iter().map(|period| keys::campaign_totals(cx.t, period)).collect();
+    let collections = days.periods().into_iter().map(|period| keys::campaign_totals(cx.t, period)).collect();
     let (mut clicks, active) = futures::try_join!(
-        sum(cx, shelves, |counts| [counts.get(Metric::Clicks)]),
+        sum(cx, collections, |counts| [counts.get(Metric::Clicks)]),
         sum(cx, vec![keys::campaign_totals(cx.t, Period::All)], |counts| [counts.get(Metric::ActiveLinks)]),
     )?;
     for (campaign, _) in active.into_iter().filter(|(_, [links])| *links > Decimal::ZERO) {

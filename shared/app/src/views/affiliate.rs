@@ -1,15 +1,15 @@
 use schemars::JsonSchema;
 use serde::Serialize;
-use tributary_domain::affiliate::{Affiliate, AffiliateStatus, Origin};
-use tributary_domain::commission::{Terms, TermsKind};
-use tributary_domain::config::Config;
+use tributary_domain::affiliates::{
+    Affiliate, AffiliateStatus, Origin, PayoutDetails, PayoutMethod, Terms, TermsKind,
+};
+use tributary_domain::commissions::Config;
 use tributary_domain::ids::{AffiliateId, GroupId, PersonId};
 use tributary_domain::money::{Currency, DecimalNumber, DecimalText};
-use tributary_domain::payout_method::{PayoutDetails, PayoutMethod};
 use tributary_domain::time::Timestamp;
 
 use super::{CouponView, MetadataView};
-use crate::coupons::{self, CouponFilter};
+use crate::tracking::coupons::{self, CouponFilter};
 use crate::{Cx, Result, affiliates};
 
 tributary_domain::named! {

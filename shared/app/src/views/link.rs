@@ -1,17 +1,17 @@
 use schemars::JsonSchema;
 use serde::Serialize;
-use tributary_domain::batch::{BatchError, BatchScope, Progress};
-use tributary_domain::coupon::DiscountKind;
 use tributary_domain::ids::{AffiliateId, BatchId, CouponId, LinkId};
 use tributary_domain::input::{Fields, Input, count, integer};
 use tributary_domain::limits;
 use tributary_domain::money::DecimalText;
+use tributary_domain::status::Progress;
 use tributary_domain::time::Timestamp;
+use tributary_domain::tracking::{BatchError, BatchScope, DiscountKind};
 
 use super::MetadataView;
-use crate::batches::{self, AffiliateResult, BatchState};
-use crate::coupons::CountedCoupon;
-use crate::links::CountedLink;
+use crate::tracking::batches::{self, AffiliateResult, BatchState};
+use crate::tracking::coupons::CountedCoupon;
+use crate::tracking::links::CountedLink;
 use crate::{Cx, Result};
 
 #[derive(Serialize, JsonSchema)]

@@ -1,18 +1,14 @@
 use schemars::JsonSchema;
 use serde::Serialize;
-use tributary_domain::attribution::AttributedBy;
-use tributary_domain::commission::Source;
-use tributary_domain::coupon::DiscountKind;
-use tributary_domain::customer::{Contact, Lead, Reward};
-use tributary_domain::guards::Refusal;
+use tributary_domain::commissions::guards::Refusal;
+use tributary_domain::commissions::{AttributedBy, Source};
 use tributary_domain::ids::{AffiliateId, LeadId, LinkId, OrderId};
 use tributary_domain::money::{Currency, DecimalNumber, DecimalText};
-use tributary_domain::order::{HistoryEntry, OrderStatus, RefundedLine};
-use tributary_domain::program::RewardKind;
+use tributary_domain::orders::{HistoryEntry, OrderStatus, PREVIEW, RefundedLine};
 use tributary_domain::time::Timestamp;
+use tributary_domain::tracking::{Contact, DiscountKind, Lead, Reward, RewardKind};
 
 use super::MetadataView;
-use crate::conversions::PREVIEW;
 use crate::orders::OrderDetail;
 
 #[derive(Serialize, JsonSchema)]

@@ -1,10 +1,9 @@
 use schemars::JsonSchema;
 use serde::Serialize;
+use tributary_domain::affiliates::PayoutMethod;
 use tributary_domain::ids::{AffiliateId, EntryId, JobId, OrderId, PayoutId};
-use tributary_domain::ledger::{Balance, Entry, EntryKind};
 use tributary_domain::money::{Currency, DecimalText};
-use tributary_domain::payout::PayoutStatus;
-use tributary_domain::payout_method::PayoutMethod;
+use tributary_domain::payouts::{Balance, EntryKind, LedgerEntry, PayoutStatus};
 use tributary_domain::time::Timestamp;
 
 use crate::payouts::NamedPayout;
@@ -36,9 +35,9 @@ pub struct EntryView {
     created_at: Timestamp,
 }
 
-impl From<Entry> for EntryView {
+impl From<LedgerEntry> for EntryView {
     fn from(
-        Entry { id, kind, currency, changes, order_id, payout_id, reason, created_at, .. }: Entry,
+        LedgerEntry { id, kind, currency, changes, order_id, payout_id, reason, created_at, .. }: LedgerEntry,
     ) -> Self {
         Self {
             id,

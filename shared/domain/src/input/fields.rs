@@ -8,7 +8,7 @@ use super::{Context, Input, Problems, Rule};
 use crate::money::Currency;
 use crate::time::Timestamp;
 
-pub(super) type Values = BTreeMap<String, Box<RawValue>>;
+pub(super) type RawFields = BTreeMap<String, Box<RawValue>>;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mode {
@@ -24,7 +24,7 @@ struct Description {
 
 /// One JSON object being read.
 pub struct Fields<'a> {
-    values: &'a Values,
+    values: &'a RawFields,
     /// Empty, or the dotted path of this object and a final dot.
     prefix: String,
     mode: Mode,
@@ -35,14 +35,19 @@ pub struct Fields<'a> {
 }
 
 impl Fields<'_> {
-    pub(super) fn run(values: &Values, context: Context, mode: Mode, read: impl FnOnce(&Fields)) -> Problems {
+    pub(super) fn run(
+        values: &RawFields,
+        context: Context,
+        mode: Mode,
+        read: impl FnOnce(&Fields),
+    ) -> Problems {
         let problems = RefCell::default();
         read(&Fields::root(values, context, mode, &problems));
         problems.into_inner()
     }
 
     pub(super) fn describe(mode: Mode, read: impl FnOnce(&Fields)) -> Value {
-        let (values, problems, description) = (Values::new(), RefCell::default(), RefCell::default());
+        let (values, problems, description) = (RawFields::new(), RefCell::default(), RefCell::default());
         read(&Fields {
             description: Some(&description),
             ..Fields::root(&values, Context::default(), mode, &problems)
@@ -52,7 +57,7 @@ impl Fields<'_> {
     }
 
     fn root<'a>(
-        values: &'a Values,
+        values: &'a RawFields,
         context: Context,
         mode: Mode,
         problems: &'a RefCell<Problems>,
@@ -77,7 +82,7 @@ impl Fields<'_> {
         mode: Mode,
         read: impl FnOnce(&Fields),
     ) -> Result<(), String> {
-        let values: Values = serde_json::from_str(raw.get()).map_err(|_| "must be an object")?;
+        let values: RawFields = serde_json::from_str(raw.get()).map_err(|_| "must be an object")?;
         let prefix = format!("{}{name}.", self.prefix);
         read(&Fields {
             values: &values,

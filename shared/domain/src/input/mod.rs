@@ -15,10 +15,11 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 
 pub use self::fields::Fields;
-use self::fields::{Mode, Values};
+use self::fields::{Mode, RawFields};
 pub use self::metadata::{Metadata, metadata};
 pub use self::numbers::*;
 pub use self::rules::*;
+pub use crate::base::problems::Problems;
 use crate::denial::Denial;
 use crate::money::Currency;
 use crate::time::Timestamp;
@@ -64,23 +65,6 @@ macro_rules! inputs {
     )*};
 }
 
-/// What is wrong with a request, by dotted field path.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Problems {
-    pub fields: BTreeMap<String, Vec<String>>,
-}
-
-impl Problems {
-    /// Keeps a field's first problem: later ones tend to be its echoes.
-    pub fn add(&mut self, field: &str, message: impl Into<String>) {
-        self.fields.entry(field.into()).or_insert_with(|| vec![message.into()]);
-    }
-
-    pub fn into_result(self) -> Result<(), Denial> {
-        if self.fields.is_empty() { Ok(()) } else { Err(Denial::Invalid(self)) }
-    }
-}
-
 /// What reading depends on besides the request.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Context {
@@ -92,7 +76,7 @@ pub struct Context {
 /// A request's fields, still as the text that was sent.
 #[derive(Clone, Debug)]
 pub struct Form {
-    values: Values,
+    values: RawFields,
     context: Context,
 }
 
@@ -101,7 +85,7 @@ impl Form {
     pub fn from_json(body: &[u8], context: Context) -> Result<Self, Denial> {
         let body = body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(body).trim_ascii();
         if body.is_empty() {
-            return Ok(Self { values: Values::new(), context });
+            return Ok(Self { values: RawFields::new(), context });
         }
         let values = serde_json::from_slice(body).map_err(|error| {
             Denial::BadRequest(if error.is_data() {
@@ -149,7 +133,7 @@ impl Form {
 
     /// The fields without their layout, to tell whether two requests said the same.
     pub fn canonical(&self) -> String {
-        fn fields(values: &Values, depth: usize) -> String {
+        fn fields(values: &RawFields, depth: usize) -> String {
             values.iter().map(|(name, raw)| format!("{name:?}:{},", value(raw, depth))).collect()
         }
         // Not through `Value`, whose floats would make two long numbers one.
@@ -157,7 +141,7 @@ impl Form {
             let text = raw.get();
             if depth > crate::limits::METADATA_DEPTH {
                 text.into()
-            } else if let Ok(values) = serde_json::from_str::<Values>(text) {
+            } else if let Ok(values) = serde_json::from_str::<RawFields>(text) {
                 format!("{{{}}}", fields(&values, depth + 1))
             } else if let Ok(items) = serde_json::from_str::<Vec<&RawValue>>(text) {
                 format!("[{}]", items.iter().map(|item| value(item, depth + 1)).collect::<Vec<_>>().join(","))

@@ -141,7 +141,7 @@ pub fn email() -> Rule<String> {
 pub fn web_address() -> Rule<String> {
     trimmed(limits::URL_CHARS)
         .and_then(|text, _| {
-            crate::destination::normalize(&text).ok_or("must be a valid http or https URL".into())
+            crate::address::normalize(&text).ok_or("must be a valid http or https URL".into())
         })
         .noting("examples", ["https://shop.example/"].to_vec())
 }

@@ -1,10 +1,10 @@
 //! The keys of counters, by scope and period.
 
 use tributary_domain::ids::AffiliateId;
-use tributary_domain::period::Period;
+use tributary_domain::reports::Period;
 use tributary_domain::tally::Scope;
 
-use super::{Key, ONLY, Shelf, Tenant, padded};
+use super::{ItemCollection, Key, ONLY, Tenant, padded};
 
 pub fn period_name(period: Period) -> String {
     match period {
@@ -65,26 +65,34 @@ pub fn for_period(key: &Key, period: Period) -> Key {
 }
 
 /// The totals of the business or of a program, each under its period's name.
-fn totals(t: Tenant, program: Option<&str>) -> Shelf {
-    Shelf::table(total(t, &program.map_or(Scope::Business, |name| Scope::Program(name.into()))).pk, "")
+fn totals(t: Tenant, program: Option<&str>) -> ItemCollection {
+    ItemCollection::table(
+        total(t, &program.map_or(Scope::Business, |name| Scope::Program(name.into()))).pk,
+        "",
+    )
 }
 
 /// The monthly totals of the business or of a program.
-pub fn monthly_totals(t: Tenant, program: Option<&str>) -> Shelf {
-    Shelf { prefix: "M#".into(), ..totals(t, program) }
+pub fn monthly_totals(t: Tenant, program: Option<&str>) -> ItemCollection {
+    ItemCollection { prefix: "M#".into(), ..totals(t, program) }
 }
 
 /// The business's daily totals, each under its date.
-pub fn daily_totals(t: Tenant) -> Shelf {
-    Shelf { prefix: "D#".into(), ..totals(t, None) }
+pub fn daily_totals(t: Tenant) -> ItemCollection {
+    ItemCollection { prefix: "D#".into(), ..totals(t, None) }
 }
 
 /// Every affiliate's totals for a period, each under its padded id.
-pub fn affiliate_totals(t: Tenant, period: Period) -> Shelf {
-    Shelf::table(counter(t, &Scope::Affiliate(AffiliateId(0)), period).pk, "")
+pub fn affiliate_totals(t: Tenant, period: Period) -> ItemCollection {
+    ItemCollection::table(counter(t, &Scope::Affiliate(AffiliateId(0)), period).pk, "")
 }
 
 /// Every campaign's totals for a period, each under its name.
-pub fn campaign_totals(t: Tenant, period: Period) -> Shelf {
-    Shelf::table(counter(t, &Scope::Campaign(String::new()), period).pk, "#")
+pub fn campaign_totals(t: Tenant, period: Period) -> ItemCollection {
+    ItemCollection::table(counter(t, &Scope::Campaign(String::new()), period).pk, "#")
+}
+
+/// The click counters of all links that have had a click, each under its padded id.
+pub fn link_clicks(t: Tenant) -> ItemCollection {
+    ItemCollection::table(format!("{t}#N"), "")
 }

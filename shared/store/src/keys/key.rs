@@ -4,14 +4,14 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use serde::{Deserialize, Serialize};
-use tributary_domain::business::Business;
+use tributary_domain::accounts::Business;
 use tributary_domain::ids::BusinessId;
 
 /// A business, as keys need it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Tenant {
     id: BusinessId,
-    pub(super) shards: u64,
+    pub(crate) shards: u64,
 }
 
 impl Tenant {

@@ -4,8 +4,8 @@ mod payout_file;
 mod report;
 
 use tributary_app::affiliates::AffiliateFilter;
-use tributary_app::coupons::CouponFilter;
 use tributary_app::orders::{OrderDetail, OrderFilter};
+use tributary_app::tracking::coupons::CouponFilter;
 use tributary_app::{Cx, Result};
 use tributary_domain::money::printed_rate;
 use tributary_domain::time::Timestamp;
@@ -90,8 +90,10 @@ pub async fn orders(cx: &Cx, filter: &OrderFilter) -> Result<Csv> {
 
 pub async fn discount_codes(cx: &Cx, filter: &CouponFilter) -> Result<Csv> {
     let columns = "Code,Type,Value,Min Order,Max Uses,Expires At,Affiliate ID,External ID,Active";
-    let (mut csv, mut selection) =
-        (dated(cx, "discount-codes-export", columns)?, tributary_app::coupons::export(cx, filter).await?);
+    let (mut csv, mut selection) = (
+        dated(cx, "discount-codes-export", columns)?,
+        tributary_app::tracking::coupons::export(cx, filter).await?,
+    );
     while let Some(chunk) = selection.next_chunk(cx).await? {
         for coupon in chunk {
             let (discount, currency) = (coupon.discount, cx.business.currency);

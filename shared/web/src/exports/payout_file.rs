@@ -1,11 +1,11 @@
 //! A payout run's pending payouts, in the layout that a payment provider takes.
 
 use tributary_app::{Cx, Result, payouts};
+use tributary_domain::affiliates::PayoutMethod;
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::JobId;
 use tributary_domain::input::{Fields, Input, choice, count};
-use tributary_domain::payout::{Payout, PayoutStatus, Recipient};
-use tributary_domain::payout_method::PayoutMethod;
+use tributary_domain::payouts::{Payout, PayoutStatus, Recipient};
 
 use super::or_blank;
 use crate::Csv;

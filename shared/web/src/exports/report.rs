@@ -1,8 +1,8 @@
 //! The reports, as one file in sections.
 
-use tributary_app::payouts::{self, NamedPayout};
-use tributary_app::reports::{self, Granularity, Range};
-use tributary_app::{Cx, Result};
+use tributary_app::payouts::NamedPayout;
+use tributary_app::reports::{Granularity, Range};
+use tributary_app::{Cx, Result, payouts, reports};
 use tributary_domain::input::{Fields, Input, comma_separated, trimmed};
 use tributary_domain::limits;
 use tributary_domain::names::Named;

@@ -1,25 +1,25 @@
 //! An affiliate's whole ledger, and adjustments to it.
 
-use tributary_app::ledger;
-use tributary_app::listing::Paging;
+use tributary_app::payouts::ledger;
+use tributary_app::runtime::paging::Paging;
 use tributary_domain::Decimal;
 use tributary_domain::ids::AffiliateId;
-use tributary_domain::ledger::{Adjustment, Balance};
 use tributary_domain::money::Currency;
+use tributary_domain::payouts::{Adjustment, Balance};
 
 use super::{address, name};
 use crate::prelude::*;
 use crate::statement;
 
-pub fn route() -> Route {
-    Route::new("/dashboard/affiliates/{id}/ledger", &[PayoutsRead], show).on(
+pub fn route() -> PageRoute {
+    PageRoute::new("/dashboard/affiliates/{id}/ledger", &[PayoutsRead], show).on(
         "adjust",
         &[PayoutsWrite],
         adjust,
     )
 }
 
-async fn show(v: Visit) -> Result<Answer> {
+async fn show(v: PageRequest) -> Result<Answer> {
     let (id, paging): (AffiliateId, Paging) = (v.id()?, v.asked()?);
     let (owner, balances, page) =
         futures::try_join!(name(&v, id), ledger::balances(&v, id), ledger::entries(&v, id, &paging))?;
@@ -37,7 +37,7 @@ async fn show(v: Visit) -> Result<Answer> {
 }
 
 /// Only while there is something to pay.
-pub fn payout_offer(v: &Visit, id: AffiliateId, balances: &[(Currency, Balance)]) -> Markup {
+pub fn payout_offer(v: &PageRequest, id: AffiliateId, balances: &[(Currency, Balance)]) -> Markup {
     let due = balances.iter().find(|(_, balance)| balance.available > Decimal::ZERO);
     html! {
         @if let Some((currency, _)) = due {
@@ -46,7 +46,7 @@ pub fn payout_offer(v: &Visit, id: AffiliateId, balances: &[(Currency, Balance)]
     }
 }
 
-pub fn adjustment_form(v: &Visit) -> Markup {
+pub fn adjustment_form(v: &PageRequest) -> Markup {
     let f = v.form("adjust", Values::default().with("currency", v.business.currency));
     let fields = html! {
         // Not a number field, whose keypad on a phone has no minus sign.
@@ -57,7 +57,7 @@ pub fn adjustment_form(v: &Visit) -> Markup {
     f.folded("Add a bonus or a correction", "Adjust balance", fields)
 }
 
-pub async fn adjust(v: Visit) -> Result<Answer> {
+pub async fn adjust(v: PageRequest) -> Result<Answer> {
     let adjustment: Adjustment = v.parse()?;
     let entry = ledger::adjust(&v, v.id()?, &adjustment).await?;
     v.back(&format!("The balance is adjusted by {}.", money(entry.currency, entry.changes.available)))

@@ -1,20 +1,19 @@
 //! The form that adds an affiliate or changes one.
 
 use tributary_app::{Error, affiliates};
-use tributary_domain::affiliate::{AffiliateInput, Profile};
-use tributary_domain::config::Config;
-use tributary_domain::program::DEFAULT_PROGRAM;
+use tributary_domain::affiliates::{AffiliateInput, DEFAULT_PROGRAM, Profile};
+use tributary_domain::commissions::Config;
 
 use super::{ROOT, address};
 use crate::payout_account;
 use crate::prelude::*;
 use crate::ui::field::Options;
 
-pub fn routes() -> Vec<Route> {
+pub fn routes() -> Vec<PageRoute> {
     let scopes = &[AffiliatesRead, AffiliatesWrite];
     vec![
-        Route::new("/dashboard/affiliates/new", scopes, new).on("affiliate", scopes, create),
-        Route::new("/dashboard/affiliates/{id}/edit", scopes, edit).on("affiliate", scopes, update),
+        PageRoute::new("/dashboard/affiliates/new", scopes, new).on("affiliate", scopes, create),
+        PageRoute::new("/dashboard/affiliates/{id}/edit", scopes, edit).on("affiliate", scopes, update),
     ]
 }
 
@@ -27,7 +26,7 @@ pub fn groups(config: &Config) -> Options {
 }
 
 /// An edit has no rate, since a blank one would also clear a flat override.
-fn fields(f: &Sheet, config: &Config, is_new: bool) -> Markup {
+fn fields(f: &FormView, config: &Config, is_new: bool) -> Markup {
     let code_hint = if is_new { "Leave it blank to have one made." } else { "The old one stops working." };
     html! {
         (f.text("name", "Name").required())
@@ -70,7 +69,7 @@ fn beside_its_code(error: Error) -> Error {
     Denial::invalid(field, message).into()
 }
 
-async fn new(v: Visit) -> Result<Answer> {
+async fn new(v: PageRequest) -> Result<Answer> {
     let config = v.config().await?;
     let f = v.form("affiliate", Values::default().with("program_id", DEFAULT_PROGRAM));
     Screen::new("Add an affiliate")
@@ -79,13 +78,13 @@ async fn new(v: Visit) -> Result<Answer> {
         .show(panel(f.post("Add affiliate", fields(&f, &config, true))))
 }
 
-async fn create(v: Visit) -> Result<Answer> {
+async fn create(v: PageRequest) -> Result<Answer> {
     let input: AffiliateInput = v.parse()?;
     let affiliate = affiliates::create(&v, &input).await.map_err(beside_its_code)?;
     done(&address(affiliate.id), &format!("{} is now an affiliate.", affiliate.profile.name))
 }
 
-async fn edit(v: Visit) -> Result<Answer> {
+async fn edit(v: PageRequest) -> Result<Answer> {
     let affiliate = affiliates::get(&v, v.id()?).await?;
     let config = v.config().await?;
     let account = affiliates::payout_account(&v, &affiliate)?;
@@ -95,7 +94,7 @@ async fn edit(v: Visit) -> Result<Answer> {
         .show(panel(f.post("Save changes", fields(&f, &config, false))))
 }
 
-async fn update(v: Visit) -> Result<Answer> {
+async fn update(v: PageRequest) -> Result<Answer> {
     let changes = v.read(&v.posted.json())?.into_edit::<AffiliateInput>();
     let affiliate = affiliates::update(&v, v.id()?, &changes).await.map_err(beside_its_code)?;
     done(&address(affiliate.id), "Changes saved.")

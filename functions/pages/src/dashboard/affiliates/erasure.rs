@@ -1,6 +1,6 @@
 //! Erasing a person by their email, whether they are an affiliate or a customer.
 
-use tributary_app::erasure;
+use tributary_app::affiliates::erasure;
 use tributary_domain::input::{boolean, email};
 use tributary_domain::inputs;
 
@@ -14,11 +14,15 @@ inputs! {
     }
 }
 
-pub fn route() -> Route {
-    Route::new("/dashboard/affiliates/erase", &[AffiliatesWrite], show).on("erase", &[AffiliatesWrite], erase)
+pub fn route() -> PageRoute {
+    PageRoute::new("/dashboard/affiliates/erase", &[AffiliatesWrite], show).on(
+        "erase",
+        &[AffiliatesWrite],
+        erase,
+    )
 }
 
-async fn show(v: Visit) -> Result<Answer> {
+async fn show(v: PageRequest) -> Result<Answer> {
     let f = v.blank_form("erase");
     let fields = html! {
         (f.email("email", "Their email").required())
@@ -33,7 +37,7 @@ async fn show(v: Visit) -> Result<Answer> {
     }))
 }
 
-async fn erase(v: Visit) -> Result<Answer> {
+async fn erase(v: PageRequest) -> Result<Answer> {
     let request: Request = v.parse()?;
     erasure::start(&v, &request.email).await?;
     v.back("Whatever is held under this email is being erased.")

@@ -1,9 +1,9 @@
 //! Uploading a CSV file, and following its import.
 
-use tributary_app::imports::{self, ImportState};
-use tributary_domain::batch::Progress;
-use tributary_domain::import::ImportKind;
+use tributary_app::integrations::imports::{self, ImportState};
 use tributary_domain::input::{boolean, choice};
+use tributary_domain::integrations::import::ImportKind;
+use tributary_domain::status::Progress;
 use tributary_domain::{inputs, limits};
 use tributary_web::Csv;
 
@@ -21,17 +21,17 @@ inputs! {
     }
 }
 
-pub fn routes() -> Vec<Route> {
+pub fn routes() -> Vec<PageRoute> {
     vec![
-        Route::new(UPLOAD, &[AffiliatesRead, AffiliatesWrite], form)
+        PageRoute::new(UPLOAD, &[AffiliatesRead, AffiliatesWrite], form)
             .on("import", &[AffiliatesWrite], start)
             .uploading_up_to(limits::IMPORT_BYTES),
-        Route::new("/dashboard/affiliates/imports/{id}", &[AffiliatesRead], show),
-        Route::new("/dashboard/affiliates/imports/{id}/errors.csv", &[AffiliatesRead], errors_file),
+        PageRoute::new("/dashboard/affiliates/imports/{id}", &[AffiliatesRead], show),
+        PageRoute::new("/dashboard/affiliates/imports/{id}/errors.csv", &[AffiliatesRead], errors_file),
     ]
 }
 
-async fn form(v: Visit) -> Result<Answer> {
+async fn form(v: PageRequest) -> Result<Answer> {
     let initial = Values::default().with("kind", v.query.get("kind"));
     let f = v.form("import", initial.with("dry_run", v.query.get("dry_run") != "false"));
     let kinds = pairs(&[("affiliates", "Affiliates"), ("leads", "Customers they have already referred")]);
@@ -60,7 +60,7 @@ async fn form(v: Visit) -> Result<Answer> {
         })
 }
 
-async fn start(v: Visit) -> Result<Answer> {
+async fn start(v: PageRequest) -> Result<Answer> {
     let upload: Upload = v.parse()?;
     if v.file.is_empty() {
         return Err(Denial::invalid("file", "Choose a CSV file that is not empty.").into());
@@ -69,7 +69,7 @@ async fn start(v: Visit) -> Result<Answer> {
     done(&format!("{ROOT}/imports/{}", import.id), "")
 }
 
-async fn show(v: Visit) -> Result<Answer> {
+async fn show(v: PageRequest) -> Result<Answer> {
     let import = imports::get(&v, v.id()?).await?;
     let rows_done = import.created_count + import.skipped_count + import.error_count;
     let created = if import.dry_run { "Would be imported" } else { "Imported" };
@@ -94,7 +94,7 @@ fn noun(kind: ImportKind) -> &'static str {
     }
 }
 
-fn next_step(v: &Visit, import: &ImportState) -> Markup {
+fn next_step(v: &PageRequest, import: &ImportState) -> Markup {
     let again = format!("{UPLOAD}?kind={}", import.kind);
     panel(html! {
         @if import.dry_run {
@@ -110,7 +110,7 @@ fn next_step(v: &Visit, import: &ImportState) -> Markup {
     })
 }
 
-fn errors(v: &Visit, import: &ImportState) -> Markup {
+fn errors(v: &PageRequest, import: &ImportState) -> Markup {
     let rows = html! {
         @for error in import.errors.iter().take(SHOWN_ERRORS) {
             tr { td { (error.line) } td.wrap { (error.message) } }
@@ -128,7 +128,7 @@ fn errors(v: &Visit, import: &ImportState) -> Markup {
     card_with("Rows with errors", v.offer(&format!("{}/errors.csv", v.path), "Download"), content)
 }
 
-async fn errors_file(v: Visit) -> Result<Answer> {
+async fn errors_file(v: PageRequest) -> Result<Answer> {
     let import = imports::get(&v, v.id()?).await?;
     let mut file = Csv::named(format!("import-{}-errors", import.id));
     file.row(["Line", "Error"])?;

@@ -1,12 +1,12 @@
 //! Affiliates: finding them, and all that a merchant does with one.
 
 mod account;
+mod actions;
 mod editing;
 mod erasure;
 mod importing;
+mod list;
 mod profile;
-mod roster;
-mod standing;
 
 use tributary_domain::ids::AffiliateId;
 
@@ -14,8 +14,8 @@ use crate::prelude::*;
 
 const ROOT: &str = "/dashboard/affiliates";
 
-pub fn routes() -> Vec<Route> {
-    let mut routes = vec![roster::route(), profile::route(), account::route(), erasure::route()];
+pub fn routes() -> Vec<PageRoute> {
+    let mut routes = vec![list::route(), profile::route(), account::route(), erasure::route()];
     routes.extend(editing::routes());
     routes.extend(importing::routes());
     routes
@@ -25,12 +25,12 @@ pub fn address(id: AffiliateId) -> String {
     format!("{ROOT}/{id}")
 }
 
-pub fn link(v: &Visit, id: AffiliateId, name: &str) -> Markup {
+pub fn link(v: &PageRequest, id: AffiliateId, name: &str) -> Markup {
     v.link(&address(id), name)
 }
 
 /// Deleted ones included, since they keep their orders and may still be owed money.
-pub async fn name(v: &Visit, id: AffiliateId) -> Result<String> {
+pub async fn name(v: &PageRequest, id: AffiliateId) -> Result<String> {
     let mut found = tributary_app::affiliates::by_id(v, vec![id]).await?;
     Ok(found.remove(&id).ok_or(Denial::NotFound("Affiliate"))?.profile.name)
 }

@@ -1,29 +1,29 @@
 //! One affiliate's page. Orders and money appear only to a key that may read them.
 
-use tributary_app::links::{self, LinkFilter};
-use tributary_app::listing::Paging;
-use tributary_app::orders::{self, OrderFilter};
-use tributary_app::reports::{self, Performance};
-use tributary_app::{affiliates, ledger};
-use tributary_domain::affiliate::{Affiliate, Origin};
-use tributary_domain::config::Config;
+use tributary_app::orders::OrderFilter;
+use tributary_app::payouts::ledger;
+use tributary_app::reports::Performance;
+use tributary_app::runtime::paging::Paging;
+use tributary_app::tracking::links::{self, LinkFilter};
+use tributary_app::{affiliates, orders, reports};
+use tributary_domain::affiliates::{Affiliate, Origin, PayoutMethod};
+use tributary_domain::commissions::Config;
 use tributary_domain::ids::AffiliateId;
-use tributary_domain::payout_method::PayoutMethod;
-use tributary_domain::period::DayFilter;
+use tributary_domain::reports::DayFilter;
 
-use super::{account, address, standing};
+use super::{account, actions, address};
 use crate::dashboard::orders::recent;
 use crate::prelude::*;
 use crate::{payout_account, statement};
 
 const NEWEST: &Paging = &Paging { page: 1, per_page: 8, cursor: None };
 
-pub fn route() -> Route {
-    let route = Route::new("/dashboard/affiliates/{id}", &[AffiliatesRead], show);
-    standing::with_forms(route).on("adjust", &[PayoutsRead, PayoutsWrite], account::adjust)
+pub fn route() -> PageRoute {
+    let route = PageRoute::new("/dashboard/affiliates/{id}", &[AffiliatesRead], show);
+    actions::with_forms(route).on("adjust", &[PayoutsRead, PayoutsWrite], account::adjust)
 }
 
-async fn show(v: Visit) -> Result<Answer> {
+async fn show(v: PageRequest) -> Result<Answer> {
     let id: AffiliateId = v.id()?;
     let affiliate =
         affiliates::by_id(&v, vec![id]).await?.remove(&id).ok_or(Denial::NotFound("Affiliate"))?;
@@ -41,7 +41,7 @@ async fn show(v: Visit) -> Result<Answer> {
     let payout = payout_card(&v, &affiliate)?;
     let actions = html! {
         (v.offer(&format!("{}/edit", address(id)), "Edit"))
-        (standing::buttons(&v, &affiliate))
+        (actions::buttons(&v, &affiliate))
     };
     let screen = Screen::new(&affiliate.profile.name).lead(&affiliate.profile.email);
     screen.status(badge(affiliate.status)).actions(actions).show(html! {
@@ -51,16 +51,16 @@ async fn show(v: Visit) -> Result<Answer> {
             div.stack {
                 (card("Details", details(&config, &affiliate)))
                 (payout)
-                (standing::override_form(&v, &affiliate))
+                (actions::override_form(&v, &affiliate))
             }
         }
         (their_money)
-        (standing::removal(&v, &affiliate))
+        (actions::removal(&v, &affiliate))
     })
 }
 
 /// Orders and payouts still lead here.
-fn deleted(v: &Visit, id: AffiliateId) -> Result<Answer> {
+fn deleted(v: &PageRequest, id: AffiliateId) -> Result<Answer> {
     Screen::new("Deleted affiliate").show(panel(html! {
         p { "This affiliate was deleted. Their orders and their ledger are kept." }
         div.actions {
@@ -112,7 +112,7 @@ fn details(config: &Config, affiliate: &Affiliate) -> Markup {
     })
 }
 
-fn payout_card(v: &Visit, affiliate: &Affiliate) -> Result<Markup> {
+fn payout_card(v: &PageRequest, affiliate: &Affiliate) -> Result<Markup> {
     let account = affiliates::payout_account(v, affiliate)?;
     let content = if account.method == PayoutMethod::None {
         html! { p.muted { "None yet, so payout runs pass them over. They can add one in the portal." } }
@@ -122,7 +122,7 @@ fn payout_card(v: &Visit, affiliate: &Affiliate) -> Result<Markup> {
     Ok(card("Payout account", content))
 }
 
-async fn links_card(v: &Visit, id: AffiliateId) -> Result<Markup> {
+async fn links_card(v: &PageRequest, id: AffiliateId) -> Result<Markup> {
     let filter = LinkFilter { affiliate_id: Some(id), ..LinkFilter::default() };
     let page = links::list(v, &filter, NEWEST).await?;
     let rows = html! {
@@ -145,7 +145,7 @@ async fn links_card(v: &Visit, id: AffiliateId) -> Result<Markup> {
     Ok(card_with("Links", aside, table("Links", &columns, rows, "They have no link to share yet.")))
 }
 
-async fn orders_card(v: &Visit, id: AffiliateId) -> Result<Markup> {
+async fn orders_card(v: &PageRequest, id: AffiliateId) -> Result<Markup> {
     if !v.may(OrdersRead) {
         return Ok(Markup::default());
     }
@@ -156,7 +156,7 @@ async fn orders_card(v: &Visit, id: AffiliateId) -> Result<Markup> {
     Ok(card_with("Recent orders", aside, recent(v, &page.items)))
 }
 
-async fn money_section(v: &Visit, id: AffiliateId) -> Result<Markup> {
+async fn money_section(v: &PageRequest, id: AffiliateId) -> Result<Markup> {
     if !v.may(PayoutsRead) {
         return Ok(Markup::default());
     }

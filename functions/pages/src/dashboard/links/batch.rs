@@ -1,10 +1,10 @@
 //! A batch of links: its progress while it runs, and then its results.
 
-use tributary_app::batches::{self, AffiliateResult};
-use tributary_domain::batch::{Batch, BatchError};
+use tributary_app::tracking::batches::{self, AffiliateResult};
 use tributary_domain::ids::AffiliateId;
 use tributary_domain::input::id;
 use tributary_domain::inputs;
+use tributary_domain::tracking::{Batch, BatchError};
 
 use super::list::link_table;
 use super::owners::Names;
@@ -18,8 +18,8 @@ inputs! {
     }
 }
 
-pub fn routes() -> Vec<Route> {
-    vec![Route::new("/dashboard/links/batches/{id}", &[AffiliatesRead], page)]
+pub fn routes() -> Vec<PageRoute> {
+    vec![PageRoute::new("/dashboard/links/batches/{id}", &[AffiliatesRead], page)]
 }
 
 fn failures(errors: &[BatchError]) -> Markup {
@@ -31,7 +31,7 @@ fn failures(errors: &[BatchError]) -> Markup {
     card("Not created", table("Links not created", &["Destination", "Reason"], rows, ""))
 }
 
-async fn results_of_one(v: &Visit, batch: &Batch, owner: AffiliateId) -> Result<Markup> {
+async fn results_of_one(v: &PageRequest, batch: &Batch, owner: AffiliateId) -> Result<Markup> {
     let result = batches::results(v, batch.id, AffiliateId(0), 1).await?.pop().unwrap_or_default();
     let (made, names) =
         futures::try_join!(batches::created_links(v, &result.created), Names::load(v, vec![owner]))?;
@@ -41,7 +41,7 @@ async fn results_of_one(v: &Visit, batch: &Batch, owner: AffiliateId) -> Result<
     })
 }
 
-fn result_row(v: &Visit, names: &Names, result: &AffiliateResult) -> Markup {
+fn result_row(v: &PageRequest, names: &Names, result: &AffiliateResult) -> Markup {
     let own_links = format!("/dashboard/links?affiliate_id={}", result.affiliate_id);
     html! {
         tr {
@@ -61,7 +61,7 @@ fn result_row(v: &Visit, names: &Names, result: &AffiliateResult) -> Markup {
     }
 }
 
-async fn results_of_all(v: &Visit, batch: &Batch) -> Result<Markup> {
+async fn results_of_all(v: &PageRequest, batch: &Batch) -> Result<Markup> {
     let after = v.asked::<Place>()?.after;
     let mut results = batches::results(v, batch.id, after, AFFILIATES_PER_PAGE + 1).await?;
     let has_more = results.len() > AFFILIATES_PER_PAGE;
@@ -83,7 +83,7 @@ async fn results_of_all(v: &Visit, batch: &Batch) -> Result<Markup> {
     })
 }
 
-async fn page(v: Visit) -> Result<Answer> {
+async fn page(v: PageRequest) -> Result<Answer> {
     let state = batches::get(&v, v.id()?).await?;
     let batch = &state.batch;
     let results = match batch.affiliate_id {

@@ -2,11 +2,11 @@
 //! and share the other fields.
 
 use serde_json::Value;
-use tributary_app::{Error, batches};
-use tributary_domain::batch::{Batch, LinksForAll, LinksForOne};
-use tributary_domain::coupon::DiscountKind;
+use tributary_app::Error;
+use tributary_app::tracking::batches;
 use tributary_domain::input::{Input, Problems};
 use tributary_domain::limits;
+use tributary_domain::tracking::{Batch, DiscountKind, LinksForAll, LinksForOne};
 
 use super::link::check_discount_has;
 use super::owners::{self, Choices, Owner};
@@ -22,14 +22,14 @@ const COUPON_FIELDS: [&str; 5] =
 /// Enough to show a pattern, when every line of a long list is wrong.
 const LISTED_PROBLEMS: usize = 10;
 
-pub fn routes() -> Vec<Route> {
+pub fn routes() -> Vec<PageRoute> {
     vec![
-        Route::new(FOR_ONE, &[AffiliatesRead, AffiliatesWrite], for_one).on("batch", &[], start_for_one),
-        Route::new(FOR_ALL, &[AffiliatesRead, AffiliatesWrite], for_all).on("batch", &[], start_for_all),
+        PageRoute::new(FOR_ONE, &[AffiliatesRead, AffiliatesWrite], for_one).on("batch", &[], start_for_one),
+        PageRoute::new(FOR_ALL, &[AffiliatesRead, AffiliatesWrite], for_all).on("batch", &[], start_for_all),
     ]
 }
 
-fn fields(v: &Visit, f: &Sheet, destinations_hint: &str) -> Markup {
+fn fields(v: &PageRequest, f: &FormView, destinations_hint: &str) -> Markup {
     let kinds = "percentage fixed";
     html! {
         (f.area(DESTINATIONS, "Destinations").required().hint(destinations_hint))
@@ -46,7 +46,7 @@ fn fields(v: &Visit, f: &Sheet, destinations_hint: &str) -> Markup {
     }
 }
 
-async fn for_one(v: Visit) -> Result<Answer> {
+async fn for_one(v: PageRequest) -> Result<Answer> {
     let preset = owners::preset(&v)?;
     let choices = Choices::load(&v, preset).await?;
     let f = v.form("batch", Values::default().maybe("affiliate_id", preset));
@@ -61,7 +61,7 @@ async fn for_one(v: Visit) -> Result<Answer> {
         .show(panel(choices.or_first_step(&v, f.post("Create links", entries))))
 }
 
-async fn for_all(v: Visit) -> Result<Answer> {
+async fn for_all(v: PageRequest) -> Result<Answer> {
     let f = v.blank_form("batch");
     let hint = format!("One address on each line, {} at most.", limits::TEMPLATES_FOR_ALL);
     let entries = html! {
@@ -118,7 +118,7 @@ fn refiled(problems: &Problems, posted: &Values, most: usize) -> Problems {
     moved
 }
 
-fn request<T: Input>(v: &Visit, most: usize) -> Result<T, Denial> {
+fn request<T: Input>(v: &PageRequest, most: usize) -> Result<T, Denial> {
     let mut posted = v.posted.clone();
     if posted.get("coupon_type").is_empty() {
         posted = posted.without(&COUPON_FIELDS);
@@ -137,13 +137,13 @@ fn started(batch: &Batch) -> Result<Answer> {
     done(&format!("/dashboard/links/batches/{}", batch.id), "")
 }
 
-async fn start_for_one(v: Visit) -> Result<Answer> {
+async fn start_for_one(v: PageRequest) -> Result<Answer> {
     let (owner, wanted): (Owner, LinksForOne) = request(&v, limits::LINKS_PER_BATCH)?;
     let batch = batches::start_for_one(&v, owner.affiliate_id, &wanted).await.map_err(owners::at_field)?;
     started(&batch)
 }
 
-async fn start_for_all(v: Visit) -> Result<Answer> {
+async fn start_for_all(v: PageRequest) -> Result<Answer> {
     let wanted: LinksForAll = request(&v, limits::TEMPLATES_FOR_ALL)?;
     match batches::start_for_all(&v, &wanted).await {
         Ok(batch) => started(&batch),

@@ -1,8 +1,8 @@
 //! A link's own commission rules.
 
 use tributary_app::Error;
-use tributary_app::links::rules::{self, CountedRule};
-use tributary_domain::commission::LinkRule;
+use tributary_app::tracking::links::rules::{self, CountedRule};
+use tributary_domain::commissions::LinkRule;
 use tributary_domain::ids::{LinkId, RuleId};
 use tributary_domain::input::Form;
 
@@ -12,9 +12,9 @@ use crate::ui::form::refile;
 
 const NOT_FOUND: Denial = Denial::NotFound("Commission rule");
 
-pub fn routes() -> Vec<Route> {
+pub fn routes() -> Vec<PageRoute> {
     vec![
-        Route::new("/dashboard/links/{id}/rules/{rule_id}", &[AffiliatesRead], show)
+        PageRoute::new("/dashboard/links/{id}/rules/{rule_id}", &[AffiliatesRead], show)
             .on("rule", &[AffiliatesWrite], update)
             .on("delete", &[AffiliatesWrite], delete),
     ]
@@ -34,7 +34,7 @@ fn window(rule: &LinkRule) -> String {
     }
 }
 
-fn fields(f: &Sheet, stored: &LinkRule) -> Markup {
+fn fields(f: &FormView, stored: &LinkRule) -> Markup {
     html! {
         (f.number("commission_rate", "Commission (%)").required())
         (f.text("label", "Label").hint("Optional, such as “Launch week”."))
@@ -47,7 +47,7 @@ fn fields(f: &Sheet, stored: &LinkRule) -> Markup {
 }
 
 /// The rules on their link's page, and the form that adds one.
-pub fn section(v: &Visit, link: LinkId, all: &[CountedRule]) -> Markup {
+pub fn section(v: &PageRequest, link: LinkId, all: &[CountedRule]) -> Markup {
     let rows = html! {
         @for counted in all {
             @let rule = &counted.rule;
@@ -73,7 +73,7 @@ pub fn section(v: &Visit, link: LinkId, all: &[CountedRule]) -> Markup {
     }
 }
 
-fn posted(v: &Visit, stored: &LinkRule) -> Result<Form, Denial> {
+fn posted(v: &PageRequest, stored: &LinkRule) -> Result<Form, Denial> {
     let values = Edge::First.read(v.posted.clone(), "valid_from", stored.valid_from);
     v.read(&Edge::Last.read(values, "valid_until", stored.valid_until).json())
 }
@@ -84,20 +84,20 @@ fn reworded(error: impl Into<Error>) -> Error {
     })
 }
 
-pub async fn create(v: Visit) -> Result<Answer> {
+pub async fn create(v: PageRequest) -> Result<Answer> {
     let rule: LinkRule = posted(&v, &LinkRule::default())?.parse().map_err(reworded)?;
     rules::create(&v, v.id()?, rule).await?;
     v.back("Rule added.")
 }
 
-async fn load(v: &Visit) -> Result<(LinkId, CountedRule)> {
+async fn load(v: &PageRequest) -> Result<(LinkId, CountedRule)> {
     let link: LinkId = v.id()?;
     let id: RuleId = v.variables.id("rule_id").ok_or(NOT_FOUND)?;
     let all = rules::list(v, link).await?;
     Ok((link, all.into_iter().find(|it| it.rule.id == id).ok_or(NOT_FOUND)?))
 }
 
-async fn show(v: Visit) -> Result<Answer> {
+async fn show(v: PageRequest) -> Result<Answer> {
     let (link, CountedRule { rule, uses }) = load(&v).await?;
     let initial = Values::default()
         .with("commission_rate", rule.rate.normalize())
@@ -119,14 +119,14 @@ async fn show(v: Visit) -> Result<Answer> {
         .show(panel(f.post("Save rule", fields(&f, &rule))))
 }
 
-async fn update(v: Visit) -> Result<Answer> {
+async fn update(v: PageRequest) -> Result<Answer> {
     let (link, stored) = load(&v).await?;
     let edit = posted(&v, &stored.rule)?.into_edit();
     rules::update(&v, link, stored.rule.id, &edit).await.map_err(reworded)?;
     done(&format!("/dashboard/links/{link}"), "Rule saved.")
 }
 
-async fn delete(v: Visit) -> Result<Answer> {
+async fn delete(v: PageRequest) -> Result<Answer> {
     let (link, stored) = load(&v).await?;
     rules::delete(&v, link, stored.rule.id).await?;
     done(&format!("/dashboard/links/{link}"), "Rule deleted.")

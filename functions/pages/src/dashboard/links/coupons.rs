@@ -1,10 +1,10 @@
 //! Coupons: the discount codes that credit an order to their affiliate.
 
 use tributary_app::Error;
-use tributary_app::coupons::{self, CountedCoupon, CouponFilter};
-use tributary_app::listing::Paging;
-use tributary_app::throttle::{MINUTE, RateGroup};
-use tributary_domain::coupon::{Coupon, DiscountKind};
+use tributary_app::runtime::paging::Paging;
+use tributary_app::runtime::throttle::{MINUTE, RateGroup};
+use tributary_app::tracking::coupons::{self, CountedCoupon, CouponFilter};
+use tributary_domain::tracking::{Coupon, DiscountKind};
 use tributary_web::exports;
 
 use super::owners::{self, Choices, Names};
@@ -15,39 +15,39 @@ const LIST: &str = "/dashboard/coupons";
 const NEW: &str = "/dashboard/coupons/new";
 const EXPORT: &str = "/dashboard/coupons/export.csv";
 
-pub fn routes() -> Vec<Route> {
+pub fn routes() -> Vec<PageRoute> {
     vec![
-        Route::new(LIST, &[AffiliatesRead], list),
-        Route::new(EXPORT, &[AffiliatesRead], export),
-        Route::new(NEW, &[AffiliatesRead, AffiliatesWrite], new).on("coupon", &[], create),
-        Route::new("/dashboard/coupons/{id}", &[AffiliatesRead], show)
+        PageRoute::new(LIST, &[AffiliatesRead], list),
+        PageRoute::new(EXPORT, &[AffiliatesRead], export),
+        PageRoute::new(NEW, &[AffiliatesRead, AffiliatesWrite], new).on("coupon", &[], create),
+        PageRoute::new("/dashboard/coupons/{id}", &[AffiliatesRead], show)
             .on("coupon", &[AffiliatesWrite], update)
             .on("delete", &[AffiliatesWrite], delete),
     ]
 }
 
 /// What a checkout would be told of an order that is large enough.
-fn standing(v: &Visit, counted: &CountedCoupon) -> Markup {
+fn status_badge(v: &PageRequest, counted: &CountedCoupon) -> Markup {
     let amount = counted.coupon.discount.min_order.unwrap_or_default();
     let outcome = counted.coupon.redeem(amount, counted.uses, v.business.currency, v.now());
     outcome.map_or_else(badge, |_| active_badge(true))
 }
 
-fn row(v: &Visit, names: &Names, counted: &CountedCoupon) -> Markup {
+fn row(v: &PageRequest, names: &Names, counted: &CountedCoupon) -> Markup {
     let (coupon, discount) = (&counted.coupon, &counted.coupon.discount);
     html! {
         tr {
             td { (v.link(&format!("{LIST}/{}", coupon.id), &coupon.code)) }
             td { (discount_text(v.business.currency, discount)) }
             td { @if let Some(owner) = coupon.affiliate_id { (names.link(v, owner)) } @else { "—" } }
-            td { (standing(v, counted)) }
+            td { (status_badge(v, counted)) }
             td { (or_dash(discount.expires_at.map(|time| Edge::Last.text(time)))) }
             td.num { (number(counted.uses)) @if let Some(most) = discount.max_uses { " of " (number(most)) } }
         }
     }
 }
 
-async fn list(v: Visit) -> Result<Answer> {
+async fn list(v: PageRequest) -> Result<Answer> {
     let (filter, paging): (CouponFilter, Paging) = v.asked()?;
     let found = coupons::list(&v, &filter, &paging).await?;
     let ids = found.items.iter().filter_map(|it| it.coupon.affiliate_id).chain(filter.affiliate_id).collect();
@@ -78,13 +78,13 @@ async fn list(v: Visit) -> Result<Answer> {
         .show(body)
 }
 
-async fn export(v: Visit) -> Result<Answer> {
+async fn export(v: PageRequest) -> Result<Answer> {
     let filter: CouponFilter = v.asked()?;
     v.throttle("export", &v.actor, RateGroup::Export.per_minute(), MINUTE).await?;
     Answer::csv(exports::discount_codes(&v, &filter).await?)
 }
 
-fn editor(v: &Visit, choices: &Choices, coupon: &Coupon, submit: &str) -> Markup {
+fn editor(v: &PageRequest, choices: &Choices, coupon: &Coupon, submit: &str) -> Markup {
     let (discount, currency) = (&coupon.discount, v.business.currency);
     let initial = Values::default()
         .with("code", &coupon.code)
@@ -117,7 +117,7 @@ fn at_field(error: Error) -> Error {
     Denial::invalid(if message.contains("external id") { "external_id" } else { "code" }, message).into()
 }
 
-async fn new(v: Visit) -> Result<Answer> {
+async fn new(v: PageRequest) -> Result<Answer> {
     let affiliate_id = owners::preset(&v)?;
     let choices = Choices::load(&v, affiliate_id).await?;
     let blank = Coupon { affiliate_id, is_active: true, ..Coupon::default() };
@@ -129,26 +129,26 @@ async fn new(v: Visit) -> Result<Answer> {
     ))
 }
 
-async fn create(v: Visit) -> Result<Answer> {
+async fn create(v: PageRequest) -> Result<Answer> {
     let coupon: Coupon = v.read(&Edge::Last.read(v.posted.clone(), "expires_at", None).json())?.parse()?;
     let made = coupons::create(&v, coupon).await.map_err(at_field)?;
     done(&format!("{LIST}/{}", made.coupon.id), "Coupon created. Create the same code in your shop.")
 }
 
-async fn show(v: Visit) -> Result<Answer> {
+async fn show(v: PageRequest) -> Result<Answer> {
     let counted = coupons::get(&v, v.id()?).await?;
     let coupon = &counted.coupon;
     let choices = Choices::load(&v, coupon.affiliate_id).await?;
     let discount = discount_text(v.business.currency, &coupon.discount);
     let question = "Delete this coupon? Orders that use it will no longer be credited through it.";
     Screen::new(&coupon.code)
-        .status(standing(&v, &counted))
+        .status(status_badge(&v, &counted))
         .lead(&format!("{discount} · Uses: {} · Created {}", number(counted.uses), day(coupon.created_at)))
         .actions(html! { (v.button("delete", "Delete coupon").confirming(question)) })
         .show(editor(&v, &choices, coupon, "Save coupon"))
 }
 
-async fn update(v: Visit) -> Result<Answer> {
+async fn update(v: PageRequest) -> Result<Answer> {
     let stored = coupons::get(&v, v.id()?).await?.coupon;
     let mut posted = Edge::Last.read(v.posted.clone(), "expires_at", stored.discount.expires_at);
     // An imported code has no value here, and needs none to be edited.
@@ -160,7 +160,7 @@ async fn update(v: Visit) -> Result<Answer> {
     v.back("Coupon saved.")
 }
 
-async fn delete(v: Visit) -> Result<Answer> {
+async fn delete(v: PageRequest) -> Result<Answer> {
     coupons::delete(&v, v.id()?).await?;
     done(LIST, "Coupon deleted.")
 }

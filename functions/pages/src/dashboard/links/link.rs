@@ -1,18 +1,22 @@
 //! Making a link, and one link's page.
 
-use tributary_app::{Error, coupons, links};
-use tributary_domain::coupon::{Coupon, DiscountKind};
-use tributary_domain::link::{Link, LinkTemplate};
+use tributary_app::Error;
+use tributary_app::tracking::{coupons, links};
+use tributary_domain::tracking::{Coupon, DiscountKind, Link, LinkTemplate};
 
-use super::commission_rules;
-use super::owners::{self, Choices, Names, Owner};
+use super::owners::{Choices, Names, Owner};
+use super::{commission_rules, owners};
 use crate::prelude::*;
 use crate::ui::form::refile;
 
-pub fn routes() -> Vec<Route> {
+pub fn routes() -> Vec<PageRoute> {
     vec![
-        Route::new("/dashboard/links/new", &[AffiliatesRead, AffiliatesWrite], new).on("link", &[], create),
-        Route::new("/dashboard/links/{id}", &[AffiliatesRead], show)
+        PageRoute::new("/dashboard/links/new", &[AffiliatesRead, AffiliatesWrite], new).on(
+            "link",
+            &[],
+            create,
+        ),
+        PageRoute::new("/dashboard/links/{id}", &[AffiliatesRead], show)
             .on("link", &[AffiliatesWrite], update)
             .on("delete", &[AffiliatesWrite], delete)
             .on("rule", &[AffiliatesWrite], commission_rules::create),
@@ -35,7 +39,7 @@ fn reworded(error: Error) -> Error {
     })
 }
 
-fn fields(f: &Sheet, slug_hint: &str, coupon_hint: &str) -> Markup {
+fn fields(f: &FormView, slug_hint: &str, coupon_hint: &str) -> Markup {
     html! {
         (f.url("destination_url", "Destination").required().hint("The page that visitors land on."))
         (f.text("slug", "Slug").hint(slug_hint))
@@ -44,7 +48,7 @@ fn fields(f: &Sheet, slug_hint: &str, coupon_hint: &str) -> Markup {
     }
 }
 
-async fn new(v: Visit) -> Result<Answer> {
+async fn new(v: PageRequest) -> Result<Answer> {
     let preset = owners::preset(&v)?;
     let choices = Choices::load(&v, preset).await?;
     let f = v.form("link", Values::default().maybe("affiliate_id", preset));
@@ -63,7 +67,7 @@ async fn new(v: Visit) -> Result<Answer> {
         .show(panel(choices.or_first_step(&v, f.post("Create link", entries))))
 }
 
-async fn create(mut v: Visit) -> Result<Answer> {
+async fn create(mut v: PageRequest) -> Result<Answer> {
     if v.posted.get("coupon_type").is_empty() {
         v.posted = v.posted.clone().without(&["coupon_value"]);
     }
@@ -74,7 +78,7 @@ async fn create(mut v: Visit) -> Result<Answer> {
 }
 
 /// A link can outlive its coupon.
-async fn coupon_of(v: &Visit, link: &Link) -> Result<Option<Coupon>> {
+async fn coupon_of(v: &PageRequest, link: &Link) -> Result<Option<Coupon>> {
     let Some(id) = link.details.discount_code_id else { return Ok(None) };
     match coupons::get(v, id).await {
         Ok(counted) => Ok(Some(counted.coupon)),
@@ -83,7 +87,7 @@ async fn coupon_of(v: &Visit, link: &Link) -> Result<Option<Coupon>> {
     }
 }
 
-fn editor(v: &Visit, link: &Link, coupon: Option<&Coupon>) -> Markup {
+fn editor(v: &PageRequest, link: &Link, coupon: Option<&Coupon>) -> Markup {
     let initial = Values::default()
         .with("destination_url", &link.details.destination_url)
         .with("slug", &link.details.slug)
@@ -99,7 +103,7 @@ fn editor(v: &Visit, link: &Link, coupon: Option<&Coupon>) -> Markup {
     f.post("Save link", entries)
 }
 
-async fn show(v: Visit) -> Result<Answer> {
+async fn show(v: PageRequest) -> Result<Answer> {
     let counted = links::get(&v, v.id()?).await?;
     let link = &counted.link;
     let (rules, names, coupon) = futures::try_join!(
@@ -131,14 +135,14 @@ async fn show(v: Visit) -> Result<Answer> {
         .show(body)
 }
 
-async fn update(v: Visit) -> Result<Answer> {
+async fn update(v: PageRequest) -> Result<Answer> {
     // The code alone says which coupon is attached, so a blank one takes the old coupon off.
     let edit = v.read(&v.posted.clone().with("discount_code_id", "").json())?.into_edit();
     links::update(&v, v.id()?, &edit).await.map_err(reworded)?;
     v.back("Link saved.")
 }
 
-async fn delete(v: Visit) -> Result<Answer> {
+async fn delete(v: PageRequest) -> Result<Answer> {
     links::delete(&v, v.id()?).await?;
     done("/dashboard/links", "Link deleted.")
 }

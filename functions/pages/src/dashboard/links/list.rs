@@ -1,16 +1,16 @@
 //! All links, with search and filters.
 
-use tributary_app::links::{self, CountedLink, LinkFilter};
-use tributary_app::listing::Paging;
+use tributary_app::runtime::paging::Paging;
+use tributary_app::tracking::links::{self, CountedLink, LinkFilter};
 
 use super::owners::Names;
 use crate::prelude::*;
 
-pub fn routes() -> Vec<Route> {
-    vec![Route::new("/dashboard/links", &[AffiliatesRead], page)]
+pub fn routes() -> Vec<PageRoute> {
+    vec![PageRoute::new("/dashboard/links", &[AffiliatesRead], page)]
 }
 
-pub fn link_table(v: &Visit, listed: &[CountedLink], names: &Names, empty: &str) -> Markup {
+pub fn link_table(v: &PageRequest, listed: &[CountedLink], names: &Names, empty: &str) -> Markup {
     let rows = html! {
         @for counted in listed {
             @let details = &counted.link.details;
@@ -27,7 +27,7 @@ pub fn link_table(v: &Visit, listed: &[CountedLink], names: &Names, empty: &str)
     table("Links", &["Link", "Affiliate", "Destination", "Campaign", "Status", ">Clicks"], rows, empty)
 }
 
-fn filter_bar(v: &Visit) -> Markup {
+fn filter_bar(v: &PageRequest) -> Markup {
     let f = v.filter();
     let statuses = pairs(&[("true", "Active"), ("false", "Inactive")]);
     let sorts = pairs(&[
@@ -47,7 +47,7 @@ fn filter_bar(v: &Visit) -> Markup {
     })
 }
 
-async fn page(v: Visit) -> Result<Answer> {
+async fn page(v: PageRequest) -> Result<Answer> {
     let (filter, paging): (LinkFilter, Paging) = v.asked()?;
     let (found, totals) = futures::try_join!(links::list(&v, &filter, &paging), links::stats(&v))?;
     let owners = found.items.iter().map(|it| it.link.affiliate_id).chain(filter.affiliate_id).collect();

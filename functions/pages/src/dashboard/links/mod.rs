@@ -9,9 +9,9 @@ mod list;
 mod owners;
 mod validity;
 
-use crate::route::Route;
+use crate::route::PageRoute;
 
-pub fn routes() -> Vec<Route> {
+pub fn routes() -> Vec<PageRoute> {
     let parts = [
         list::routes(),
         link::routes(),

@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use tributary_app::Error;
-use tributary_app::affiliates::{self, AffiliateFilter};
-use tributary_app::listing::Paging;
-use tributary_domain::affiliate::Affiliate;
+use tributary_app::affiliates::AffiliateFilter;
+use tributary_app::runtime::paging::Paging;
+use tributary_app::{Error, affiliates};
+use tributary_domain::affiliates::Affiliate;
 use tributary_domain::ids::AffiliateId;
 use tributary_domain::input::id;
 use tributary_domain::inputs;
@@ -27,7 +27,7 @@ inputs! {
 }
 
 /// The affiliate that the page's address names.
-pub fn preset(v: &Visit) -> Result<Option<AffiliateId>, Denial> {
+pub fn preset(v: &PageRequest) -> Result<Option<AffiliateId>, Denial> {
     Ok(v.asked::<Preset>()?.affiliate_id)
 }
 
@@ -48,7 +48,7 @@ pub struct Choices {
 
 impl Choices {
     /// `chosen` is among them even if it is deleted, or too new to be listed.
-    pub async fn load(v: &Visit, chosen: Option<AffiliateId>) -> Result<Self> {
+    pub async fn load(v: &PageRequest, chosen: Option<AffiliateId>) -> Result<Self> {
         let filter = AffiliateFilter::default();
         let paging = Paging { per_page: MOST_CHOICES, ..Paging::default() };
         let page = affiliates::list(v, &filter, &paging).await?;
@@ -65,7 +65,7 @@ impl Choices {
     }
 
     /// `form`, or where to begin if there is nobody to choose.
-    pub fn or_first_step(&self, v: &Visit, form: Markup) -> Markup {
+    pub fn or_first_step(&self, v: &PageRequest, form: Markup) -> Markup {
         if !self.options.is_empty() {
             return form;
         }
@@ -78,7 +78,7 @@ impl Choices {
         }
     }
 
-    pub fn field(&self, f: &Sheet, blank: &str) -> Field {
+    pub fn field(&self, f: &FormView, blank: &str) -> Field {
         if self.is_complete {
             return f.select("affiliate_id", "Affiliate", self.options.clone()).or_blank(blank);
         }
@@ -91,13 +91,13 @@ impl Choices {
 pub struct Names(HashMap<AffiliateId, Affiliate>);
 
 impl Names {
-    pub async fn load(v: &Visit, mut ids: Vec<AffiliateId>) -> Result<Self> {
+    pub async fn load(v: &PageRequest, mut ids: Vec<AffiliateId>) -> Result<Self> {
         ids.sort();
         ids.dedup();
         Ok(Self(affiliates::by_id(v, ids).await?))
     }
 
-    pub fn link(&self, v: &Visit, owner: AffiliateId) -> Markup {
+    pub fn link(&self, v: &PageRequest, owner: AffiliateId) -> Markup {
         match self.0.get(&owner).filter(|it| !it.is_deleted()) {
             Some(it) => v.link(&format!("/dashboard/affiliates/{owner}"), &it.profile.name),
             None => html! { span.muted { "Deleted affiliate" } },
@@ -105,7 +105,7 @@ impl Names {
     }
 
     /// Says that a list holds one affiliate's records alone, and leads to the rest.
-    pub fn narrowed(&self, v: &Visit, owner: Option<AffiliateId>) -> Markup {
+    pub fn narrowed(&self, v: &PageRequest, owner: Option<AffiliateId>) -> Markup {
         let everyone = filters(v).without(&["affiliate_id"]).at(&v.path);
         html! {
             @if let Some(owner) = owner {

@@ -31,7 +31,7 @@ impl Edge {
         if time == self.instant(time.day()) { day(time) } else { moment(time) }
     }
 
-    pub fn field(self, f: &Sheet, name: &str, stored: Option<Timestamp>) -> Field {
+    pub fn field(self, f: &FormView, name: &str, stored: Option<Timestamp>) -> Field {
         let (label, hint) = match self {
             Self::First => ("First day", "From the start of this day, UTC. Blank starts at once."),
             Self::Last => ("Last day", "Until the end of this day, UTC. Blank never ends."),

@@ -2,14 +2,13 @@
 
 use tributary_app::orders::{self, OrderDetail};
 use tributary_domain::Decimal;
-use tributary_domain::coupon::DiscountKind;
-use tributary_domain::customer::Reward;
-use tributary_domain::order::{Order, OrderStatus};
+use tributary_domain::orders::{Order, OrderStatus};
+use tributary_domain::tracking::{DiscountKind, Reward};
 
 use super::{owner, refund, verdicts};
 use crate::prelude::*;
 
-pub async fn show(v: Visit) -> Result<Answer> {
+pub async fn show(v: PageRequest) -> Result<Answer> {
     let detail = orders::get(&v, v.id()?).await?;
     let order = &detail.order;
     let reassignment = verdicts::reassignment_form(&v, order).await?;
@@ -49,7 +48,7 @@ fn figures(order: &Order) -> Markup {
             "Not paid yet"
         }
     };
-    let standing = html! {
+    let commission_note = html! {
         @if order.status == OrderStatus::Rejected {
             "Not owed, as the order is rejected"
         } @else if order.commission != price.amount {
@@ -68,7 +67,7 @@ fn figures(order: &Order) -> Markup {
             (stat("Order total", &amount(sale.order_total), payment))
             (stat("Base", &amount(price.base), html! { "What can earn commission" }))
             (stat("Rate", &percent(price.rate), rule))
-            (stat("Commission", &amount(order.commission), standing))
+            (stat("Commission", &amount(order.commission), commission_note))
         }
     }
 }
@@ -137,7 +136,7 @@ fn history(order: &Order) -> Markup {
     table("History", &["When", "What", "Status after"], rows, "Nothing has happened yet.")
 }
 
-fn referral(v: &Visit, detail: &OrderDetail) -> Markup {
+fn referral(v: &PageRequest, detail: &OrderDetail) -> Markup {
     let order = &detail.order;
     let link = order.link_id.map(|id| v.link(&format!("/dashboard/links/{id}"), &format!("Link #{id}")));
     let program = order.program_id.as_ref().map(|name| v.link(&format!("/dashboard/programs/{name}"), name));
@@ -155,7 +154,7 @@ fn referral(v: &Visit, detail: &OrderDetail) -> Markup {
     })
 }
 
-fn reward_text(v: &Visit, reward: &Reward) -> String {
+fn reward_text(v: &PageRequest, reward: &Reward) -> String {
     let value = match reward.value_kind {
         DiscountKind::Percentage => percent(reward.value),
         DiscountKind::Fixed => money(v.business.currency, reward.value),
@@ -164,7 +163,7 @@ fn reward_text(v: &Visit, reward: &Reward) -> String {
     format!("{} of {value}{code}", sentence(reward.kind))
 }
 
-fn particulars(v: &Visit, order: &Order) -> Markup {
+fn particulars(v: &PageRequest, order: &Order) -> Markup {
     let sale = &order.sale;
     facts(html! {
         (optional_fact("Customer", sale.customer.name.as_ref()))

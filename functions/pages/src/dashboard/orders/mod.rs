@@ -6,19 +6,19 @@ mod refund;
 mod verdicts;
 
 use tributary_app::orders::OrderDetail;
-use tributary_domain::order::Order;
+use tributary_domain::orders::Order;
 
 use super::affiliates;
 use crate::prelude::*;
 
-pub fn routes() -> Vec<Route> {
+pub fn routes() -> Vec<PageRoute> {
     vec![
-        Route::new("/dashboard/orders", &[OrdersRead], queue::show).on(
+        PageRoute::new("/dashboard/orders", &[OrdersRead], queue::show).on(
             "judge",
             &[OrdersWrite],
             verdicts::judge_ticked,
         ),
-        Route::new("/dashboard/orders/{id}", &[OrdersRead], detail::show)
+        PageRoute::new("/dashboard/orders/{id}", &[OrdersRead], detail::show)
             .on("approve", &[OrdersWrite], verdicts::approve)
             .on("reject", &[OrdersWrite], verdicts::reject)
             .on("reassign", &[OrdersWrite], verdicts::reassign)
@@ -26,11 +26,11 @@ pub fn routes() -> Vec<Route> {
     ]
 }
 
-fn link(v: &Visit, order: &Order) -> Markup {
+fn link(v: &PageRequest, order: &Order) -> Markup {
     v.link(&format!("/dashboard/orders/{}", order.id), &order.sale.order_id)
 }
 
-fn owner(v: &Visit, detail: &OrderDetail) -> Markup {
+fn owner(v: &PageRequest, detail: &OrderDetail) -> Markup {
     match &detail.affiliate {
         Some(affiliate) => affiliates::link(v, affiliate.id, &affiliate.profile.name),
         None => html! { span.muted { "No affiliate" } },
@@ -49,7 +49,7 @@ fn outcome_cells(order: &Order) -> Markup {
 }
 
 /// One affiliate's orders.
-pub fn recent(v: &Visit, details: &[OrderDetail]) -> Markup {
+pub fn recent(v: &PageRequest, details: &[OrderDetail]) -> Markup {
     let rows = html! {
         @for detail in details { tr { td { (link(v, &detail.order)) } (outcome_cells(&detail.order)) } }
     };

@@ -1,10 +1,10 @@
 //! The list of orders, where pending ones are ticked and decided on together.
 
-use tributary_app::listing::Paging;
 use tributary_app::orders::{self, OrderDetail, OrderFilter, OrderStats};
-use tributary_app::totals::InCurrency;
+use tributary_app::runtime::paging::Paging;
+use tributary_app::runtime::totals::InCurrency;
 use tributary_domain::limits;
-use tributary_domain::order::OrderStatus;
+use tributary_domain::orders::OrderStatus;
 
 use super::{link, outcome_cells, owner};
 use crate::dashboard::affiliates;
@@ -12,7 +12,7 @@ use crate::prelude::*;
 
 const COLUMNS: [&str; 6] = ["Order", "Affiliate", "Date", "Status", ">Total", ">Commission"];
 
-pub async fn show(v: Visit) -> Result<Answer> {
+pub async fn show(v: PageRequest) -> Result<Answer> {
     let (filter, paging, InCurrency(currency)): (OrderFilter, Paging, InCurrency) = v.asked()?;
     let page = orders::list(&v, &filter, &paging).await?;
     let (title, sums) = match filter.affiliate_id {
@@ -42,7 +42,7 @@ fn is_pending(detail: &OrderDetail) -> bool {
     detail.order.status == OrderStatus::Pending
 }
 
-fn figures(v: &Visit, sums: &OrderStats) -> Markup {
+fn figures(v: &PageRequest, sums: &OrderStats) -> Markup {
     let (currency, in_use) = (sums.currencies.currency, &sums.currencies.currencies);
     let refunded = html! { (money(currency, sums.total_refunded.0)) " refunded" };
     let review = v.link("/dashboard/orders?status=pending", "Waiting for approval");
@@ -66,7 +66,7 @@ fn figures(v: &Visit, sums: &OrderStats) -> Markup {
     }
 }
 
-fn search(v: &Visit) -> Markup {
+fn search(v: &PageRequest) -> Markup {
     let f = v.filter();
     let sorts = pairs(&[("order_total", "Largest total"), ("commission_amount", "Largest commission")]);
     f.search(html! {
@@ -80,16 +80,16 @@ fn search(v: &Visit) -> Markup {
     })
 }
 
-fn cells(v: &Visit, detail: &OrderDetail) -> Markup {
+fn cells(v: &PageRequest, detail: &OrderDetail) -> Markup {
     html! { td { (link(v, &detail.order)) } td { (owner(v, detail)) } (outcome_cells(&detail.order)) }
 }
 
-fn plain(v: &Visit, details: &[OrderDetail]) -> Markup {
+fn plain(v: &PageRequest, details: &[OrderDetail]) -> Markup {
     let rows = html! { @for detail in details { tr { (cells(v, detail)) } } };
     table("Orders", &COLUMNS, rows, nothing(v, "No orders yet. They appear here as your shop reports them."))
 }
 
-fn tick(f: &Sheet, detail: &OrderDetail) -> Markup {
+fn tick(f: &FormView, detail: &OrderDetail) -> Markup {
     let id = detail.order.id.to_string();
     html! {
         input type="checkbox" name="ids[]" value=(id) checked[f.is_ticked("ids", &id)]
@@ -98,7 +98,7 @@ fn tick(f: &Sheet, detail: &OrderDetail) -> Markup {
 }
 
 /// Its first heading is a box, which [`table`] has no way to show.
-fn with_ticks(v: &Visit, details: &[OrderDetail]) -> Markup {
+fn with_ticks(v: &PageRequest, details: &[OrderDetail]) -> Markup {
     let f = v.blank_form("judge");
     let has_note = v.forms.refused.as_ref().is_some_and(|refused| !refused.values.get("note").is_empty());
     f.bare(html! {

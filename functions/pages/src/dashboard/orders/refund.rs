@@ -2,7 +2,8 @@
 
 use serde_json::{Value, json};
 use tributary_app::orders;
-use tributary_domain::order::{LineItem, Order, RefundRequest};
+use tributary_domain::commissions::LineItem;
+use tributary_domain::orders::{Order, RefundRequest};
 
 use crate::prelude::*;
 use crate::ui::form::refile;
@@ -20,7 +21,7 @@ pub fn item_name(index: usize, item: &LineItem) -> String {
     item.name.clone().or_else(|| item.product_id.clone()).unwrap_or_else(|| format!("Item {}", index + 1))
 }
 
-pub fn form(v: &Visit, order: &Order) -> Markup {
+pub fn form(v: &PageRequest, order: &Order) -> Markup {
     if order.is_refunded_in_full() {
         return Markup::default();
     }
@@ -48,12 +49,12 @@ pub fn form(v: &Visit, order: &Order) -> Markup {
 }
 
 /// The line items that were given a number of units, by their place in the order.
-fn named_lines(v: &Visit, order: &Order) -> Vec<usize> {
+fn named_lines(v: &PageRequest, order: &Order) -> Vec<usize> {
     let is_named = |index: &usize| !matches!(v.posted.get(&units_field(*index)).trim(), "" | "0");
     (0..order.sale.line_items.len()).filter(is_named).collect()
 }
 
-fn request(v: &Visit, order: &Order, lines: &[usize]) -> Result<RefundRequest> {
+fn request(v: &PageRequest, order: &Order, lines: &[usize]) -> Result<RefundRequest> {
     let line = |index: &usize| json!({"index": index, "quantity": v.posted.get(&units_field(*index))});
     let mut fields = v.posted.json();
     fields["order_id"] = json!(order.sale.order_id);
@@ -71,12 +72,12 @@ fn place(lines: &[usize], field: &str) -> Option<String> {
     lines.get(position).copied().map(units_field)
 }
 
-async fn apply(v: &Visit, order: &Order, lines: &[usize]) -> Result<Order> {
+async fn apply(v: &PageRequest, order: &Order, lines: &[usize]) -> Result<Order> {
     let request = request(v, order, lines)?;
     Ok(orders::refund(v, &request).await?.order)
 }
 
-pub async fn record(v: Visit) -> Result<Answer> {
+pub async fn record(v: PageRequest) -> Result<Answer> {
     let before = orders::get(&v, v.id()?).await?.order;
     let lines = named_lines(&v, &before);
     let after = apply(&v, &before, &lines).await.map_err(|error| {

@@ -1,10 +1,10 @@
 //! Approving, rejecting and reassigning.
 
 use tributary_app::orders::{self, Verdict};
-use tributary_domain::affiliate::AffiliateStatus;
+use tributary_domain::affiliates::AffiliateStatus;
 use tributary_domain::ids::{AffiliateId, OrderId};
 use tributary_domain::input::{id, list, text};
-use tributary_domain::order::{Order, OrderStatus};
+use tributary_domain::orders::{Order, OrderStatus};
 use tributary_domain::{inputs, limits};
 
 use crate::dashboard::choices;
@@ -26,7 +26,7 @@ inputs! {
     }
 }
 
-pub fn rejection_form(v: &Visit, order: &Order) -> Markup {
+pub fn rejection_form(v: &PageRequest, order: &Order) -> Markup {
     let f = v.blank_form("reject");
     html! {
         @if order.status == OrderStatus::Pending {
@@ -35,7 +35,7 @@ pub fn rejection_form(v: &Visit, order: &Order) -> Markup {
     }
 }
 
-pub async fn reassignment_form(v: &Visit, order: &Order) -> Result<Markup> {
+pub async fn reassignment_form(v: &PageRequest, order: &Order) -> Result<Markup> {
     let is_open = matches!(order.status, OrderStatus::Pending | OrderStatus::Rejected);
     if !is_open || order.is_refunded_in_full() || !v.may(OrdersWrite) {
         return Ok(Markup::default());
@@ -47,24 +47,24 @@ pub async fn reassignment_form(v: &Visit, order: &Order) -> Result<Markup> {
     Ok(f.folded(title, "Reassign", fields))
 }
 
-pub async fn approve(v: Visit) -> Result<Answer> {
+pub async fn approve(v: PageRequest) -> Result<Answer> {
     orders::judge(&v, v.id()?, Verdict::Approve, None).await?;
     v.back("The order is approved.")
 }
 
-pub async fn reject(v: Visit) -> Result<Answer> {
+pub async fn reject(v: PageRequest) -> Result<Answer> {
     let Note { note } = v.parse()?;
     orders::judge(&v, v.id()?, Verdict::Reject, note.as_deref()).await?;
     v.back("The order is rejected.")
 }
 
-pub async fn reassign(v: Visit) -> Result<Answer> {
+pub async fn reassign(v: PageRequest) -> Result<Answer> {
     let (owner, Note { note }): (NewOwner, Note) = v.parse()?;
     orders::reassign(&v, v.id()?, owner.affiliate_id, note.as_deref()).await?;
     v.back("The order is reassigned, and its commission worked out anew.")
 }
 
-pub async fn judge_ticked(v: Visit) -> Result<Answer> {
+pub async fn judge_ticked(v: PageRequest) -> Result<Answer> {
     let (Ticked { mut ids }, Note { note }): (Ticked, Note) = v.parse()?;
     let (verdict, outcome) = match v.posted.get("verdict") {
         "approve" => (Verdict::Approve, "approved"),

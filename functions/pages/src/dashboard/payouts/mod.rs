@@ -4,9 +4,9 @@ mod run;
 mod runs;
 mod single;
 
-use tributary_app::listing::Paging;
 use tributary_app::payouts::{self, NamedPayout, PayoutFilter};
-use tributary_domain::payout::PayoutStatus;
+use tributary_app::runtime::paging::Paging;
+use tributary_domain::payouts::PayoutStatus;
 
 use super::affiliates;
 use crate::prelude::*;
@@ -14,13 +14,13 @@ use crate::prelude::*;
 const ROOT: &str = "/dashboard/payouts";
 const RUNS: &str = "/dashboard/payouts/runs";
 
-pub fn routes() -> Vec<Route> {
-    let mut routes = vec![Route::new(ROOT, &[PayoutsRead], show), runs::route(), run::route()];
+pub fn routes() -> Vec<PageRoute> {
+    let mut routes = vec![PageRoute::new(ROOT, &[PayoutsRead], show), runs::route(), run::route()];
     routes.extend(single::routes());
     routes
 }
 
-async fn show(v: Visit) -> Result<Answer> {
+async fn show(v: PageRequest) -> Result<Answer> {
     let (filter, paging): (PayoutFilter, Paging) = v.asked()?;
     let page = payouts::list(&v, &filter, &paging).await?;
     let title = match (filter.affiliate_id, filter.run_id) {
@@ -46,7 +46,7 @@ async fn show(v: Visit) -> Result<Answer> {
     })
 }
 
-fn list(v: &Visit, all: &[NamedPayout], empty: &str) -> Markup {
+fn list(v: &PageRequest, all: &[NamedPayout], empty: &str) -> Markup {
     let rows = html! {
         @for item in all {
             @let payout = &item.payout;

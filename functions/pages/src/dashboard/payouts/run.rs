@@ -2,23 +2,23 @@
 
 use serde_json::json;
 use tributary_app::payouts::{self, Run, RunCompletionRequest, RunRequest};
-use tributary_domain::batch::Progress;
+use tributary_domain::affiliates::PayoutMethod;
 use tributary_domain::names::Named;
-use tributary_domain::payout::{PayoutRun, PayoutStatus, Skip};
-use tributary_domain::payout_method::PayoutMethod;
+use tributary_domain::payouts::{PayoutRun, PayoutStatus, Skip};
+use tributary_domain::status::Progress;
 
 use super::{ROOT, list, runs};
 use crate::prelude::*;
 
 const SHOWN_PAYOUTS: usize = 50;
 
-pub fn route() -> Route {
-    Route::new("/dashboard/payouts/runs/{id}", &[PayoutsRead], show)
+pub fn route() -> PageRoute {
+    PageRoute::new("/dashboard/payouts/runs/{id}", &[PayoutsRead], show)
         .on("run", &[PayoutsWrite], repeat_for_real)
         .on("complete", &[PayoutsWrite], complete)
 }
 
-async fn show(v: Visit) -> Result<Answer> {
+async fn show(v: PageRequest) -> Result<Answer> {
     let run = payouts::get_run(&v, v.id()?).await?;
     let outcome = if run.status != Progress::Completed {
         Markup::default()
@@ -81,7 +81,7 @@ fn breakdown(run: &PayoutRun) -> Markup {
 }
 
 /// Reads the run's own record of its payouts, since the list's index may not have them yet.
-async fn settlement(v: &Visit, run: &Run) -> Result<Markup> {
+async fn settlement(v: &PageRequest, run: &Run) -> Result<Markup> {
     let mut selection = payouts::run_payouts(v, run, None).await?;
     let mut first = selection.next_chunk(v).await?.unwrap_or_default();
     let is_settled = first.len() as u64 == run.run.count()
@@ -100,7 +100,7 @@ async fn settlement(v: &Visit, run: &Run) -> Result<Markup> {
     })
 }
 
-fn files(v: &Visit, run: &PayoutRun) -> Markup {
+fn files(v: &PageRequest, run: &PayoutRun) -> Markup {
     let file = |query: String, label: String| v.offer(&format!("{}/export.csv?{query}", v.path), &label);
     let mut offers = Vec::new();
     for method in [PayoutMethod::Paypal, PayoutMethod::Wise] {
@@ -118,7 +118,7 @@ fn files(v: &Visit, run: &PayoutRun) -> Markup {
     }
 }
 
-fn completion_form(v: &Visit, run: &PayoutRun) -> Markup {
+fn completion_form(v: &PageRequest, run: &PayoutRun) -> Markup {
     let f = v.blank_form("complete");
     let methods = run.by_method.keys().map(|method| (method.clone(), sentence(method))).collect();
     let fields = html! {
@@ -129,19 +129,19 @@ fn completion_form(v: &Visit, run: &PayoutRun) -> Markup {
     f.post("Mark paid", fields)
 }
 
-async fn repeat_for_real(v: Visit) -> Result<Answer> {
+async fn repeat_for_real(v: PageRequest) -> Result<Answer> {
     let currency = payouts::get_run(&v, v.id()?).await?.run.currency;
     runs::launch(&v, RunRequest(PayoutRun { currency, ..PayoutRun::default() })).await
 }
 
-fn completion(v: &Visit) -> Result<RunCompletionRequest, Denial> {
+fn completion(v: &PageRequest) -> Result<RunCompletionRequest, Denial> {
     let numbers = v.posted.get("except_ids").split([',', ' ', '#']).filter(|part| !part.is_empty());
     let mut fields = v.posted.json();
     fields["except_ids"] = json!(numbers.collect::<Vec<_>>());
     v.read(&fields)?.parse()
 }
 
-async fn complete(v: Visit) -> Result<Answer> {
+async fn complete(v: PageRequest) -> Result<Answer> {
     let request = completion(&v)?;
     payouts::complete_run(&v, v.id()?, request).await?;
     v.back("The payouts are being marked paid. Reload in a moment to see them.")

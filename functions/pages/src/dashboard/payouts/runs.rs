@@ -1,21 +1,21 @@
 //! Starting a payout run, and the runs so far.
 
-use tributary_app::listing::Paging;
 use tributary_app::payouts::{self, Run, RunRequest};
+use tributary_app::runtime::paging::Paging;
 
 use super::RUNS;
 use crate::dashboard::choices;
 use crate::prelude::*;
 
-pub fn route() -> Route {
-    Route::new(RUNS, &[PayoutsRead], show).on("run", &[PayoutsWrite], start)
+pub fn route() -> PageRoute {
+    PageRoute::new(RUNS, &[PayoutsRead], show).on("run", &[PayoutsWrite], start)
 }
 
 pub fn title(run: &Run) -> String {
     format!("{} #{}", if run.run.dry_run { "Dry run" } else { "Run" }, run.id)
 }
 
-async fn show(v: Visit) -> Result<Answer> {
+async fn show(v: PageRequest) -> Result<Answer> {
     let paging: Paging = v.asked()?;
     let (page, currencies) = futures::try_join!(payouts::list_runs(&v, &paging), choices::currencies(&v))?;
     let f = v.blank_form("run");
@@ -52,12 +52,12 @@ async fn show(v: Visit) -> Result<Answer> {
         })
 }
 
-async fn start(v: Visit) -> Result<Answer> {
+async fn start(v: PageRequest) -> Result<Answer> {
     let request: RunRequest = v.parse()?;
     launch(&v, request).await
 }
 
-pub async fn launch(v: &Visit, request: RunRequest) -> Result<Answer> {
+pub async fn launch(v: &PageRequest, request: RunRequest) -> Result<Answer> {
     let run = payouts::start_run(v, request).await?;
     done(&format!("{RUNS}/{}", run.id), "")
 }

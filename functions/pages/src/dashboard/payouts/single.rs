@@ -1,10 +1,10 @@
 //! One payout: making it, its statement, and recording how it went.
 
-use tributary_app::payouts::{self, Completion, NamedPayout, PayoutFilter, PayoutRequest};
-use tributary_app::{Error, ledger};
+use tributary_app::payouts::{Completion, NamedPayout, PayoutFilter, PayoutRequest, ledger};
+use tributary_app::{Error, payouts};
 use tributary_domain::ids::PayoutId;
 use tributary_domain::input::text;
-use tributary_domain::payout::PayoutStatus;
+use tributary_domain::payouts::PayoutStatus;
 use tributary_domain::{inputs, limits};
 
 use super::{ROOT, RUNS};
@@ -18,20 +18,20 @@ inputs! {
     }
 }
 
-pub fn routes() -> Vec<Route> {
+pub fn routes() -> Vec<PageRoute> {
     vec![
-        Route::new("/dashboard/payouts/new", &[PayoutsRead, PayoutsWrite], new).on(
+        PageRoute::new("/dashboard/payouts/new", &[PayoutsRead, PayoutsWrite], new).on(
             "payout",
             &[PayoutsWrite],
             create,
         ),
-        Route::new("/dashboard/payouts/{id}", &[PayoutsRead], show)
+        PageRoute::new("/dashboard/payouts/{id}", &[PayoutsRead], show)
             .on("complete", &[PayoutsWrite], complete)
             .on("fail", &[PayoutsWrite], fail),
     ]
 }
 
-async fn new(v: Visit) -> Result<Answer> {
+async fn new(v: PageRequest) -> Result<Answer> {
     let asked: PayoutFilter = v.asked()?;
     let initial =
         Values::default().maybe("affiliate_id", asked.affiliate_id).maybe("currency", asked.currency);
@@ -58,7 +58,7 @@ async fn new(v: Visit) -> Result<Answer> {
         .show(html! { (balances) (panel(f.post("Make payout", fields))) })
 }
 
-async fn create(v: Visit) -> Result<Answer> {
+async fn create(v: PageRequest) -> Result<Answer> {
     let request: PayoutRequest = v.parse()?;
     let payout = match payouts::create(&v, &request).await {
         Err(Error::Denied(Denial::NotFound(_))) => {
@@ -71,7 +71,7 @@ async fn create(v: Visit) -> Result<Answer> {
 }
 
 /// A statement that is too long to show must not keep its payout from being marked paid.
-async fn load(v: &Visit, id: PayoutId) -> Result<(NamedPayout, Markup)> {
+async fn load(v: &PageRequest, id: PayoutId) -> Result<(NamedPayout, Markup)> {
     match payouts::statement(v, id).await {
         Ok(found) => {
             let shown = statement::show(v, &found)?;
@@ -86,7 +86,7 @@ async fn load(v: &Visit, id: PayoutId) -> Result<(NamedPayout, Markup)> {
     }
 }
 
-async fn show(v: Visit) -> Result<Answer> {
+async fn show(v: PageRequest) -> Result<Answer> {
     let (NamedPayout { payout, affiliate_name }, shown) = load(&v, v.id()?).await?;
     let actions = html! {
         @if let Some(id) = payout.run_id { (v.offer(&format!("{RUNS}/{id}"), "See the run")) }
@@ -106,7 +106,7 @@ async fn show(v: Visit) -> Result<Answer> {
     })
 }
 
-fn outcome_forms(v: &Visit) -> Markup {
+fn outcome_forms(v: &PageRequest) -> Markup {
     let (paid, failed) = (v.blank_form("complete"), v.blank_form("fail"));
     let payment = html! {
         (paid.text("reference", "Reference").hint("Optional, such as your provider's transaction ID."))
@@ -119,13 +119,13 @@ fn outcome_forms(v: &Visit) -> Markup {
     }
 }
 
-async fn complete(v: Visit) -> Result<Answer> {
+async fn complete(v: PageRequest) -> Result<Answer> {
     let completion: Completion = v.parse()?;
     payouts::complete(&v, v.id()?, &completion).await?;
     v.back("The payout is marked paid.")
 }
 
-async fn fail(v: Visit) -> Result<Answer> {
+async fn fail(v: PageRequest) -> Result<Answer> {
     let failure: Failure = v.parse()?;
     payouts::fail(&v, v.id()?, failure.reason.as_deref()).await?;
     v.back("The payout is marked failed, and its money is available again.")

@@ -3,7 +3,8 @@
 use serde_json::json;
 use tributary_app::Error;
 use tributary_domain::Decimal;
-use tributary_domain::commission::{Condition, ConditionField, Flow, FlowEvent, Operator, TermsKind};
+use tributary_domain::affiliates::TermsKind;
+use tributary_domain::commissions::{Condition, ConditionField, Flow, FlowEvent, Operator};
 use tributary_domain::input::Form;
 use tributary_domain::money::{Currency, parse_decimal};
 use tributary_domain::names::Named;
@@ -75,7 +76,7 @@ pub fn values(flow: &Flow, currency: Currency) -> Values {
     values
 }
 
-fn condition_row(f: &Sheet, row: &str) -> Markup {
+fn condition_row(f: &FormView, row: &str) -> Markup {
     html! {
         (f.select(&format!("{row}.field"), "Field", labelled(field_label)).or_blank("None"))
         (f.select(&format!("{row}.op"), "Comparison", labelled(operator_label)).or_blank("None"))
@@ -83,7 +84,7 @@ fn condition_row(f: &Sheet, row: &str) -> Markup {
     }
 }
 
-pub fn fields(f: &Sheet, programs: Options, currency: Currency) -> Markup {
+pub fn fields(f: &FormView, programs: Options, currency: Currency) -> Markup {
     html! {
         (f.text("name", "Name").required())
         (f.select("program_id", "Program", programs))
@@ -106,7 +107,7 @@ fn in_minor_units(values: Values, name: &str, currency: Currency) -> Values {
     values.maybe(name, minor)
 }
 
-pub fn posted(v: &Visit) -> Result<Form, Denial> {
+pub fn posted(v: &PageRequest) -> Result<Form, Denial> {
     let (mut values, rows) = (v.posted.clone(), v.posted.rows("conditions"));
     if values.get("action_type") == TermsKind::Flat.name() {
         values = in_minor_units(values, "action_value", v.business.currency);

@@ -1,8 +1,8 @@
 //! Flows: commissions for the orders that meet some conditions.
 
-use tributary_app::{flows, programs};
-use tributary_domain::commission::Flow;
-use tributary_domain::program::DEFAULT_PROGRAM;
+use tributary_app::commissions::{flows, programs};
+use tributary_domain::affiliates::DEFAULT_PROGRAM;
+use tributary_domain::commissions::Flow;
 
 use super::{flow_form, preview};
 use crate::prelude::*;
@@ -12,7 +12,7 @@ use crate::ui::form::FILTER;
 const LIST: &str = "/dashboard/flows";
 const NEW: &str = "/dashboard/flows/new";
 
-pub fn routes() -> Vec<Route> {
+pub fn routes() -> Vec<PageRoute> {
     vec![
         preview::route(LIST, &[SettingsRead], list),
         preview::route(NEW, &[SettingsRead, SettingsWrite], new).on("flow", &[], create),
@@ -26,16 +26,16 @@ fn in_program(program: &str) -> Values {
     Values::default().with("program_id", program)
 }
 
-fn asked_program(v: &Visit) -> &str {
+fn asked_program(v: &PageRequest) -> &str {
     Some(v.query.get("program_id")).filter(|name| !name.is_empty()).unwrap_or(DEFAULT_PROGRAM)
 }
 
-async fn program_choices(v: &Visit) -> Result<Options> {
+async fn program_choices(v: &PageRequest) -> Result<Options> {
     let all = programs::list(v, None).await?;
     Ok(all.into_iter().map(|program| (program.name, program.title)).collect())
 }
 
-fn row(v: &Visit, flow: &Flow) -> Markup {
+fn row(v: &PageRequest, flow: &Flow) -> Markup {
     let currency = v.business.currency;
     html! {
         tr {
@@ -53,7 +53,7 @@ fn row(v: &Visit, flow: &Flow) -> Markup {
     }
 }
 
-async fn list(v: Visit) -> Result<Answer> {
+async fn list(v: PageRequest) -> Result<Answer> {
     let program = asked_program(&v);
     let all = flows::list(&v, program).await?;
     let choices = program_choices(&v).await?;
@@ -71,27 +71,27 @@ async fn list(v: Visit) -> Result<Answer> {
         .show(body)
 }
 
-async fn editor(v: &Visit, initial: Values, submit: &str) -> Result<Markup> {
+async fn editor(v: &PageRequest, initial: Values, submit: &str) -> Result<Markup> {
     let choices = program_choices(v).await?;
     let f = v.form("flow", initial);
     let content = panel(f.post(submit, flow_form::fields(&f, choices, v.business.currency)));
     preview::beside(v, content).await
 }
 
-async fn new(v: Visit) -> Result<Answer> {
+async fn new(v: PageRequest) -> Result<Answer> {
     let initial = in_program(asked_program(&v)).with("priority", 0).with("active", true);
     let body = editor(&v, initial, "Create flow").await?;
     Screen::new("New flow").lead("Without conditions, it applies to every order of its program.").show(body)
 }
 
-async fn create(v: Visit) -> Result<Answer> {
+async fn create(v: PageRequest) -> Result<Answer> {
     let parsed = flow_form::posted(&v)?.parse::<Flow>();
     let flow = parsed.map_err(|denial| flow_form::reworded(denial.into(), v.business.currency))?;
     let flow = flows::create(&v, flow).await?;
     done(&in_program(&flow.program_id).at(LIST), "Flow created.")
 }
 
-async fn show(v: Visit) -> Result<Answer> {
+async fn show(v: PageRequest) -> Result<Answer> {
     let flow = flows::get(&v, v.variables.get("flow")).await?;
     let body = editor(&v, flow_form::values(&flow, v.business.currency), "Save flow").await?;
     let question = "Delete this flow? Orders keep what they earned.";
@@ -102,14 +102,14 @@ async fn show(v: Visit) -> Result<Answer> {
         .show(body)
 }
 
-async fn update(v: Visit) -> Result<Answer> {
+async fn update(v: PageRequest) -> Result<Answer> {
     let edit = flow_form::posted(&v)?.into_edit();
     let outcome = flows::update(&v, v.variables.get("flow"), &edit).await;
     outcome.map_err(|error| flow_form::reworded(error, v.business.currency))?;
     v.back("Flow saved.")
 }
 
-async fn delete(v: Visit) -> Result<Answer> {
+async fn delete(v: PageRequest) -> Result<Answer> {
     let flow = flows::get(&v, v.variables.get("flow")).await?;
     flows::delete(&v, &flow.id).await?;
     done(&in_program(&flow.program_id).at(LIST), "Flow deleted.")

@@ -1,8 +1,8 @@
 //! Groups of affiliates that share a commission.
 
-use tributary_app::groups;
-use tributary_app::listing::Paging;
-use tributary_domain::commission::Group;
+use tributary_app::affiliates::groups;
+use tributary_app::runtime::paging::Paging;
+use tributary_domain::affiliates::Group;
 
 use super::preview;
 use super::terms::{TermsFields, terms_cell};
@@ -11,7 +11,7 @@ use crate::prelude::*;
 const LIST: &str = "/dashboard/groups";
 const COMMISSION: TermsFields = TermsFields { kind: "commission.type", value: "commission.value" };
 
-pub fn routes() -> Vec<Route> {
+pub fn routes() -> Vec<PageRoute> {
     vec![
         preview::route(LIST, &[AffiliatesRead], list).on("group", &[AffiliatesWrite], create),
         preview::route("/dashboard/groups/{id}", &[AffiliatesRead], show)
@@ -24,7 +24,7 @@ fn members(group: &Group) -> String {
     format!("/dashboard/affiliates?group_id={}", group.id)
 }
 
-fn fields(v: &Visit, f: &Sheet) -> Markup {
+fn fields(v: &PageRequest, f: &FormView) -> Markup {
     let hint = format!("A percentage, or an amount in {} for each order.", v.business.currency);
     html! {
         (f.text("name", "Name").required())
@@ -33,7 +33,7 @@ fn fields(v: &Visit, f: &Sheet) -> Markup {
     }
 }
 
-async fn list(v: Visit) -> Result<Answer> {
+async fn list(v: PageRequest) -> Result<Answer> {
     let paging: Paging = v.asked()?;
     let found = groups::list(&v, &paging).await?;
     let rows = html! {
@@ -57,13 +57,13 @@ async fn list(v: Visit) -> Result<Answer> {
     Screen::new("Groups").lead("A group's commission replaces the program's for its members.").show(body)
 }
 
-async fn create(v: Visit) -> Result<Answer> {
+async fn create(v: PageRequest) -> Result<Answer> {
     let group: Group = COMMISSION.read(&v)?.parse()?;
     groups::create(&v, group).await?;
     done(LIST, "Group created. Add affiliates to it from their own pages.")
 }
 
-async fn show(v: Visit) -> Result<Answer> {
+async fn show(v: PageRequest) -> Result<Answer> {
     let group = groups::get(&v, v.id()?).await?;
     let about = Values::default().with("name", &group.name).maybe("description", group.description.as_ref());
     let f = v.form("group", COMMISSION.fill(about, group.commission));
@@ -76,13 +76,13 @@ async fn show(v: Visit) -> Result<Answer> {
     Screen::new(&group.name).lead("A change applies from the next order on.").actions(actions).show(body)
 }
 
-async fn update(v: Visit) -> Result<Answer> {
+async fn update(v: PageRequest) -> Result<Answer> {
     let edit = COMMISSION.read(&v)?.into_edit();
     groups::update(&v, v.id()?, &edit).await?;
     v.back("Group saved.")
 }
 
-async fn delete(v: Visit) -> Result<Answer> {
+async fn delete(v: PageRequest) -> Result<Answer> {
     groups::delete(&v, v.id()?).await?;
     done(LIST, "Group deleted.")
 }

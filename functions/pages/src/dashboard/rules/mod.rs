@@ -10,9 +10,9 @@ mod programs;
 mod terms;
 mod tiers;
 
-use crate::route::Route;
+use crate::route::PageRoute;
 
-pub fn routes() -> Vec<Route> {
+pub fn routes() -> Vec<PageRoute> {
     let parts = [programs::routes(), flows::routes(), tiers::routes(), groups::routes(), products::routes()];
     parts.into_iter().flatten().collect()
 }

@@ -1,12 +1,11 @@
 //! "Try an order": what the saved rules would pay for an order, and why. Nothing is stored.
 
 use tributary_app::affiliates::{self, AffiliateFilter};
-use tributary_app::conversions;
-use tributary_app::listing::Paging;
-use tributary_app::orders::OrderDetail;
-use tributary_domain::affiliate::AffiliateStatus;
-use tributary_domain::business::Permission;
-use tributary_domain::order::Preview;
+use tributary_app::orders::{OrderDetail, conversions};
+use tributary_app::runtime::paging::Paging;
+use tributary_domain::accounts::Permission;
+use tributary_domain::affiliates::AffiliateStatus;
+use tributary_domain::orders::Preview;
 
 use crate::prelude::*;
 use crate::ui::field::Options;
@@ -28,15 +27,15 @@ const DETAILS: [(&str, &str); 7] = [
 pub fn route<F>(
     path: &'static str,
     scopes: &'static [Permission],
-    page: impl Fn(Visit) -> F + Copy + Send + Sync + 'static,
-) -> Route
+    page: impl Fn(PageRequest) -> F + Copy + Send + Sync + 'static,
+) -> PageRoute
 where
     F: Future<Output = Result<Answer>> + Send + 'static,
 {
-    Route::new(path, scopes, page).on(FORM, &[OrdersRead], page)
+    PageRoute::new(path, scopes, page).on(FORM, &[OrdersRead], page)
 }
 
-async fn suggestions(v: &Visit) -> Result<Options> {
+async fn suggestions(v: &PageRequest) -> Result<Options> {
     if !v.may(AffiliatesRead) {
         return Ok(Options::new());
     }
@@ -46,7 +45,7 @@ async fn suggestions(v: &Visit) -> Result<Options> {
     Ok(found.items.into_iter().map(|it| (it.profile.referral_code, it.profile.name)).collect())
 }
 
-async fn price(v: &Visit) -> Result<OrderDetail> {
+async fn price(v: &PageRequest) -> Result<OrderDetail> {
     if v.posted.get("order_total").trim().is_empty() {
         return Err(Denial::invalid("order_total", "Enter the order's total.").into());
     }
@@ -72,7 +71,7 @@ fn result(detail: &OrderDetail) -> Markup {
     html! { div role="status" { (card("This order would earn", content)) } }
 }
 
-fn form(v: &Visit, is_sent: bool, codes: Options) -> Markup {
+fn form(v: &PageRequest, is_sent: bool, codes: Options) -> Markup {
     let example = Values::default().with("order_total", 100);
     let example = example.maybe("referral_code", codes.first().map(|it| &it.0));
     let f = v.form(FORM, if is_sent { v.posted.clone() } else { example });
@@ -93,7 +92,7 @@ fn form(v: &Visit, is_sent: bool, codes: Options) -> Markup {
 }
 
 /// `content` with the preview at its side, if the session may price orders.
-pub async fn beside(v: &Visit, content: Markup) -> Result<Markup> {
+pub async fn beside(v: &PageRequest, content: Markup) -> Result<Markup> {
     if !v.may(OrdersRead) {
         return Ok(content);
     }

@@ -1,8 +1,9 @@
 //! Products that have a commission of their own, or earn none.
 
-use tributary_app::listing::Paging;
-use tributary_app::{Error, products};
-use tributary_domain::commission::Product;
+use tributary_app::Error;
+use tributary_app::commissions::products;
+use tributary_app::runtime::paging::Paging;
+use tributary_domain::commissions::Product;
 use tributary_domain::input::identifier;
 use tributary_domain::inputs;
 
@@ -22,7 +23,7 @@ inputs! {
     }
 }
 
-pub fn routes() -> Vec<Route> {
+pub fn routes() -> Vec<PageRoute> {
     vec![
         preview::route(LIST, &[SettingsRead], list).on("product", &[SettingsWrite], create),
         preview::route(ONE, &[SettingsRead], show).on("product", &[SettingsWrite], update).on(
@@ -41,7 +42,7 @@ fn eligibility(product: &Product) -> Markup {
     badge(if product.eligible { "eligible" } else { "excluded" })
 }
 
-fn fields(v: &Visit, f: &Sheet) -> Markup {
+fn fields(v: &PageRequest, f: &FormView) -> Markup {
     let hint = format!("A percentage of its share, or an amount in {} for each unit.", v.business.currency);
     html! {
         (f.text("name", "Name"))
@@ -51,7 +52,7 @@ fn fields(v: &Visit, f: &Sheet) -> Markup {
     }
 }
 
-async fn list(v: Visit) -> Result<Answer> {
+async fn list(v: PageRequest) -> Result<Answer> {
     let paging: Paging = v.asked()?;
     let found = products::list(&v, &paging).await?;
     let rows = html! {
@@ -79,7 +80,7 @@ async fn list(v: Visit) -> Result<Answer> {
     Screen::new("Products").lead("Only the exceptions need to be listed here.").show(body)
 }
 
-async fn create(v: Visit) -> Result<Answer> {
+async fn create(v: PageRequest) -> Result<Answer> {
     let (ShopId { product_id }, product): (ShopId, Product) = COMMISSION.read(&v)?.parse()?;
     // Adding must not replace other terms unnoticed. The same terms again are a repeat of this form.
     let terms = |it: &Product| (it.name.clone(), it.eligible, it.commission);
@@ -95,11 +96,11 @@ async fn create(v: Visit) -> Result<Answer> {
     done(&address(&product_id), "Product added.")
 }
 
-fn asked_id(v: &Visit) -> Result<String, Denial> {
+fn asked_id(v: &PageRequest) -> Result<String, Denial> {
     v.asked::<ShopId>().map(|it| it.product_id).map_err(|_| Denial::NotFound("Product"))
 }
 
-async fn show(v: Visit) -> Result<Answer> {
+async fn show(v: PageRequest) -> Result<Answer> {
     let product = products::get(&v, &asked_id(&v)?).await?;
     let about = Values::default().maybe("name", product.name.as_ref());
     let about = about.with("affiliateEligible", product.eligible);
@@ -114,13 +115,13 @@ async fn show(v: Visit) -> Result<Answer> {
         .show(body)
 }
 
-async fn update(v: Visit) -> Result<Answer> {
+async fn update(v: PageRequest) -> Result<Answer> {
     let product: Product = COMMISSION.read(&v)?.parse()?;
     products::put(&v, &asked_id(&v)?, &product).await?;
     v.back("Product saved.")
 }
 
-async fn delete(v: Visit) -> Result<Answer> {
+async fn delete(v: PageRequest) -> Result<Answer> {
     products::delete(&v, &asked_id(&v)?).await?;
     done(LIST, "Product removed.")
 }

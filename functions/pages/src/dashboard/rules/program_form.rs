@@ -2,10 +2,11 @@
 
 use serde_json::{Value, json};
 use tributary_app::Error;
-use tributary_domain::coupon::DiscountKind;
+use tributary_domain::affiliates::DEFAULT_PROGRAM;
+use tributary_domain::commissions::{ClickModel, Program, ProgramStatus};
 use tributary_domain::input::Form;
 use tributary_domain::money::Currency;
-use tributary_domain::program::{ClickModel, DEFAULT_PROGRAM, Program, ProgramStatus, RewardKind};
+use tributary_domain::tracking::{DiscountKind, RewardKind};
 
 use crate::prelude::*;
 use crate::ui::form::refile;
@@ -50,7 +51,7 @@ pub fn values(program: &Program) -> Values {
     values
 }
 
-fn tier_row(f: &Sheet, row: &str) -> Markup {
+fn tier_row(f: &FormView, row: &str) -> Markup {
     html! {
         (f.number(&format!("{row}.minConversions"), "From earlier orders"))
         (f.number(&format!("{row}.maxConversions"), "Up to (optional)"))
@@ -58,7 +59,7 @@ fn tier_row(f: &Sheet, row: &str) -> Markup {
     }
 }
 
-fn commission_fields(f: &Sheet, currency: Currency) -> Markup {
+fn commission_fields(f: &FormView, currency: Currency) -> Markup {
     let kinds = pairs(&[
         ("", "Your tiers and default commission"),
         ("percentage", "A percentage"),
@@ -79,7 +80,7 @@ fn commission_fields(f: &Sheet, currency: Currency) -> Markup {
     }
 }
 
-fn reward_fields(f: &Sheet, currency: Currency) -> Markup {
+fn reward_fields(f: &FormView, currency: Currency) -> Markup {
     let kinds = pairs(&[("none", "Nothing"), ("discount", "A discount code"), ("credit", "Store credit")]);
     html! {
         h2.wide { "Customer reward" }
@@ -91,7 +92,7 @@ fn reward_fields(f: &Sheet, currency: Currency) -> Markup {
     }
 }
 
-fn attribution_fields(f: &Sheet, program: &Program) -> Markup {
+fn attribution_fields(f: &FormView, program: &Program) -> Markup {
     html! {
         h2.wide { "Attribution" }
         (f.select("attribution.model", "Of several clicks, credit the", named::<ClickModel>()))
@@ -102,7 +103,7 @@ fn attribution_fields(f: &Sheet, program: &Program) -> Markup {
     }
 }
 
-fn payout_fields(f: &Sheet, currency: Currency) -> Markup {
+fn payout_fields(f: &FormView, currency: Currency) -> Markup {
     html! {
         h2.wide { "Approval and payouts" }
         (f.number("payout.holdDays", "Days to hold an order").hint("Before it is approved automatically."))
@@ -112,7 +113,7 @@ fn payout_fields(f: &Sheet, currency: Currency) -> Markup {
     }
 }
 
-fn guard_fields(f: &Sheet, currency: Currency) -> Markup {
+fn guard_fields(f: &FormView, currency: Currency) -> Markup {
     html! {
         h2.wide { "Fraud guards" }
         (f.number("fraud.minOrderAmount", &format!("Smallest order ({currency})")).hint("0 is any order."))
@@ -124,7 +125,7 @@ fn guard_fields(f: &Sheet, currency: Currency) -> Markup {
     }
 }
 
-pub fn fields(f: &Sheet, program: &Program, currency: Currency) -> Markup {
+pub fn fields(f: &FormView, program: &Program, currency: Currency) -> Markup {
     html! {
         (f.text("title", "Title").required())
         (f.select("status", "Status", named::<ProgramStatus>())
@@ -145,7 +146,7 @@ fn keep_only(object: &mut Value, names: &[&str]) {
 }
 
 /// Leaves out the fields that the chosen kinds hide, so that none is refused unseen.
-pub fn posted(v: &Visit) -> Result<Form, Denial> {
+pub fn posted(v: &PageRequest) -> Result<Form, Denial> {
     let mut sent = v.posted.json();
     let commission = &mut sent["commission"];
     match v.posted.get(KIND) {

@@ -1,18 +1,18 @@
 //! Programs, and how each is doing.
 
-use tributary_app::Error;
-use tributary_app::programs::{self, ProgramStats};
-use tributary_domain::commission::ProgramCommissionKind;
+use tributary_app::commissions::programs;
+use tributary_app::reports::programs::ProgramStats;
+use tributary_app::{Error, reports};
+use tributary_domain::commissions::{Program, ProgramCommissionKind, ProgramStatus};
 use tributary_domain::money::Currency;
-use tributary_domain::period::DayFilter;
-use tributary_domain::program::{Program, ProgramStatus};
+use tributary_domain::reports::DayFilter;
 
 use super::{preview, program_form};
 use crate::prelude::*;
 
 const LIST: &str = "/dashboard/programs";
 
-pub fn routes() -> Vec<Route> {
+pub fn routes() -> Vec<PageRoute> {
     vec![
         preview::route(LIST, &[SettingsRead], list).on("program", &[SettingsWrite], create),
         preview::route("/dashboard/programs/{name}", &[SettingsRead], show).on(
@@ -30,7 +30,7 @@ fn commission_text(program: &Program, currency: Currency) -> String {
     program.commission.terms(0).map_or_else(|| "Your default".into(), |terms| terms_text(currency, terms))
 }
 
-fn row(v: &Visit, program: &Program, totals: &ProgramStats) -> Markup {
+fn row(v: &PageRequest, program: &Program, totals: &ProgramStats) -> Markup {
     html! {
         tr {
             td.wrap {
@@ -45,9 +45,9 @@ fn row(v: &Visit, program: &Program, totals: &ProgramStats) -> Markup {
     }
 }
 
-async fn list(v: Visit) -> Result<Answer> {
+async fn list(v: PageRequest) -> Result<Answer> {
     let all = programs::list(&v, None).await?;
-    let totals = programs::stats(&v, &all, DayFilter::default(), v.business.currency).await?;
+    let totals = reports::programs::stats(&v, &all, DayFilter::default(), v.business.currency).await?;
     let rows = html! { @for (program, totals) in all.iter().zip(&totals) { (row(&v, program, totals)) } };
     let columns = ["Program", "Status", "Commission", ">Affiliates", ">Conversions"];
     let f = v.blank_form("program");
@@ -65,7 +65,7 @@ async fn list(v: Visit) -> Result<Answer> {
     Screen::new("Programs").lead("Each affiliate belongs to a program, which sets their terms.").show(body)
 }
 
-async fn create(v: Visit) -> Result<Answer> {
+async fn create(v: PageRequest) -> Result<Answer> {
     let notice = "Program created as a draft. Set its rules, then make it active.";
     match programs::create(&v, v.parse()?).await {
         Ok(program) => done(&format!("{LIST}/{}", program.name), notice),
@@ -87,9 +87,10 @@ fn figures(totals: &ProgramStats, currency: Currency) -> Markup {
     }
 }
 
-async fn show(v: Visit) -> Result<Answer> {
+async fn show(v: PageRequest) -> Result<Answer> {
     let (program, currency) = (programs::get(&v, v.variables.get("name")).await?, v.business.currency);
-    let totals = programs::stats(&v, std::slice::from_ref(&program), DayFilter::default(), currency).await?;
+    let totals =
+        reports::programs::stats(&v, std::slice::from_ref(&program), DayFilter::default(), currency).await?;
     let takes_sign_ups = v.config().await?.general.settings.allow_self_registration;
     let sign_up = v.url(&format!("/affiliate/join?business={}&program={}", v.business.slug, program.name));
     let f = v.form("program", program_form::values(&program));
@@ -111,7 +112,7 @@ async fn show(v: Visit) -> Result<Answer> {
         .show(html! { @if let Some(totals) = totals.first() { (figures(totals, currency)) } (columns) })
 }
 
-async fn update(v: Visit) -> Result<Answer> {
+async fn update(v: PageRequest) -> Result<Answer> {
     let edit = program_form::posted(&v)?.into_edit();
     programs::update(&v, v.variables.get("name"), &edit).await.map_err(program_form::reworded)?;
     v.back("Program saved.")

@@ -1,6 +1,6 @@
 //! The fields of a flat or percentage commission that may be left out, as groups and products have.
 
-use tributary_domain::commission::{Terms, TermsKind};
+use tributary_domain::affiliates::{Terms, TermsKind};
 use tributary_domain::input::Form;
 
 use crate::prelude::*;
@@ -16,7 +16,7 @@ impl TermsFields {
         values.maybe(self.kind, terms.map(|it| it.kind)).maybe(self.value, terms.map(|it| it.value))
     }
 
-    pub fn show(&self, f: &Sheet, hint: &str) -> Markup {
+    pub fn show(&self, f: &FormView, hint: &str) -> Markup {
         html! {
             (f.select(self.kind, "Commission", named::<TermsKind>()).or_blank("None of its own"))
             (f.number(self.value, "Commission value").hint(hint).when(self.kind, "percentage flat"))
@@ -24,12 +24,12 @@ impl TermsFields {
     }
 
     /// The posted form. Without a kind, a value that is left over is cleared with it.
-    pub fn read(&self, v: &Visit) -> Result<Form, Denial> {
+    pub fn read(&self, v: &PageRequest) -> Result<Form, Denial> {
         let cleared = v.posted.get(self.kind).is_empty().then_some("");
         v.read(&v.posted.clone().maybe(self.value, cleared).json())
     }
 }
 
-pub fn terms_cell(v: &Visit, terms: Option<Terms>) -> String {
+pub fn terms_cell(v: &PageRequest, terms: Option<Terms>) -> String {
     or_dash(terms.map(|terms| terms_text(v.business.currency, terms)))
 }

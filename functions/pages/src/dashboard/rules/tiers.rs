@@ -1,7 +1,7 @@
 //! Rates by the size of an order.
 
-use tributary_app::settings;
-use tributary_domain::commission::AmountTier;
+use tributary_app::commissions::tiers;
+use tributary_domain::commissions::AmountTier;
 use tributary_domain::ids::TierId;
 
 use super::preview;
@@ -10,7 +10,7 @@ use crate::prelude::*;
 const LIST: &str = "/dashboard/tiers";
 const COLUMNS: &[&str] = &["Order amount", ">Commission"];
 
-pub fn routes() -> Vec<Route> {
+pub fn routes() -> Vec<PageRoute> {
     vec![
         preview::route(LIST, &[SettingsRead], list).on("tier", &[SettingsWrite], create).on(
             "reset",
@@ -23,7 +23,7 @@ pub fn routes() -> Vec<Route> {
     ]
 }
 
-fn span(v: &Visit, tier: &AmountTier) -> String {
+fn span(v: &PageRequest, tier: &AmountTier) -> String {
     let from = money(v.business.currency, tier.min_amount);
     match tier.max_amount {
         Some(most) => format!("{from} to {}", money(v.business.currency, most)),
@@ -31,7 +31,7 @@ fn span(v: &Visit, tier: &AmountTier) -> String {
     }
 }
 
-fn fields(v: &Visit, f: &Sheet) -> Markup {
+fn fields(v: &PageRequest, f: &FormView) -> Markup {
     let currency = v.business.currency;
     html! {
         (f.number("min_amount", &format!("From ({currency})"))
@@ -44,7 +44,7 @@ fn fields(v: &Visit, f: &Sheet) -> Markup {
 }
 
 /// What prices an order that lies in none of the business's tiers.
-fn fallback(v: &Visit, own_rate: Option<String>) -> Markup {
+fn fallback(v: &PageRequest, own_rate: Option<String>) -> Markup {
     let default_rate = v.link("/dashboard/settings", "default commission");
     if let Some(rate) = own_rate {
         return html! { p { "Your " (default_rate) " of " (rate) " applies." } };
@@ -60,7 +60,7 @@ fn fallback(v: &Visit, own_rate: Option<String>) -> Markup {
     }
 }
 
-async fn list(v: Visit) -> Result<Answer> {
+async fn list(v: PageRequest) -> Result<Answer> {
     let config = v.config().await?;
     let own = &config.general.tiers;
     let rows = html! {
@@ -87,17 +87,17 @@ async fn list(v: Visit) -> Result<Answer> {
         .show(body)
 }
 
-async fn create(v: Visit) -> Result<Answer> {
-    settings::create_tier(&v, v.parse()?).await?;
+async fn create(v: PageRequest) -> Result<Answer> {
+    tiers::create(&v, v.parse()?).await?;
     done(LIST, "Tier added.")
 }
 
-async fn reset(v: Visit) -> Result<Answer> {
-    settings::reset_tiers(&v).await?;
+async fn reset(v: PageRequest) -> Result<Answer> {
+    tiers::reset(&v).await?;
     done(LIST, "All tiers deleted.")
 }
 
-async fn show(v: Visit) -> Result<Answer> {
+async fn show(v: PageRequest) -> Result<Answer> {
     let id: TierId = v.id()?;
     let config = v.config().await?;
     let tier = *config.general.tiers.iter().find(|tier| tier.id == id).ok_or(Denial::NotFound("Tier"))?;
@@ -114,12 +114,12 @@ async fn show(v: Visit) -> Result<Answer> {
         .show(body)
 }
 
-async fn update(v: Visit) -> Result<Answer> {
-    settings::replace_tier(&v, v.id()?, v.parse()?).await?;
+async fn update(v: PageRequest) -> Result<Answer> {
+    tiers::replace(&v, v.id()?, v.parse()?).await?;
     done(LIST, "Tier saved.")
 }
 
-async fn delete(v: Visit) -> Result<Answer> {
-    settings::delete_tier(&v, v.id()?).await?;
+async fn delete(v: PageRequest) -> Result<Answer> {
+    tiers::delete(&v, v.id()?).await?;
     done(LIST, "Tier deleted.")
 }

@@ -1,16 +1,16 @@
 //! How the portal and the sign-up page look, and where affiliates may link to.
 
 use serde_json::json;
-use tributary_app::settings;
+use tributary_app::accounts::settings;
 
 use crate::prelude::*;
 
-pub fn routes() -> Vec<Route> {
-    let route = Route::new("/dashboard/settings/branding", &[SettingsRead], page);
+pub fn routes() -> Vec<PageRoute> {
+    let route = PageRoute::new("/dashboard/settings/branding", &[SettingsRead], page);
     vec![route.on("branding", &[SettingsWrite], update)]
 }
 
-async fn page(v: Visit) -> Result<Answer> {
+async fn page(v: PageRequest) -> Result<Answer> {
     let config = v.config().await?;
     let branding = &config.general.branding;
     let initial = Values::default()
@@ -32,7 +32,7 @@ async fn page(v: Visit) -> Result<Answer> {
         .show(panel(f.post("Save branding", entries)))
 }
 
-async fn update(v: Visit) -> Result<Answer> {
+async fn update(v: PageRequest) -> Result<Answer> {
     let listed = v.posted.get("link_hosts").replace(',', " ");
     let hosts: Vec<&str> = listed.split_whitespace().collect();
     let mut sent = v.posted.json();

@@ -1,9 +1,9 @@
 //! The default commission, approval, sign-up and exchange rates.
 
-use tributary_app::settings;
+use tributary_app::accounts::settings;
+use tributary_domain::accounts::{ExchangeRates, Settings};
 use tributary_domain::input::{Problems, currency, exchange_rate, list, object};
 use tributary_domain::money::Currency;
-use tributary_domain::settings::{ExchangeRates, Settings};
 use tributary_domain::{Decimal, inputs};
 
 use crate::prelude::*;
@@ -22,17 +22,15 @@ inputs! {
     }
 }
 
-pub fn routes() -> Vec<Route> {
+pub fn routes() -> Vec<PageRoute> {
     vec![
-        Route::new("/dashboard/settings", &[SettingsRead], page).on("settings", &[SettingsWrite], update).on(
-            "rates",
-            &[SettingsWrite],
-            replace_rates,
-        ),
+        PageRoute::new("/dashboard/settings", &[SettingsRead], page)
+            .on("settings", &[SettingsWrite], update)
+            .on("rates", &[SettingsWrite], replace_rates),
     ]
 }
 
-fn settings_form(v: &Visit, current: &Settings) -> Markup {
+fn settings_form(v: &PageRequest, current: &Settings) -> Markup {
     let initial = Values::default()
         .maybe("commission_rate", current.own.commission_rate)
         .with("cookie_duration", current.cookie_duration)
@@ -63,14 +61,14 @@ fn settings_form(v: &Visit, current: &Settings) -> Markup {
     f.post("Save settings", entries)
 }
 
-fn rate_row(f: &Sheet, row: &str, own: Currency) -> Markup {
+fn rate_row(f: &FormView, row: &str, own: Currency) -> Markup {
     html! {
         (f.text(&format!("{row}.currency"), "Currency code"))
         (f.number(&format!("{row}.rate"), &format!("Worth in {own}")))
     }
 }
 
-fn rates_form(v: &Visit, rates: &ExchangeRates) -> Markup {
+fn rates_form(v: &PageRequest, rates: &ExchangeRates) -> Markup {
     let mut initial = Values::default();
     for (index, (code, rate)) in rates.0.iter().enumerate() {
         initial = initial.with(&format!("rates.{index}.currency"), code);
@@ -87,7 +85,7 @@ fn rates_form(v: &Visit, rates: &ExchangeRates) -> Markup {
     f.post("Save rates", entries)
 }
 
-async fn page(v: Visit) -> Result<Answer> {
+async fn page(v: PageRequest) -> Result<Answer> {
     let config = v.config().await?;
     let (current, business) = (config.settings(), &v.business);
     let sign_up = copyable(&v.url(&format!("/affiliate/join?business={}", business.slug)));
@@ -106,13 +104,13 @@ async fn page(v: Visit) -> Result<Answer> {
     Screen::new("Settings").lead("What holds for the whole business.").show(body)
 }
 
-async fn update(v: Visit) -> Result<Answer> {
+async fn update(v: PageRequest) -> Result<Answer> {
     let edit = v.read(&v.posted.json())?.into_edit();
     settings::update(&v, &edit).await?;
     v.back("Settings saved.")
 }
 
-fn posted_rates(v: &Visit) -> Result<ExchangeRates, Denial> {
+fn posted_rates(v: &PageRequest) -> Result<ExchangeRates, Denial> {
     let (mut rates, mut problems) = (ExchangeRates::default(), Problems::default());
     for (index, row) in v.parse::<RateRows>()?.rates.into_iter().enumerate() {
         let field = format!("rates.{index}.currency");
@@ -125,7 +123,7 @@ fn posted_rates(v: &Visit) -> Result<ExchangeRates, Denial> {
     problems.into_result().map(|()| rates)
 }
 
-async fn replace_rates(v: Visit) -> Result<Answer> {
+async fn replace_rates(v: PageRequest) -> Result<Answer> {
     let rates = posted_rates(&v)?;
     settings::replace_exchange_rates(&v, &rates).await?;
     v.back("Exchange rates saved.")

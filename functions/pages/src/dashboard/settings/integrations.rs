@@ -1,12 +1,12 @@
 //! The tracker's snippet, and Stripe and Shopify with what became of their recent events.
 
-use tributary_app::integrations;
-use tributary_app::listing::Paging;
+use tributary_app::integrations::providers;
+use tributary_app::runtime::paging::Paging;
+use tributary_domain::accounts::{Integration, IntegrationInput, Provider};
 use tributary_domain::input::choice;
 use tributary_domain::inputs;
-use tributary_domain::integration::{Integration, IntegrationInput, Outcome, ProviderEvent};
+use tributary_domain::integrations::{Outcome, ProviderEvent};
 use tributary_domain::names::Named;
-use tributary_domain::provider::Provider;
 
 use crate::prelude::*;
 
@@ -19,21 +19,21 @@ inputs! {
     }
 }
 
-pub fn routes() -> Vec<Route> {
+pub fn routes() -> Vec<PageRoute> {
     vec![
-        Route::new(LIST, &[SettingsRead], list),
-        Route::new("/dashboard/settings/integrations/{provider}", &[SettingsRead], show)
+        PageRoute::new(LIST, &[SettingsRead], list),
+        PageRoute::new("/dashboard/settings/integrations/{provider}", &[SettingsRead], show)
             .on("connect", &[SettingsWrite], connect)
             .on("disconnect", &[SettingsWrite], disconnect)
             .on("replay", &[SettingsWrite], replay),
     ]
 }
 
-fn provider_of(v: &Visit) -> Result<Provider, Denial> {
+fn provider_of(v: &PageRequest) -> Result<Provider, Denial> {
     Provider::from_name(v.variables.get("provider")).ok_or(Denial::NotFound("Provider"))
 }
 
-fn standing(is_connected: bool) -> Markup {
+fn connection_badge(is_connected: bool) -> Markup {
     badge(if is_connected { "connected" } else { "not connected" })
 }
 
@@ -70,19 +70,19 @@ fn event_cells(event: &ProviderEvent) -> Markup {
     }
 }
 
-async fn summary(v: &Visit, provider: Provider, is_connected: bool) -> Result<Markup> {
+async fn summary(v: &PageRequest, provider: Provider, is_connected: bool) -> Result<Markup> {
     let paging = Paging { per_page: RECENT_EVENTS, ..Paging::default() };
-    let recent = integrations::events(v, provider, None, &paging).await?;
+    let recent = providers::events(v, provider, None, &paging).await?;
     let name = sentence(provider);
     let rows = html! { @for event in &recent.items { tr { (event_cells(event)) } } };
     let empty = if is_connected { "No events have come yet." } else { pitch(provider) };
     let label = format!("{} {name}", if is_connected { "Manage" } else { "Set up" });
-    let aside = html! { (standing(is_connected)) (v.offer(&format!("{LIST}/{provider}"), &label)) };
+    let aside = html! { (connection_badge(is_connected)) (v.offer(&format!("{LIST}/{provider}"), &label)) };
     let columns = ["Received", "Event", "Status", "Result"];
     Ok(card_with(&name, aside, table(&format!("Recent events from {name}"), &columns, rows, empty)))
 }
 
-async fn list(v: Visit) -> Result<Answer> {
+async fn list(v: PageRequest) -> Result<Answer> {
     let config = v.config().await?;
     let mut providers = Vec::new();
     for provider in Provider::ALL {
@@ -102,7 +102,7 @@ async fn list(v: Visit) -> Result<Answer> {
         .show(html! { (card("Tracker", tracker)) @for provider in &providers { (provider) } })
 }
 
-fn setup(v: &Visit, provider: Provider, connected: Option<&Integration>) -> Markup {
+fn setup(v: &PageRequest, provider: Provider, connected: Option<&Integration>) -> Markup {
     let name = sentence(provider);
     let f = v.form("connect", Values::default().maybe("allow_test", connected.map(|it| it.allow_test)));
     let hint = match connected {
@@ -128,10 +128,10 @@ fn setup(v: &Visit, provider: Provider, connected: Option<&Integration>) -> Mark
     }
 }
 
-async fn show(v: Visit) -> Result<Answer> {
+async fn show(v: PageRequest) -> Result<Answer> {
     let provider = provider_of(&v)?;
     let (filter, paging): (WithStatus, Paging) = v.asked()?;
-    let found = integrations::events(&v, provider, filter.status, &paging).await?;
+    let found = providers::events(&v, provider, filter.status, &paging).await?;
     let config = v.config().await?;
     let connected = config.integrations.get(&provider);
     let rows = html! {
@@ -159,24 +159,24 @@ async fn show(v: Visit) -> Result<Answer> {
         @if connected.is_some() { (v.button("disconnect", "Disconnect").confirming(question)) }
     };
     Screen::new(&sentence(provider))
-        .status(standing(connected.is_some()))
+        .status(connection_badge(connected.is_some()))
         .lead(pitch(provider))
         .actions(actions)
         .show(body)
 }
 
-async fn connect(v: Visit) -> Result<Answer> {
+async fn connect(v: PageRequest) -> Result<Answer> {
     let input: IntegrationInput = v.parse()?;
-    integrations::connect(&v, provider_of(&v)?, &input).await?;
+    providers::connect(&v, provider_of(&v)?, &input).await?;
     v.back("Connection saved.")
 }
 
-async fn disconnect(v: Visit) -> Result<Answer> {
-    integrations::disconnect(&v, provider_of(&v)?).await?;
+async fn disconnect(v: PageRequest) -> Result<Answer> {
+    providers::disconnect(&v, provider_of(&v)?).await?;
     v.back("Disconnected.")
 }
 
-async fn replay(v: Visit) -> Result<Answer> {
-    integrations::replay(&v, provider_of(&v)?, v.posted.get("_subject")).await?;
+async fn replay(v: PageRequest) -> Result<Answer> {
+    providers::replay(&v, provider_of(&v)?, v.posted.get("_subject")).await?;
     v.back("The event will be read again in a moment.")
 }

@@ -1,7 +1,7 @@
 //! API keys. A session can neither make nor revoke a key that may do more than its own.
 
-use tributary_app::businesses;
-use tributary_domain::business::{ApiKey, Permission};
+use tributary_app::accounts::api_keys;
+use tributary_domain::accounts::{ApiKey, Permission};
 use tributary_domain::input::{choice, list};
 use tributary_domain::inputs;
 use tributary_domain::names::Named;
@@ -14,13 +14,11 @@ inputs! {
     }
 }
 
-pub fn routes() -> Vec<Route> {
+pub fn routes() -> Vec<PageRoute> {
     vec![
-        Route::new("/dashboard/settings/keys", &[SettingsRead], page).on("key", &[SettingsWrite], create).on(
-            "revoke",
-            &[SettingsWrite],
-            revoke,
-        ),
+        PageRoute::new("/dashboard/settings/keys", &[SettingsRead], page)
+            .on("key", &[SettingsWrite], create)
+            .on("revoke", &[SettingsWrite], revoke),
     ]
 }
 
@@ -28,7 +26,7 @@ fn scope_names(scopes: &[Permission]) -> Vec<&'static str> {
     scopes.iter().map(|scope| scope.name()).collect()
 }
 
-fn row(v: &Visit, key: &ApiKey) -> Markup {
+fn row(v: &PageRequest, key: &ApiKey) -> Markup {
     let is_own = key.id == v.actor;
     let question = if is_own {
         "Revoke the key that you signed in with? You will be signed out, and need another key to return."
@@ -56,8 +54,8 @@ fn row(v: &Visit, key: &ApiKey) -> Markup {
     }
 }
 
-async fn page(v: Visit) -> Result<Answer> {
-    let mut all = businesses::list_keys(&v).await?;
+async fn page(v: PageRequest) -> Result<Answer> {
+    let mut all = api_keys::list(&v).await?;
     all.sort_by_key(|key| key.revoked_at.is_some());
     let rows = html! { @for key in &all { (row(&v, key)) } };
     let f = v.blank_form("key");
@@ -77,18 +75,18 @@ async fn page(v: Visit) -> Result<Answer> {
         .show(body)
 }
 
-async fn create(v: Visit) -> Result<Answer> {
+async fn create(v: PageRequest) -> Result<Answer> {
     let scopes = v.parse::<NewKey>()?.scopes;
     v.require(&scopes)?;
-    let made = businesses::create_key(&v, scopes).await?;
+    let made = api_keys::create(&v, scopes).await?;
     let notice = format!("Key {} created. Copy its secret now: it is not shown again.", made.api_key);
     v.reveal(&notice, made.api_secret)
 }
 
-async fn revoke(v: Visit) -> Result<Answer> {
-    let all = businesses::list_keys(&v).await?;
+async fn revoke(v: PageRequest) -> Result<Answer> {
+    let all = api_keys::list(&v).await?;
     let key = all.iter().find(|key| key.id == v.posted.get("_subject")).ok_or(Denial::NotFound("API key"))?;
     v.require(&key.scopes)?;
-    businesses::revoke_key(&v, &key.id).await?;
+    api_keys::revoke(&v, &key.id).await?;
     v.back("Key revoked.")
 }

@@ -6,9 +6,9 @@ mod integrations;
 mod keys;
 mod webhooks;
 
-use crate::route::Route;
+use crate::route::PageRoute;
 
-pub fn routes() -> Vec<Route> {
+pub fn routes() -> Vec<PageRoute> {
     let parts =
         [general::routes(), branding::routes(), keys::routes(), integrations::routes(), webhooks::routes()];
     parts.into_iter().flatten().collect()

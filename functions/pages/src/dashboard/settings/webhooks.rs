@@ -1,12 +1,13 @@
 //! Webhooks, and the log of each one's deliveries.
 
 use serde_json::json;
-use tributary_app::listing::Paging;
-use tributary_app::webhooks;
+use tributary_app::integrations::webhooks;
+use tributary_app::runtime::paging::Paging;
+use tributary_domain::accounts::{EventType, Webhook};
 use tributary_domain::input::choice;
 use tributary_domain::inputs;
+use tributary_domain::integrations::{Attempt, Delivery, DeliveryStatus};
 use tributary_domain::names::Named;
-use tributary_domain::webhook::{Attempt, Delivery, DeliveryStatus, EventType, Webhook};
 
 use crate::prelude::*;
 use crate::ui::form::refile;
@@ -19,10 +20,10 @@ inputs! {
     }
 }
 
-pub fn routes() -> Vec<Route> {
+pub fn routes() -> Vec<PageRoute> {
     vec![
-        Route::new(LIST, &[SettingsRead], list).on("webhook", &[SettingsWrite], create),
-        Route::new("/dashboard/settings/webhooks/{id}", &[SettingsRead], show)
+        PageRoute::new(LIST, &[SettingsRead], list).on("webhook", &[SettingsWrite], create),
+        PageRoute::new("/dashboard/settings/webhooks/{id}", &[SettingsRead], show)
             .on("retry", &[SettingsWrite], retry)
             .on("delete", &[SettingsWrite], delete),
     ]
@@ -36,7 +37,7 @@ fn events_text(webhook: &Webhook) -> String {
 }
 
 /// It offers only the events whose records the session may read.
-fn new_form(v: &Visit) -> Markup {
+fn new_form(v: &PageRequest) -> Markup {
     let readable = EventType::ALL.iter().filter(|event| v.may(event.permission()));
     let offered: Vec<&str> = readable.map(|event| event.name()).collect();
     let f = v.form("webhook", offered.iter().fold(Values::default(), |all, name| all.with("events[]", name)));
@@ -50,7 +51,7 @@ fn new_form(v: &Visit) -> Markup {
     f.folded("New webhook", "Create webhook", entries)
 }
 
-async fn list(v: Visit) -> Result<Answer> {
+async fn list(v: PageRequest) -> Result<Answer> {
     let paging: Paging = v.asked()?;
     let found = webhooks::list(&v, &paging).await?;
     let rows = html! {
@@ -71,7 +72,7 @@ async fn list(v: Visit) -> Result<Answer> {
     Screen::new("Webhooks").lead("Each delivery is signed, and tried for up to three days.").show(body)
 }
 
-fn posted(v: &Visit) -> Result<Webhook> {
+fn posted(v: &PageRequest) -> Result<Webhook> {
     let mut sent = v.posted.json();
     // Naming no events would subscribe to all of them.
     sent["events"] = json!(v.posted.all("events[]"));
@@ -83,7 +84,7 @@ fn posted(v: &Visit) -> Result<Webhook> {
     })
 }
 
-async fn create(v: Visit) -> Result<Answer> {
+async fn create(v: PageRequest) -> Result<Answer> {
     let webhook = posted(&v)?;
     let (_, secret) = webhooks::create(&v, webhook, v.scopes()).await?;
     v.reveal("Webhook created. Copy its signing secret now: it is not shown again.", secret)
@@ -93,7 +94,7 @@ fn answer_text(attempt: &Attempt) -> String {
     attempt.error.clone().unwrap_or_else(|| format!("Answered {}.", or_dash(attempt.response_status)))
 }
 
-fn row(v: &Visit, delivery: &Delivery) -> Markup {
+fn row(v: &PageRequest, delivery: &Delivery) -> Markup {
     let again = if delivery.status == DeliveryStatus::Delivered { "Send again" } else { "Retry" };
     html! {
         tr {
@@ -117,7 +118,7 @@ fn row(v: &Visit, delivery: &Delivery) -> Markup {
     }
 }
 
-async fn show(v: Visit) -> Result<Answer> {
+async fn show(v: PageRequest) -> Result<Answer> {
     let webhook = webhooks::get(&v, v.id()?).await?;
     let (filter, paging): (WithStatus, Paging) = v.asked()?;
     let found = webhooks::deliveries(&v, webhook.id, filter.status, &paging).await?;
@@ -140,12 +141,12 @@ async fn show(v: Visit) -> Result<Answer> {
         .show(html! { (panel(about)) (card("Deliveries", deliveries)) (pager(&v, &found.meta)) })
 }
 
-async fn retry(v: Visit) -> Result<Answer> {
+async fn retry(v: PageRequest) -> Result<Answer> {
     webhooks::retry(&v, v.id()?, v.subject()?).await?;
     v.back("The delivery will be sent again in a moment.")
 }
 
-async fn delete(v: Visit) -> Result<Answer> {
+async fn delete(v: PageRequest) -> Result<Answer> {
     webhooks::delete(&v, v.id()?).await?;
     done(LIST, "Webhook deleted.")
 }

@@ -1,0 +1,88 @@
+//! Posts a webhook, to an address that the guard allows and nowhere else.
+
+use std::net::SocketAddr;
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
+
+use reqwest::dns::{Addrs, Name, Resolve, Resolving};
+use rustls::{ClientConfig, RootCertStore};
+use tributary_app::integrations::webhooks::{Post, ReceiverAnswer};
+use tributary_domain::integrations::Reach;
+
+const PATIENCE: Duration = Duration::from_secs(10);
+
+/// The addresses that are checked are the ones that are connected to, so a name cannot change in between.
+struct GuardedResolver(Reach);
+
+impl Resolve for GuardedResolver {
+    fn resolve(&self, name: Name) -> Resolving {
+        let reach = self.0;
+        Box::pin(async move {
+            let addresses: Vec<SocketAddr> = tokio::net::lookup_host((name.as_str(), 0)).await?.collect();
+            if addresses.iter().any(|address| !reach.allows(address.ip())) {
+                return Err("the host has an address that is not public".into());
+            }
+            Ok(Box::new(addresses.into_iter()) as Addrs)
+        })
+    }
+}
+
+#[expect(deprecated, reason = "ring serves the SDK too, and rustls's other provider starts slowly on Lambda")]
+fn tls() -> ClientConfig {
+    let roots = RootCertStore { roots: webpki_roots::TLS_SERVER_ROOTS.to_vec() };
+    ClientConfig::builder().with_root_certificates(roots).with_no_client_auth()
+}
+
+fn client(reach: Reach) -> Result<&'static reqwest::Client, String> {
+    static CLIENTS: [OnceLock<Result<reqwest::Client, String>>; 2] = [OnceLock::new(), OnceLock::new()];
+    let build = || {
+        let builder = reqwest::Client::builder().dns_resolver(Arc::new(GuardedResolver(reach))).no_proxy();
+        // A connection that was kept while Lambda was frozen is likely dead.
+        let builder =
+            builder.redirect(reqwest::redirect::Policy::none()).timeout(PATIENCE).pool_max_idle_per_host(0);
+        builder
+            .tls_backend_preconfigured(tls())
+            .user_agent(concat!("Tributary/", env!("CARGO_PKG_VERSION")))
+            .build()
+            .map_err(|error| error.to_string())
+    };
+    CLIENTS[reach as usize].get_or_init(build).as_ref().map_err(Clone::clone)
+}
+
+pub async fn send(reach: Reach, Post { url, headers, body }: Post) -> ReceiverAnswer {
+    let client = match reach
+        .check(&url)
+        .map_err(|complaint| format!("The url {complaint}."))
+        .and_then(|()| client(reach))
+    {
+        Ok(client) => client,
+        Err(why) => return ReceiverAnswer::Unreachable(why),
+    };
+    let request = client.post(url).header("content-type", "application/json").body(body);
+    match headers.into_iter().fold(request, |request, (name, value)| request.header(name, value)).send().await
+    {
+        Ok(response) => ReceiverAnswer::Status(response.status().as_u16()),
+        Err(error) if error.is_timeout() => ReceiverAnswer::TimedOut,
+        Err(error) => {
+            let causes =
+                std::iter::successors(Some(&error as &dyn std::error::Error), |error| error.source());
+            ReceiverAnswer::Unreachable(format!(
+                "The receiver could not be reached: {}.",
+                causes.last().map(ToString::to_string).unwrap_or_default()
+            ))
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn a_deployment_refuses_a_name_that_resolves_to_loopback() {
+        let resolve = |reach| GuardedResolver(reach).resolve("localhost".parse().unwrap());
+
+        assert!(resolve(Reach::PublicAndLoopback).await.unwrap().all(|address| address.ip().is_loopback()));
+        assert!(resolve(Reach::Public).await.err().unwrap().to_string().contains("not public"));
+    }
+}

@@ -1,0 +1,164 @@
+//! Takes a request through its session, its form token and its scopes to a page or a form's handler.
+
+use http::{Method, StatusCode};
+use maud::html;
+use tributary_app::accounts::sessions::{self, Session};
+use tributary_app::{App, Error, Result};
+use tributary_domain::denial::Denial;
+use tributary_web::pattern::Variables;
+use tributary_web::{Request, Response, status_of};
+
+use crate::area::Area;
+use crate::brand::Brand;
+use crate::cookies::{Jar, Notice};
+use crate::request::PageRequest;
+use crate::route::{Answer, PageRoute, Screen, done};
+use crate::ui::form::{FILTER, Forms, Refused};
+use crate::ui::layout;
+use crate::values::Values;
+use crate::{cookies, failure, headers, multipart, sign_in};
+
+async fn resume(app: &App, request: &Request, area: Area) -> Result<Option<Session>> {
+    let Some(cookie) = cookies::read(request, area.cookie()) else { return Ok(None) };
+    match sessions::resume(app, cookie, request.trace.clone()).await {
+        Ok(session) => Ok((Area::of(&session.user) == area).then_some(session)),
+        Err(Error::Denied(_)) => Ok(None),
+        Err(error) => Err(error),
+    }
+}
+
+pub async fn serve(app: &App, request: &Request, area: Area, path: &str) -> Result<Response> {
+    let query = Values::parse(request.query.as_bytes());
+    let session = resume(app, request, area).await?;
+    // One person can be an affiliate of several businesses, and each one's mail names its own.
+    let named = query.get("business");
+    let session = session.filter(|it| named.is_empty() || it.cx.business.slug.eq_ignore_ascii_case(named));
+    let Some(session) = session else {
+        return match area {
+            _ if path != area.root() || request.method == Method::POST => Ok(headers::redirect(area.root())),
+            Area::Dashboard => sign_in::by_secret(app, request).await,
+            Area::Portal => sign_in::by_email(app, request).await,
+        };
+    };
+    let jar = Jar::new(&session.cx, area);
+    if request.method == Method::POST && path.strip_prefix(area.root()) == Some("/sign-out") {
+        check_token(&session, &Values::posted(request)?)?;
+        session.end().await?;
+        let business = (area == Area::Portal).then_some(session.cx.business.slug.as_str());
+        let sign_in = Values::default().maybe("business", business).at(area.root());
+        return Ok(jar.with_session(headers::redirect(&sign_in), "", 0));
+    }
+    let mut visit = PageRequest {
+        cx: session.cx.clone(),
+        user: session.user.clone(),
+        path: path.into(),
+        variables: Variables::default(),
+        forms: Forms { token: session.form_token(), ..Forms::at(&query.at(path)) },
+        query,
+        posted: Values::default(),
+        file: Vec::new(),
+    };
+    let (status, screen) = match answer(request, &session, &mut visit).await {
+        Ok(Answer::File(response)) => return Ok(response),
+        Ok(Answer::Done(to, notice)) => return Ok(jar.with_notice(headers::redirect(&to), &notice)),
+        Ok(Answer::Screen(screen)) => {
+            let denial = visit.forms.refused.as_ref().map(|refused| Error::Denied(refused.denial.clone()));
+            (denial.map_or(StatusCode::OK, |error| status_of(&error).0), screen)
+        }
+        Err(error) => failure::in_frame(request, &error),
+    };
+    let brand = match area {
+        Area::Dashboard => Brand::plain(&visit.business.name),
+        Area::Portal => Brand::of(&visit).await?,
+    };
+    let notice = Notice::of(request);
+    let response = layout::framed(status, &brand, &visit, notice.as_ref(), screen);
+    Ok(if notice.is_some() { jar.without_notice(response) } else { response })
+}
+
+fn check_token(session: &Session, posted: &Values) -> Result<(), Denial> {
+    if session.accepts(posted.get("_token")) {
+        return Ok(());
+    }
+    Err(Denial::Forbidden("This form belongs to an earlier session. Reload the page and try again.".into()))
+}
+
+/// A refusal would do here, but its way back leads to this same page.
+fn without_pages() -> Result<Answer> {
+    Screen::new("This key is for the API").show(html! {
+        div.card {
+            p { "It can read nothing that the dashboard shows. Sign in with a key that has a read scope." }
+            p { a.button href="/docs" { "Open the API reference" } }
+        }
+    })
+}
+
+async fn answer(request: &Request, session: &Session, visit: &mut PageRequest) -> Result<Answer> {
+    let (route, variables) = visit.route(&visit.path).ok_or(Denial::NotFound("Page"))?;
+    if let Err(denial) = visit.require(route.scopes) {
+        // A key that cannot read the overview starts at the first page that it can.
+        let mut tabs = visit.area().sections().iter().flat_map(|section| section.tabs);
+        return match tabs.find(|tab| visit.may_open(tab.1)) {
+            Some(tab) if visit.path == visit.area().root() => done(tab.1, ""),
+            None if visit.path == visit.area().root() => without_pages(),
+            _ => Err(denial.into()),
+        };
+    }
+    let mut barred = Vec::new();
+    for action in &route.actions {
+        if visit.require(action.scopes).is_err() {
+            barred.push(action.form);
+        }
+    }
+    (visit.variables, visit.forms.barred) = (variables, barred);
+    if request.method == Method::POST {
+        act(request, session, route, visit).await
+    } else {
+        show(route, visit).await
+    }
+}
+
+/// A filter that is refused is shown with its errors, above the page as it is without one.
+async fn show(route: &PageRoute, visit: &mut PageRequest) -> Result<Answer> {
+    let denial = match (route.page)(visit.clone()).await {
+        Err(Error::Denied(denial @ (Denial::Invalid(_) | Denial::LimitExceeded(_)))) => denial,
+        outcome => return outcome,
+    };
+    if visit.path.ends_with(".csv") {
+        return Err(denial.into());
+    }
+    let values = std::mem::take(&mut visit.query);
+    visit.forms.refused = Some(Refused { form: FILTER.into(), values, denial });
+    (route.page)(visit.clone()).await
+}
+
+async fn act(
+    request: &Request,
+    session: &Session,
+    route: &PageRoute,
+    visit: &mut PageRequest,
+) -> Result<Answer> {
+    let (posted, file) = match route.upload_limit {
+        Some(limit) => multipart::read(request, limit)?,
+        None => (Values::posted(request)?, Vec::new()),
+    };
+    check_token(session, &posted)?;
+    let action = route.actions.iter().find(|action| action.form == posted.get("_form"));
+    let action = action.ok_or(Denial::MethodNotAllowed)?;
+    visit.require(action.scopes)?;
+    let mut acting = PageRequest { posted: posted.clone(), file, ..visit.clone() };
+    let key = posted.get("_once");
+    if key.is_empty() || key.len() > 64 {
+        let message = "This form is incomplete. Reload the page and try again.";
+        return Err(Denial::BadRequest(message.into()).into());
+    }
+    // Not the body itself: an upload's boundary differs each time it is sent.
+    let sent = [posted.encode().as_bytes(), acting.file.as_slice()].concat();
+    acting.cx.once_per(key, &visit.path, &sent);
+    let denial = match (action.handler)(acting).await {
+        Err(Error::Denied(denial)) => denial,
+        outcome => return outcome,
+    };
+    visit.forms.refused = Some(Refused { form: action.form.into(), values: posted, denial });
+    (route.page)(visit.clone()).await
+}

@@ -1,0 +1,68 @@
+//! Creating, listing and resizing businesses.
+
+use tributary_domain::accounts::{Business, Permission};
+use tributary_domain::commissions::{General, Part, Program};
+use tributary_domain::denial::Denial;
+use tributary_domain::ids::BusinessId;
+use tributary_domain::names::Named;
+use tributary_store::keys;
+use tributary_store::records::Pointer;
+
+use super::api_keys::Credentials;
+use crate::accounts::auth;
+use crate::{App, Cx, Result, Trace};
+
+/// Creates a business with its `default` program and a key that has every scope.
+pub async fn create(app: &App, business: Business) -> Result<(Cx, Credentials)> {
+    let id = app.table.reserve::<BusinessId>(None, 1).await?.into();
+    let cx = Cx::new(app, Business { id, created_at: app.now(), ..business }, None, Trace::fresh());
+    let (key, api_secret) = auth::mint(&cx, Permission::ALL.to_vec())?;
+    cx.transact(|| async {
+        let (mut draft, slug) = (cx.draft(), &cx.business.slug);
+        if draft.get(keys::business_slug(slug)).await?.is_some() {
+            return Err(
+                Denial::Duplicate(format!("A business with the slug \"{slug}\" already exists.")).into()
+            );
+        }
+        draft.put(keys::business_slug(slug), &Pointer { to: id })?;
+        draft.put(keys::business(id), &cx.business)?;
+        draft.put(keys::api_key(id, &key.id), &key)?;
+        for part in [Part::General(General::default()), Part::Program(Program::initial(draft.now()))] {
+            draft.put(keys::config_part(cx.t, &part), &part)?;
+        }
+        Ok((draft, ()))
+    })
+    .await?;
+    Ok((cx.refreshed().await?, Credentials { api_key: key.id, api_secret }))
+}
+
+/// Oldest first.
+pub async fn list(app: &App) -> Result<Vec<Business>> {
+    let entries = app.table.walk(keys::businesses()).all().await?;
+    let mut ids = entries
+        .iter()
+        .map(|entry| Ok(entry.item.value::<Pointer<BusinessId>>()?.to))
+        .collect::<Result<Vec<_>>>()?;
+    ids.sort();
+    app.table.get_all(ids.into_iter().map(keys::business).collect()).await
+}
+
+/// Changes how much load the business may bring.
+pub async fn resize(cx: &Cx, shards: Option<u64>, rate_limit_factor: Option<u64>) -> Result<Business> {
+    cx.transact(|| async {
+        let (mut draft, at) = (cx.draft(), keys::business(cx.business.id));
+        let mut business = draft.get(at.clone()).await?.ok_or(Denial::NotFound("Business"))?;
+        if shards.is_some_and(|shards| shards < business.shards) {
+            return Err(Denial::invalid(
+                "shards",
+                format!("Shards can only grow, and there are {} now.", business.shards),
+            )
+            .into());
+        }
+        business.shards = shards.unwrap_or(business.shards);
+        business.rate_limit_factor = rate_limit_factor.unwrap_or(business.rate_limit_factor);
+        draft.put(at, &business)?;
+        Ok((draft, business))
+    })
+    .await
+}

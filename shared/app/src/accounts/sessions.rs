@@ -1,0 +1,173 @@
+//! Signing in to the pages. One-time links and session cookies are signed values; the table holds
+//! only a marker for each link that is spent and each session that has ended.
+
+use serde::{Deserialize, Serialize};
+use tributary_domain::accounts::Permission;
+use tributary_domain::affiliates::{Affiliate, AffiliateStatus, PayoutAccount};
+use tributary_domain::denial::Denial;
+use tributary_domain::ids::{AffiliateId, BusinessId, Digest, Sealed};
+use tributary_domain::time::{TimeDelta, Timestamp};
+use tributary_store::records::Marker;
+use tributary_store::{Draft, keys};
+
+use crate::accounts::auth::{self, Authenticated, Credential};
+use crate::runtime::secrets;
+use crate::{App, Cx, Error, Result, Trace, random_text};
+
+pub const LIFETIME: TimeDelta = TimeDelta::days(7);
+const LINK_LIFETIME: TimeDelta = TimeDelta::minutes(15);
+const ENDED: Denial = Denial::Unauthorized("This link or session has expired or has already been used.");
+
+#[derive(Clone, Serialize, Deserialize)]
+enum Holder {
+    Key(String),
+    /// With a keyed hash of their email, so that changing or erasing it ends what was sent to it.
+    Affiliate(AffiliateId, Digest),
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct Pass {
+    holder: Holder,
+    nonce: String,
+    expires_at: Timestamp,
+    /// The payout account that spending this link confirms.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    account: Option<Sealed>,
+}
+
+#[derive(Clone)]
+pub enum User {
+    Merchant(Vec<Permission>),
+    Affiliate(Box<Affiliate>),
+}
+
+#[derive(Clone)]
+pub struct Session {
+    pub cx: Cx,
+    pub user: User,
+    pass: Pass,
+}
+
+impl Session {
+    /// The value of the session's cookie.
+    pub fn cookie(&self) -> Result<String> {
+        self.cx.keyring().issue("session", &self.pass)
+    }
+
+    /// What each of the session's forms must send back.
+    pub fn form_token(&self) -> String {
+        self.cx.keyring().digest("form", &self.pass.nonce).0
+    }
+
+    pub fn accepts(&self, form_token: &str) -> bool {
+        secrets::same(form_token.as_bytes(), self.form_token().as_bytes())
+    }
+
+    /// For a link that is not spent yet: the payout account that it would confirm.
+    pub fn account_to_confirm(&self) -> Result<Option<PayoutAccount>> {
+        self.pass.account.as_ref().map(|sealed| self.cx.keyring().open(sealed)).transpose()
+    }
+
+    /// Adds to the draft that this link is used up.
+    pub(crate) async fn spend(&self, draft: &mut Draft) -> Result<()> {
+        let spent = keys::once(self.cx.business.id, &self.pass.nonce);
+        if draft.get(spent.clone()).await?.is_some() {
+            return Err(ENDED.into());
+        }
+        draft.put(spent, &Marker { expires_at: self.pass.expires_at })
+    }
+
+    /// The session that this link opens.
+    pub(crate) fn opened(&self) -> Self {
+        Self { pass: pass(&self.cx, self.pass.holder.clone(), LIFETIME, None), ..self.clone() }
+    }
+
+    pub async fn end(&self) -> Result<()> {
+        let mut draft = self.cx.draft();
+        draft.put(
+            keys::once(self.cx.business.id, &self.pass.nonce),
+            &Marker { expires_at: self.pass.expires_at },
+        )?;
+        self.cx
+            .commit(draft)
+            .await
+            .or_else(|error| if matches!(error, Error::Stale) { Ok(()) } else { Err(error) })
+    }
+}
+
+fn pass(cx: &Cx, holder: Holder, lifetime: TimeDelta, account: Option<Sealed>) -> Pass {
+    Pass { holder, nonce: random_text(24), expires_at: cx.now() + lifetime, account }
+}
+
+fn email_digest(cx: &Cx, affiliate: &Affiliate) -> Digest {
+    cx.keyring().digest("session email", affiliate.profile.email.to_lowercase())
+}
+
+pub(crate) fn may_sign_in(affiliate: &Affiliate) -> bool {
+    !affiliate.is_deleted() && affiliate.status != AffiliateStatus::Terminated
+}
+
+/// A one-time link into the dashboard, with this key's scopes.
+pub fn dashboard_link(cx: &Cx, api_key: &str) -> Result<String> {
+    let token = cx.keyring().issue("link", &pass(cx, Holder::Key(api_key.into()), LINK_LIFETIME, None))?;
+    Ok(cx.url(&format!("/dashboard/enter?token={token}")))
+}
+
+pub(crate) fn portal_link(cx: &Cx, affiliate: &Affiliate, account: Option<Sealed>) -> Result<String> {
+    let token = cx.keyring().issue(
+        "link",
+        &pass(cx, Holder::Affiliate(affiliate.id, email_digest(cx, affiliate)), LINK_LIFETIME, account),
+    )?;
+    Ok(cx.url(&format!("/portal/enter?token={token}")))
+}
+
+async fn admit(app: &App, purpose: &str, token: &str, trace: Trace) -> Result<Session> {
+    let signed: Option<(BusinessId, Pass)> = app.secrets.redeem(purpose, token);
+    let (business, pass) = signed.filter(|(_, pass)| pass.expires_at > app.now()).ok_or(ENDED)?;
+    let mut wanted = vec![keys::business(business).key(), keys::once(business, &pass.nonce).key()];
+    if let Holder::Key(id) = &pass.holder {
+        wanted.push(keys::api_key(business, id).key());
+    }
+    let found = app.table.read(wanted).await?;
+    if found.get(keys::once(business, &pass.nonce))?.is_some() {
+        return Err(ENDED.into());
+    }
+    match &pass.holder {
+        Holder::Key(id) => {
+            let Authenticated { cx, scopes, .. } = auth::admit(
+                app,
+                &Credential { business, key_id: id.clone(), secret_hash: None },
+                &found,
+                trace,
+            )?;
+            Ok(Session { cx, user: User::Merchant(scopes), pass })
+        }
+        Holder::Affiliate(id, email) => {
+            let cx = Cx::from_found(app, business, &found, trace)?.acting_as(&format!("affiliate {id}"));
+            let affiliate = cx.table().get(keys::affiliate(cx.t, *id)).await?;
+            let affiliate =
+                affiliate.filter(|it| may_sign_in(it) && email_digest(&cx, it) == *email).ok_or(ENDED)?;
+            Ok(Session { cx, user: User::Affiliate(Box::new(affiliate)), pass })
+        }
+    }
+}
+
+/// The session that a cookie stands for. One that has ended is [`Denial::Unauthorized`].
+pub async fn resume(app: &App, cookie: &str, trace: Trace) -> Result<Session> {
+    admit(app, "session", cookie, trace).await
+}
+
+/// Whose link this is, without spending it. What it returns must not be made into a cookie.
+pub async fn inspect_link(app: &App, token: &str, trace: Trace) -> Result<Session> {
+    admit(app, "link", token, trace).await
+}
+
+/// A dashboard session with the scopes of the secret's key.
+pub async fn sign_in(app: &App, secret: &str, trace: Trace) -> Result<Session> {
+    let Authenticated { cx, scopes, .. } = auth::authenticate_secret(app, secret.trim(), trace).await?;
+    Ok(Session {
+        pass: pass(&cx, Holder::Key(cx.actor.clone()), LIFETIME, None),
+        cx,
+        user: User::Merchant(scopes),
+    })
+}

@@ -1,0 +1,31 @@
+//! Changing settings, branding and exchange rates. They are read from [`Cx::config`].
+
+use tributary_domain::accounts::{Branding, ExchangeRates, Settings};
+use tributary_domain::input::Edit;
+
+use crate::{Cx, Result};
+
+pub async fn update(cx: &Cx, edit: &Edit<Settings>) -> Result<Settings> {
+    cx.edit_config(|config| {
+        let settings = edit.apply(config.settings())?;
+        config.set_settings(settings.clone());
+        Ok(settings)
+    })
+    .await
+}
+
+pub async fn update_branding(cx: &Cx, edit: &Edit<Branding>) -> Result<Branding> {
+    cx.edit_config(|config| {
+        config.general.branding = edit.apply(config.general.branding.clone())?;
+        Ok(config.general.branding.clone())
+    })
+    .await
+}
+
+pub async fn replace_exchange_rates(cx: &Cx, rates: &ExchangeRates) -> Result<()> {
+    cx.edit_config(|config| {
+        config.general.rates = rates.clone();
+        Ok(())
+    })
+    .await
+}

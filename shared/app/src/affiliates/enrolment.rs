@@ -1,0 +1,198 @@
+//! Enrolling, changing and deleting affiliates.
+
+use std::collections::HashMap;
+
+use tributary_domain::accounts::EventType;
+use tributary_domain::affiliates::{
+    Affiliate, AffiliateInput, AffiliateStatus, Occasion, Origin, PayoutAccount, Registration, StatusAction,
+    Terms,
+};
+use tributary_domain::commissions::Config;
+use tributary_domain::denial::Denial;
+use tributary_domain::ids::AffiliateId;
+use tributary_domain::input::{Edit, Problems};
+use tributary_domain::integrations::Subject;
+use tributary_domain::jobs::Task;
+use tributary_store::{Draft, keys};
+
+use super::identity::{self, person_key};
+use crate::affiliates::mail;
+use crate::runtime::{events, jobs};
+use crate::{Cx, Result};
+
+const NOT_FOUND: Denial = Denial::NotFound("Affiliate");
+
+pub async fn get(cx: &Cx, id: AffiliateId) -> Result<Affiliate> {
+    load(cx, &mut cx.draft(), id).await
+}
+
+pub(crate) async fn load(cx: &Cx, draft: &mut Draft, id: AffiliateId) -> Result<Affiliate> {
+    Ok(draft
+        .get(keys::affiliate(cx.t, id))
+        .await?
+        .filter(|affiliate| !affiliate.is_deleted())
+        .ok_or(NOT_FOUND)?)
+}
+
+pub(crate) async fn get_even_if_deleted(cx: &Cx, draft: &mut Draft, id: AffiliateId) -> Result<Affiliate> {
+    Ok(draft.get(keys::affiliate(cx.t, id)).await?.ok_or(NOT_FOUND)?)
+}
+
+/// Deleted ones included, since their orders and payouts still name them.
+pub async fn by_id(cx: &Cx, ids: Vec<AffiliateId>) -> Result<HashMap<AffiliateId, Affiliate>> {
+    let all = cx.table().get_all(ids.into_iter().map(|id| keys::affiliate(cx.t, id)).collect()).await?;
+    Ok(all.into_iter().map(|affiliate| (affiliate.id, affiliate)).collect())
+}
+
+/// The email's enrolments, in any program.
+pub async fn with_email(cx: &Cx, email: &str) -> Result<Vec<Affiliate>> {
+    let person = cx.table().get(person_key(cx, email)).await?.unwrap_or_default();
+    cx.table().get_all(person.enrolments.values().map(|id| keys::affiliate(cx.t, *id)).collect()).await
+}
+
+pub async fn create(cx: &Cx, input: &AffiliateInput) -> Result<Affiliate> {
+    add(cx, input, AffiliateStatus::Active, Origin::Api).await
+}
+
+pub async fn register(cx: &Cx, Registration(input): &Registration) -> Result<Affiliate> {
+    if !cx.config().await?.general.settings.allow_self_registration {
+        return Err(Denial::RegistrationDisabled.into());
+    }
+    add(cx, input, AffiliateStatus::Pending, Origin::Registration).await
+}
+
+async fn add(cx: &Cx, input: &AffiliateInput, status: AffiliateStatus, origin: Origin) -> Result<Affiliate> {
+    let id = cx.next_id().await?;
+    let id = cx
+        .create(|| async {
+            let mut draft = cx.draft();
+            let blank = Affiliate { id, status, origin, created_at: draft.now(), ..Affiliate::default() };
+            enrol(cx, &mut draft, blank, input).await?;
+            Ok((draft, id))
+        })
+        .await?;
+    get_even_if_deleted(cx, &mut cx.draft(), id).await
+}
+
+/// Fills in `affiliate` and adds it to the draft. A refusal leaves the draft as it was.
+pub(crate) async fn enrol(
+    cx: &Cx,
+    draft: &mut Draft,
+    mut affiliate: Affiliate,
+    input: &AffiliateInput,
+) -> Result<Affiliate> {
+    affiliate.profile = input.profile.clone();
+    let since = |status| Some(affiliate.created_at).filter(|_| affiliate.status == status);
+    (affiliate.approved_at, affiliate.suspended_at, affiliate.terminated_at) = (
+        since(AffiliateStatus::Active),
+        since(AffiliateStatus::Suspended),
+        since(AffiliateStatus::Terminated),
+    );
+    set_payout_account(cx, &mut affiliate, &input.payout)?;
+    save(cx, draft, None, &mut affiliate).await?;
+    Ok(affiliate)
+}
+
+pub fn payout_account(cx: &Cx, affiliate: &Affiliate) -> Result<PayoutAccount> {
+    let details = affiliate.payout_details.as_ref().map(|sealed| cx.keyring().open(sealed)).transpose()?;
+    Ok(PayoutAccount { method: affiliate.payout_method, details: details.unwrap_or_default() })
+}
+
+pub(crate) fn set_payout_account(cx: &Cx, affiliate: &mut Affiliate, account: &PayoutAccount) -> Result<()> {
+    if payout_account(cx, affiliate)? != *account {
+        affiliate.payout_method = account.method;
+        affiliate.payout_details =
+            (!account.details.0.is_empty()).then(|| cx.keyring().seal(&account.details)).transpose()?;
+    }
+    Ok(())
+}
+
+pub async fn update(cx: &Cx, id: AffiliateId, edit: &Edit<AffiliateInput>) -> Result<Affiliate> {
+    change(cx, id, |affiliate| {
+        let input = edit.apply(AffiliateInput {
+            profile: affiliate.profile.clone(),
+            payout: payout_account(cx, affiliate)?,
+        })?;
+        affiliate.profile = input.profile;
+        set_payout_account(cx, affiliate, &input.payout)
+    })
+    .await
+}
+
+pub async fn set_override(cx: &Cx, id: AffiliateId, terms: Option<Terms>) -> Result<Affiliate> {
+    change(cx, id, |affiliate| {
+        affiliate.profile.commission_override = terms;
+        Ok(())
+    })
+    .await
+}
+
+pub async fn act(cx: &Cx, id: AffiliateId, action: StatusAction) -> Result<Affiliate> {
+    change(cx, id, |affiliate| Ok(affiliate.act(action, cx.now())?)).await
+}
+
+/// Hides the affiliate at once, and its links by a job. Its codes stay taken, so that links already
+/// shared cannot come to earn for someone else.
+pub async fn delete(cx: &Cx, id: AffiliateId) -> Result<()> {
+    let hide = |affiliate: &mut Affiliate| {
+        affiliate.deleted_at = Some(cx.now());
+        Ok(())
+    };
+    change(cx, id, hide).await.map(drop)
+}
+
+async fn change(cx: &Cx, id: AffiliateId, edit: impl Fn(&mut Affiliate) -> Result<()>) -> Result<Affiliate> {
+    cx.transact(|| async {
+        let mut draft = cx.draft();
+        let old = load(cx, &mut draft, id).await?;
+        let mut new = old.clone();
+        edit(&mut new)?;
+        save(cx, &mut draft, Some(&old), &mut new).await?;
+        Ok((draft, new))
+    })
+    .await
+}
+
+/// Writes the affiliate with all that follows from the change.
+pub(crate) async fn save(
+    cx: &Cx,
+    draft: &mut Draft,
+    old: Option<&Affiliate>,
+    new: &mut Affiliate,
+) -> Result<()> {
+    if old == Some(new) {
+        return Ok(());
+    }
+    check_references(&*cx.config().await?, old, new)?;
+    identity::claim(cx, draft, old, new).await?;
+    new.updated_at = draft.now();
+    draft.put(keys::affiliate(cx.t, new.id), new)?;
+    let event = match old {
+        None => EventType::AffiliateCreated,
+        Some(old) if old.is_deleted() => return Ok(()),
+        Some(_) if new.is_deleted() => {
+            jobs::start(cx, draft, Task::RetireLinks { affiliate_id: new.id }).await?;
+            EventType::AffiliateDeleted
+        }
+        Some(old) => {
+            if old.status == AffiliateStatus::Pending && new.is_active() {
+                mail::queue(cx, draft, new.id, Occasion::Approved)?;
+            }
+            EventType::AffiliateUpdated
+        }
+    };
+    events::announce(cx, draft, event, || Subject::Affiliate(Box::new(new.clone()))).await
+}
+
+fn check_references(config: &Config, old: Option<&Affiliate>, new: &Affiliate) -> Result<(), Denial> {
+    let mut problems = Problems::default();
+    if !config.programs.contains_key(&new.profile.program_id) {
+        problems.add("program_id", "There is no program with this name.");
+    }
+    let joined =
+        new.profile.group_id.filter(|group| old.and_then(|old| old.profile.group_id) != Some(*group));
+    if joined.is_some_and(|group| !config.groups.contains_key(&group)) {
+        problems.add("group_id", "There is no group with this id.");
+    }
+    problems.into_result()
+}

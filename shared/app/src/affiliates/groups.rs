@@ -1,0 +1,50 @@
+//! Groups of affiliates.
+
+use tributary_domain::affiliates::Group;
+use tributary_domain::denial::Denial;
+use tributary_domain::ids::GroupId;
+use tributary_domain::input::Edit;
+use tributary_domain::limits;
+
+use crate::runtime::paging::{Page, Paging};
+use crate::{Cx, Result};
+
+const NOT_FOUND: Denial = Denial::NotFound("Group");
+
+/// Newest first.
+pub async fn list(cx: &Cx, paging: &Paging) -> Result<Page<Group>> {
+    Page::of(cx, "groups", cx.config().await?.groups.values().rev().cloned().collect(), paging)
+}
+
+pub async fn get(cx: &Cx, id: GroupId) -> Result<Group> {
+    Ok(cx.config().await?.groups.get(&id).cloned().ok_or(NOT_FOUND)?)
+}
+
+pub async fn create(cx: &Cx, group: Group) -> Result<Group> {
+    let group = Group { id: cx.next_id().await?, created_at: cx.now(), ..group };
+    cx.add_to_config(|config| {
+        if config.groups.len() >= limits::GROUPS {
+            return Err(Denial::LimitExceeded(format!(
+                "A business can have at most {} groups.",
+                limits::GROUPS
+            )));
+        }
+        config.groups.insert(group.id, group.clone());
+        Ok(group.clone())
+    })
+    .await
+}
+
+pub async fn update(cx: &Cx, id: GroupId, edit: &Edit<Group>) -> Result<Group> {
+    cx.edit_config(|config| {
+        let group = config.groups.get_mut(&id).ok_or(NOT_FOUND)?;
+        *group = edit.apply(group.clone())?;
+        Ok(group.clone())
+    })
+    .await
+}
+
+/// Its members are not rewritten: a group that is gone reads as none, and ids are never used again.
+pub async fn delete(cx: &Cx, id: GroupId) -> Result<()> {
+    cx.edit_config(|config| config.groups.remove(&id).map(drop).ok_or(NOT_FOUND)).await
+}

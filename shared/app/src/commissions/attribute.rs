@@ -1,0 +1,161 @@
+//! Credits an order to the affiliate that its evidence names, when it comes or afterwards.
+
+use tributary_domain::commissions::{AttributedBy, Attribution, Claims, Credit, Evidence, OrderKind};
+use tributary_domain::orders::{Order, OrderAction, OrderClick, OrderStatus};
+use tributary_domain::tracking::{Click, Contact};
+use tributary_store::records::Pointer;
+use tributary_store::{Draft, keys};
+
+use super::assess::assess;
+use super::evidence::EvidenceLoader;
+use crate::tracking::customers::{self, Names};
+use crate::{Cx, Result};
+
+pub(crate) async fn attribute(
+    draft: &mut Draft,
+    loader: &mut EvidenceLoader<'_>,
+    order: &mut Order,
+) -> Result<()> {
+    let evidence = loader.evidence(draft, order)?;
+    order.coupon = loader.coupon(draft, order)?;
+    order.customer = Names::of(loader.cx, order).home(draft)?;
+    match judge(draft, loader, order, &evidence)? {
+        Some(credit) => grant(draft, loader, order, credit, &evidence).await,
+        None => note_uncredited(draft, loader, order),
+    }
+}
+
+/// Sets the order's kind and first steps, and says whom the evidence credits.
+fn judge(
+    draft: &Draft,
+    loader: &EvidenceLoader,
+    order: &mut Order,
+    evidence: &Evidence,
+) -> Result<Option<Credit>> {
+    let sale = &order.sale;
+    order.standing = match evidence.tie.as_ref().and_then(|subscription| subscription.first_period) {
+        _ if sale.subscription_id.is_some() && sale.order_total.is_zero() => OrderKind::Trial,
+        Some(_) => OrderKind::Renewal,
+        None => OrderKind::First,
+    };
+    let affiliates = loader.affiliates(draft, evidence)?;
+    let (at, period_start) = (sale.converted_at, sale.period_start);
+    let attribution = Attribution {
+        config: &loader.config,
+        affiliates: &affiliates,
+        at,
+        period_start,
+        standing: order.standing,
+    };
+    order.steps.clear();
+    Ok(attribution.credit(evidence, &mut order.steps))
+}
+
+async fn grant(
+    draft: &mut Draft,
+    loader: &EvidenceLoader<'_>,
+    order: &mut Order,
+    credit: Credit,
+    evidence: &Evidence,
+) -> Result<()> {
+    let (cx, id) = (loader.cx, credit.affiliate_id);
+    (order.affiliate_id, order.attributed_by) = (Some(id), Some(credit.by));
+    order.click = credit.click.map(|click| describe(cx, draft, click)).transpose()?;
+    let carrier = loader.coupon_links.get(&id).copied().flatten();
+    order.link_id =
+        credit.click.map_or(carrier, |click| click.link_id).filter(|_| order.standing != OrderKind::Renewal);
+    let names = Names::of(cx, order);
+    names.introduce(draft)?;
+    if let Some(mut holder) = names.lead_holder(draft)?.filter(|_| credit.by == AttributedBy::Lead) {
+        holder.lead.iter_mut().for_each(|lead| lead.spent = true);
+        customers::save(cx, draft, &holder)?;
+    }
+    assess(draft, loader, order, evidence.tie.clone()).await
+}
+
+/// A click that has not been counted yet is taken to have landed on its link's destination.
+fn describe(cx: &Cx, draft: &Draft, click: Click) -> Result<OrderClick> {
+    if let Some(counted) = draft.peek(keys::click(cx.t, &click))? {
+        return Ok(OrderClick {
+            click,
+            landing_page: counted.visit.landing_page,
+            referrer: counted.visit.referrer,
+            is_complete: true,
+        });
+    }
+    let link = click.link_id.map(|link| draft.peek(keys::link(cx.t, link))).transpose()?.flatten();
+    Ok(OrderClick {
+        click,
+        landing_page: link.map(|link| link.details.destination_url),
+        referrer: None,
+        is_complete: false,
+    })
+}
+
+fn note_uncredited(draft: &mut Draft, loader: &EvidenceLoader, order: &Order) -> Result<()> {
+    let Some((id, at)) = order.sale.subscription_id.as_ref().zip(loader.subscription_key(order)) else {
+        return Ok(());
+    };
+    draft.check(at.clone());
+    match draft.peek(at.clone())? {
+        None => draft.put(keys::unattributed_order(loader.cx.t, id, order), &Pointer { to: order.id }),
+        // The first payment is the first, whether or not its affiliate could be credited.
+        Some(mut subscription) if order.standing == OrderKind::First => {
+            subscription.first_period = Some(order.sale.period_start);
+            draft.put(at, &subscription)
+        }
+        Some(_) => Ok(()),
+    }
+}
+
+/// Decides again with evidence that came after the order, as if it had been there from the start.
+/// What a person has decided, and money that has been approved, stay as they are.
+pub(crate) async fn attribute_again(
+    cx: &Cx,
+    draft: &mut Draft,
+    order: &mut Order,
+    claims: &Claims,
+    buyer: &Contact,
+) -> Result<()> {
+    // An erased order keeps its email's hash, so it learns nothing again.
+    let learns_email = order.email.is_none() && buyer.email.is_some();
+    if learns_email {
+        order.sale.customer = buyer.clone();
+        order.email = buyer.email.as_deref().map(|email| cx.keyring().mailbox(email));
+    }
+    let was_decided = order
+        .history
+        .iter()
+        .any(|entry| matches!(entry.action, OrderAction::Approved | OrderAction::Rejected));
+    if matches!(order.attributed_by, Some(AttributedBy::Manual | AttributedBy::Subscription))
+        || was_decided && (order.affiliate_id.is_some() || order.status == OrderStatus::Rejected)
+    {
+        return Ok(());
+    }
+    let mut loader = EvidenceLoader::new(cx, claims).await?;
+    loader.gather(draft, order, Vec::new()).await?;
+    if order.customer.is_none() {
+        order.customer = Names::of(cx, order).home(draft)?;
+    }
+    let mut evidence = loader.evidence(draft, order)?;
+    // The order's own traces are no evidence against it.
+    evidence.tie.take_if(|_| order.affiliate_id.is_some());
+    evidence.lead.iter_mut().for_each(|lead| lead.spent &= order.attributed_by != Some(AttributedBy::Lead));
+    let mut fresh = order.clone();
+    let present = (order.affiliate_id, order.attributed_by, order.click.as_ref().map(|it| it.click));
+    let credit = judge(draft, &loader, &mut fresh, &evidence)?;
+    let Some(credit) = credit.filter(|credit| {
+        learns_email || (Some(credit.affiliate_id), Some(credit.by), credit.click) != present
+    }) else {
+        return Ok(());
+    };
+    if fresh.coupon.is_none() {
+        (fresh.coupon, fresh.coupon_code) = (loader.coupon(draft, order)?, claims.coupon_code.clone());
+    }
+    fresh.reopen();
+    grant(draft, &loader, &mut fresh, credit, &evidence).await?;
+    fresh.close_if_refunded();
+    fresh.record(OrderAction::Attributed, cx.act(draft), None);
+    *order = fresh;
+    Ok(())
+}

@@ -1,0 +1,112 @@
+//! Sign-ups that are tied to an affiliate before any order.
+
+use tributary_domain::accounts::EventType;
+use tributary_domain::commissions::{Attribution, Claims, Credit, OrderKind, Sale};
+use tributary_domain::ids::LeadId;
+use tributary_domain::input::{Fields, Input, past_time};
+use tributary_domain::integrations::Subject;
+use tributary_domain::orders::Order;
+use tributary_domain::time::Timestamp;
+use tributary_domain::tracking::{Contact, Lead};
+use tributary_store::Draft;
+
+use super::evidence::EvidenceLoader;
+use crate::runtime::events;
+use crate::tracking::customers::{self, Names};
+use crate::{Cx, Result, affiliates};
+
+/// A customer, and the evidence of who referred them.
+#[derive(Clone, Debug, Default)]
+pub struct Referral {
+    pub customer: Contact,
+    pub claims: Claims,
+}
+
+impl Input for Referral {
+    fn read(&mut self, f: &Fields) {
+        self.customer.read_identified(f);
+        self.claims.read(f);
+    }
+}
+
+impl Referral {
+    /// Whom the claims credit at that time, by the rules that an order goes through. It also reads
+    /// the customer's records.
+    pub(crate) async fn credit(&self, cx: &Cx, draft: &mut Draft, at: Timestamp) -> Result<Option<Credit>> {
+        let order = Order {
+            sale: Sale { customer: self.customer.clone(), converted_at: at, ..Sale::default() },
+            ..Order::default()
+        };
+        let mut loader = EvidenceLoader::new(cx, &self.claims).await?;
+        loader.gather(draft, &order, Vec::new()).await?;
+        let evidence = loader.evidence(draft, &order)?;
+        let affiliates = loader.affiliates(draft, &evidence)?;
+        let attribution = Attribution {
+            config: &loader.config,
+            affiliates: &affiliates,
+            at,
+            period_start: at,
+            standing: OrderKind::First,
+        };
+        Ok(attribution.credit(&evidence, &mut Vec::new()))
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct SignUp {
+    pub referral: Referral,
+    pub occurred_at: Timestamp,
+    pub subscribed_at: Option<Timestamp>,
+}
+
+impl Input for SignUp {
+    fn read(&mut self, f: &Fields) {
+        self.referral.read(f);
+        self.occurred_at = f.now();
+        f.optional("occurred_at", past_time(), &mut self.occurred_at);
+        f.nullable("subscribed_at", past_time(), &mut self.subscribed_at);
+    }
+}
+
+/// The customer's lead, if the evidence or an earlier sign-up names anybody, and whether it is new.
+pub async fn record(cx: &Cx, sign_up: &SignUp) -> Result<(Option<Lead>, bool)> {
+    let id: LeadId = cx.next_id().await?;
+    cx.create(|| async {
+        let mut draft = cx.draft();
+        let Referral { customer, .. } = &sign_up.referral;
+        let credit = sign_up.referral.credit(cx, &mut draft, sign_up.occurred_at).await?;
+        let earlier = Names::new(cx, customer).lead_holder(&draft)?.and_then(|holder| holder.lead);
+        let lead = match (earlier, credit) {
+            (None, Some(Credit { affiliate_id, click, .. })) => {
+                let program_id = affiliates::load(cx, &mut draft, affiliate_id).await?.profile.program_id;
+                let SignUp { occurred_at, subscribed_at, .. } = *sign_up;
+                let lead =
+                    Lead { id, affiliate_id, program_id, click, occurred_at, subscribed_at, spent: false };
+                attach(cx, &mut draft, customer, &lead).await?;
+                Some(lead)
+            }
+            (Some(earlier), _) => {
+                Names::new(cx, customer).introduce(&mut draft)?;
+                Some(earlier)
+            }
+            (None, None) => None,
+        };
+        let is_new = lead.as_ref().is_some_and(|lead| lead.id == id);
+        Ok((draft, (lead, is_new)))
+    })
+    .await
+}
+
+/// Gives the lead to a customer who has none, and whose records have been read.
+pub(crate) async fn attach(cx: &Cx, draft: &mut Draft, customer: &Contact, lead: &Lead) -> Result<()> {
+    let names = Names::new(cx, customer);
+    names.introduce(draft)?;
+    let mut record = customers::load(cx, draft, &names.home(draft)?.unwrap_or_default()).await?;
+    record.lead = Some(lead.clone());
+    customers::save(cx, draft, &record)?;
+    events::announce(cx, draft, EventType::LeadCreated, || Subject::Lead {
+        lead: lead.clone(),
+        customer: customer.clone(),
+    })
+    .await
+}

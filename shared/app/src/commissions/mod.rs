@@ -1,0 +1,11 @@
+//! The rules, and applying them: whom an order or a lead is credited to, and what it earns.
+
+pub(crate) mod assess;
+pub(crate) mod attribute;
+pub(crate) mod evidence;
+pub mod flows;
+pub mod leads;
+pub mod products;
+pub mod programs;
+pub mod rewards;
+pub mod tiers;

@@ -1,0 +1,58 @@
+//! Products that have a commission of their own, or earn none.
+
+use tributary_domain::commissions::Product;
+use tributary_domain::denial::Denial;
+use tributary_domain::limits;
+use tributary_domain::tally::{Metric, Scope};
+use tributary_store::keys;
+
+use crate::runtime::listing::Listing;
+use crate::runtime::paging::{Direction, Page, Paging};
+use crate::runtime::totals;
+use crate::{Cx, Result};
+
+const NOT_FOUND: Denial = Denial::NotFound("Product");
+
+/// In the order of their ids.
+pub async fn list(cx: &Cx, paging: &Paging) -> Result<Page<Product>> {
+    let total = totals::all_time(cx, &Scope::Business).await?.count(Metric::Products);
+    Listing::<()>::of(keys::products(cx.t))
+        .going(Direction::Ascending)
+        .counted(total)
+        .page(cx, &(), paging)
+        .await
+}
+
+pub async fn get(cx: &Cx, product_id: &str) -> Result<Product> {
+    Ok(cx.table().get(keys::product(cx.t, product_id.trim())).await?.ok_or(NOT_FOUND)?)
+}
+
+/// Creates the product or replaces it whole.
+pub async fn put(cx: &Cx, product_id: &str, product: &Product) -> Result<Product> {
+    let product_id = product_id.trim();
+    if product_id.is_empty() || product_id.chars().count() > limits::TEXT_CHARS {
+        return Err(Denial::invalid(
+            "product_id",
+            format!("The product id must have 1 to {} characters.", limits::TEXT_CHARS),
+        )
+        .into());
+    }
+    cx.transact(|| async {
+        let (mut draft, at) = (cx.draft(), keys::product(cx.t, product_id));
+        let created_at = draft.get(at.clone()).await?.map_or(draft.now(), |old| old.created_at);
+        let product = Product { product_id: product_id.into(), created_at, ..product.clone() };
+        draft.put(at, &product)?;
+        Ok((draft, product))
+    })
+    .await
+}
+
+pub async fn delete(cx: &Cx, product_id: &str) -> Result<()> {
+    cx.transact(|| async {
+        let (mut draft, at) = (cx.draft(), keys::product(cx.t, product_id.trim()));
+        draft.get(at.clone()).await?.ok_or(NOT_FOUND)?;
+        draft.delete(at).await?;
+        Ok((draft, ()))
+    })
+    .await
+}

@@ -1,0 +1,55 @@
+//! Listing, creating and changing programs.
+
+use tributary_domain::commissions::{Program, ProgramStatus};
+use tributary_domain::denial::Denial;
+use tributary_domain::input::Edit;
+use tributary_domain::limits;
+use tributary_domain::names::Named;
+
+use crate::{Cx, Result};
+
+const NOT_FOUND: Denial = Denial::NotFound("Program");
+
+/// Oldest first.
+pub async fn list(cx: &Cx, status: Option<ProgramStatus>) -> Result<Vec<Program>> {
+    let config = cx.config().await?;
+    let mut programs: Vec<Program> = config
+        .programs
+        .values()
+        .filter(|it| status.is_none_or(|status| it.status == status))
+        .cloned()
+        .collect();
+    programs.sort_by_key(|program| program.created_at);
+    Ok(programs)
+}
+
+pub async fn get(cx: &Cx, name: &str) -> Result<Program> {
+    Ok(cx.config().await?.programs.get(name).cloned().ok_or(NOT_FOUND)?)
+}
+
+pub async fn create(cx: &Cx, program: Program) -> Result<Program> {
+    let program = Program { created_at: cx.now(), ..program };
+    cx.add_to_config(|config| {
+        if config.programs.keys().any(|name| name.eq_ignore_ascii_case(&program.name)) {
+            return Err(Denial::Duplicate(format!("A program named \"{}\" already exists.", program.name)));
+        }
+        if config.programs.len() >= limits::PROGRAMS {
+            return Err(Denial::LimitExceeded(format!(
+                "A business can have at most {} programs.",
+                limits::PROGRAMS
+            )));
+        }
+        config.programs.insert(program.name.clone(), program.clone());
+        Ok(program.clone())
+    })
+    .await
+}
+
+pub async fn update(cx: &Cx, name: &str, edit: &Edit<Program>) -> Result<Program> {
+    cx.edit_config(|config| {
+        let program = config.programs.get_mut(name).ok_or(NOT_FOUND)?;
+        *program = edit.apply(program.clone())?;
+        Ok(program.clone())
+    })
+    .await
+}

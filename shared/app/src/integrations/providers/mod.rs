@@ -1,0 +1,111 @@
+//! Connecting a payment provider, and taking in its events.
+
+mod process;
+mod signature;
+
+use tributary_domain::accounts::{Integration, IntegrationInput, Provider};
+use tributary_domain::denial::Denial;
+use tributary_domain::input::is_code;
+use tributary_domain::integrations::{Outcome, ProviderEvent, provider};
+use tributary_store::keys;
+use tributary_store::records::EventRow;
+
+pub use self::process::process;
+use crate::runtime::listing::Listing;
+use crate::runtime::paging::{Page, Paging};
+use crate::{Cx, Result};
+
+const NOT_FOUND: Denial = Denial::NotFound("Integration");
+/// What is left of an item for an event's body.
+const STORED_BODY_BYTES: usize = 390 * 1024;
+
+pub async fn get(cx: &Cx, provider: Provider) -> Result<Integration> {
+    Ok(cx.config().await?.integrations.get(&provider).cloned().ok_or(NOT_FOUND)?)
+}
+
+pub async fn connect(cx: &Cx, provider: Provider, input: &IntegrationInput) -> Result<Integration> {
+    let signing_secret = cx.keyring().seal(&input.signing_secret)?;
+    let integration =
+        Integration { provider, signing_secret, allow_test: input.allow_test, updated_at: cx.now() };
+    cx.edit_config(|config| Ok(config.integrations.insert(provider, integration.clone()))).await?;
+    Ok(integration)
+}
+
+pub async fn disconnect(cx: &Cx, provider: Provider) -> Result<()> {
+    cx.edit_config(|config| config.integrations.remove(&provider).map(drop).ok_or(NOT_FOUND)).await
+}
+
+/// A provider's request.
+#[derive(Clone, Copy, Debug)]
+pub struct Hook<'a> {
+    pub provider: Provider,
+    pub signature: &'a str,
+    /// Shopify names the event in a header.
+    pub topic: &'a str,
+    pub body: &'a [u8],
+}
+
+/// Stores a signed event, once. The work is left to a queue, since providers wait only seconds.
+pub async fn receive(cx: &Cx, hook: Hook<'_>) -> Result<ProviderEvent> {
+    let Hook { provider, topic, body, .. } = hook;
+    let secret: String = cx.keyring().open(&get(cx, provider).await?.signing_secret)?;
+    if !signature::is_valid(hook, &secret, cx.now()) {
+        return Err(
+            Denial::Unauthorized("The signature does not match the signing secret, or is too old.").into()
+        );
+    }
+    let heading = provider::heading(provider, topic, body);
+    let id = heading.id.filter(|id| is_code(id) && id.len() <= 100);
+    let id = id.unwrap_or_else(|| cx.keyring().digest("provider event", [topic.as_bytes(), body].concat()).0);
+    let (kind, is_test) = (heading.kind.chars().take(100).collect(), heading.is_test);
+    let body = Some(cx.keyring().seal_bytes(body)?).filter(|sealed| sealed.0.len() <= STORED_BODY_BYTES);
+    let event = ProviderEvent {
+        id,
+        provider,
+        kind,
+        is_test,
+        body,
+        received_at: cx.now(),
+        ..ProviderEvent::default()
+    };
+    cx.transact(|| async {
+        let (mut draft, at) = (cx.draft(), keys::provider_event(cx.t, provider, &event.id));
+        let event = draft.get(at.clone()).await?.unwrap_or(event.clone());
+        draft.put(at, &event)?;
+        Ok((draft, event))
+    })
+    .await
+}
+
+/// Newest first.
+pub async fn events(
+    cx: &Cx,
+    provider: Provider,
+    outcome: Option<Outcome>,
+    paging: &Paging,
+) -> Result<Page<ProviderEvent>> {
+    let mut listing = Listing::of(keys::provider_events(cx.t, provider));
+    if let Some(outcome) = outcome {
+        listing = listing.keeping(move |row: &EventRow| row.outcome == outcome);
+    }
+    listing.page(cx, &outcome, paging).await
+}
+
+/// Has the event read again. One whose facts are already in its payment stays as it is.
+pub async fn replay(cx: &Cx, provider: Provider, id: &str) -> Result<ProviderEvent> {
+    cx.transact(|| async {
+        let (mut draft, at) = (cx.draft(), keys::provider_event(cx.t, provider, id));
+        let mut event = draft.get(at.clone()).await?.ok_or(Denial::NotFound("Event"))?;
+        if event.body.is_none() {
+            return Err(Denial::InvalidStatus(format!(
+                "This event's body is no longer kept. Current status: {}",
+                event.outcome
+            ))
+            .into());
+        }
+        (event.outcome, event.reason) = (Outcome::Received, None);
+        draft.put(at, &event)?;
+        Ok((draft, event))
+    })
+    .await
+}

@@ -1,0 +1,198 @@
+//! Turns an event into deliveries, and signs and logs each attempt as Standard Webhooks has it.
+
+use base64::Engine;
+use ring::hmac;
+use serde::Serialize;
+use tributary_domain::accounts::EventType;
+use tributary_domain::ids::{DeliveryId, WebhookId};
+use tributary_domain::integrations::{Attempt, Delivery, DeliveryStatus, Event, Subject};
+use tributary_domain::time::{TimeDelta, Timestamp};
+use tributary_store::records::Marker;
+use tributary_store::{At, keys};
+
+use crate::tracking::batches;
+use crate::views::{AffiliateView, BatchView, LeadView, OrderView, PayoutView, ResultsWanted};
+use crate::{Cx, Error, Result, orders, payouts};
+
+/// How long an attempt has the delivery to itself.
+const LEASE: TimeDelta = TimeDelta::seconds(60);
+/// Functions' clocks differ a little, so work that is this nearly due counts as due.
+const SKEW: TimeDelta = TimeDelta::seconds(1);
+/// A receiver that timed out is left alone for this long, so that it cannot hold up the workers.
+const REST: TimeDelta = TimeDelta::seconds(30);
+
+fn envelope(event: &Event, data: impl Serialize) -> Result<Vec<u8>> {
+    #[derive(Serialize)]
+    struct Envelope<T> {
+        r#type: EventType,
+        timestamp: Timestamp,
+        data: T,
+    }
+    serde_json::to_vec(&Envelope { r#type: event.kind, timestamp: event.at, data }).map_err(Error::fault)
+}
+
+/// A delivery of the event, as yet for no webhook.
+async fn prepare(cx: &Cx, event: &Event) -> Result<Delivery> {
+    let (body, affiliate_id, person) = match event.subject.clone() {
+        Subject::Affiliate(affiliate) => {
+            let id = affiliate.id;
+            (envelope(event, AffiliateView::new(&*cx.config().await?, *affiliate))?, Some(id), None)
+        }
+        Subject::Lead { lead, customer } => {
+            let person = customer.email.as_deref().map(|email| cx.keyring().mailbox(email));
+            (envelope(event, LeadView::new(Some(&lead), customer))?, None, person)
+        }
+        Subject::Order(order) => {
+            let (affiliate, person) = (order.affiliate_id, order.person());
+            (
+                envelope(event, OrderView::from(orders::detail(cx, &mut cx.draft(), *order).await?))?,
+                affiliate,
+                person,
+            )
+        }
+        Subject::Payout(payout) => {
+            let affiliate = payout.affiliate_id;
+            (
+                envelope(event, PayoutView::from(payouts::with_names(cx, vec![*payout]).await?.remove(0)))?,
+                Some(affiliate),
+                None,
+            )
+        }
+        Subject::Batch(id) => (
+            envelope(event, BatchView::load(cx, batches::get(cx, id).await?, ResultsWanted::SOME).await?)?,
+            None,
+            None,
+        ),
+    };
+    let (message_id, body) = (format!("msg_{}", event.id), cx.keyring().seal_bytes(&body)?);
+    Ok(Delivery {
+        message_id,
+        kind: event.kind,
+        body,
+        affiliate_id,
+        person,
+        created_at: event.at,
+        ..Delivery::default()
+    })
+}
+
+pub async fn fan_out(cx: &Cx, event_id: &str) -> Result<()> {
+    cx.transact(|| async {
+        let (mut draft, at) = (cx.draft(), keys::event(cx.t, event_id));
+        let Some(event) = draft.get(at.clone()).await? else { return Ok((draft, ())) };
+        let (blank, config) = (prepare(cx, &event).await?, cx.config().await?);
+        for webhook in config
+            .webhooks
+            .values()
+            .filter(|webhook| webhook.events.contains(&event.kind) && webhook.created_at <= event.at)
+        {
+            let delivery = Delivery {
+                id: cx.pooled_id().await?,
+                webhook_id: webhook.id,
+                due_at: Some(draft.now()),
+                ..blank.clone()
+            };
+            draft.put(keys::delivery(cx.t, delivery.id), &delivery)?;
+        }
+        draft.delete(at).await?;
+        Ok((draft, ()))
+    })
+    .await
+}
+
+/// One signed request.
+pub struct Post {
+    pub url: String,
+    pub headers: [(&'static str, String); 3],
+    pub body: Vec<u8>,
+}
+
+pub enum ReceiverAnswer {
+    Status(u16),
+    TimedOut,
+    Unreachable(String),
+}
+
+fn rest_marker(cx: &Cx, webhook: WebhookId) -> At<Marker> {
+    keys::once(cx.business.id, &format!("webhook {webhook} is slow"))
+}
+
+/// Makes one attempt with `send`, if the delivery is due.
+pub async fn deliver<F: Future<Output = ReceiverAnswer>>(
+    cx: &Cx,
+    webhook: WebhookId,
+    id: DeliveryId,
+    send: impl FnOnce(Post) -> F,
+) -> Result<()> {
+    let Some(post) = claim(cx, webhook, id).await? else { return Ok(()) };
+    let (at, answer) = (cx.now(), send(post).await);
+    let (response_status, error) = match &answer {
+        ReceiverAnswer::Status(status @ 200..300) => (Some(*status), None),
+        ReceiverAnswer::Status(status) => (Some(*status), Some(format!("The receiver answered {status}."))),
+        ReceiverAnswer::TimedOut => (None, Some("The receiver did not answer in time.".into())),
+        ReceiverAnswer::Unreachable(why) => (None, Some(why.clone())),
+    };
+    cx.transact(|| async {
+        let mut draft = cx.draft();
+        if let Some(mut delivery) = draft.get(keys::delivery(cx.t, id)).await? {
+            delivery.record(Attempt { at, response_status, error: error.clone() });
+            draft.put(keys::delivery(cx.t, id), &delivery)?;
+        }
+        if matches!(answer, ReceiverAnswer::TimedOut)
+            && draft.get(rest_marker(cx, webhook)).await?.is_none_or(|rest| rest.expires_at < at)
+        {
+            draft.put(rest_marker(cx, webhook), &Marker { expires_at: draft.now() + REST })?;
+        }
+        Ok((draft, ()))
+    })
+    .await
+}
+
+async fn claim(cx: &Cx, webhook: WebhookId, id: DeliveryId) -> Result<Option<Post>> {
+    let config = cx.config().await?;
+    cx.transact(|| async {
+        let (mut draft, at) = (cx.draft(), keys::delivery(cx.t, id));
+        draft.load(vec![at.key(), rest_marker(cx, webhook).key()]).await?;
+        let now = draft.now();
+        let Some(mut delivery) =
+            draft.peek(at.clone())?.filter(|it| it.due_at.is_some_and(|due| due <= now + SKEW))
+        else {
+            return Ok((draft, None));
+        };
+        let mut post = None;
+        match (
+            config.webhooks.get(&webhook),
+            draft.peek(rest_marker(cx, webhook))?.filter(|rest| rest.expires_at > now),
+        ) {
+            (None, _) => (delivery.status, delivery.due_at) = (DeliveryStatus::Failed, None),
+            (Some(_), Some(rest)) => {
+                // Being put off counts as an attempt, so that a dead receiver's backlog spreads out and ends.
+                delivery.record(Attempt {
+                    at: now,
+                    response_status: None,
+                    error: Some("Put off, since the receiver has just timed out.".into()),
+                });
+                delivery.due_at = delivery.due_at.map(|due| due.max(rest.expires_at));
+            }
+            (Some(webhook), None) => {
+                delivery.due_at = Some(now + LEASE);
+                let (body, time) = (cx.keyring().open_bytes(&delivery.body)?, now.seconds().to_string());
+                let key = hmac::Key::new(hmac::HMAC_SHA256, &cx.keyring().open_bytes(&webhook.secret)?);
+                let mac = hmac::sign(
+                    &key,
+                    &[format!("{}.{time}.", delivery.message_id).as_bytes(), &body].concat(),
+                );
+                let signature = format!("v1,{}", base64::engine::general_purpose::STANDARD.encode(mac));
+                let headers = [
+                    ("webhook-id", delivery.message_id.clone()),
+                    ("webhook-timestamp", time),
+                    ("webhook-signature", signature),
+                ];
+                post = Some(Post { url: webhook.url.clone(), headers, body });
+            }
+        }
+        draft.put(at, &delivery)?;
+        Ok((draft, post))
+    })
+    .await
+}

@@ -1,0 +1,95 @@
+//! Subscribing to events, and the log of their deliveries.
+
+mod delivery;
+
+use base64::Engine;
+use tributary_domain::accounts::{Permission, Webhook};
+use tributary_domain::denial::Denial;
+use tributary_domain::ids::{DeliveryId, WebhookId};
+use tributary_domain::integrations::{Delivery, DeliveryStatus};
+use tributary_domain::limits;
+use tributary_store::keys;
+use tributary_store::records::DeliveryRow;
+
+pub use self::delivery::{Post, ReceiverAnswer, deliver, fan_out};
+use crate::runtime::listing::Listing;
+use crate::runtime::paging::{Page, Paging};
+use crate::{Cx, Result};
+
+const NOT_FOUND: Denial = Denial::NotFound("Webhook");
+
+/// Newest first.
+pub async fn list(cx: &Cx, paging: &Paging) -> Result<Page<Webhook>> {
+    Page::of(cx, "webhooks", cx.config().await?.webhooks.values().rev().cloned().collect(), paging)
+}
+
+pub async fn get(cx: &Cx, id: WebhookId) -> Result<Webhook> {
+    Ok(cx.config().await?.webhooks.get(&id).cloned().ok_or(NOT_FOUND)?)
+}
+
+/// Returns the webhook and its signing secret. `scopes` are the caller's: a webhook must not show
+/// what its creator could not read.
+pub async fn create(cx: &Cx, webhook: Webhook, scopes: &[Permission]) -> Result<(Webhook, String)> {
+    cx.app
+        .reach
+        .check(&webhook.url)
+        .map_err(|complaint| Denial::invalid("url", format!("The url {complaint}.")))?;
+    if let Some(event) = webhook.events.iter().find(|event| !scopes.contains(&event.permission())) {
+        return Err(Denial::Forbidden(format!(
+            "Subscribing to {event} needs the {} scope.",
+            event.permission()
+        ))
+        .into());
+    }
+    let secret = cx.keyring().seal_bytes(&rand::random::<[u8; 32]>())?;
+    let webhook = Webhook { id: cx.next_id().await?, secret, created_at: cx.now(), ..webhook };
+    let webhook = cx
+        .add_to_config(|config| {
+            if config.webhooks.len() >= limits::WEBHOOKS {
+                return Err(Denial::LimitExceeded(format!(
+                    "A business can have at most {} webhooks.",
+                    limits::WEBHOOKS
+                )));
+            }
+            config.webhooks.insert(webhook.id, webhook.clone());
+            Ok(webhook.clone())
+        })
+        .await?;
+    let secret = base64::engine::general_purpose::STANDARD.encode(cx.keyring().open_bytes(&webhook.secret)?);
+    Ok((webhook, format!("whsec_{secret}")))
+}
+
+pub async fn delete(cx: &Cx, id: WebhookId) -> Result<()> {
+    cx.edit_config(|config| config.webhooks.remove(&id).map(drop).ok_or(NOT_FOUND)).await
+}
+
+/// Newest first.
+pub async fn deliveries(
+    cx: &Cx,
+    id: WebhookId,
+    status: Option<DeliveryStatus>,
+    paging: &Paging,
+) -> Result<Page<Delivery>> {
+    let mut listing = Listing::of(keys::deliveries_to(cx.t, get(cx, id).await?.id));
+    if let Some(status) = status {
+        listing = listing.keeping(move |row: &DeliveryRow| row.status == status);
+    }
+    listing.page(cx, &status, paging).await
+}
+
+/// Sends the delivery again now, whatever became of it.
+pub async fn retry(cx: &Cx, webhook: WebhookId, id: DeliveryId) -> Result<Delivery> {
+    get(cx, webhook).await?;
+    cx.transact(|| async {
+        let (mut draft, at) = (cx.draft(), keys::delivery(cx.t, id));
+        let delivery = draft
+            .get(at.clone())
+            .await?
+            .filter(|it| it.webhook_id == webhook)
+            .ok_or(Denial::NotFound("Delivery"))?;
+        let delivery = Delivery { status: DeliveryStatus::Pending, due_at: Some(draft.now()), ..delivery };
+        draft.put(at, &delivery)?;
+        Ok((draft, delivery))
+    })
+    .await
+}

@@ -1,0 +1,98 @@
+//! Reading one order, and saving it with all that follows from a change.
+
+use tributary_domain::accounts::EventType;
+use tributary_domain::affiliates::Affiliate;
+use tributary_domain::denial::Denial;
+use tributary_domain::ids::OrderId;
+use tributary_domain::integrations::Subject;
+use tributary_domain::orders::{Order, OrderAction};
+use tributary_domain::payouts::{EntryKind, LedgerEntry};
+use tributary_store::{Draft, keys};
+
+use crate::payouts::ledger;
+use crate::runtime::events;
+use crate::tracking::customers;
+use crate::{Cx, Result};
+
+pub(super) const NOT_FOUND: Denial = Denial::NotFound("Order");
+
+#[derive(Clone, Debug)]
+pub struct OrderDetail {
+    pub order: Order,
+    pub affiliate: Option<Affiliate>,
+}
+
+pub(crate) async fn load(cx: &Cx, draft: &mut Draft, id: OrderId) -> Result<Order> {
+    Ok(draft.get(keys::order(cx.t, id)).await?.ok_or(NOT_FOUND)?)
+}
+
+pub async fn get(cx: &Cx, id: OrderId) -> Result<OrderDetail> {
+    let mut draft = cx.draft();
+    let order = load(cx, &mut draft, id).await?;
+    detail(cx, &mut draft, order).await
+}
+
+/// Joins the affiliate, and the click's pages if it was counted after the order came.
+pub(crate) async fn detail(cx: &Cx, draft: &mut Draft, mut order: Order) -> Result<OrderDetail> {
+    let affiliate = order.affiliate_id.map(|id| keys::affiliate(cx.t, id));
+    let click = order.click.as_ref().filter(|it| !it.is_complete).map(|it| keys::click(cx.t, &it.click));
+    draft.load(affiliate.iter().map(|at| at.key()).chain(click.iter().map(|at| at.key())).collect()).await?;
+    if let Some((click, counted)) =
+        order.click.as_mut().zip(click.map(|at| draft.peek(at)).transpose()?.flatten())
+    {
+        (click.landing_page, click.referrer) = (counted.visit.landing_page, counted.visit.referrer);
+    }
+    Ok(OrderDetail { affiliate: affiliate.map(|at| draft.peek(at)).transpose()?.flatten(), order })
+}
+
+/// Writes the order with all that follows from the change: ledger entries for the difference in
+/// what it contributes, its customer's count, its time of approval and its events.
+pub(crate) async fn save(cx: &Cx, draft: &mut Draft, old: Option<&Order>, order: &mut Order) -> Result<()> {
+    order.approve_at = order.approval_time(&*cx.config().await?);
+    if old == Some(order) {
+        return Ok(());
+    }
+    let left = old.and_then(|old| old.affiliate_id).filter(|id| order.affiliate_id != Some(*id));
+    for affiliate_id in left.into_iter().chain(order.affiliate_id) {
+        let changes = order.contribution(affiliate_id)
+            - old.map(|old| old.contribution(affiliate_id)).unwrap_or_default();
+        let (kind, currency) = (EntryKind::of_order_change(old, order), order.sale.currency);
+        if !changes.is_zero() {
+            ledger::post(
+                cx,
+                draft,
+                LedgerEntry {
+                    affiliate_id,
+                    kind,
+                    currency,
+                    changes,
+                    order_id: Some(order.id),
+                    ..LedgerEntry::default()
+                },
+            )
+            .await?;
+        }
+    }
+    let converts_in = |order: &Order| order.earner().and(order.program_id.clone());
+    let (before, after) = (old.and_then(converts_in), converts_in(order));
+    if let Some(digest) = order.customer.as_ref().filter(|_| before != after) {
+        let mut customer = customers::load(cx, draft, digest).await?;
+        for (program, change) in [(before, -1), (after, 1)] {
+            program
+                .inspect(|program| customer.count_conversion(program, order.sale.converted_at.day(), change));
+        }
+        customers::save(cx, draft, &customer)?;
+    }
+    for entry in order.history.iter().skip(old.map_or(0, |old| old.history.len())) {
+        let event = match entry.action {
+            OrderAction::Created => EventType::OrderCreated,
+            OrderAction::Approved => EventType::OrderApproved,
+            OrderAction::Rejected => EventType::OrderRejected,
+            OrderAction::Refunded => EventType::OrderRefunded,
+            OrderAction::Cancelled => EventType::OrderCancelled,
+            _ => continue,
+        };
+        events::announce(cx, draft, event, || Subject::Order(Box::new(order.clone()))).await?;
+    }
+    draft.put(keys::order(cx.t, order.id), order)
+}

@@ -1,0 +1,21 @@
+//! Recording a refund.
+
+use tributary_domain::orders::RefundRequest;
+use tributary_store::keys;
+
+use super::{OrderDetail, detail, load, order::NOT_FOUND, save};
+use crate::{Cx, Result};
+
+pub async fn refund(cx: &Cx, request: &RefundRequest) -> Result<OrderDetail> {
+    let id = cx.table().get(keys::order_number(cx.t, &request.order_id)).await?.ok_or(NOT_FOUND)?.to;
+    cx.transact(|| async {
+        let mut draft = cx.draft();
+        let old = load(cx, &mut draft, id).await?;
+        let mut order = old.clone();
+        order.refund(request, cx.act(&draft))?;
+        save(cx, &mut draft, Some(&old), &mut order).await?;
+        let detail = detail(cx, &mut draft, order).await?;
+        Ok((draft, detail))
+    })
+    .await
+}

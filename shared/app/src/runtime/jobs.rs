@@ -1,0 +1,32 @@
+//! What use cases need in order to start a job and to take one step of it. `crate::jobs` runs them.
+
+use tributary_domain::ids::JobId;
+use tributary_domain::jobs::{Job, Task};
+use tributary_store::{Draft, ItemCollection, ListedItem, keys};
+
+use crate::{Cx, Result};
+
+pub(crate) enum JobStep {
+    More,
+    EndOfPass,
+}
+
+/// Adds a job to the draft.
+pub(crate) async fn start(cx: &Cx, draft: &mut Draft, task: Task) -> Result<JobId> {
+    let id = cx.next_id().await?;
+    draft.put(keys::job(cx.t, id), &Job::new(id, task, &cx.actor, draft.now()))?;
+    Ok(id)
+}
+
+/// The next entries of the collection, which the job's position then moves past.
+pub(crate) async fn advance(
+    cx: &Cx,
+    position: &mut Option<String>,
+    collection: ItemCollection,
+    limit: usize,
+) -> Result<(Vec<ListedItem>, JobStep)> {
+    let entries = cx.table().walk(collection).after(position.take()).take(limit).await?;
+    *position = entries.last().map(|entry| entry.position.clone());
+    let step = if entries.len() < limit { JobStep::EndOfPass } else { JobStep::More };
+    Ok((entries, step))
+}

@@ -1,0 +1,98 @@
+//! Starting a function on Lambda.
+
+use std::process::ExitCode;
+
+use lambda_runtime::{LambdaEvent, service_fn};
+use serde::de::IgnoredAny;
+use tributary_domain::commissions::Platform;
+use tributary_domain::input::{Context, Form};
+use tributary_domain::integrations::Reach;
+use tributary_domain::money::Currency;
+use tributary_store::{Connection, Queues, Table};
+
+use crate::runtime::logs;
+use crate::runtime::mail_transport::MailTransport;
+use crate::runtime::worker::{SqsBatchResponse, SqsEvent};
+use crate::{App, Error, Host, Pace, Result, Secrets, system_clock};
+
+pub fn variable(name: &str) -> Option<String> {
+    std::env::var(name).ok().filter(|value| !value.trim().is_empty())
+}
+
+/// The deployment's fallback rates, from the environment.
+pub fn platform() -> Result<Platform> {
+    let rate = serde_json::Value::from(variable("TRIBUTARY_PLATFORM_BASE_RATE"));
+    let json = format!(
+        r#"{{"base_rate": {rate}, "tiers": {}}}"#,
+        variable("TRIBUTARY_PLATFORM_TIERS").as_deref().unwrap_or("null")
+    );
+    // Platform tiers serve businesses in any currency, so their bounds may have the most decimals that any has.
+    let context = Context { currency: Currency::parse("CLF").unwrap_or_default(), ..Context::default() };
+    let platform = Form::from_json(json.as_bytes(), context).and_then(|form| form.parse());
+    platform.map_err(|denial| Error::Fault(format!("PlatformBaseRate or PlatformTiers is wrong: {denial}")))
+}
+
+/// From Secrets Manager, unless the environment holds it, as it does against the local engines.
+pub async fn root_secret(connection: &Connection, table: &str) -> Result<String> {
+    match variable("TRIBUTARY_ROOT_SECRET") {
+        Some(root) => Ok(root),
+        None => connection.root_secret(table).await,
+    }
+}
+
+/// Reading the secret is also the call that sets up TLS while init still has a whole core.
+async fn connect() -> Result<App> {
+    let connection = Connection::lambda()?;
+    let table =
+        variable("TRIBUTARY_TABLE").ok_or_else(|| Error::Fault("TRIBUTARY_TABLE is not set".into()))?;
+    let root = root_secret(&connection, &table).await?;
+    Ok(App::new(Host {
+        table: Table::new(connection.dynamodb(), table),
+        queues: Queues::new(connection.sqs(), |queue| variable(queue.variable())),
+        secrets: Secrets::new(&root)?,
+        clock: system_clock(),
+        platform: platform()?,
+        url: variable("TRIBUTARY_URL"),
+        pace: Pace::AWS,
+        reach: Reach::Public,
+        postage: MailTransport::from_environment().unwrap_or(MailTransport::Dropped),
+    }))
+}
+
+/// Builds the clients and hands over to `serve`, which runs until Lambda stops the process.
+pub fn start<F: Future<Output = Result<(), lambda_runtime::Error>>>(
+    serve: impl FnOnce(App) -> F,
+) -> ExitCode {
+    logs::start(tracing::level_filters::LevelFilter::INFO);
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
+    match runtime
+        .map_err(Into::into)
+        .and_then(|runtime| runtime.block_on(async { serve(connect().await?).await }))
+    {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            tracing::error!(%error, "the function stopped");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+/// The `main` of a function that reads a queue.
+pub fn consume<F: Future<Output = SqsBatchResponse>>(handle: fn(App, SqsEvent) -> F) -> ExitCode {
+    start(|app| {
+        lambda_runtime::run(service_fn(move |event: LambdaEvent<SqsEvent>| {
+            let handled = handle(app.clone(), event.payload);
+            async { Ok::<_, lambda_runtime::Error>(handled.await) }
+        }))
+    })
+}
+
+/// The `main` of a function that runs on a schedule.
+pub fn on_schedule<F: Future<Output = Result<usize>>>(handle: fn(App) -> F) -> ExitCode {
+    start(|app| {
+        lambda_runtime::run(service_fn(move |_: LambdaEvent<IgnoredAny>| {
+            let handled = handle(app.clone());
+            async { handled.await.map_err(lambda_runtime::Error::from) }
+        }))
+    })
+}

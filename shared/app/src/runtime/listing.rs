@@ -1,0 +1,230 @@
+//! Filters and orders the rows of an index, for a page or an export.
+
+use serde::de::DeserializeOwned;
+use tributary_domain::denial::Denial;
+use tributary_domain::input::Input;
+use tributary_domain::reports::DayFilter;
+use tributary_domain::{Decimal, limits};
+use tributary_store::{At, ItemCollection, ListedItem, Record, Walk};
+
+use super::paging::{Cursor, Direction, Page, Paging};
+use crate::{Cx, Error, Result};
+
+/// How many records an export holds in memory at a time.
+const EXPORT_CHUNK: usize = 400;
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum SortKey {
+    Text(String),
+    Number(Option<Decimal>),
+}
+
+impl SortKey {
+    pub fn text(text: &str) -> Self {
+        Self::Text(text.to_lowercase())
+    }
+}
+
+/// Whether any of the texts holds `needle`, which is in lowercase.
+pub(crate) fn mentions(needle: &str, texts: &[&str]) -> bool {
+    texts.iter().any(|text| text.to_lowercase().contains(needle))
+}
+
+pub(crate) fn too_many_rows() -> Error {
+    let advice =
+        "Narrow it by affiliate, status, campaign or dates, or use the default order without a search.";
+    Denial::LimitExceeded(format!("This would examine more than {} rows. {advice}", limits::EXAMINED_ROWS))
+        .into()
+}
+
+type OfRow<'a, R, T> = Box<dyn Fn(&R) -> T + Send + Sync + 'a>;
+
+/// A collection, and how its rows `R` are filtered and ordered.
+pub(crate) struct Listing<'a, R = ()> {
+    collection: ItemCollection,
+    days: DayFilter,
+    descending: bool,
+    keep: Option<OfRow<'a, R, bool>>,
+    sort: Option<OfRow<'a, R, SortKey>>,
+    total: Option<u64>,
+}
+
+impl<'a, R: DeserializeOwned> Listing<'a, R> {
+    /// Newest first.
+    pub fn of(collection: ItemCollection) -> Self {
+        Self { collection, days: DayFilter::default(), descending: true, keep: None, sort: None, total: None }
+    }
+
+    pub fn within(self, days: DayFilter) -> Self {
+        Self { days, ..self }
+    }
+
+    pub fn going(self, direction: Direction) -> Self {
+        Self { descending: direction == Direction::Descending, ..self }
+    }
+
+    pub fn keeping(self, keep: impl Fn(&R) -> bool + Send + Sync + 'a) -> Self {
+        Self { keep: Some(Box::new(keep)), ..self }
+    }
+
+    pub fn sorted_by(self, sort: impl Fn(&R) -> SortKey + Send + Sync + 'a) -> Self {
+        Self { sort: Some(Box::new(sort)), ..self }
+    }
+
+    /// The length of the unfiltered list, from a counter. Without one, rows are counted up to the paging limit.
+    pub fn counted(self, total: u64) -> Self {
+        Self { total: Some(total), ..self }
+    }
+
+    /// `filters` binds the cursors to the query.
+    pub async fn page<T: Record>(
+        &self,
+        cx: &Cx,
+        filters: &(impl std::fmt::Debug + Sync),
+        paging: &Paging,
+    ) -> Result<Page<T>> {
+        let name = format!("{} {} {filters:?}", T::KIND, self.collection.name());
+        let size = paging.per_page as usize;
+        let (mut rows, page, total) = match Cursor::read(cx, &name, paging)? {
+            Some(cursor) => (self.first(cx, Some(cursor.after), size + 1).await?, cursor.page, cursor.total),
+            None => {
+                let offset = paging.offset()?;
+                let (mut rows, total) = self.top(cx, offset + size + 1).await?;
+                (rows.split_off(offset.min(rows.len())), paging.page, total)
+            }
+        };
+        let has_next = rows.len() > size && self.sort.is_none();
+        rows.truncate(size);
+        let next = rows
+            .last()
+            .filter(|_| has_next)
+            .map(|last| Cursor { after: last.0.clone(), page: page + 1, total }.write(cx, &name));
+        let items = load(cx, &self.collection, rows.into_iter().map(|(_, at)| at).collect()).await?;
+        Ok(Page::new(items, page, paging.per_page, total, next.transpose()?))
+    }
+
+    /// The first `limit` records, to be read a chunk at a time.
+    pub async fn select<T: Record>(&self, cx: &Cx, limit: usize) -> Result<Selection<T>> {
+        let mut rows = if self.sort.is_some() {
+            self.examine(cx, limit + 1).await?.0
+        } else {
+            self.first(cx, None, limit + 1).await?
+        };
+        let is_truncated = rows.len() > limit;
+        rows.truncate(limit);
+        Ok(Selection {
+            is_truncated,
+            ..Selection::new(self.collection.clone(), rows.into_iter().map(|(_, at)| at).collect())
+        })
+    }
+
+    fn walk<'c>(&self, cx: &'c Cx) -> Walk<'c> {
+        cx.table().walk(self.collection.clone()).within(self.days).descending(self.descending)
+    }
+
+    fn keeps(&self, entry: &ListedItem) -> Result<bool> {
+        self.keep.as_ref().map_or(Ok(true), |keep| Ok(keep(&entry.row()?)))
+    }
+
+    /// The first rows in the list's order, and how many there are in all.
+    async fn top<T>(&self, cx: &Cx, wanted: usize) -> Result<(Vec<(String, At<T>)>, u64)> {
+        if self.keep.is_some() || self.sort.is_some() {
+            return self.examine(cx, wanted).await;
+        }
+        let limit = if self.total.is_some() { wanted } else { wanted.max(limits::PAGED_ROWS as usize) };
+        let mut rows = self.first(cx, None, limit).await?;
+        // Counters follow a moment later, so what was just seen takes precedence.
+        let seen = rows.len() as u64;
+        let total = if rows.len() < limit { seen } else { seen.max(self.total.unwrap_or(0)) };
+        rows.truncate(wanted);
+        Ok((rows, total))
+    }
+
+    /// The first matches in the collection's own order, reading no further than they lie.
+    async fn first<T>(&self, cx: &Cx, after: Option<String>, wanted: usize) -> Result<Vec<(String, At<T>)>> {
+        let page_size =
+            if self.keep.is_some() { wanted.max(500) } else { wanted + usize::from(after.is_some()) };
+        let (mut walk, mut rows, mut passed_over) =
+            (self.walk(cx).after(after).page_size(page_size), Vec::new(), 0);
+        while rows.len() < wanted
+            && let Some(entry) = walk.next().await?
+        {
+            if self.keeps(&entry)? {
+                rows.push((entry.position.clone(), entry.at()));
+            } else if passed_over == limits::EXAMINED_ROWS {
+                return Err(too_many_rows());
+            } else {
+                passed_over += 1;
+            }
+        }
+        Ok(rows)
+    }
+
+    /// Reads every row, and holds only the best so far.
+    async fn examine<T>(&self, cx: &Cx, wanted: usize) -> Result<(Vec<(String, At<T>)>, u64)> {
+        let mut best: Vec<(SortKey, String, At<T>)> = Vec::new();
+        let prune = |best: &mut Vec<(SortKey, String, At<T>)>| {
+            if self.sort.is_some() {
+                // A position ends in the padded id, which breaks ties.
+                best.sort_by(|a, b| {
+                    let order = (&a.0, a.1.rsplit('#').next()).cmp(&(&b.0, b.1.rsplit('#').next()));
+                    if self.descending { order.reverse() } else { order }
+                });
+            }
+            best.truncate(wanted);
+        };
+        let (mut walk, mut examined, mut total) = (self.walk(cx), 0, 0);
+        while let Some(entry) = walk.next().await? {
+            examined += 1;
+            if examined > limits::EXAMINED_ROWS {
+                return Err(too_many_rows());
+            }
+            if self.keeps(&entry)? {
+                total += 1;
+                let key = self
+                    .sort
+                    .as_ref()
+                    .map_or(Ok(SortKey::Number(None)), |sort| entry.row().map(|row| sort(&row)))?;
+                best.push((key, entry.position.clone(), entry.at()));
+            }
+            if best.len() > 2 * wanted + 1000 {
+                prune(&mut best);
+            }
+        }
+        prune(&mut best);
+        Ok((best.into_iter().map(|(_, position, at)| (position, at)).collect(), total))
+    }
+}
+
+/// An index can list a record for a moment after it has left, so each is checked against the collection.
+async fn load<T: Record>(cx: &Cx, collection: &ItemCollection, wanted: Vec<At<T>>) -> Result<Vec<T>> {
+    let mut records = cx.table().get_all(wanted).await?;
+    records.retain(|record| record.placement(cx.t).is_on(collection));
+    Ok(records)
+}
+
+/// The records of an export.
+pub struct Selection<T> {
+    collection: ItemCollection,
+    /// Last first.
+    left: Vec<At<T>>,
+    pub is_truncated: bool,
+}
+
+impl<T: Record> Selection<T> {
+    pub(crate) fn new(collection: ItemCollection, mut records: Vec<At<T>>) -> Self {
+        records.reverse();
+        Self { collection, left: records, is_truncated: false }
+    }
+
+    /// Refuses a selection that its limit cut short.
+    pub(crate) fn whole(self) -> Result<Self> {
+        if self.is_truncated { Err(too_many_rows()) } else { Ok(self) }
+    }
+
+    pub async fn next_chunk(&mut self, cx: &Cx) -> Result<Option<Vec<T>>> {
+        let chunk: Vec<At<T>> =
+            self.left.drain(self.left.len().saturating_sub(EXPORT_CHUNK)..).rev().collect();
+        if chunk.is_empty() { Ok(None) } else { load(cx, &self.collection, chunk).await.map(Some) }
+    }
+}

@@ -1,0 +1,32 @@
+//! A finished mail, and how this host sends one.
+
+use std::sync::Arc;
+
+use super::lambda;
+
+/// Where mail goes.
+#[derive(Clone)]
+pub enum MailTransport {
+    Smtp {
+        url: String,
+        from: String,
+    },
+    /// `tributary dev` prints it, and tests collect it.
+    Local(Arc<dyn Fn(Letter) + Send + Sync>),
+    Dropped,
+}
+
+impl MailTransport {
+    pub fn from_environment() -> Option<Self> {
+        let from = lambda::variable("TRIBUTARY_MAIL_FROM").unwrap_or("tributary@localhost".into());
+        Some(Self::Smtp { url: lambda::variable("TRIBUTARY_SMTP_URL")?, from })
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Letter {
+    pub sender_name: String,
+    pub to: String,
+    pub subject: String,
+    pub text: String,
+}

@@ -1,0 +1,20 @@
+//! What every use case runs on: the context, transactions, queues, secrets, paging and logs.
+
+pub(crate) mod app;
+mod config;
+pub(crate) mod cx;
+pub(crate) mod events;
+mod id_pool;
+mod idempotency;
+pub(crate) mod jobs;
+pub mod lambda;
+pub mod listing;
+pub mod logs;
+pub mod mail_transport;
+pub mod paging;
+pub mod projector;
+pub mod scheduler;
+pub(crate) mod secrets;
+pub mod throttle;
+pub mod totals;
+pub mod worker;

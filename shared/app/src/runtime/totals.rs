@@ -1,0 +1,97 @@
+//! Reading the roll-ups.
+
+use std::collections::BTreeMap;
+
+use tributary_domain::input::{Fields, Input, currency};
+use tributary_domain::money::Currency;
+use tributary_domain::reports::{DayFilter, Days, Period, last_of_month};
+use tributary_domain::tally::{Counts, Scope};
+use tributary_domain::time::{Day, parse_day};
+use tributary_store::keys;
+
+use crate::{Cx, Result};
+
+/// A longer range is first cut to the months that have any totals.
+const UNCLIPPED_DAYS: i64 = 1000;
+
+/// The one currency that a report's sums cover. By default the business's.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct InCurrency(pub Currency);
+
+impl Input for InCurrency {
+    fn read(&mut self, f: &Fields) {
+        self.0 = f.currency();
+        f.optional("currency", currency(), &mut self.0);
+    }
+}
+
+/// The currency of a response's sums, and all those in use.
+#[derive(Clone, Debug, serde::Serialize, schemars::JsonSchema)]
+pub struct Currencies {
+    pub currency: Currency,
+    pub currencies: Vec<Currency>,
+}
+
+impl Currencies {
+    pub(crate) fn new(cx: &Cx, currency: Currency, all_time: &Counts) -> Self {
+        let used: Vec<Currency> = all_time.currencies().into_iter().collect();
+        Self { currency, currencies: if used.is_empty() { vec![cx.business.currency] } else { used } }
+    }
+}
+
+pub async fn all_time(cx: &Cx, scope: &Scope) -> Result<Counts> {
+    cx.table().counts(keys::total(cx.t, scope)).await
+}
+
+/// The all-time counters of several scopes, in their order.
+pub(crate) async fn each(cx: &Cx, scopes: Vec<Scope>) -> Result<Vec<Counts>> {
+    let wanted: Vec<_> = scopes.iter().map(|scope| keys::total(cx.t, scope)).collect();
+    let found = cx.table().read(wanted.clone()).await?;
+    wanted.iter().map(|key| found.counts(key)).collect()
+}
+
+pub async fn within(cx: &Cx, scope: &Scope, filter: DayFilter) -> Result<Counts> {
+    let periods = match (filter.from, filter.to) {
+        (None, None) => vec![Period::All],
+        (Some(from), Some(to)) if (to - from).num_days() <= UNCLIPPED_DAYS => Days { from, to }.periods(),
+        (from, to) => span(cx, scope).await?.map_or_else(Vec::new, |span| {
+            Days {
+                from: from.map_or(span.from, |from| from.max(span.from)),
+                to: to.map_or(span.to, |to| to.min(span.to)),
+            }
+            .periods()
+        }),
+    };
+    let wanted: Vec<_> = periods.into_iter().map(|period| keys::counter(cx.t, scope, period)).collect();
+    let (found, mut sum) = (cx.table().read(wanted.clone()).await?, Counts::default());
+    for key in &wanted {
+        sum.merge(&found.counts(key)?);
+    }
+    Ok(sum)
+}
+
+/// From the first to the last month that has totals.
+async fn span(cx: &Cx, scope: &Scope) -> Result<Option<Days>> {
+    let program = if let Scope::Program(name) = scope { Some(name.as_str()) } else { None };
+    let end = |descending| async move {
+        let entries =
+            cx.table().walk(keys::monthly_totals(cx.t, program)).descending(descending).take(1).await?;
+        Result::<_>::Ok(entries.first().and_then(|entry| parse_day(&format!("{}-01", entry.position))))
+    };
+    let (first, last) = futures::try_join!(end(false), end(true))?;
+    Ok(first.zip(last).map(|(from, last)| Days { from, to: last_of_month(last) }))
+}
+
+/// The days in the range that have totals.
+pub async fn by_day(cx: &Cx, scope: &Scope, days: Days) -> Result<BTreeMap<Day, Counts>> {
+    if *scope == Scope::Business {
+        let entries = cx.table().walk(keys::daily_totals(cx.t)).within(days.into()).all().await?;
+        return entries
+            .iter()
+            .map(|entry| Ok((parse_day(&entry.position).unwrap_or_default(), entry.item.counts()?)))
+            .collect();
+    }
+    let key = |day| keys::counter(cx.t, scope, Period::Day(day));
+    let found = cx.table().read(days.each().map(key)).await?;
+    days.each().map(|day| Ok((day, found.counts(&key(day))?))).collect()
+}

@@ -1,0 +1,135 @@
+//! Finding and counting links.
+
+use std::collections::HashMap;
+
+use tributary_domain::ids::{AffiliateId, LinkId};
+use tributary_domain::input::{Fields, Input, boolean, id, trimmed};
+use tributary_domain::tally::{Metric, Scope};
+use tributary_domain::{Decimal, limits, named};
+use tributary_store::records::LinkRow;
+use tributary_store::{ItemCollection, keys};
+
+use super::{CountedLink, with_clicks};
+use crate::runtime::listing::{Listing, SortKey, mentions, too_many_rows};
+use crate::runtime::paging::{Page, Paging, Sorting};
+use crate::runtime::totals;
+use crate::{Cx, Result};
+
+named! {
+    pub enum LinkSort {
+        CreatedAt = "created_at",
+        Slug = "slug",
+        ClickCount = "click_count",
+        DestinationUrl = "destination_url",
+        Campaign = "campaign",
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct LinkFilter {
+    pub affiliate_id: Option<AffiliateId>,
+    pub is_active: Option<bool>,
+    pub campaign: Option<String>,
+    /// In lowercase.
+    pub search: Option<String>,
+    pub sorting: Sorting<LinkSort>,
+}
+
+impl Input for LinkFilter {
+    fn read(&mut self, f: &Fields) {
+        f.nullable("affiliate_id", id(), &mut self.affiliate_id);
+        f.nullable("is_active", boolean(), &mut self.is_active);
+        f.nullable("campaign", trimmed(limits::TEXT_CHARS), &mut self.campaign);
+        f.nullable("search", trimmed(limits::TEXT_CHARS).map(|text| text.to_lowercase()), &mut self.search);
+        self.sorting.read(f);
+    }
+}
+
+impl LinkFilter {
+    fn keeps(&self, row: &LinkRow) -> bool {
+        self.is_active.is_none_or(|active| row.active == active)
+            && (self.campaign.is_none() || row.campaign == self.campaign)
+            && self.search.as_ref().is_none_or(|text| {
+                mentions(text, &[&row.slug, &row.url, row.campaign.as_deref().unwrap_or_default()])
+            })
+    }
+}
+
+pub async fn list(cx: &Cx, filter: &LinkFilter, paging: &Paging) -> Result<Page<CountedLink>> {
+    let (collection, scope) = match (filter.affiliate_id, &filter.campaign) {
+        (Some(owner), _) => (keys::links_of(cx.t, owner), Scope::Affiliate(owner)),
+        (None, Some(campaign)) => {
+            (keys::links_in_campaign(cx.t, campaign), Scope::Campaign(campaign.clone()))
+        }
+        (None, None) => (keys::links(cx.t), Scope::Business),
+    };
+    let clicks = match (filter.sorting.by, &scope) {
+        (LinkSort::ClickCount, Scope::Business) => click_counts(cx).await?,
+        (LinkSort::ClickCount, _) => click_counts_on(cx, collection.clone()).await?,
+        _ => HashMap::new(),
+    };
+    let total = totals::all_time(cx, &scope).await?.count(Metric::Links);
+    let mut listing = Listing::of(collection).going(filter.sorting.direction).counted(total);
+    if filter.is_active.is_some()
+        || filter.search.is_some()
+        || filter.affiliate_id.is_some() && filter.campaign.is_some()
+    {
+        listing = listing.keeping(|row| filter.keeps(row));
+    }
+    let listing = match filter.sorting.by {
+        LinkSort::CreatedAt => listing,
+        LinkSort::Slug => listing.sorted_by(|row| SortKey::text(&row.slug)),
+        LinkSort::ClickCount => listing.sorted_by(|row| SortKey::Number(clicks.get(&row.id).copied())),
+        LinkSort::DestinationUrl => listing.sorted_by(|row| SortKey::text(&row.url)),
+        LinkSort::Campaign => {
+            listing.sorted_by(|row| SortKey::text(row.campaign.as_deref().unwrap_or_default()))
+        }
+    };
+    let Page { items, meta } = listing.page(cx, filter, paging).await?;
+    Ok(Page { items: with_clicks(cx, items).await?, meta })
+}
+
+/// Of the links that have had a click.
+async fn click_counts(cx: &Cx) -> Result<HashMap<LinkId, Decimal>> {
+    let (mut walk, mut clicks) = (cx.table().walk(keys::link_clicks(cx.t)), HashMap::new());
+    for _ in 0..=limits::EXAMINED_ROWS {
+        let Some(entry) = walk.next().await? else { return Ok(clicks) };
+        clicks.insert(
+            LinkId(entry.position.parse().unwrap_or_default()),
+            entry.item.counts()?.get(Metric::Clicks),
+        );
+    }
+    Err(too_many_rows())
+}
+
+/// Of the links of one affiliate or one campaign.
+async fn click_counts_on(cx: &Cx, collection: ItemCollection) -> Result<HashMap<LinkId, Decimal>> {
+    let (mut walk, mut ids) = (cx.table().walk(collection), Vec::new());
+    while let Some(entry) = walk.next().await? {
+        if ids.len() == limits::EXAMINED_ROWS {
+            return Err(too_many_rows());
+        }
+        ids.push(entry.row::<LinkRow>()?.id);
+    }
+    let mut clicks = HashMap::new();
+    for ids in ids.chunks(1000) {
+        let counts = totals::each(cx, ids.iter().copied().map(Scope::LinkClicks).collect()).await?;
+        clicks.extend(ids.iter().copied().zip(counts.iter().map(|counts| counts.get(Metric::Clicks))));
+    }
+    Ok(clicks)
+}
+
+#[derive(Clone, Copy, Debug, serde::Serialize, schemars::JsonSchema)]
+pub struct LinkStats {
+    pub total: u64,
+    pub active: u64,
+    pub inactive: u64,
+    pub total_clicks: u64,
+}
+
+pub async fn stats(cx: &Cx) -> Result<LinkStats> {
+    let counts = totals::all_time(cx, &Scope::Business).await?;
+    let (total, active) = (counts.count(Metric::Links), counts.count(Metric::ActiveLinks));
+    let total_clicks = counts.count(Metric::LinkClicks).saturating_sub(counts.count(Metric::RetiredClicks));
+    Ok(LinkStats { total, active, inactive: total.saturating_sub(active), total_clicks })
+}

@@ -1,0 +1,57 @@
+//! A webhook that a business has set up, and the events that it can subscribe to.
+
+use serde::{Deserialize, Serialize};
+
+use super::Permission;
+use crate::ids::{Sealed, WebhookId};
+use crate::input::{Fields, Input, choice, list, web_address};
+use crate::names::Named;
+use crate::time::Timestamp;
+
+named! {
+    pub enum EventType {
+        AffiliateCreated = "affiliate.created",
+        AffiliateUpdated = "affiliate.updated",
+        AffiliateDeleted = "affiliate.deleted",
+        LeadCreated = "lead.created",
+        OrderCreated = "order.created",
+        OrderApproved = "order.approved",
+        OrderRejected = "order.rejected",
+        OrderRefunded = "order.refunded",
+        OrderCancelled = "order.cancelled",
+        PayoutCreated = "payout.created",
+        PayoutCompleted = "payout.completed",
+        PayoutFailed = "payout.failed",
+        LinkBatchCompleted = "link_batch.completed",
+    }
+}
+
+impl EventType {
+    /// The scope that may read what the event carries.
+    pub fn permission(self) -> Permission {
+        match self.name().split('.').next() {
+            Some("order" | "lead") => Permission::OrdersRead,
+            Some("payout") => Permission::PayoutsRead,
+            _ => Permission::AffiliatesRead,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Webhook {
+    pub id: WebhookId,
+    pub url: String,
+    pub events: Vec<EventType>,
+    pub secret: Sealed,
+    pub created_at: Timestamp,
+}
+
+impl Input for Webhook {
+    fn read(&mut self, f: &Fields) {
+        f.required("url", web_address(), &mut self.url);
+        self.events = EventType::ALL.to_vec();
+        f.optional("events", list(choice(), 1, 100), &mut self.events);
+        self.events.sort();
+        self.events.dedup();
+    }
+}

@@ -1,0 +1,197 @@
+//! One person's enrolment in one program.
+
+use serde::{Deserialize, Serialize};
+
+use super::{PayoutAccount, PayoutMethod, Terms};
+use crate::accounts::slug;
+use crate::denial::Denial;
+use crate::ids::{AffiliateId, GroupId, PersonId, Sealed};
+use crate::input::{Fields, Input, Metadata, code, email, id, identifier, metadata, rate, text, trimmed};
+use crate::limits;
+use crate::status::AffiliateStatus;
+use crate::tally::{Metric, Scope, Tally};
+use crate::time::Timestamp;
+
+/// The program that every business starts with, and that an affiliate joins unless another is named.
+pub const DEFAULT_PROGRAM: &str = "default";
+
+/// What stands in for the name of a person whose data was erased.
+pub const ERASED_NAME: &str = "Erased";
+
+named! {
+    pub enum StatusAction {
+        Approve = "approve",
+        Suspend = "suspend",
+        Reactivate = "reactivate",
+        Terminate = "terminate",
+    }
+}
+
+impl StatusAction {
+    pub fn allowed_from(self, status: AffiliateStatus) -> bool {
+        use AffiliateStatus::{Active, Pending, Suspended, Terminated};
+        match self {
+            Self::Approve => status == Pending,
+            Self::Suspend => matches!(status, Pending | Active),
+            Self::Reactivate => status == Suspended,
+            Self::Terminate => status != Terminated,
+        }
+    }
+}
+
+named! {
+    /// How an affiliate came to be enrolled.
+    pub enum Origin {
+        Api = "api",
+        Registration = "registration",
+        Import = "import",
+    }
+}
+
+/// The fields that a merchant edits.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Profile {
+    pub name: String,
+    /// Empty once erased.
+    pub email: String,
+    pub phone: Option<String>,
+    pub program_id: String,
+    /// Empty until one is given or generated, as is `tracking_id`.
+    pub referral_code: String,
+    pub tracking_id: String,
+    pub group_id: Option<GroupId>,
+    pub commission_override: Option<Terms>,
+    pub company_name: Option<String>,
+    pub country_code: Option<String>,
+    pub external_user_id: Option<String>,
+    pub notes: Option<String>,
+    pub metadata: Option<Metadata>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct AffiliateInput {
+    pub profile: Profile,
+    pub payout: PayoutAccount,
+}
+
+impl AffiliateInput {
+    /// The fields that people may set for themselves.
+    fn read_own(&mut self, f: &Fields) {
+        let profile = &mut self.profile;
+        f.required("name", text(100), &mut profile.name);
+        f.required("email", email(), &mut profile.email);
+        f.nullable("phone", trimmed(50), &mut profile.phone);
+        if f.is_new() {
+            profile.program_id = DEFAULT_PROGRAM.into();
+        }
+        f.optional("program_id", identifier(), &mut profile.program_id);
+        f.optional("referral_code", code(100), &mut profile.referral_code);
+        f.optional("tracking_id", slug(100), &mut profile.tracking_id);
+        f.nullable("company_name", text(100), &mut profile.company_name);
+        let country = trimmed(limits::TEXT_CHARS).map(|code| code.to_ascii_uppercase()).check(
+            // Kosovo's code is in common use, though ISO has only reserved it.
+            |code| code == "XK" || code.parse::<iso_currency::Country>().is_ok(),
+            "must be a 2-letter ISO country code",
+        );
+        f.nullable("country_code", country, &mut profile.country_code);
+        f.nullable("external_user_id", identifier(), &mut profile.external_user_id);
+        f.nullable("metadata", metadata(), &mut profile.metadata);
+        self.payout.read(f);
+    }
+}
+
+impl Input for AffiliateInput {
+    fn read(&mut self, f: &Fields) {
+        self.read_own(f);
+        f.nullable("commission_rate", rate().map(Terms::percentage), &mut self.profile.commission_override);
+        f.nullable("notes", text(5000), &mut self.profile.notes);
+        f.nullable("group_id", id(), &mut self.profile.group_id);
+    }
+}
+
+/// A person's own application, which cannot set its rate, notes or group.
+#[derive(Clone, Debug, Default)]
+pub struct Registration(pub AffiliateInput);
+
+impl Input for Registration {
+    fn read(&mut self, f: &Fields) {
+        self.0.read_own(f);
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Affiliate {
+    pub id: AffiliateId,
+    pub person_id: PersonId,
+    pub status: AffiliateStatus,
+    pub origin: Origin,
+    pub profile: Profile,
+    pub payout_method: PayoutMethod,
+    pub payout_details: Option<Sealed>,
+    pub created_at: Timestamp,
+    pub updated_at: Timestamp,
+    pub approved_at: Option<Timestamp>,
+    pub suspended_at: Option<Timestamp>,
+    pub terminated_at: Option<Timestamp>,
+    pub deleted_at: Option<Timestamp>,
+}
+
+impl Affiliate {
+    pub fn is_deleted(&self) -> bool {
+        self.deleted_at.is_some()
+    }
+
+    pub fn is_active(&self) -> bool {
+        self.status == AffiliateStatus::Active && !self.is_deleted()
+    }
+
+    /// The override, if it is a percentage.
+    pub fn commission_rate(&self) -> Option<rust_decimal::Decimal> {
+        self.profile.commission_override.and_then(Terms::rate)
+    }
+
+    pub fn act(&mut self, action: StatusAction, now: Timestamp) -> Result<(), Denial> {
+        if !action.allowed_from(self.status) {
+            return Err(Denial::InvalidStatus(format!(
+                "Cannot {action} this affiliate. Current status: {}",
+                self.status
+            )));
+        }
+        match action {
+            StatusAction::Approve | StatusAction::Reactivate => {
+                self.status = AffiliateStatus::Active;
+                self.approved_at.get_or_insert(now);
+            }
+            StatusAction::Suspend => {
+                (self.status, self.suspended_at) = (AffiliateStatus::Suspended, Some(now))
+            }
+            StatusAction::Terminate => {
+                (self.status, self.terminated_at) = (AffiliateStatus::Terminated, Some(now))
+            }
+        }
+        Ok(())
+    }
+
+    /// Removes all that identifies the person. The tracking id goes too, since it is made from the name.
+    pub fn erase(&mut self) {
+        let kept = std::mem::take(&mut self.profile);
+        self.profile = Profile {
+            name: ERASED_NAME.into(),
+            tracking_id: format!("erased-{}", self.id),
+            program_id: kept.program_id,
+            referral_code: kept.referral_code,
+            group_id: kept.group_id,
+            commission_override: kept.commission_override,
+            ..Profile::default()
+        };
+        (self.payout_method, self.payout_details) = (PayoutMethod::None, None);
+    }
+
+    pub fn tally(&self, tally: &mut Tally) {
+        if !self.is_deleted() {
+            for scope in [Scope::Business, Scope::Program(self.profile.program_id.clone())] {
+                tally.add(scope, Metric::Affiliates(self.status), 1);
+            }
+        }
+    }
+}

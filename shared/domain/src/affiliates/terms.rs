@@ -1,0 +1,41 @@
+//! A flat or percentage commission.
+
+use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
+
+use crate::input::{Fields, Input, amount, choice, rate};
+
+named! {
+    pub enum TermsKind {
+        Percentage = "percentage",
+        Flat = "flat",
+    }
+}
+
+/// A percentage, or an amount in the business's currency.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Terms {
+    pub kind: TermsKind,
+    pub value: Decimal,
+}
+
+impl Terms {
+    pub fn percentage(value: Decimal) -> Self {
+        Self { kind: TermsKind::Percentage, value }
+    }
+
+    pub fn flat(value: Decimal) -> Self {
+        Self { kind: TermsKind::Flat, value }
+    }
+
+    pub fn rate(self) -> Option<Decimal> {
+        (self.kind == TermsKind::Percentage).then_some(self.value)
+    }
+}
+
+impl Input for Terms {
+    fn read(&mut self, f: &Fields) {
+        f.required("type", choice(), &mut self.kind);
+        f.required("value", if self.kind == TermsKind::Flat { amount() } else { rate() }, &mut self.value);
+    }
+}

@@ -1,0 +1,77 @@
+//! Web addresses, in the form that a `Location` header takes.
+
+use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
+use url::Url;
+
+/// What RFC 3986 allows nowhere in a URL. Bytes beyond ASCII are always encoded.
+const FORBIDDEN: &AsciiSet = &CONTROLS
+    .add(b' ')
+    .add(b'"')
+    .add(b'<')
+    .add(b'>')
+    .add(b'\\')
+    .add(b'^')
+    .add(b'`')
+    .add(b'{')
+    .add(b'|')
+    .add(b'}');
+
+/// A `%` that starts no escape is encoded too.
+pub(crate) fn encode(text: &str) -> String {
+    let mut encoded = String::new();
+    for (index, piece) in text.split('%').enumerate() {
+        if index > 0 {
+            let is_escape =
+                piece.as_bytes().get(..2).is_some_and(|hex| hex.iter().all(u8::is_ascii_hexdigit));
+            encoded.push_str(if is_escape { "%" } else { "%25" });
+        }
+        encoded.extend(utf8_percent_encode(piece, FORBIDDEN));
+    }
+    encoded
+}
+
+/// A valid URL comes back byte for byte. Any other gets its host in Punycode and the rest percent-encoded.
+pub fn normalize(text: &str) -> Option<String> {
+    let (scheme, rest) = text.split_once("://")?;
+    let (authority, tail) = rest.split_at(rest.find(['/', '?', '#']).unwrap_or(rest.len()));
+    let is_web = ["http", "https"].iter().any(|web| scheme.eq_ignore_ascii_case(web));
+    if !is_web || authority.is_empty() || authority.contains('\\') || text.contains(char::is_control) {
+        return None;
+    }
+    let parsed = Url::parse(text).ok()?;
+    let authority = if encode(authority) == authority { authority } else { parsed.authority() };
+    Some(format!("{scheme}://{authority}{}", encode(tail)))
+}
+
+pub fn host(destination: &str) -> Option<String> {
+    Url::parse(destination).ok()?.host_str().map(str::to_owned)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_valid_url_is_kept_byte_for_byte() {
+        for url in ["https://Shop.Example:443/a%2fb/../c?x=%26&flag&q=a+b&n='1'", "http://shop.example"] {
+            assert_eq!(normalize(url).unwrap(), url);
+        }
+    }
+
+    #[test]
+    fn other_urls_are_encoded_or_refused() {
+        assert_eq!(
+            normalize("https://bücher.example/größe x").unwrap(),
+            "https://xn--bcher-kva.example/gr%C3%B6%C3%9Fe%20x"
+        );
+        for bad in [
+            "javascript://x/%0aalert(1)",
+            "ftp://a.example",
+            "https:///path",
+            "https://a.example/\r\nX: y",
+            "a.example",
+        ] {
+            assert_eq!(normalize(bad), None, "{bad}");
+        }
+    }
+}

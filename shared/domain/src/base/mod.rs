@@ -1,0 +1,16 @@
+//! The values that every subject uses. The crate's root re-exports them.
+
+#[macro_use]
+pub mod names;
+
+pub mod address;
+pub mod denial;
+pub mod exact;
+pub mod ids;
+pub mod limits;
+pub mod money;
+pub(crate) mod permission;
+pub(crate) mod problems;
+pub mod status;
+pub mod tally;
+pub mod time;

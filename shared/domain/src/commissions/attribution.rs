@@ -1,0 +1,302 @@
+//! Which affiliate an order belongs to.
+
+use std::collections::HashMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::guards::Refusal;
+use super::{ClickModel, Config, Program, ProgramStatus};
+use crate::affiliates::Affiliate;
+use crate::ids::AffiliateId;
+use crate::input::{Fields, Rule, list};
+use crate::limits;
+use crate::time::{TimeDelta, Timestamp};
+use crate::tracking::{Click, Lead};
+
+named! {
+    pub enum AttributedBy {
+        Subscription = "subscription",
+        Coupon = "coupon",
+        ReferralCode = "referral_code",
+        Click = "click",
+        Lead = "lead",
+        Manual = "manual",
+    }
+}
+
+named! {
+    /// An order's place in a subscription. A one-off order is a first order.
+    pub enum OrderKind {
+        First = "first",
+        Trial = "trial",
+        Renewal = "renewal",
+    }
+}
+
+/// Evidence as a shop sends it. Nothing in it needs to be true.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Claims {
+    pub click_ids: Vec<String>,
+    pub coupon_code: Option<String>,
+    pub referral_code: Option<String>,
+}
+
+impl Claims {
+    pub fn read(&mut self, f: &Fields) {
+        // Visitors can put anything in a cookie, and that must not cost the shop its order.
+        fn tolerant() -> Rule<String> {
+            let cut = |text: &str| text.trim().chars().take(limits::TEXT_CHARS).collect();
+            Rule::new(
+                || serde_json::json!({"type": "string"}),
+                move |raw, _, _| {
+                    Ok(serde_json::from_str::<String>(raw.get())
+                        .map_or_else(|_| cut(raw.get()), |text| cut(&text)))
+                },
+            )
+        }
+        let mut single = None;
+        f.nullable("click_id", tolerant(), &mut single);
+        f.optional("click_ids", list(tolerant(), 0, limits::BODY_BYTES), &mut self.click_ids);
+        self.click_ids.extend(single);
+        // Keep the first and the latest, as the tracker does.
+        let excess = self.click_ids.len().saturating_sub(limits::CLICK_IDS);
+        if excess > 0 {
+            self.click_ids.drain(1..=excess);
+        }
+        f.nullable("coupon_code", tolerant(), &mut self.coupon_code);
+        f.nullable("referral_code", tolerant(), &mut self.referral_code);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+}
+
+/// A subscription that an affiliate referred. Its renewals are theirs, whatever else they come with.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ReferredSubscription {
+    pub affiliate_id: AffiliateId,
+    /// The click of the subscription's first order.
+    pub click: Option<Click>,
+    /// When the first paid period started. `None` during a trial.
+    pub first_period: Option<Timestamp>,
+    /// The guard that refused the first payment.
+    pub refusal: Option<Refusal>,
+}
+
+impl ReferredSubscription {
+    /// The subscription of a customer brought over from another tracker.
+    pub fn of_lead(lead: &Lead) -> Option<Self> {
+        let first_period = Some(lead.subscribed_at?);
+        Some(Self { affiliate_id: lead.affiliate_id, click: lead.click, first_period, refusal: None })
+    }
+}
+
+/// What the claims turned out to name. For a code, `Some(None)` means that it names nobody.
+#[derive(Clone, Debug, Default)]
+pub struct Evidence {
+    /// The order's subscription, if an affiliate has it already.
+    pub tie: Option<ReferredSubscription>,
+    pub coupon: Option<Option<AffiliateId>>,
+    pub referral_code: Option<Option<AffiliateId>>,
+    pub clicks: Vec<Click>,
+    /// Click ids that this business did not issue.
+    pub forged_clicks: usize,
+    pub lead: Option<Lead>,
+}
+
+impl Evidence {
+    pub fn affiliates(&self) -> Vec<AffiliateId> {
+        let codes = [self.coupon.flatten(), self.referral_code.flatten()];
+        let earlier = [
+            self.tie.as_ref().map(|subscription| subscription.affiliate_id),
+            self.lead.as_ref().map(|lead| lead.affiliate_id),
+        ];
+        codes
+            .into_iter()
+            .chain(earlier)
+            .flatten()
+            .chain(self.clicks.iter().map(|click| click.affiliate_id))
+            .collect()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Credit {
+    pub affiliate_id: AffiliateId,
+    pub by: AttributedBy,
+    pub click: Option<Click>,
+}
+
+/// The moment of an order or a lead, and the affiliates that its evidence names.
+pub struct Attribution<'a> {
+    pub config: &'a Config,
+    pub affiliates: &'a HashMap<AffiliateId, Affiliate>,
+    pub at: Timestamp,
+    pub period_start: Timestamp,
+    pub standing: OrderKind,
+}
+
+/// Sentences name affiliates by id alone, so that an explanation holds no personal data.
+impl<'a> Attribution<'a> {
+    pub fn credit(&self, evidence: &Evidence, steps: &mut Vec<String>) -> Option<Credit> {
+        let credit = match &evidence.tie {
+            Some(subscription) => self.by_subscription(subscription, steps),
+            None => self
+                .by_code(evidence, steps)
+                .or_else(|| self.by_click(evidence, steps))
+                .or_else(|| self.by_lead(evidence, steps)),
+        };
+        if credit.is_none() {
+            steps.push("No affiliate is credited.".into());
+        }
+        credit
+    }
+
+    /// The affiliate's program, or why they cannot be credited.
+    fn usable(&self, id: AffiliateId, even_if_paused: bool) -> Result<&'a Program, String> {
+        let affiliate = self.affiliates.get(&id).filter(|affiliate| !affiliate.is_deleted());
+        let affiliate = affiliate.ok_or(format!("affiliate {id}, who was deleted"))?;
+        if !affiliate.is_active() {
+            return Err(format!("affiliate {id}, who is {}", affiliate.status));
+        }
+        match self.config.programs.get(&affiliate.profile.program_id) {
+            Some(program) if program.status == ProgramStatus::Active => Ok(program),
+            Some(program) if program.status == ProgramStatus::Paused && even_if_paused => Ok(program),
+            program => Err(format!(
+                "affiliate {id}, whose program is {}",
+                program.map(|it| it.status).unwrap_or_default()
+            )),
+        }
+    }
+
+    fn by_subscription(
+        &self,
+        subscription: &ReferredSubscription,
+        steps: &mut Vec<String>,
+    ) -> Option<Credit> {
+        let id = subscription.affiliate_id;
+        let program = self
+            .usable(id, self.standing == OrderKind::Renewal)
+            .inspect_err(|whom| {
+                steps.push(format!("The subscription is tied to {whom}. No other evidence counts."))
+            })
+            .ok()?;
+        if let Some((first, months)) = subscription.first_period.zip(program.recurring.months)
+            && (months == 0 || self.period_start >= first.plus_months(months))
+        {
+            steps.push(format!("The subscription is tied to affiliate {id}, but renewals earn for only {months} month(s) from {}.", first.day()));
+            return None;
+        }
+        let what = if self.standing == OrderKind::Renewal {
+            "This renewal's subscription"
+        } else {
+            "The subscription"
+        };
+        steps.push(format!("{what} is tied to affiliate {id}."));
+        let click = subscription.click.filter(|_| subscription.first_period.is_none());
+        Some(Credit { affiliate_id: id, by: AttributedBy::Subscription, click })
+    }
+
+    fn by_code(&self, evidence: &Evidence, steps: &mut Vec<String>) -> Option<Credit> {
+        let codes = [
+            (AttributedBy::Coupon, "coupon", evidence.coupon),
+            (AttributedBy::ReferralCode, "referral code", evidence.referral_code),
+        ];
+        for (by, what, owner) in codes {
+            match owner.map(|owner| owner.map(|id| (id, self.usable(id, false)))) {
+                None => {}
+                Some(None) => steps.push(format!("The {what} belongs to no affiliate.")),
+                Some(Some((_, Err(whom)))) => steps.push(format!("The {what} belongs to {whom}.")),
+                Some(Some((id, Ok(_)))) => {
+                    steps.push(format!("The {what} belongs to affiliate {id}."));
+                    if evidence.clicks.iter().any(|click| click.affiliate_id != id) {
+                        steps.push(format!("A {what} outranks another affiliate's click."));
+                    }
+                    return Some(Credit {
+                        affiliate_id: id,
+                        by,
+                        click: self.own_click(id, &evidence.clicks),
+                    });
+                }
+            }
+        }
+        None
+    }
+
+    /// The click's program, or why the click does not count.
+    fn check_click(&self, click: &Click) -> Result<&'a Program, String> {
+        let program = self.usable(click.affiliate_id, false).map_err(|whom| format!("belongs to {whom}"))?;
+        let days = program.attribution.window_days;
+        // Shops often give an order's time in whole seconds.
+        if click.at.seconds() > self.at.seconds() {
+            Err("came after the order".into())
+        } else if self.at - click.at > TimeDelta::days(days.into()) {
+            Err(format!("is outside the {days}-day window"))
+        } else {
+            Ok(program)
+        }
+    }
+
+    fn pick<'c>(&self, clicks: impl Iterator<Item = &'c Click>) -> Option<(Click, ClickModel)> {
+        let valid: Vec<(Click, &Program)> =
+            clicks.filter_map(|click| Some((*click, self.check_click(click).ok()?))).collect();
+        let (latest, program) = *valid.iter().max_by_key(|(click, _)| click.at)?;
+        let click = match program.attribution.model {
+            ClickModel::LastClick => latest,
+            ClickModel::FirstClick => {
+                valid.iter().filter(|(_, its)| its.name == program.name).min_by_key(|(click, _)| click.at)?.0
+            }
+        };
+        Some((click, program.attribution.model))
+    }
+
+    fn own_click(&self, id: AffiliateId, clicks: &[Click]) -> Option<Click> {
+        self.pick(clicks.iter().filter(|click| click.affiliate_id == id)).map(|(click, _)| click)
+    }
+
+    fn by_click(&self, evidence: &Evidence, steps: &mut Vec<String>) -> Option<Credit> {
+        if evidence.forged_clicks > 0 {
+            steps.push(format!("{} click id(s) were not issued by this business.", evidence.forged_clicks));
+        }
+        for click in &evidence.clicks {
+            if let Err(why) = self.check_click(click) {
+                steps.push(format!("The click at {} UTC {why}.", click.at.plain()));
+            }
+        }
+        let (click, model) = self.pick(evidence.clicks.iter())?;
+        let which = if model == ClickModel::FirstClick { "first" } else { "latest" };
+        steps.push(format!(
+            "The {which} click in the window, at {} UTC, belongs to affiliate {}.",
+            click.at.plain(),
+            click.affiliate_id
+        ));
+        Some(Credit { affiliate_id: click.affiliate_id, by: AttributedBy::Click, click: Some(click) })
+    }
+
+    fn by_lead(&self, evidence: &Evidence, steps: &mut Vec<String>) -> Option<Credit> {
+        let lead = evidence.lead.as_ref()?;
+        let verdict = self
+            .usable(lead.affiliate_id, false)
+            .map_err(|whom| format!("belongs to {whom}"))
+            .and_then(|program| {
+                let days = program.attribution.lead_window_days;
+                if lead.spent {
+                    Err("has already brought an order".into())
+                } else if lead.occurred_at.seconds() > self.at.seconds() {
+                    Err("came after the order".into())
+                } else if self.at - lead.occurred_at > TimeDelta::days(days.into()) {
+                    Err(format!("is outside the {days}-day window"))
+                } else {
+                    Ok(format!("belongs to affiliate {}", lead.affiliate_id))
+                }
+            });
+        let (Ok(told) | Err(told)) = &verdict;
+        steps.push(format!("The customer's sign-up on {} {told}.", lead.occurred_at.day()));
+        verdict.ok().map(|_| Credit {
+            affiliate_id: lead.affiliate_id,
+            by: AttributedBy::Lead,
+            click: lead.click,
+        })
+    }
+}

@@ -1,0 +1,142 @@
+//! All of a business's rules, as one value that is cached under a version.
+
+use std::collections::BTreeMap;
+
+use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
+
+use super::{AmountTier, Flow, Program, place_tier};
+use crate::accounts::{Branding, ExchangeRates, Integration, OwnSettings, Provider, Settings, Webhook};
+use crate::affiliates::{DEFAULT_PROGRAM, Group};
+use crate::ids::{GroupId, WebhookId};
+use crate::input::{Fields, Input, list, object, rate};
+use crate::limits;
+use crate::money::Currency;
+
+/// The deployment's fallback rates.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Platform {
+    pub base_rate: Decimal,
+    pub tiers: Vec<AmountTier>,
+}
+
+impl Default for Platform {
+    fn default() -> Self {
+        Self { base_rate: Decimal::from(5), tiers: Vec::new() }
+    }
+}
+
+impl Input for Platform {
+    fn read(&mut self, f: &Fields) {
+        f.optional("base_rate", rate(), &mut self.base_rate);
+        let mut tiers: Vec<AmountTier> = Vec::new();
+        f.optional("tiers", list(object(), 0, limits::TIERS), &mut tiers);
+        for (tier, id) in tiers.into_iter().zip(1..) {
+            if let Err(overlap) = place_tier(&mut self.tiers, AmountTier { id: id.into(), ..tier }) {
+                f.report("tiers", &overlap.to_string());
+            }
+        }
+    }
+}
+
+/// The configuration that a business has only one of.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct General {
+    pub settings: OwnSettings,
+    pub branding: Branding,
+    /// In ascending order.
+    pub tiers: Vec<AmountTier>,
+    pub rates: ExchangeRates,
+}
+
+/// One stored item of the configuration.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Part {
+    General(General),
+    Program(Program),
+    Flow(Flow),
+    Group(Group),
+    Webhook(Webhook),
+    Integration(Integration),
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Config {
+    pub currency: Currency,
+    pub general: General,
+    pub programs: BTreeMap<String, Program>,
+    pub flows: BTreeMap<String, Flow>,
+    pub groups: BTreeMap<GroupId, Group>,
+    pub webhooks: BTreeMap<WebhookId, Webhook>,
+    pub integrations: BTreeMap<Provider, Integration>,
+}
+
+impl Config {
+    pub fn from_parts(currency: Currency, parts: impl IntoIterator<Item = Part>) -> Self {
+        let mut config = Self { currency, ..Self::default() };
+        for part in parts {
+            match part {
+                Part::General(general) => config.general = general,
+                Part::Program(program) => drop(config.programs.insert(program.name.clone(), program)),
+                Part::Flow(flow) => drop(config.flows.insert(flow.id.clone(), flow)),
+                Part::Group(group) => drop(config.groups.insert(group.id, group)),
+                Part::Webhook(webhook) => drop(config.webhooks.insert(webhook.id, webhook)),
+                Part::Integration(it) => drop(config.integrations.insert(it.provider, it)),
+            }
+        }
+        config
+    }
+
+    pub fn parts(&self) -> impl Iterator<Item = Part> {
+        std::iter::once(Part::General(self.general.clone()))
+            .chain(self.programs.values().cloned().map(Part::Program))
+            .chain(self.flows.values().cloned().map(Part::Flow))
+            .chain(self.groups.values().cloned().map(Part::Group))
+            .chain(self.webhooks.values().cloned().map(Part::Webhook))
+            .chain(self.integrations.values().cloned().map(Part::Integration))
+    }
+
+    /// A program's flows, in the order in which they are tried.
+    pub fn flows_of(&self, program: &str) -> Vec<&Flow> {
+        let mut flows: Vec<&Flow> = self.flows.values().filter(|flow| flow.program_id == program).collect();
+        flows.sort_by_key(|flow| (std::cmp::Reverse(flow.priority), flow.sequence));
+        flows
+    }
+
+    pub fn settings(&self) -> Settings {
+        let program = self.programs.get(DEFAULT_PROGRAM).cloned().unwrap_or_default();
+        Settings {
+            own: self.general.settings.clone(),
+            cookie_duration: program.cookie_days,
+            auto_approve_enabled: program.payout.auto_credit,
+            auto_approve_delay_days: program.payout.hold_days,
+        }
+    }
+
+    pub fn set_settings(&mut self, settings: Settings) {
+        self.general.settings = settings.own;
+        if let Some(program) = self.programs.get_mut(DEFAULT_PROGRAM) {
+            program.cookie_days = settings.cookie_duration;
+            program.attribution.window_days = settings.cookie_duration;
+            program.payout.auto_credit = settings.auto_approve_enabled;
+            program.payout.hold_days = settings.auto_approve_delay_days;
+        }
+    }
+
+    /// Whether orders that are pending under `before` may fare differently under this configuration.
+    pub fn affects_pending_orders(&self, before: &Self) -> bool {
+        let bounds = |config: &Self| {
+            (config.general.settings.auto_approve_min_amount, config.general.settings.auto_approve_max_amount)
+        };
+        let approval = |program: &Program| {
+            (program.payout.auto_credit, program.payout.hold_days, program.fraud.require_paid_order)
+        };
+        bounds(self) != bounds(before)
+            || self.general.rates != before.general.rates
+            || before
+                .programs
+                .iter()
+                .any(|(name, program)| self.programs.get(name).map(approval) != Some(approval(program)))
+    }
+}

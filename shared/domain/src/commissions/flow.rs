@@ -1,0 +1,163 @@
+//! Flows: commission rules with conditions.
+
+use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
+
+use super::{Exchange, RateMissing, Sale};
+use crate::affiliates::{DEFAULT_PROGRAM, Terms, TermsKind};
+use crate::ids::RuleId;
+use crate::input::{
+    Fields, Input, boolean, choice, identifier, integer, list, object, rate, text, unscaled_amount,
+};
+use crate::limits;
+use crate::money::{Currency, parse_decimal};
+use crate::time::Timestamp;
+
+named! {
+    pub enum FlowEvent {
+        TransactionCompleted = "transaction_completed",
+        SubscriptionRenewed = "subscription_renewed",
+    }
+}
+
+named! {
+    pub enum ConditionField {
+        Amount = "txn_amount_cents",
+        CustomerEmail = "customer_email",
+        PartnerSlug = "partner_slug",
+        Provider = "provider",
+    }
+}
+
+named! {
+    pub enum Operator {
+        Eq = "eq",
+        Neq = "neq",
+        Gt = "gt",
+        Lt = "lt",
+        Contains = "contains",
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Condition {
+    pub field: ConditionField,
+    pub op: Operator,
+    /// For the amount, a whole number of minor units.
+    pub value: String,
+}
+
+impl Input for Condition {
+    fn read(&mut self, f: &Fields) {
+        f.required("field", choice(), &mut self.field);
+        f.required("op", choice(), &mut self.op);
+        let is_amount = self.field == ConditionField::Amount && f.has("field") && f.are_valid(&["field"]);
+        let minor_units = || unscaled_amount().decimals(0).map(|units| units.to_string());
+        f.required("value", if is_amount { minor_units() } else { identifier() }, &mut self.value);
+        let fits = match self.op {
+            Operator::Eq | Operator::Neq => true,
+            Operator::Gt | Operator::Lt => is_amount,
+            Operator::Contains => !is_amount,
+        };
+        if !fits && f.are_valid(&["field"]) {
+            f.reject("op", &format!("{} cannot be used with {}", self.op, self.field));
+        }
+    }
+}
+
+impl Condition {
+    fn holds(&self, sale: &Sale, tracking_id: &str, exchange: Exchange) -> Result<bool, RateMissing> {
+        let actual = match self.field {
+            ConditionField::Amount => {
+                let total = exchange.to_business(sale.order_total)?;
+                let limit = exchange.business.major_units(parse_decimal(&self.value).unwrap_or_default());
+                return Ok(match self.op {
+                    Operator::Eq => total == limit,
+                    Operator::Neq => total != limit,
+                    Operator::Gt => total > limit,
+                    Operator::Lt => total < limit,
+                    Operator::Contains => false,
+                });
+            }
+            ConditionField::CustomerEmail => sale.customer.email.as_deref(),
+            ConditionField::PartnerSlug => Some(tracking_id),
+            ConditionField::Provider => Some(sale.provider.as_str()),
+        };
+        let (actual, wanted) = (actual.map(str::to_lowercase), self.value.to_lowercase());
+        Ok(match self.op {
+            Operator::Eq => actual == Some(wanted),
+            Operator::Neq => actual != Some(wanted),
+            Operator::Contains => actual.is_some_and(|actual| actual.contains(&wanted)),
+            Operator::Gt | Operator::Lt => false,
+        })
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Flow {
+    pub id: String,
+    /// Orders flows of equal priority: the older wins.
+    pub sequence: RuleId,
+    pub program_id: String,
+    pub name: String,
+    pub event: FlowEvent,
+    pub action_type: TermsKind,
+    /// A percentage, or minor units of the business's currency.
+    pub action_value: Decimal,
+    pub conditions: Vec<Condition>,
+    pub priority: i64,
+    pub active: bool,
+    pub created_at: Timestamp,
+}
+
+impl Input for Flow {
+    fn read(&mut self, f: &Fields) {
+        if f.is_new() {
+            (self.program_id, self.active) = (DEFAULT_PROGRAM.into(), true);
+        }
+        f.optional("program_id", identifier(), &mut self.program_id);
+        f.required("name", text(limits::TEXT_CHARS), &mut self.name);
+        f.optional("event", choice(), &mut self.event);
+        f.required("action_type", choice(), &mut self.action_type);
+        let is_flat = self.action_type == TermsKind::Flat;
+        f.required(
+            "action_value",
+            if is_flat { unscaled_amount().decimals(0) } else { rate() },
+            &mut self.action_value,
+        );
+        // An edit of the type alone leaves a value that was checked against the other type.
+        if if is_flat { !self.action_value.is_integer() } else { self.action_value > Decimal::ONE_HUNDRED } {
+            f.reject("action_value", &format!("does not fit a {} action", self.action_type));
+        }
+        f.optional("conditions", list(object(), 0, limits::CONDITIONS_PER_FLOW), &mut self.conditions);
+        f.optional("priority", integer(i32::MIN.into(), i32::MAX.into()), &mut self.priority);
+        f.optional("active", boolean(), &mut self.active);
+    }
+}
+
+impl Flow {
+    pub fn terms(&self, business: Currency) -> Terms {
+        match self.action_type {
+            TermsKind::Percentage => Terms::percentage(self.action_value),
+            TermsKind::Flat => Terms::flat(business.major_units(self.action_value)),
+        }
+    }
+
+    /// A condition that does not hold, if any. Text is tried first, so that a flow which cannot match
+    /// never asks for an exchange rate.
+    pub fn unmet(
+        &self,
+        sale: &Sale,
+        tracking_id: &str,
+        exchange: Exchange,
+    ) -> Result<Option<&Condition>, RateMissing> {
+        let (amounts, texts): (Vec<_>, Vec<_>) =
+            self.conditions.iter().partition(|it| it.field == ConditionField::Amount);
+        for condition in texts.into_iter().chain(amounts) {
+            if !condition.holds(sale, tracking_id, exchange)? {
+                return Ok(Some(condition));
+            }
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,24 @@
+//! Whom a sale is credited to and what it earns: the rules, and the one precedence among them.
+
+mod attribution;
+mod config;
+mod exchange;
+mod flow;
+pub mod guards;
+mod link_rule;
+mod pricing;
+mod product;
+mod program;
+mod sale;
+mod tiers;
+
+pub use self::attribution::*;
+pub use self::config::*;
+pub use self::exchange::*;
+pub use self::flow::*;
+pub use self::link_rule::*;
+pub use self::pricing::*;
+pub use self::product::*;
+pub use self::program::*;
+pub use self::sale::*;
+pub use self::tiers::*;

@@ -1,0 +1,254 @@
+//! A program: the rules that its affiliates' orders run against.
+
+use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
+
+use super::ProgramCommission;
+use crate::affiliates::DEFAULT_PROGRAM;
+use crate::input::{Fields, Input, amount, boolean, choice, code, count, integer, text};
+use crate::limits;
+use crate::time::Timestamp;
+use crate::tracking::{DiscountKind, RewardKind};
+
+const MAX_DAYS: u32 = 3650;
+
+named! {
+    pub enum ProgramStatus {
+        Draft = "draft",
+        Active = "active",
+        Paused = "paused",
+        Archived = "archived",
+    }
+}
+
+named! {
+    pub enum ClickModel {
+        LastClick = "last_click",
+        FirstClick = "first_click",
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Program {
+    pub name: String,
+    pub title: String,
+    pub description: Option<String>,
+    pub status: ProgramStatus,
+    pub kind: String,
+    pub cookie_days: u32,
+    pub commission: ProgramCommission,
+    pub reward: RewardOffer,
+    pub attribution: AttributionRules,
+    pub payout: PayoutRules,
+    pub fraud: FraudRules,
+    pub recurring: Recurring,
+    pub created_at: Timestamp,
+}
+
+impl Default for Program {
+    fn default() -> Self {
+        Self {
+            name: String::new(),
+            title: String::new(),
+            description: None,
+            status: ProgramStatus::Draft,
+            kind: "referral".into(),
+            cookie_days: 30,
+            commission: ProgramCommission::default(),
+            reward: RewardOffer::default(),
+            attribution: AttributionRules::default(),
+            payout: PayoutRules::default(),
+            fraud: FraudRules::default(),
+            recurring: Recurring::default(),
+            created_at: Timestamp::default(),
+        }
+    }
+}
+
+impl Program {
+    /// The program that every business starts with.
+    pub fn initial(now: Timestamp) -> Self {
+        Self {
+            name: DEFAULT_PROGRAM.into(),
+            title: "Default program".into(),
+            status: ProgramStatus::Active,
+            payout: PayoutRules { hold_days: 0, auto_credit: false, ..PayoutRules::default() },
+            created_at: now,
+            ..Self::default()
+        }
+    }
+
+    /// In the `default` program the cookie's age and the window are one setting, `cookie_duration`.
+    fn join_durations(&mut self, before: u32, f: &Fields) {
+        let (cookie, window) = (self.cookie_days, self.attribution.window_days);
+        let (days, field) =
+            if cookie == before { (window, "attribution.windowDays") } else { (cookie, "trackingCookieAge") };
+        if window != before && window != days {
+            f.reject("attribution.windowDays", "must equal trackingCookieAge in the default program");
+        } else if days > 365 {
+            f.reject(field, "must not be greater than 365 in the default program");
+        }
+        (self.cookie_days, self.attribution.window_days) = (days, days);
+    }
+}
+
+impl Input for Program {
+    fn read(&mut self, f: &Fields) {
+        let (name, cookie_days) = (self.name.clone(), self.cookie_days);
+        f.required("name", code(100), &mut self.name);
+        if f.is_new() {
+            self.title.clone_from(&self.name);
+        } else if self.name != name {
+            f.reject("name", "cannot be changed");
+        }
+        f.optional("title", text(limits::TEXT_CHARS), &mut self.title);
+        f.nullable("description", text(5000), &mut self.description);
+        f.optional("status", choice(), &mut self.status);
+        f.optional("type", text(100), &mut self.kind);
+        f.optional("trackingCookieAge", integer(1, MAX_DAYS), &mut self.cookie_days);
+        f.nested("commission", &mut self.commission);
+        f.nested("referredReward", &mut self.reward);
+        f.nested("attribution", &mut self.attribution);
+        f.nested("payout", &mut self.payout);
+        f.nested("fraud", &mut self.fraud);
+        f.nested("recurring", &mut self.recurring);
+        if name == DEFAULT_PROGRAM {
+            self.join_durations(cookie_days, f);
+        }
+    }
+}
+
+/// What a referred customer is given. A credit is always a fixed amount.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct RewardOffer {
+    pub kind: RewardKind,
+    pub value: Decimal,
+    pub value_kind: DiscountKind,
+}
+
+named! {
+    enum RewardValueKind {
+        Percentage = "percentage",
+        Fixed = "fixed",
+        Flat = "flat",
+    }
+}
+
+impl Input for RewardOffer {
+    fn read(&mut self, f: &Fields) {
+        f.required("type", choice(), &mut self.kind);
+        let value_kind = choice().map(|kind| match kind {
+            RewardValueKind::Percentage => DiscountKind::Percentage,
+            RewardValueKind::Fixed | RewardValueKind::Flat => DiscountKind::Fixed,
+        });
+        f.optional("valueType", value_kind, &mut self.value_kind);
+        if self.kind == RewardKind::Credit {
+            if f.has("valueType") && self.value_kind == DiscountKind::Percentage {
+                f.reject("valueType", "must be fixed for a credit");
+            }
+            self.value_kind = DiscountKind::Fixed;
+        }
+        let rule = if self.kind == RewardKind::None { amount() } else { self.value_kind.value_rule() };
+        f.optional("value", rule, &mut self.value);
+        if self.kind == RewardKind::None {
+            *self = Self::default();
+        } else if self.value.is_zero() {
+            f.reject_missing("value");
+        } else if self.value_kind == DiscountKind::Percentage && self.value > Decimal::ONE_HUNDRED {
+            f.reject("value", "must not be greater than 100");
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct AttributionRules {
+    pub window_days: u32,
+    pub lead_window_days: u32,
+    pub model: ClickModel,
+    pub allow_self_referral: bool,
+}
+
+impl Default for AttributionRules {
+    fn default() -> Self {
+        Self {
+            window_days: 30,
+            lead_window_days: 365,
+            model: ClickModel::LastClick,
+            allow_self_referral: false,
+        }
+    }
+}
+
+impl Input for AttributionRules {
+    fn read(&mut self, f: &Fields) {
+        f.optional("windowDays", integer(1, MAX_DAYS), &mut self.window_days);
+        f.optional("leadWindowDays", integer(0, MAX_DAYS), &mut self.lead_window_days);
+        f.optional("model", choice(), &mut self.model);
+        f.optional("allowSelfReferral", boolean(), &mut self.allow_self_referral);
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct PayoutRules {
+    pub hold_days: u32,
+    pub min_payout: Decimal,
+    pub auto_credit: bool,
+}
+
+impl Default for PayoutRules {
+    fn default() -> Self {
+        Self { hold_days: 7, min_payout: Decimal::ZERO, auto_credit: true }
+    }
+}
+
+impl Input for PayoutRules {
+    fn read(&mut self, f: &Fields) {
+        f.optional("holdDays", integer(0, 365), &mut self.hold_days);
+        f.optional("minPayout", amount(), &mut self.min_payout);
+        f.optional("autoCredit", boolean(), &mut self.auto_credit);
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct FraudRules {
+    /// 0 is no limit.
+    pub max_referrals_per_day: u64,
+    pub require_unique_email: bool,
+    pub require_paid_order: bool,
+    pub min_order_amount: Decimal,
+    pub block_same_ip: bool,
+}
+
+impl Default for FraudRules {
+    fn default() -> Self {
+        Self {
+            max_referrals_per_day: 0,
+            require_unique_email: false,
+            require_paid_order: true,
+            min_order_amount: Decimal::ZERO,
+            block_same_ip: false,
+        }
+    }
+}
+
+impl Input for FraudRules {
+    fn read(&mut self, f: &Fields) {
+        f.optional("maxReferralsPerDay", count(0), &mut self.max_referrals_per_day);
+        f.optional("requireUniqueEmail", boolean(), &mut self.require_unique_email);
+        f.optional("requirePaidOrder", boolean(), &mut self.require_paid_order);
+        f.optional("minOrderAmount", amount(), &mut self.min_order_amount);
+        f.optional("blockSameIP", boolean(), &mut self.block_same_ip);
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
+pub struct Recurring {
+    /// For how many calendar months a subscription earns. Null is for ever.
+    pub months: Option<u32>,
+}
+
+impl Input for Recurring {
+    fn read(&mut self, f: &Fields) {
+        f.nullable("months", integer(0, 1200), &mut self.months);
+    }
+}

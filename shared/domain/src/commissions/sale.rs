@@ -1,0 +1,107 @@
+//! What the shop reports: amounts, items and the customer.
+
+use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
+
+use super::{Config, Exchange};
+use crate::exact::Exact;
+use crate::input::{Fields, Input, Metadata, amount, identifier, integer, text};
+use crate::limits;
+use crate::money::Currency;
+use crate::time::Timestamp;
+use crate::tracking::Contact;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct LineItem {
+    pub product_id: Option<String>,
+    pub name: Option<String>,
+    pub quantity: u64,
+    pub price: Decimal,
+    pub total: Decimal,
+}
+
+impl Input for LineItem {
+    fn read(&mut self, f: &Fields) {
+        f.nullable("product_id", identifier(), &mut self.product_id);
+        f.nullable("name", text(limits::NOTE_CHARS), &mut self.name);
+        self.quantity = 1;
+        f.optional("quantity", integer(1, 1_000_000_000), &mut self.quantity);
+        f.required("price", amount(), &mut self.price);
+        self.total = self.price * Decimal::from(self.quantity);
+        f.optional("total", amount(), &mut self.total);
+        check_derived(f, "total", self.total);
+    }
+}
+
+fn check_derived(f: &Fields, name: &str, value: Decimal) {
+    if value >= Decimal::from(limits::AMOUNT) {
+        f.reject(name, "must come to less than 1000000000000");
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Sale {
+    /// The shop's own id.
+    pub order_id: String,
+    pub currency: Currency,
+    pub exchange_rate: Option<Decimal>,
+    pub subtotal: Decimal,
+    pub discount_applied: Decimal,
+    pub tax: Decimal,
+    pub shipping: Decimal,
+    pub order_total: Decimal,
+    pub line_items: Vec<LineItem>,
+    pub customer: Contact,
+    pub ip_address: Option<String>,
+    pub subscription_id: Option<String>,
+    pub provider: String,
+    pub paid: bool,
+    pub metadata: Option<Metadata>,
+    pub converted_at: Timestamp,
+    pub period_start: Timestamp,
+}
+
+impl Sale {
+    pub fn base(&self) -> Decimal {
+        self.subtotal - self.discount_applied
+    }
+
+    /// Each line's share of the base: by its total, or by its units if every total is 0.
+    pub fn shares(&self) -> Vec<Exact> {
+        let all_free = self.line_items.iter().all(|item| item.total.is_zero());
+        let weight = |item: &LineItem| if all_free { item.quantity.into() } else { item.total };
+        let per_weight =
+            Exact::of(self.base()).over(&Exact::of(self.line_items.iter().map(weight).sum::<Decimal>()));
+        self.line_items.iter().map(|item| &per_weight * &Exact::of(weight(item))).collect()
+    }
+
+    pub fn exchange(&self, config: &Config) -> Exchange {
+        Exchange::new(config, self.currency, self.exchange_rate)
+    }
+
+    pub(crate) fn read_amounts(&mut self, f: &Fields) {
+        f.optional("order_total", amount(), &mut self.order_total);
+        f.optional("subtotal", amount(), &mut self.subtotal);
+        f.optional("discount_applied", amount(), &mut self.discount_applied);
+        f.optional("tax", amount(), &mut self.tax);
+        f.optional("shipping", amount(), &mut self.shipping);
+        if !f.has("order_total") && !f.has("subtotal") {
+            f.reject("order_total", "field is required when subtotal is not present");
+        }
+        if !f.are_valid(&["order_total", "subtotal", "discount_applied", "tax", "shipping"]) {
+            return;
+        }
+        if !f.has("subtotal") {
+            self.subtotal = self.order_total + self.discount_applied - self.tax - self.shipping;
+            check_derived(f, "subtotal", self.subtotal);
+            if self.base() < Decimal::ZERO {
+                f.reject("order_total", "must not be less than tax and shipping together");
+            }
+        } else if self.base() < Decimal::ZERO {
+            f.reject("discount_applied", "must not be greater than the subtotal");
+        } else if !f.has("order_total") {
+            self.order_total = self.base() + self.tax + self.shipping;
+            check_derived(f, "order_total", self.order_total);
+        }
+    }
+}

@@ -1,0 +1,201 @@
+//! Finds a file's separator and header, and walks the rows below it.
+
+use std::collections::BTreeMap;
+
+use super::records::{CsvRecord, CsvRecords};
+use super::{Row, cell, unreadable};
+use crate::denial::Denial;
+
+/// Bounds the memory that a file of very short rows takes.
+const ROWS: usize = crate::limits::IMPORT_ROWS;
+/// How far down the header may lie.
+const TITLE_ROWS: usize = 100;
+
+/// The names that a column goes by, the preferred one first.
+pub(super) type Column = &'static [&'static str];
+
+/// What the header of one kind of file holds.
+pub(super) struct Layout {
+    pub columns: &'static [Column],
+    /// The header has at least one name from each of these. A refusal suggests the first two.
+    pub required: &'static [Column],
+}
+
+struct Header {
+    cells: Vec<String>,
+    positions: BTreeMap<&'static str, usize>,
+    repeated: Option<&'static str>,
+}
+
+impl Header {
+    fn new(cells: Vec<String>, layout: &Layout) -> Self {
+        let names = layout.columns.iter().copied().flatten();
+        let known: BTreeMap<String, &'static str> = names.map(|name| (cell::key(name), *name)).collect();
+        let (mut positions, mut repeated) = (BTreeMap::new(), None);
+        for (position, text) in cells.iter().enumerate() {
+            let key = cell::key(text);
+            let Some(&name) = known.get(key.strip_suffix("utc").unwrap_or(&key)) else { continue };
+            if positions.insert(name, position).is_some() {
+                repeated = Some(name);
+            }
+        }
+        Self { cells, positions, repeated }
+    }
+
+    fn has(&self, names: &[&str]) -> bool {
+        names.iter().any(|name| self.positions.contains_key(*name))
+    }
+
+    fn missing(&self, layout: &Layout) -> Option<Column> {
+        layout.required.iter().copied().find(|names| !self.has(names))
+    }
+}
+
+pub(super) struct CsvTable<'a> {
+    header: Header,
+    body: CsvRecords<'a>,
+}
+
+impl<'a> CsvTable<'a> {
+    pub fn find(text: &'a str, layout: &Layout) -> Result<Self, Denial> {
+        let declared = text.trim_start_matches('"').strip_prefix("sep=").and_then(|rest| rest.chars().next());
+        let separators = declared.filter(|c| *c != '\n').into_iter().chain([',', ';', '\t', '|']);
+        let rank = |header: &Header| (header.missing(layout).is_none(), header.positions.len());
+        let mut best: Option<Self> = None;
+        for separator in separators {
+            let mut body = CsvRecords::new(text, separator);
+            for _ in 0..TITLE_ROWS {
+                let Some(record) = body.next() else { break };
+                let header = Header::new(record.cells.unwrap_or_default(), layout);
+                let found = rank(&header);
+                if found > best.as_ref().map_or((false, 0), |table| rank(&table.header)) {
+                    best = Some(Self { header, body: body.clone() });
+                }
+                if found.0 {
+                    break;
+                }
+            }
+        }
+        let Some(table) = best else {
+            let names: Vec<&str> = layout.required.iter().map(|names| names[0]).collect();
+            let names = names.join(" and ");
+            return Err(unreadable(format!(
+                "No header was found. The file must be CSV, with a row that names its columns, such as {names}."
+            )));
+        };
+        if let Some(names) = table.header.missing(layout) {
+            return Err(unreadable(format!("The header lacks a column. Add {}.", names[..2].join(" or "))));
+        }
+        if let Some(name) = table.header.repeated {
+            return Err(unreadable(format!("The header has the column {name} twice. Remove or rename one.")));
+        }
+        Ok(table)
+    }
+
+    pub fn has(&self, column: Column) -> bool {
+        self.header.has(column)
+    }
+
+    /// Every value in a column.
+    pub fn values(&self, column: Column) -> impl Iterator<Item = String> {
+        let rows = self.body.clone().filter_map(|record| record.cells);
+        rows.filter_map(move |cells| {
+            Cells { header: &self.header, cells: &cells }.get(column).map(|(_, text)| text.to_owned())
+        })
+    }
+
+    pub fn rows<T>(&self, read: impl Fn(Cells<'_>) -> Result<T, String>) -> Result<Vec<Row<T>>, Denial> {
+        let mut rows = Vec::new();
+        for record in self.body.clone() {
+            let cells = record.cells.as_deref();
+            if cells.is_some_and(|cells| {
+                cells.iter().all(|text| cell::trim(text).is_empty()) || cells == self.header.cells.as_slice()
+            }) {
+                continue;
+            }
+            let value = self.cells(&record).and_then(&read);
+            if value.is_err() && cells.is_some_and(is_decoration) {
+                continue;
+            }
+            if rows.len() == ROWS {
+                return Err(unreadable(format!(
+                    "The file has more than {ROWS} rows. Split it into several."
+                )));
+            }
+            rows.push(Row { line: record.line, value });
+        }
+        Ok(rows)
+    }
+
+    /// A record's cells, if they line up with the header.
+    fn cells<'r>(&'r self, record: &'r CsvRecord<'_>) -> Result<Cells<'r>, String> {
+        let Some(cells) = record.cells.as_deref() else {
+            return Err("A quote does not close at the end of its cell. Close it, and double any quote inside the cell.".into());
+        };
+        let (width, separator) = (self.header.cells.len(), self.body.separator);
+        // Two stray quotes make valid CSV of all the rows between them.
+        let is_whole_row = |line: &&str| {
+            line.split(separator).count() == width
+                && line.split(separator).any(|text| text.contains('@') && !text.trim().contains(' '))
+        };
+        if record.source.lines().filter(is_whole_row).count() > 1 {
+            let last = record.line + record.source.lines().count() as u64 - 1;
+            return Err(format!(
+                "An unclosed quote joins the rows from here to line {last}. Close it or remove it."
+            ));
+        }
+        let named = self
+            .header
+            .cells
+            .iter()
+            .rposition(|text| !cell::trim(text).is_empty())
+            .map_or(0, |last| last + 1);
+        if cells.len() > width && cells[named..].iter().any(|text| !cell::trim(text).is_empty()) {
+            return Err(format!(
+                "The row has {} cells and the header {width}. Put quotes around any value that holds the separator.",
+                cells.len()
+            ));
+        }
+        Ok(Cells { header: &self.header, cells })
+    }
+}
+
+/// A row of totals or units, a comment, or the end of a Markdown code block.
+fn is_decoration(cells: &[String]) -> bool {
+    let mut filled = cells.iter().map(|text| cell::trim(text)).filter(|text| !text.is_empty());
+    let Some(first) = filled.next() else { return true };
+    let is_label = first.starts_with("# ")
+        || matches!(cell::key(first).as_str(), "total" | "totals" | "grandtotal" | "sum");
+    if is_label {
+        filled.all(|text| !text.contains(char::is_alphabetic))
+    } else {
+        cells.iter().all(|text| !text.contains(char::is_alphanumeric))
+    }
+}
+
+/// One row, read by column.
+#[derive(Clone, Copy)]
+pub(super) struct Cells<'a> {
+    header: &'a Header,
+    cells: &'a [String],
+}
+
+impl<'a> Cells<'a> {
+    /// The first value under any of the column's names, and that name.
+    pub fn get(self, column: Column) -> Option<(&'static str, &'a str)> {
+        column.iter().find_map(|&name| {
+            let text = cell::unguard(self.cells.get(*self.header.positions.get(name)?)?);
+            (!text.is_empty()).then_some((name, text))
+        })
+    }
+
+    /// Whether an unquoted `12,5` in this column became two cells and pushed the others along.
+    pub fn has_split_number(self, column: Column) -> bool {
+        let position = self.get(column).and_then(|(name, _)| self.header.positions.get(name).copied());
+        let pair = position.and_then(|position| self.cells.get(position..position + 2));
+        self.cells.len() > self.header.cells.len()
+            && pair.is_some_and(|pair| {
+                pair.iter().all(|text| cell::is_digits(text.trim().trim_end_matches('%')))
+            })
+    }
+}

@@ -1,0 +1,9 @@
+//! What comes from other systems and goes out to them: providers' events, files and webhooks.
+
+pub mod import;
+pub mod provider;
+mod provider_event;
+mod webhook;
+
+pub use self::provider_event::*;
+pub use self::webhook::*;

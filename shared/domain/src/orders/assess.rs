@@ -1,0 +1,102 @@
+//! Guards and pricing for an order that has its affiliate. New orders, previews, reassignments and
+//! orders that waited for an exchange rate all come through here.
+
+use super::{Order, OrderStatus};
+use crate::commissions::guards::{GuardFacts, Refusal};
+use crate::commissions::{AttributedBy, OrderKind, Price, PricingFacts, RateMissing, guards, price};
+use crate::denial::Denial;
+
+pub struct Facts<'a> {
+    pub pricing: PricingFacts<'a>,
+    pub guards: GuardFacts,
+    /// The guard that refused the subscription's first payment.
+    pub inherited: Option<Refusal>,
+}
+
+impl Order {
+    pub fn assess(&mut self, facts: &Facts) {
+        self.program_id = Some(facts.pricing.program.name.clone());
+        self.earlier_orders = facts.pricing.earlier_orders;
+        self.price = Price { base: self.sale.base(), ..Price::default() };
+        self.refusal = self.decide(facts).unwrap_or(Some(Refusal::ExchangeRateMissing));
+        match self.refusal {
+            Some(waiting @ Refusal::ExchangeRateMissing) => {
+                self.steps.push(format!("The commission is not known yet: {}.", waiting.reason()));
+            }
+            Some(refusal) => {
+                self.status = OrderStatus::Rejected;
+                self.steps.push(format!("The order earns nothing: {}.", refusal.reason()));
+            }
+            None => {}
+        }
+        self.rules_used.extend(self.price.link_rule.filter(|rule| !self.rules_used.contains(rule)));
+        self.commission = self.commission_after_refunds();
+        if !self.refunds.is_empty() {
+            self.explain_refunds();
+        }
+    }
+
+    fn decide(&mut self, facts: &Facts) -> Result<Option<Refusal>, RateMissing> {
+        let PricingFacts { affiliate, program, config, is_renewal, .. } = facts.pricing;
+        if self.standing == OrderKind::Trial {
+            self.steps.push("A free period earns nothing. It ties the subscription to the affiliate.".into());
+            return Ok(None);
+        }
+        if self.attributed_by != Some(AttributedBy::Manual) && self.passed_for.is_none() {
+            if facts.inherited.is_some() {
+                self.steps.push(
+                    "The subscription's first payment was refused, and its renewals share the reason.".into(),
+                );
+                return Ok(facts.inherited);
+            }
+            let refusal = guards::check(
+                &self.sale,
+                is_renewal,
+                (affiliate, program),
+                &facts.guards,
+                self.sale.exchange(config),
+            )?;
+            if refusal.is_some() {
+                return Ok(refusal);
+            }
+            self.passed_for = Some(affiliate.id);
+        }
+        // Half an explanation would be told twice once the rate is set.
+        let mut steps = Vec::new();
+        self.price = price(&self.sale, &facts.pricing, &mut steps)?;
+        self.steps.append(&mut steps);
+        Ok(None)
+    }
+
+    /// Takes back what the guards and a full refund decided, so that the order can be assessed as new.
+    pub fn reopen(&mut self) {
+        let status = self.cancelled_from.take().unwrap_or(self.status);
+        self.status = if status == OrderStatus::Rejected { OrderStatus::Pending } else { status };
+        self.passed_for = None;
+    }
+
+    /// Credits the order to an affiliate by hand. It is to be assessed afterwards, which skips the guards.
+    pub fn reassign(&mut self, affiliate: crate::ids::AffiliateId) -> Result<(), Denial> {
+        if !matches!(self.status, OrderStatus::Pending | OrderStatus::Rejected) {
+            let status = self.status;
+            return Err(Denial::InvalidStatus(format!(
+                "Only pending or rejected conversions can be reassigned. Current status: {status}"
+            )));
+        }
+        if self.is_refunded_in_full() {
+            let status = self.status;
+            return Err(Denial::InvalidStatus(format!(
+                "An order refunded in full cannot be reassigned. Current status: {status}"
+            )));
+        }
+        if self.affiliate_id != Some(affiliate) {
+            (self.click, self.link_id) = (None, None);
+        }
+        self.status = OrderStatus::Pending;
+        self.affiliate_id = Some(affiliate);
+        self.attributed_by = Some(AttributedBy::Manual);
+        self.steps =
+            vec![format!("The order was credited to affiliate {affiliate} by hand, with the guards off.")];
+        Ok(())
+    }
+}

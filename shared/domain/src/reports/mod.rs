@@ -1,0 +1,5 @@
+//! What reports are made over.
+
+mod period;
+
+pub use self::period::*;

@@ -1,0 +1,164 @@
+//! Referred customers: who they are, their lead, and what they were given.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
+
+use super::{Click, DiscountKind};
+use crate::ids::{AffiliateId, Digest, LeadId, OrderId};
+use crate::input::{Fields, Input, email, identifier, text};
+use crate::limits;
+use crate::tally::{Metric, Scope, Tally};
+use crate::time::{Day, Timestamp};
+
+/// A customer as the shop names them.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
+pub struct Contact {
+    pub id: Option<String>,
+    pub email: Option<String>,
+    pub name: Option<String>,
+}
+
+impl Input for Contact {
+    fn read(&mut self, f: &Fields) {
+        f.nullable("id", identifier(), &mut self.id);
+        f.nullable("email", email(), &mut self.email);
+        f.nullable("name", text(limits::TEXT_CHARS), &mut self.name);
+    }
+}
+
+impl Contact {
+    /// Reads a `customer` that must have an id or an email.
+    pub fn read_identified(&mut self, f: &Fields) {
+        f.required("customer", crate::input::object(), self);
+        if self.id.is_none() && self.email.is_none() && f.are_valid(&["customer"]) {
+            f.reject("customer", "must have an id or an email");
+        }
+    }
+}
+
+/// The mailbox that an address reaches: without case, a `+tag`, or dots at Gmail.
+pub fn mailbox(email: &str) -> String {
+    let email = email.trim().to_lowercase();
+    let Some((local, domain)) = email.rsplit_once('@') else { return email };
+    let local = local.split('+').next().filter(|name| !name.is_empty()).unwrap_or(local);
+    match domain {
+        "gmail.com" | "googlemail.com" => format!("{}@gmail.com", local.replace('.', "")),
+        _ => format!("{local}@{domain}"),
+    }
+}
+
+/// Whatever looks like an email address in a document whose shape is not known.
+pub fn emails_in(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| c.is_whitespace() || "\"<>,;:()[]{}\\".contains(c)).filter(|word| word.contains('@'))
+}
+
+/// A sign-up tied to an affiliate.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Lead {
+    pub id: LeadId,
+    pub affiliate_id: AffiliateId,
+    pub program_id: String,
+    pub click: Option<Click>,
+    pub occurred_at: Timestamp,
+    /// Set for a subscriber brought over from another tracker.
+    pub subscribed_at: Option<Timestamp>,
+    /// Whether it has attributed an order.
+    pub spent: bool,
+}
+
+named! {
+    pub enum RewardKind {
+        None = "none",
+        Discount = "discount",
+        Credit = "credit",
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Reward {
+    pub kind: RewardKind,
+    pub value: Decimal,
+    pub value_kind: DiscountKind,
+    pub coupon_code: Option<String>,
+    /// The wallet that a claim named, for an order that comes without an email.
+    pub wallet: Option<Digest>,
+}
+
+/// A customer's history with one program.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct ProgramHistory {
+    /// Pending and approved orders, by day.
+    pub conversions: BTreeMap<Day, u64>,
+    pub reward: Option<Reward>,
+    /// `None` while the reward has only been claimed at checkout.
+    pub rewarded_with: Option<OrderId>,
+}
+
+/// What is known under the keyed hash of one customer id or one mailbox. It holds no personal data.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Customer {
+    pub digest: Digest,
+    /// Where this customer's lead and history are kept, if they were first seen under another name.
+    pub same_as: Option<Digest>,
+    /// The programs in which an order with this mailbox passed the guards.
+    pub passed_in: BTreeSet<String>,
+    pub lead: Option<Lead>,
+    pub programs: BTreeMap<String, ProgramHistory>,
+}
+
+impl Customer {
+    pub fn count_conversion(&mut self, program: &str, day: Day, change: i64) {
+        let days = &mut self.programs.entry(program.into()).or_default().conversions;
+        match days.get(&day).copied().unwrap_or(0).saturating_add_signed(change) {
+            0 => days.remove(&day),
+            count => days.insert(day, count),
+        };
+    }
+
+    /// A customer is one referral per program, on the day of their first lead or conversion.
+    pub fn tally(&self, tally: &mut Tally) {
+        let programs: BTreeSet<&String> =
+            self.programs.keys().chain(self.lead.iter().map(|lead| &lead.program_id)).collect();
+        for program in programs {
+            let led = self
+                .lead
+                .as_ref()
+                .filter(|lead| lead.program_id == *program)
+                .map(|lead| lead.occurred_at.day());
+            let bought =
+                self.programs.get(program).and_then(|history| history.conversions.keys().next().copied());
+            if let Some(day) = led.into_iter().chain(bought).min() {
+                tally.add_on(day, Scope::Program(program.clone()), Metric::Referrals, 1);
+                tally.add_on(
+                    day,
+                    Scope::Program(program.clone()),
+                    Metric::Buyers,
+                    u8::from(bought.is_some()),
+                );
+            }
+        }
+    }
+}
+
+/// Money spent from a wallet, once per reference.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Redemption {
+    pub wallet: Digest,
+    pub reference: String,
+    pub amount: Decimal,
+    pub created_at: Timestamp,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::mailbox;
+
+    #[test]
+    fn only_gmail_ignores_dots() {
+        assert_eq!(mailbox("Kim+shop@Example.com"), "kim@example.com");
+        assert_eq!(mailbox("K.i.m+a+b@GMail.com"), "kim@gmail.com");
+        assert_eq!(mailbox("k.im@example.com"), "k.im@example.com");
+    }
+}

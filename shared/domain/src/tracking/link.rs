@@ -1,0 +1,133 @@
+//! Referral links.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Discount, coupon_code};
+use crate::ids::{AffiliateId, CouponId, LinkId};
+use crate::input::{
+    Fields, Input, Metadata, amount, boolean, choice, code, count, id, metadata, time, trimmed, web_address,
+};
+use crate::limits;
+use crate::tally::{Metric, Scope, Tally};
+use crate::time::Timestamp;
+
+pub const SLUG_CHARS: usize = 100;
+
+/// The fields that a merchant edits.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct LinkDetails {
+    /// Empty until one is given or generated.
+    pub slug: String,
+    pub destination_url: String,
+    pub campaign: Option<String>,
+    pub is_active: bool,
+    pub metadata: Option<Metadata>,
+    pub discount_code_id: Option<CouponId>,
+}
+
+/// A coupon to attach by its code, made first if there is none.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct CouponRequest {
+    pub code: String,
+    /// Whether the affiliate's referral code is to follow `code`.
+    pub is_prefix: bool,
+    /// `None` where the coupon must exist already.
+    pub discount: Option<Discount>,
+}
+
+impl CouponRequest {
+    pub fn code_for(&self, referral_code: &str) -> String {
+        if self.is_prefix {
+            format!("{}-{}", self.code, referral_code.to_uppercase())
+        } else {
+            self.code.clone()
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct LinkTemplate {
+    pub details: LinkDetails,
+    pub coupon: Option<CouponRequest>,
+}
+
+impl Input for LinkTemplate {
+    fn read(&mut self, f: &Fields) {
+        let details = &mut self.details;
+        f.required("destination_url", web_address(), &mut details.destination_url);
+        f.optional("slug", code(SLUG_CHARS), &mut details.slug);
+        f.nullable("campaign", trimmed(limits::TEXT_CHARS), &mut details.campaign);
+        details.is_active |= f.is_new();
+        f.optional("is_active", boolean(), &mut details.is_active);
+        f.nullable("metadata", metadata(), &mut details.metadata);
+        f.nullable("discount_code_id", id(), &mut details.discount_code_id);
+        self.coupon = read_coupon(f);
+    }
+}
+
+fn read_coupon(f: &Fields) -> Option<CouponRequest> {
+    let (mut whole, mut prefix, mut discount) = (None, None, Discount::default());
+    f.nullable("coupon_code", coupon_code(), &mut whole);
+    f.nullable("coupon_code_prefix", code(30), &mut prefix);
+    f.optional("coupon_type", choice(), &mut discount.kind);
+    f.optional("coupon_value", discount.kind.value_rule(), &mut discount.value);
+    f.nullable("coupon_min_order", amount(), &mut discount.min_order);
+    f.nullable("coupon_max_uses", count(1), &mut discount.max_uses);
+    f.nullable("coupon_expires_at", time(), &mut discount.expires_at);
+    if discount.expires_at.is_some_and(|expiry| expiry <= f.now()) {
+        f.reject("coupon_expires_at", "must be in the future");
+    }
+    let ways: Vec<&str> = ["discount_code_id", "coupon_code", "coupon_code_prefix"]
+        .into_iter()
+        .filter(|way| f.has(way))
+        .collect();
+    if ways.len() > 1 {
+        ways.iter().for_each(|way| f.report(way, &format!("Send only one of {}.", ways.join(" and "))));
+    }
+    let is_described = f.has("coupon_code_prefix")
+        || f.has("coupon_code") && (f.has("coupon_type") || f.has("coupon_value"));
+    if is_described {
+        ["coupon_type", "coupon_value"]
+            .into_iter()
+            .filter(|name| !f.has(name))
+            .for_each(|name| f.reject_missing(name));
+    }
+    Some(CouponRequest {
+        is_prefix: prefix.is_some(),
+        code: prefix.or(whole)?,
+        discount: is_described.then_some(discount),
+    })
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Link {
+    pub id: LinkId,
+    pub affiliate_id: AffiliateId,
+    pub details: LinkDetails,
+    pub created_at: Timestamp,
+    /// Set on deletion, to the clicks that the link had then.
+    pub retired_with: Option<u64>,
+}
+
+impl Link {
+    pub fn is_deleted(&self) -> bool {
+        self.retired_with.is_some()
+    }
+
+    pub fn is_live(&self) -> bool {
+        self.details.is_active && !self.is_deleted()
+    }
+
+    pub fn tally(&self, tally: &mut Tally) {
+        if let Some(clicks) = self.retired_with {
+            tally.add(Scope::LinkClicks(self.id), Metric::Retired, 1);
+            tally.add(Scope::Business, Metric::RetiredClicks, clicks);
+            return;
+        }
+        tally.add(Scope::Affiliate(self.affiliate_id), Metric::Links, 1);
+        for scope in [Scope::Business, Scope::Campaign(self.details.campaign.clone().unwrap_or_default())] {
+            tally.add(scope.clone(), Metric::Links, 1);
+            tally.add(scope, Metric::ActiveLinks, u8::from(self.details.is_active));
+        }
+    }
+}

@@ -1,0 +1,14 @@
+//! Links, coupons, clicks and the customers that they bring.
+
+mod batch;
+mod click;
+mod coupon;
+mod customer;
+pub mod destination;
+mod link;
+
+pub use self::batch::*;
+pub use self::click::*;
+pub use self::coupon::*;
+pub use self::customer::*;
+pub use self::link::*;

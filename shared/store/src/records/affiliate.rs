@@ -1,0 +1,71 @@
+//! An affiliate, and the codes that name them.
+
+use serde::{Deserialize, Serialize};
+use tributary_domain::Decimal;
+use tributary_domain::affiliates::{Affiliate, AffiliateStatus};
+use tributary_domain::ids::{AffiliateId, GroupId};
+use tributary_domain::tally::Tally;
+
+use super::Pointer;
+use crate::keys::{Index, ONLY, at, hash_case_blind};
+use crate::{At, ItemCollection, Placement, Record, Tenant};
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct AffiliateRow {
+    pub id: AffiliateId,
+    pub status: AffiliateStatus,
+    pub name: String,
+    pub email: String,
+    pub code: String,
+    pub tracking_id: String,
+    pub program: String,
+    pub group: Option<GroupId>,
+    pub external_id: Option<String>,
+    pub rate: Option<Decimal>,
+}
+
+pub fn affiliate(t: Tenant, id: AffiliateId) -> At<Affiliate> {
+    at(format!("{t}#A#{id}"), ONLY)
+}
+
+pub fn affiliates(t: Tenant) -> ItemCollection {
+    ItemCollection::sharded(Some(Index::List), &format!("{t}#A"), t.shards)
+}
+
+pub fn affiliates_by_status(t: Tenant, status: AffiliateStatus) -> ItemCollection {
+    ItemCollection::sharded(Some(Index::Facet), &format!("{t}#A#{status}"), t.shards)
+}
+
+/// Referral codes and tracking ids share this namespace.
+pub fn affiliate_code(t: Tenant, code: &str) -> At<Pointer<AffiliateId>> {
+    at(format!("{t}#U#code#{}", hash_case_blind(code)), ONLY)
+}
+
+impl Record for Affiliate {
+    const KIND: &'static str = "affiliate";
+
+    fn placement(&self, t: Tenant) -> Placement {
+        if self.is_deleted() {
+            return Placement::default();
+        }
+        let profile = self.profile.clone();
+        let row = AffiliateRow {
+            id: self.id,
+            status: self.status,
+            name: profile.name,
+            email: profile.email,
+            code: profile.referral_code,
+            tracking_id: profile.tracking_id,
+            program: profile.program_id,
+            group: profile.group_id,
+            external_id: profile.external_user_id,
+            rate: self.commission_rate(),
+        };
+        let collections = [Some(affiliates(t)), Some(affiliates_by_status(t, self.status))];
+        Placement::listed(self.id.0, self.created_at, collections, &row)
+    }
+
+    fn tally(&self, tally: &mut Tally) {
+        Affiliate::tally(self, tally);
+    }
+}

@@ -1,0 +1,67 @@
+//! An order, and the shop's own id that finds it.
+
+use serde::{Deserialize, Serialize};
+use tributary_domain::Decimal;
+use tributary_domain::ids::{AffiliateId, Digest, OrderId};
+use tributary_domain::orders::{Order, OrderStatus};
+use tributary_domain::tally::Tally;
+
+use super::Pointer;
+use crate::keys::{Index, ONLY, at, hash};
+use crate::{At, ItemCollection, Placement, Record, Tenant, Work};
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct OrderRow {
+    pub id: OrderId,
+    pub order_id: String,
+    pub affiliate: Option<AffiliateId>,
+    pub status: OrderStatus,
+    pub total: Decimal,
+    pub commission: Decimal,
+    /// The keyed hash of the customer's email, or else the key of their record.
+    pub person: Option<Digest>,
+}
+
+pub fn order(t: Tenant, id: OrderId) -> At<Order> {
+    at(format!("{t}#O#{id}"), ONLY)
+}
+
+pub fn order_number(t: Tenant, order_id: &str) -> At<Pointer<OrderId>> {
+    at(format!("{t}#U#order#{}", hash(order_id)), ONLY)
+}
+
+pub fn orders(t: Tenant) -> ItemCollection {
+    ItemCollection::sharded(Some(Index::List), &format!("{t}#O"), t.shards)
+}
+
+pub fn orders_of(t: Tenant, affiliate: AffiliateId) -> ItemCollection {
+    ItemCollection::index(Index::Owner, format!("{t}#O#{affiliate}"))
+}
+
+pub fn orders_by_status(t: Tenant, status: OrderStatus) -> ItemCollection {
+    ItemCollection::sharded(Some(Index::Facet), &format!("{t}#O#{status}"), t.shards)
+}
+
+impl Record for Order {
+    const KIND: &'static str = "order";
+
+    fn placement(&self, t: Tenant) -> Placement {
+        let row = OrderRow {
+            id: self.id,
+            order_id: self.sale.order_id.clone(),
+            affiliate: self.affiliate_id,
+            status: self.status,
+            total: self.sale.order_total,
+            commission: self.commission,
+            person: self.person(),
+        };
+        let owner = self.affiliate_id.map(|affiliate| orders_of(t, affiliate));
+        let collections = [Some(orders(t)), Some(orders_by_status(t, self.status)), owner];
+        let due = self.approve_at.map(|at| (at, Work::Review(self.id)));
+        Placement { due, ..Placement::listed(self.id.0, self.sale.converted_at, collections, &row) }
+    }
+
+    fn tally(&self, tally: &mut Tally) {
+        Order::tally(self, tally);
+    }
+}
