@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use tributary_app::runtime::worker::{self, Intake, SqsBatchResponse, SqsEvent};
 use tributary_app::tracking::clicks;
-use tributary_app::{App, Work};
+use tributary_app::{App, Work, boxed};
 
 /// Previewers and crawlers that the library's list lacks.
 const MORE_BOTS: &[&str] = &[
@@ -35,6 +35,7 @@ fn is_bot(user_agent: &str) -> bool {
     !is_in_app && BOTS.is_bot(&user_agent)
 }
 
+#[boxed]
 pub async fn handle(app: App, event: SqsEvent) -> SqsBatchResponse {
     worker::run(&app, event, Intake { group: 1_000, parallel: 4 }, |cx, messages| async move {
         let mut visits = Vec::new();

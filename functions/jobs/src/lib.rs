@@ -2,8 +2,9 @@
 
 use tributary_app::integrations::providers;
 use tributary_app::runtime::worker::{self, SqsBatchResponse, SqsEvent};
-use tributary_app::{App, Work, jobs, orders};
+use tributary_app::{App, Work, boxed, jobs, orders};
 
+#[boxed]
 pub async fn handle(app: App, event: SqsEvent) -> SqsBatchResponse {
     worker::each(&app, event, |cx, work| async move {
         match work {

@@ -2,8 +2,9 @@
 
 use tributary_app::runtime::worker::{self, SqsBatchResponse, SqsEvent};
 use tributary_app::tracking::batches;
-use tributary_app::{App, Work};
+use tributary_app::{App, Work, boxed};
 
+#[boxed]
 pub async fn handle(app: App, event: SqsEvent) -> SqsBatchResponse {
     worker::each(&app, event, |cx, work| async move {
         let Work::FanOut(batch) = work else { return Err(worker::misdirected()) };

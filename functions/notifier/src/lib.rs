@@ -6,8 +6,9 @@ mod webhook_client;
 use tributary_app::affiliates::mail;
 use tributary_app::integrations::webhooks;
 use tributary_app::runtime::worker::{self, SqsBatchResponse, SqsEvent};
-use tributary_app::{App, Work};
+use tributary_app::{App, Work, boxed};
 
+#[boxed]
 pub async fn handle(app: App, event: SqsEvent) -> SqsBatchResponse {
     worker::each(&app, event, |cx, work| async move {
         match work {

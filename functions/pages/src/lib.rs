@@ -22,12 +22,13 @@ mod ui;
 mod values;
 
 use http::Method;
-use tributary_app::{App, Result};
+use tributary_app::{App, Result, boxed};
 use tributary_domain::denial::Denial;
 use tributary_web::{Request, Response};
 
 use crate::area::Area;
 
+#[boxed]
 pub async fn handle(app: App, request: Request) -> Response {
     tributary_web::observe(request, |request| async move {
         let response = dispatch(&app, &request).await.unwrap_or_else(|error| failure::page(&request, &error));

@@ -3,13 +3,14 @@
 mod tracker;
 
 use http::{Method, StatusCode};
-use tributary_app::App;
 use tributary_app::tracking::clicks::{self, Visitor};
+use tributary_app::{App, boxed};
 use tributary_domain::denial::Denial;
 use tributary_web::{Request, Response, failure, observe, respond};
 
 pub use self::tracker::ROUTES;
 
+#[boxed]
 pub async fn handle(app: App, request: Request) -> Response {
     if request.path == "/t/click" {
         return tracker::click(app, request).await;

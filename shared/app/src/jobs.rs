@@ -10,7 +10,7 @@ use crate::affiliates::erasure;
 use crate::integrations::imports;
 use crate::runtime::jobs::JobStep;
 use crate::tracking::links;
-use crate::{Cx, Result, orders, payouts};
+use crate::{Cx, Result, boxed, orders, payouts};
 
 /// One invocation works for this long. The scheduler then starts the next, because Lambda stops a
 /// function that keeps sending messages to itself.
@@ -21,7 +21,7 @@ pub async fn run(cx: &Cx, id: JobId, report: impl Fn(&Job)) -> Result<()> {
     let (deadline, file) = (cx.now() + BUDGET, imports::FileCache::default());
     let mut last_seen = None;
     loop {
-        let stepped = cx.transact(|| step(cx, id, last_seen.as_ref(), &file)).await?;
+        let stepped = commit_step(cx, id, last_seen.as_ref(), &file).await?;
         let Some((job, may_go_on)) = stepped else { return Ok(()) };
         report(&job);
         if !may_go_on || cx.now() > deadline {
@@ -29,6 +29,17 @@ pub async fn run(cx: &Cx, id: JobId, report: impl Fn(&Job)) -> Result<()> {
         }
         last_seen = Some(job);
     }
+}
+
+/// The job after one more step, and whether another may follow at once.
+#[boxed]
+async fn commit_step(
+    cx: &Cx,
+    id: JobId,
+    last_seen: Option<&Job>,
+    file: &imports::FileCache,
+) -> Result<Option<(Job, bool)>> {
+    cx.transact(|| step(cx, id, last_seen, file)).await
 }
 
 async fn step(

@@ -27,6 +27,10 @@ pub mod jobs;
 
 mod released;
 
+/// Makes an `async fn` return its future in a box. Put it on each one that other crates call.
+///
+/// Without it, every crate that awaits the function compiles its body again, and all that it awaits.
+pub use async_recursion::async_recursion as boxed;
 pub use tributary_store::{Error, Result, Work};
 
 pub use self::released::*;

@@ -3,7 +3,7 @@
 use http::{HeaderValue, Method};
 use tributary_app::accounts::auth::{self, Authenticated};
 use tributary_app::runtime::throttle::Allowance;
-use tributary_app::{App, Result};
+use tributary_app::{App, Result, boxed};
 use tributary_domain::denial::Denial;
 use tributary_domain::input::Form;
 use tributary_domain::limits;
@@ -11,6 +11,7 @@ use tributary_domain::limits;
 use crate::route::RouteHandler;
 use crate::{Access, Call, OpenCall, Request, Response, Route, failure, observe, pattern};
 
+#[boxed]
 pub async fn serve(routes: &[Route], app: App, request: Request) -> Response {
     observe(request, |request| async move {
         let mut headers = Vec::new();

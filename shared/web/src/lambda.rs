@@ -1,5 +1,6 @@
 //! Between API Gateway's events and a function's handler.
 
+use std::pin::Pin;
 use std::process::ExitCode;
 
 use lambda_http::request::RequestContext;
@@ -7,6 +8,8 @@ use lambda_http::{Body, RequestExt, service_fn};
 use tributary_app::{App, Trace};
 
 use crate::{Request, Response};
+
+type BoxFuture<T> = Pin<Box<dyn Future<Output = T> + Send>>;
 
 impl From<lambda_http::Request> for Request {
     fn from(event: lambda_http::Request) -> Self {
@@ -43,6 +46,11 @@ pub fn to_event(response: Response) -> lambda_http::Response<Body> {
 
 /// The `main` of an HTTP function.
 pub fn serve<F: Future<Output = Response> + Send + 'static>(handle: fn(App, Request) -> F) -> ExitCode {
+    run(&|app, request| Box::pin(handle(app, request)))
+}
+
+/// Not generic, so that Lambda's client is compiled here once and not in each function.
+fn run(handle: &(dyn Fn(App, Request) -> BoxFuture<Response> + Sync)) -> ExitCode {
     tributary_app::runtime::lambda::start(|app| {
         lambda_http::run(service_fn(move |event: lambda_http::Request| {
             let handled = handle(app.clone(), event.into());
@@ -55,7 +63,7 @@ pub fn serve<F: Future<Output = Response> + Send + 'static>(handle: fn(App, Requ
 struct Outgoing(lambda_http::Response<Body>);
 
 impl lambda_http::IntoResponse for Outgoing {
-    fn into_response(self) -> std::pin::Pin<Box<dyn Future<Output = lambda_http::Response<Body>> + Send>> {
+    fn into_response(self) -> BoxFuture<lambda_http::Response<Body>> {
         Box::pin(std::future::ready(self.0))
     }
 }

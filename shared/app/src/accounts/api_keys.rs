@@ -5,7 +5,7 @@ use tributary_domain::denial::Denial;
 use tributary_store::keys;
 
 use crate::accounts::auth;
-use crate::{Cx, Result};
+use crate::{Cx, Result, boxed};
 
 /// A key with its secret, which is shown this once.
 #[derive(Clone, Debug, serde::Serialize)]
@@ -14,6 +14,7 @@ pub struct Credentials {
     pub api_secret: String,
 }
 
+#[boxed]
 pub async fn create(cx: &Cx, mut scopes: Vec<Permission>) -> Result<Credentials> {
     if scopes.is_empty() {
         return Err(Denial::invalid("scopes", "A key needs at least one scope.").into());
@@ -36,6 +37,7 @@ pub async fn create(cx: &Cx, mut scopes: Vec<Permission>) -> Result<Credentials>
 }
 
 /// Oldest first, revoked ones included.
+#[boxed]
 pub async fn list(cx: &Cx) -> Result<Vec<ApiKey>> {
     let entries = cx.table().walk(keys::api_keys(cx.t)).all().await?;
     let mut all = entries.iter().map(|entry| entry.item.value::<ApiKey>()).collect::<Result<Vec<_>>>()?;
@@ -43,6 +45,7 @@ pub async fn list(cx: &Cx) -> Result<Vec<ApiKey>> {
     Ok(all)
 }
 
+#[boxed]
 pub async fn revoke(cx: &Cx, api_key: &str) -> Result<ApiKey> {
     cx.transact(|| async {
         let (mut draft, at) = (cx.draft(), keys::api_key(cx.business.id, api_key.trim()));

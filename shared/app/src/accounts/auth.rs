@@ -12,7 +12,7 @@ use tributary_store::{Found, keys};
 use crate::accounts::jwt;
 use crate::runtime::secrets::KEY_ID;
 use crate::runtime::throttle::{self, Allowance, RateGroup};
-use crate::{App, Cx, Result, Trace, random_text};
+use crate::{App, Cx, Result, Trace, boxed, random_text};
 
 const SECRET_PREFIX: &str = "ts_";
 const INVALID: Denial = Denial::Unauthorized("The credential is invalid, expired or revoked.");
@@ -79,6 +79,7 @@ fn read_token(app: &App, token: &str) -> Option<Credential> {
 }
 
 /// Takes an access token or a secret. The key, the business and the rate window are one step.
+#[boxed]
 pub async fn authenticate(
     app: &App,
     bearer: &str,
@@ -120,12 +121,14 @@ pub(crate) fn admit(
 }
 
 /// Takes a secret alone, so that a token cannot be used to renew itself.
+#[boxed]
 pub async fn authenticate_secret(app: &App, secret: &str, trace: Trace) -> Result<Authenticated> {
     read_secret(app, secret).ok_or(INVALID)?;
     authenticate(app, secret, None, trace).await
 }
 
 /// Returns an access token and its scopes.
+#[boxed]
 pub async fn exchange(
     app: &App,
     api_key: &str,

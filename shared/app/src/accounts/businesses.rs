@@ -10,9 +10,10 @@ use tributary_store::records::Pointer;
 
 use super::api_keys::Credentials;
 use crate::accounts::auth;
-use crate::{App, Cx, Result, Trace};
+use crate::{App, Cx, Result, Trace, boxed};
 
 /// Creates a business with its `default` program and a key that has every scope.
+#[boxed]
 pub async fn create(app: &App, business: Business) -> Result<(Cx, Credentials)> {
     let id = app.table.reserve::<BusinessId>(None, 1).await?.into();
     let cx = Cx::new(app, Business { id, created_at: app.now(), ..business }, None, Trace::fresh());
@@ -37,6 +38,7 @@ pub async fn create(app: &App, business: Business) -> Result<(Cx, Credentials)> 
 }
 
 /// Oldest first.
+#[boxed]
 pub async fn list(app: &App) -> Result<Vec<Business>> {
     let entries = app.table.walk(keys::businesses()).all().await?;
     let mut ids = entries
@@ -48,6 +50,7 @@ pub async fn list(app: &App) -> Result<Vec<Business>> {
 }
 
 /// Changes how much load the business may bring.
+#[boxed]
 pub async fn resize(cx: &Cx, shards: Option<u64>, rate_limit_factor: Option<u64>) -> Result<Business> {
     cx.transact(|| async {
         let (mut draft, at) = (cx.draft(), keys::business(cx.business.id));

@@ -12,7 +12,7 @@ use tributary_store::{Draft, keys};
 
 use crate::accounts::auth::{self, Authenticated, Credential};
 use crate::runtime::secrets;
-use crate::{App, Cx, Error, Result, Trace, random_text};
+use crate::{App, Cx, Error, Result, Trace, boxed, random_text};
 
 pub const LIFETIME: TimeDelta = TimeDelta::days(7);
 const LINK_LIFETIME: TimeDelta = TimeDelta::minutes(15);
@@ -82,6 +82,7 @@ impl Session {
         Self { pass: pass(&self.cx, self.pass.holder.clone(), LIFETIME, None), ..self.clone() }
     }
 
+    #[boxed]
     pub async fn end(&self) -> Result<()> {
         let mut draft = self.cx.draft();
         draft.put(
@@ -153,16 +154,19 @@ async fn admit(app: &App, purpose: &str, token: &str, trace: Trace) -> Result<Se
 }
 
 /// The session that a cookie stands for. One that has ended is [`Denial::Unauthorized`].
+#[boxed]
 pub async fn resume(app: &App, cookie: &str, trace: Trace) -> Result<Session> {
     admit(app, "session", cookie, trace).await
 }
 
 /// Whose link this is, without spending it. What it returns must not be made into a cookie.
+#[boxed]
 pub async fn inspect_link(app: &App, token: &str, trace: Trace) -> Result<Session> {
     admit(app, "link", token, trace).await
 }
 
 /// A dashboard session with the scopes of the secret's key.
+#[boxed]
 pub async fn sign_in(app: &App, secret: &str, trace: Trace) -> Result<Session> {
     let Authenticated { cx, scopes, .. } = auth::authenticate_secret(app, secret.trim(), trace).await?;
     Ok(Session {

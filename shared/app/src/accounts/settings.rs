@@ -3,8 +3,9 @@
 use tributary_domain::accounts::{Branding, ExchangeRates, Settings};
 use tributary_domain::input::Edit;
 
-use crate::{Cx, Result};
+use crate::{Cx, Result, boxed};
 
+#[boxed]
 pub async fn update(cx: &Cx, edit: &Edit<Settings>) -> Result<Settings> {
     cx.edit_config(|config| {
         let settings = edit.apply(config.settings())?;
@@ -14,6 +15,7 @@ pub async fn update(cx: &Cx, edit: &Edit<Settings>) -> Result<Settings> {
     .await
 }
 
+#[boxed]
 pub async fn update_branding(cx: &Cx, edit: &Edit<Branding>) -> Result<Branding> {
     cx.edit_config(|config| {
         config.general.branding = edit.apply(config.general.branding.clone())?;
@@ -22,6 +24,7 @@ pub async fn update_branding(cx: &Cx, edit: &Edit<Branding>) -> Result<Branding>
     .await
 }
 
+#[boxed]
 pub async fn replace_exchange_rates(cx: &Cx, rates: &ExchangeRates) -> Result<()> {
     cx.edit_config(|config| {
         config.general.rates = rates.clone();

@@ -18,10 +18,11 @@ use tributary_store::{Draft, keys};
 use super::identity::{self, person_key};
 use crate::affiliates::mail;
 use crate::runtime::{events, jobs};
-use crate::{Cx, Result};
+use crate::{Cx, Result, boxed};
 
 const NOT_FOUND: Denial = Denial::NotFound("Affiliate");
 
+#[boxed]
 pub async fn get(cx: &Cx, id: AffiliateId) -> Result<Affiliate> {
     load(cx, &mut cx.draft(), id).await
 }
@@ -39,21 +40,25 @@ pub(crate) async fn get_even_if_deleted(cx: &Cx, draft: &mut Draft, id: Affiliat
 }
 
 /// Deleted ones included, since their orders and payouts still name them.
+#[boxed]
 pub async fn by_id(cx: &Cx, ids: Vec<AffiliateId>) -> Result<HashMap<AffiliateId, Affiliate>> {
     let all = cx.table().get_all(ids.into_iter().map(|id| keys::affiliate(cx.t, id)).collect()).await?;
     Ok(all.into_iter().map(|affiliate| (affiliate.id, affiliate)).collect())
 }
 
 /// The email's enrolments, in any program.
+#[boxed]
 pub async fn with_email(cx: &Cx, email: &str) -> Result<Vec<Affiliate>> {
     let person = cx.table().get(person_key(cx, email)).await?.unwrap_or_default();
     cx.table().get_all(person.enrolments.values().map(|id| keys::affiliate(cx.t, *id)).collect()).await
 }
 
+#[boxed]
 pub async fn create(cx: &Cx, input: &AffiliateInput) -> Result<Affiliate> {
     add(cx, input, AffiliateStatus::Active, Origin::Api).await
 }
 
+#[boxed]
 pub async fn register(cx: &Cx, Registration(input): &Registration) -> Result<Affiliate> {
     if !cx.config().await?.general.settings.allow_self_registration {
         return Err(Denial::RegistrationDisabled.into());
@@ -107,6 +112,7 @@ pub(crate) fn set_payout_account(cx: &Cx, affiliate: &mut Affiliate, account: &P
     Ok(())
 }
 
+#[boxed]
 pub async fn update(cx: &Cx, id: AffiliateId, edit: &Edit<AffiliateInput>) -> Result<Affiliate> {
     change(cx, id, |affiliate| {
         let input = edit.apply(AffiliateInput {
@@ -119,6 +125,7 @@ pub async fn update(cx: &Cx, id: AffiliateId, edit: &Edit<AffiliateInput>) -> Re
     .await
 }
 
+#[boxed]
 pub async fn set_override(cx: &Cx, id: AffiliateId, terms: Option<Terms>) -> Result<Affiliate> {
     change(cx, id, |affiliate| {
         affiliate.profile.commission_override = terms;
@@ -127,12 +134,14 @@ pub async fn set_override(cx: &Cx, id: AffiliateId, terms: Option<Terms>) -> Res
     .await
 }
 
+#[boxed]
 pub async fn act(cx: &Cx, id: AffiliateId, action: StatusAction) -> Result<Affiliate> {
     change(cx, id, |affiliate| Ok(affiliate.act(action, cx.now())?)).await
 }
 
 /// Hides the affiliate at once, and its links by a job. Its codes stay taken, so that links already
 /// shared cannot come to earn for someone else.
+#[boxed]
 pub async fn delete(cx: &Cx, id: AffiliateId) -> Result<()> {
     let hide = |affiliate: &mut Affiliate| {
         affiliate.deleted_at = Some(cx.now());

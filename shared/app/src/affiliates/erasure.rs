@@ -13,10 +13,11 @@ use tributary_store::records::{DeliveryRow, EventRow, OrderRow};
 use tributary_store::{At, ItemCollection, ListedItem, Record, keys};
 
 use crate::runtime::jobs::{self, JobStep};
-use crate::{Cx, Result, affiliates};
+use crate::{Cx, Result, affiliates, boxed};
 
 const ROWS_PER_STEP: usize = 1_000;
 
+#[boxed]
 pub async fn start(cx: &Cx, email: &str) -> Result<JobId> {
     let mailbox = cx.keyring().mailbox(email);
     let customer = cx.table().get(keys::customer(cx.t, &mailbox)).await?;

@@ -7,19 +7,22 @@ use tributary_domain::input::Edit;
 use tributary_domain::limits;
 
 use crate::runtime::paging::{Page, Paging};
-use crate::{Cx, Result};
+use crate::{Cx, Result, boxed};
 
 const NOT_FOUND: Denial = Denial::NotFound("Group");
 
 /// Newest first.
+#[boxed]
 pub async fn list(cx: &Cx, paging: &Paging) -> Result<Page<Group>> {
     Page::of(cx, "groups", cx.config().await?.groups.values().rev().cloned().collect(), paging)
 }
 
+#[boxed]
 pub async fn get(cx: &Cx, id: GroupId) -> Result<Group> {
     Ok(cx.config().await?.groups.get(&id).cloned().ok_or(NOT_FOUND)?)
 }
 
+#[boxed]
 pub async fn create(cx: &Cx, group: Group) -> Result<Group> {
     let group = Group { id: cx.next_id().await?, created_at: cx.now(), ..group };
     cx.add_to_config(|config| {
@@ -35,6 +38,7 @@ pub async fn create(cx: &Cx, group: Group) -> Result<Group> {
     .await
 }
 
+#[boxed]
 pub async fn update(cx: &Cx, id: GroupId, edit: &Edit<Group>) -> Result<Group> {
     cx.edit_config(|config| {
         let group = config.groups.get_mut(&id).ok_or(NOT_FOUND)?;
@@ -45,6 +49,7 @@ pub async fn update(cx: &Cx, id: GroupId, edit: &Edit<Group>) -> Result<Group> {
 }
 
 /// Its members are not rewritten: a group that is gone reads as none, and ids are never used again.
+#[boxed]
 pub async fn delete(cx: &Cx, id: GroupId) -> Result<()> {
     cx.edit_config(|config| config.groups.remove(&id).map(drop).ok_or(NOT_FOUND)).await
 }

@@ -12,7 +12,7 @@ use tributary_store::{ItemCollection, keys};
 use crate::runtime::listing::{Listing, Selection, SortKey, mentions, too_many_rows};
 use crate::runtime::paging::{Page, Paging, Sorting};
 use crate::runtime::totals;
-use crate::{Cx, Result};
+use crate::{Cx, Result, boxed};
 
 named! {
     pub enum AffiliateSort {
@@ -87,6 +87,7 @@ impl AffiliateFilter {
     }
 }
 
+#[boxed]
 pub async fn list(cx: &Cx, filter: &AffiliateFilter, paging: &Paging) -> Result<Page<Affiliate>> {
     let statuses =
         AffiliateStatus::ALL.iter().filter(|status| filter.status.is_none_or(|wanted| wanted == **status));
@@ -96,6 +97,7 @@ pub async fn list(cx: &Cx, filter: &AffiliateFilter, paging: &Paging) -> Result<
     filter.listing(cx).await?.counted(total).page(cx, filter, paging).await
 }
 
+#[boxed]
 pub async fn export(cx: &Cx, filter: &AffiliateFilter) -> Result<Selection<Affiliate>> {
     filter.listing(cx).await?.select(cx, limits::EXAMINED_ROWS).await?.whole()
 }
@@ -126,6 +128,7 @@ pub struct AffiliateStats {
     pub terminated: u64,
 }
 
+#[boxed]
 pub async fn stats(cx: &Cx) -> Result<AffiliateStats> {
     use AffiliateStatus::{Active, Pending, Suspended, Terminated};
     let counts = totals::all_time(cx, &Scope::Business).await?;

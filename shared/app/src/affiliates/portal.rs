@@ -5,17 +5,17 @@ use tributary_domain::commissions::ProgramStatus;
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::AffiliateId;
 
-use crate::accounts::sessions;
-use crate::accounts::sessions::{Session, User, may_sign_in, portal_link};
+use crate::accounts::sessions::{self, Session, User, may_sign_in, portal_link};
 use crate::affiliates::mail;
 use crate::runtime::throttle::HOUR;
-use crate::{App, Cx, Error, Result, Trace, affiliates};
+use crate::{App, Cx, Error, Result, Trace, affiliates, boxed};
 
 const REQUESTS_PER_ADDRESS_AN_HOUR: u64 = 20;
 
 const SIGN_UPS_PER_BUSINESS_AN_HOUR: u64 = 500;
 
 /// A one-time link into the affiliate's portal.
+#[boxed]
 pub async fn invite(cx: &Cx, id: AffiliateId) -> Result<String> {
     let affiliate = affiliates::get(cx, id).await?;
     if !may_sign_in(&affiliate) {
@@ -29,6 +29,7 @@ pub async fn invite(cx: &Cx, id: AffiliateId) -> Result<String> {
 }
 
 /// Spends a one-time link, applies the payout account that it confirms, and starts a session.
+#[boxed]
 pub async fn spend_link(app: &App, token: &str, trace: Trace) -> Result<Session> {
     let link = sessions::inspect_link(app, token, trace).await?;
     let (cx, account) = (&link.cx, link.account_to_confirm()?);
@@ -48,6 +49,7 @@ pub async fn spend_link(app: &App, token: &str, trace: Trace) -> Result<Session>
 }
 
 /// Mails a sign-in link for each of the email's enrolments. It does not say whether there were any.
+#[boxed]
 pub async fn request_link(cx: &Cx, email: &str, source_address: &str) -> Result<()> {
     cx.throttle("visitor", source_address, REQUESTS_PER_ADDRESS_AN_HOUR, HOUR).await?;
     let mut draft = cx.draft();
@@ -60,6 +62,7 @@ pub async fn request_link(cx: &Cx, email: &str, source_address: &str) -> Result<
 }
 
 /// Public sign-up. An email that is already enrolled gets the same answer as a new one.
+#[boxed]
 pub async fn join(cx: &Cx, registration: &Registration, source_address: &str) -> Result<()> {
     cx.throttle("visitor", source_address, REQUESTS_PER_ADDRESS_AN_HOUR, HOUR).await?;
     cx.throttle("sign-ups", "", SIGN_UPS_PER_BUSINESS_AN_HOUR, HOUR).await?;
@@ -79,6 +82,7 @@ pub async fn join(cx: &Cx, registration: &Registration, source_address: &str) ->
 }
 
 /// Mails the affiliate a link that confirms the account. Until it is used, nothing changes.
+#[boxed]
 pub async fn request_payout_change(cx: &Cx, id: AffiliateId, account: &PayoutAccount) -> Result<()> {
     cx.throttle("payout change", &id.to_string(), 10, HOUR).await?;
     cx.create(|| async {

@@ -6,20 +6,23 @@ use tributary_domain::input::Edit;
 use tributary_domain::limits;
 
 use crate::commissions::programs;
-use crate::{Cx, Result, random_text};
+use crate::{Cx, Result, boxed, random_text};
 
 const NOT_FOUND: Denial = Denial::NotFound("Flow");
 
 /// In the order in which they are tried.
+#[boxed]
 pub async fn list(cx: &Cx, program: &str) -> Result<Vec<Flow>> {
     programs::get(cx, program).await?;
     Ok(cx.config().await?.flows_of(program).into_iter().cloned().collect())
 }
 
+#[boxed]
 pub async fn get(cx: &Cx, id: &str) -> Result<Flow> {
     Ok(cx.config().await?.flows.get(id).cloned().ok_or(NOT_FOUND)?)
 }
 
+#[boxed]
 pub async fn create(cx: &Cx, flow: Flow) -> Result<Flow> {
     let flow = Flow {
         id: format!("flw_{}", random_text(16)),
@@ -32,6 +35,7 @@ pub async fn create(cx: &Cx, flow: Flow) -> Result<Flow> {
     if id == flow.id { Ok(flow) } else { get(&cx.refreshed().await?, &id).await }
 }
 
+#[boxed]
 pub async fn update(cx: &Cx, id: &str, edit: &Edit<Flow>) -> Result<Flow> {
     cx.edit_config(|config| {
         let flow = edit.apply(config.flows.remove(id).ok_or(NOT_FOUND)?)?;
@@ -40,6 +44,7 @@ pub async fn update(cx: &Cx, id: &str, edit: &Edit<Flow>) -> Result<Flow> {
     .await
 }
 
+#[boxed]
 pub async fn delete(cx: &Cx, id: &str) -> Result<()> {
     cx.edit_config(|config| config.flows.remove(id).map(drop).ok_or(NOT_FOUND)).await
 }

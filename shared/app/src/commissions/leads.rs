@@ -13,7 +13,7 @@ use tributary_store::Draft;
 use super::evidence::EvidenceLoader;
 use crate::runtime::events;
 use crate::tracking::customers::{self, Names};
-use crate::{Cx, Result, affiliates};
+use crate::{Cx, Result, affiliates, boxed};
 
 /// A customer, and the evidence of who referred them.
 #[derive(Clone, Debug, Default)]
@@ -69,6 +69,7 @@ impl Input for SignUp {
 }
 
 /// The customer's lead, if the evidence or an earlier sign-up names anybody, and whether it is new.
+#[boxed]
 pub async fn record(cx: &Cx, sign_up: &SignUp) -> Result<(Option<Lead>, bool)> {
     let id: LeadId = cx.next_id().await?;
     cx.create(|| async {

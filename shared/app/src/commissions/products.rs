@@ -9,11 +9,12 @@ use tributary_store::keys;
 use crate::runtime::listing::Listing;
 use crate::runtime::paging::{Direction, Page, Paging};
 use crate::runtime::totals;
-use crate::{Cx, Result};
+use crate::{Cx, Result, boxed};
 
 const NOT_FOUND: Denial = Denial::NotFound("Product");
 
 /// In the order of their ids.
+#[boxed]
 pub async fn list(cx: &Cx, paging: &Paging) -> Result<Page<Product>> {
     let total = totals::all_time(cx, &Scope::Business).await?.count(Metric::Products);
     Listing::<()>::of(keys::products(cx.t))
@@ -23,11 +24,13 @@ pub async fn list(cx: &Cx, paging: &Paging) -> Result<Page<Product>> {
         .await
 }
 
+#[boxed]
 pub async fn get(cx: &Cx, product_id: &str) -> Result<Product> {
     Ok(cx.table().get(keys::product(cx.t, product_id.trim())).await?.ok_or(NOT_FOUND)?)
 }
 
 /// Creates the product or replaces it whole.
+#[boxed]
 pub async fn put(cx: &Cx, product_id: &str, product: &Product) -> Result<Product> {
     let product_id = product_id.trim();
     if product_id.is_empty() || product_id.chars().count() > limits::TEXT_CHARS {
@@ -47,6 +50,7 @@ pub async fn put(cx: &Cx, product_id: &str, product: &Product) -> Result<Product
     .await
 }
 
+#[boxed]
 pub async fn delete(cx: &Cx, product_id: &str) -> Result<()> {
     cx.transact(|| async {
         let (mut draft, at) = (cx.draft(), keys::product(cx.t, product_id.trim()));

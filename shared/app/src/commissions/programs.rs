@@ -6,11 +6,12 @@ use tributary_domain::input::Edit;
 use tributary_domain::limits;
 use tributary_domain::names::Named;
 
-use crate::{Cx, Result};
+use crate::{Cx, Result, boxed};
 
 const NOT_FOUND: Denial = Denial::NotFound("Program");
 
 /// Oldest first.
+#[boxed]
 pub async fn list(cx: &Cx, status: Option<ProgramStatus>) -> Result<Vec<Program>> {
     let config = cx.config().await?;
     let mut programs: Vec<Program> = config
@@ -23,10 +24,12 @@ pub async fn list(cx: &Cx, status: Option<ProgramStatus>) -> Result<Vec<Program>
     Ok(programs)
 }
 
+#[boxed]
 pub async fn get(cx: &Cx, name: &str) -> Result<Program> {
     Ok(cx.config().await?.programs.get(name).cloned().ok_or(NOT_FOUND)?)
 }
 
+#[boxed]
 pub async fn create(cx: &Cx, program: Program) -> Result<Program> {
     let program = Program { created_at: cx.now(), ..program };
     cx.add_to_config(|config| {
@@ -45,6 +48,7 @@ pub async fn create(cx: &Cx, program: Program) -> Result<Program> {
     .await
 }
 
+#[boxed]
 pub async fn update(cx: &Cx, name: &str, edit: &Edit<Program>) -> Result<Program> {
     cx.edit_config(|config| {
         let program = config.programs.get_mut(name).ok_or(NOT_FOUND)?;

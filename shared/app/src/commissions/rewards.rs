@@ -14,7 +14,7 @@ use crate::commissions::programs;
 use crate::runtime::totals;
 use crate::tracking::customers::Names;
 use crate::tracking::{coupons, customers};
-use crate::{Cx, Result, affiliates, random_text};
+use crate::{Cx, Result, affiliates, boxed, random_text};
 
 /// A credit goes to the wallet of an email, so a customer without one gets none.
 fn is_deliverable(kind: RewardKind, has_email: bool) -> bool {
@@ -72,6 +72,7 @@ pub(crate) async fn give(cx: &Cx, draft: &mut Draft, order: &mut Order, program:
 }
 
 /// The customer's reward, given now if this is the first they are heard of.
+#[boxed]
 pub async fn claim(cx: &Cx, referral: &Referral) -> Result<Option<Reward>> {
     cx.transact(|| async {
         let mut draft = cx.draft();
@@ -105,11 +106,13 @@ pub async fn claim(cx: &Cx, referral: &Referral) -> Result<Option<Reward>> {
     .await
 }
 
+#[boxed]
 pub async fn wallet_balance(cx: &Cx, email: &str) -> Result<Decimal> {
     Ok(totals::all_time(cx, &Scope::Wallet(cx.keyring().mailbox(email))).await?.get(Metric::Credit))
 }
 
 /// Spends once per reference, and returns the balance.
+#[boxed]
 pub async fn redeem(cx: &Cx, email: &str, amount: Decimal, reference: &str) -> Result<Decimal> {
     let wallet = cx.keyring().mailbox(email);
     let (scope, at) = (Scope::Wallet(wallet.clone()), keys::redemption(cx.t, &wallet, reference));

@@ -4,13 +4,14 @@ use tributary_domain::commissions::{AmountTier, place_tier};
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::TierId;
 
-use crate::{Cx, Result};
+use crate::{Cx, Result, boxed};
 
 fn position_of(tiers: &[AmountTier], id: TierId) -> Result<usize, Denial> {
     tiers.iter().position(|tier| tier.id == id).ok_or(Denial::NotFound("Tier"))
 }
 
 /// Returns the tier with its place in ascending order.
+#[boxed]
 pub async fn create(cx: &Cx, tier: AmountTier) -> Result<(usize, AmountTier)> {
     let tier = AmountTier { id: cx.next_id().await?, ..tier };
     cx.add_to_config(|config| {
@@ -20,6 +21,7 @@ pub async fn create(cx: &Cx, tier: AmountTier) -> Result<(usize, AmountTier)> {
     .await
 }
 
+#[boxed]
 pub async fn replace(cx: &Cx, id: TierId, tier: AmountTier) -> Result<(usize, AmountTier)> {
     let tier = AmountTier { id, ..tier };
     cx.edit_config(|config| {
@@ -30,6 +32,7 @@ pub async fn replace(cx: &Cx, id: TierId, tier: AmountTier) -> Result<(usize, Am
     .await
 }
 
+#[boxed]
 pub async fn delete(cx: &Cx, id: TierId) -> Result<()> {
     cx.edit_config(|config| {
         config.general.tiers.remove(position_of(&config.general.tiers, id)?);
@@ -38,6 +41,7 @@ pub async fn delete(cx: &Cx, id: TierId) -> Result<()> {
     .await
 }
 
+#[boxed]
 pub async fn reset(cx: &Cx) -> Result<()> {
     cx.edit_config(|config| {
         config.general.tiers.clear();

@@ -9,9 +9,10 @@ use tributary_domain::tracking::RewardKind;
 use tributary_store::records::Pointer;
 use tributary_store::{Draft, keys};
 
-use crate::commissions::{attribute, evidence::EvidenceLoader};
+use crate::commissions::attribute;
+use crate::commissions::evidence::EvidenceLoader;
 use crate::orders::OrderDetail;
-use crate::{Cx, Result, orders};
+use crate::{Cx, Result, boxed, orders};
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 struct Recorded {
@@ -20,6 +21,7 @@ struct Recorded {
 }
 
 /// Stores the order once, and says whether this request, or the one that it repeats, created it.
+#[boxed]
 pub async fn record(cx: &Cx, conversion: &Conversion) -> Result<(OrderDetail, bool)> {
     let minted = tokio::sync::OnceCell::new();
     cx.transact(|| async {
@@ -55,6 +57,7 @@ pub async fn record(cx: &Cx, conversion: &Conversion) -> Result<(OrderDetail, bo
 }
 
 /// The order that the conversion would make. Its draft is never committed.
+#[boxed]
 pub async fn preview(cx: &Cx, conversion: &Conversion) -> Result<OrderDetail> {
     let mut draft = cx.draft();
     let mut order = draft_order(cx, &mut draft, PREVIEW, conversion).await?;

@@ -18,7 +18,7 @@ use super::OrderDetail;
 use crate::runtime::listing::{Listing, Selection, SortKey, mentions};
 use crate::runtime::paging::{Page, Paging, Sorting};
 use crate::runtime::totals::{self, Currencies};
-use crate::{Cx, Result, affiliates};
+use crate::{Cx, Result, affiliates, boxed};
 
 named! {
     pub enum OrderSort {
@@ -84,6 +84,7 @@ impl OrderFilter {
     }
 }
 
+#[boxed]
 pub async fn with_affiliates(cx: &Cx, orders: Vec<Order>) -> Result<Vec<OrderDetail>> {
     let affiliates =
         affiliates::by_id(cx, orders.iter().filter_map(|order| order.affiliate_id).collect()).await?;
@@ -96,6 +97,7 @@ pub async fn with_affiliates(cx: &Cx, orders: Vec<Order>) -> Result<Vec<OrderDet
         .collect())
 }
 
+#[boxed]
 pub async fn list(cx: &Cx, filter: &OrderFilter, paging: &Paging) -> Result<Page<OrderDetail>> {
     let counts =
         totals::within(cx, &filter.affiliate_id.map_or(Scope::Business, Scope::Affiliate), filter.days)
@@ -107,6 +109,7 @@ pub async fn list(cx: &Cx, filter: &OrderFilter, paging: &Paging) -> Result<Page
     Ok(Page { items: with_affiliates(cx, items).await?, meta })
 }
 
+#[boxed]
 pub async fn export(cx: &Cx, filter: &OrderFilter) -> Result<Selection<Order>> {
     filter.listing(cx).await?.select(cx, limits::EXPORTED_ORDERS).await
 }
@@ -123,6 +126,7 @@ pub struct OrderStats {
     pub currencies: Currencies,
 }
 
+#[boxed]
 pub async fn stats(cx: &Cx, days: DayFilter, currency: Currency) -> Result<OrderStats> {
     let (counts, all_time) = futures::try_join!(
         totals::within(cx, &Scope::Business, days),

@@ -12,7 +12,7 @@ use tributary_store::{Draft, keys};
 use crate::payouts::ledger;
 use crate::runtime::events;
 use crate::tracking::customers;
-use crate::{Cx, Result};
+use crate::{Cx, Result, boxed};
 
 pub(super) const NOT_FOUND: Denial = Denial::NotFound("Order");
 
@@ -26,6 +26,7 @@ pub(crate) async fn load(cx: &Cx, draft: &mut Draft, id: OrderId) -> Result<Orde
     Ok(draft.get(keys::order(cx.t, id)).await?.ok_or(NOT_FOUND)?)
 }
 
+#[boxed]
 pub async fn get(cx: &Cx, id: OrderId) -> Result<OrderDetail> {
     let mut draft = cx.draft();
     let order = load(cx, &mut draft, id).await?;

@@ -3,9 +3,11 @@
 use tributary_domain::orders::RefundRequest;
 use tributary_store::keys;
 
-use super::{OrderDetail, detail, load, order::NOT_FOUND, save};
-use crate::{Cx, Result};
+use super::order::NOT_FOUND;
+use super::{OrderDetail, detail, load, save};
+use crate::{Cx, Result, boxed};
 
+#[boxed]
 pub async fn refund(cx: &Cx, request: &RefundRequest) -> Result<OrderDetail> {
     let id = cx.table().get(keys::order_number(cx.t, &request.order_id)).await?.ok_or(NOT_FOUND)?.to;
     cx.transact(|| async {

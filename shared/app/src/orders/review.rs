@@ -11,7 +11,7 @@ use tributary_store::keys;
 use super::save;
 use crate::commissions::assess;
 use crate::runtime::jobs::{self, JobStep};
-use crate::{Cx, Result};
+use crate::{Cx, Result, boxed};
 
 const ORDERS_PER_STEP: usize = 100;
 const PARALLEL_REVIEWS: usize = 4;
@@ -22,6 +22,7 @@ fn can_be_priced(order: &Order, config: &Config) -> bool {
         && config.general.rates.0.contains_key(&order.sale.currency)
 }
 
+#[boxed]
 pub async fn review(cx: &Cx, id: OrderId) -> Result<()> {
     let (cx, config) = (&cx.clone().acting_as("system"), cx.config().await?);
     cx.transact(|| async {

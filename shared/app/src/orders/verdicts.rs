@@ -10,7 +10,7 @@ use tributary_store::{Draft, keys};
 use super::{OrderDetail, detail, load, save};
 use crate::commissions::assess;
 use crate::runtime::jobs;
-use crate::{Cx, Error, Result};
+use crate::{Cx, Error, Result, boxed};
 
 /// An order, its ledger entry, an account, a customer, a wallet and an event.
 const ORDERS_PER_TRANSACTION: usize = 10;
@@ -38,6 +38,7 @@ async fn pass(
     Ok(order)
 }
 
+#[boxed]
 pub async fn judge(cx: &Cx, id: OrderId, verdict: Verdict, note: Option<&str>) -> Result<Order> {
     cx.transact(|| async {
         let mut draft = cx.draft();
@@ -48,6 +49,7 @@ pub async fn judge(cx: &Cx, id: OrderId, verdict: Verdict, note: Option<&str>) -
 }
 
 /// Returns how many were judged. The others were missing or could not be.
+#[boxed]
 pub async fn judge_all(cx: &Cx, ids: &[OrderId], verdict: Verdict, note: Option<&str>) -> Result<usize> {
     let (mut left, mut judged) = (ids, 0);
     while !left.is_empty() {
@@ -89,6 +91,7 @@ async fn judge_some(
     Ok((draft, (ids.len(), passed)))
 }
 
+#[boxed]
 pub async fn reassign(
     cx: &Cx,
     id: OrderId,

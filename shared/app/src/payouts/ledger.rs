@@ -8,7 +8,7 @@ use tributary_store::{Draft, keys};
 
 use crate::runtime::listing::Listing;
 use crate::runtime::paging::{Page, Paging};
-use crate::{Cx, Result, affiliates};
+use crate::{Cx, Result, affiliates, boxed};
 
 /// Appends an entry, which moves the balance by `ADD`. It commits only while no payout has closed the
 /// statement that it is filed under, so a busy affiliate's orders do not wait for each other.
@@ -30,18 +30,21 @@ async fn account(cx: &Cx, id: AffiliateId) -> Result<Counts> {
 }
 
 /// One for each currency that the affiliate has had an entry in.
+#[boxed]
 pub async fn balances(cx: &Cx, id: AffiliateId) -> Result<Vec<(Currency, Balance)>> {
     let account = account(cx, id).await?;
     Ok(account.currencies().into_iter().map(|currency| (currency, Balance::of(&account, currency))).collect())
 }
 
 /// Newest first.
+#[boxed]
 pub async fn entries(cx: &Cx, id: AffiliateId, paging: &Paging) -> Result<Page<LedgerEntry>> {
     let account = account(cx, id).await?;
     let total = account.count_all(account.currencies().into_iter().map(Metric::Entries));
     Listing::<()>::of(keys::ledger(cx.t, id)).counted(total).page(cx, &(), paging).await
 }
 
+#[boxed]
 pub async fn adjust(cx: &Cx, affiliate_id: AffiliateId, adjustment: &Adjustment) -> Result<LedgerEntry> {
     cx.create(|| async {
         let mut draft = cx.draft();

@@ -17,7 +17,7 @@ use super::NamedPayout;
 use crate::runtime::listing::{Listing, Selection};
 use crate::runtime::paging::{Page, Paging};
 use crate::runtime::totals;
-use crate::{Cx, Result, affiliates};
+use crate::{Cx, Result, affiliates, boxed};
 
 /// An entry's time is when its decision began, so it can lie this far on the wrong side of a payout.
 const SKEW: TimeDelta = TimeDelta::minutes(5);
@@ -72,6 +72,7 @@ impl PayoutFilter {
     }
 }
 
+#[boxed]
 pub async fn with_names(cx: &Cx, payouts: Vec<Payout>) -> Result<Vec<NamedPayout>> {
     let affiliates =
         affiliates::by_id(cx, payouts.iter().map(|payout| payout.affiliate_id).collect()).await?;
@@ -82,6 +83,7 @@ pub async fn with_names(cx: &Cx, payouts: Vec<Payout>) -> Result<Vec<NamedPayout
 }
 
 /// Newest first.
+#[boxed]
 pub async fn list(cx: &Cx, filter: &PayoutFilter, paging: &Paging) -> Result<Page<NamedPayout>> {
     let collection = match (filter.affiliate_id, filter.status) {
         (Some(affiliate), _) => keys::payouts_of(cx.t, affiliate),
@@ -101,6 +103,7 @@ pub async fn list(cx: &Cx, filter: &PayoutFilter, paging: &Paging) -> Result<Pag
     Ok(Page { items: with_names(cx, items).await?, meta })
 }
 
+#[boxed]
 pub async fn reported(
     cx: &Cx,
     filter: &PayoutFilter,
@@ -115,6 +118,7 @@ pub async fn reported(
     Ok(Page { items: with_names(cx, items).await?, meta })
 }
 
+#[boxed]
 pub async fn reported_export(cx: &Cx, days: Days) -> Result<Selection<Payout>> {
     PayoutFilter::default().reported(cx, days).select(cx, limits::EXAMINED_ROWS).await?.whole()
 }
@@ -128,6 +132,7 @@ pub struct Statement {
     pub entries: Vec<LedgerEntry>,
 }
 
+#[boxed]
 pub async fn statement(cx: &Cx, id: PayoutId) -> Result<Statement> {
     let named = super::get(cx, id).await?;
     let payout = &named.payout;

@@ -24,7 +24,7 @@ pub use self::runs::{
 pub(crate) use self::runs::{complete_next, pay_next};
 use crate::affiliates::mail;
 use crate::runtime::events;
-use crate::{Cx, Result, affiliates};
+use crate::{Cx, Result, affiliates, boxed};
 
 #[derive(Clone, Debug)]
 pub struct NamedPayout {
@@ -36,6 +36,7 @@ async fn load(cx: &Cx, draft: &mut Draft, id: PayoutId) -> Result<Payout> {
     Ok(draft.get(keys::payout(cx.t, id)).await?.ok_or(Denial::NotFound("Payout"))?)
 }
 
+#[boxed]
 pub async fn get(cx: &Cx, id: PayoutId) -> Result<NamedPayout> {
     let payout = load(cx, &mut cx.draft(), id).await?;
     Ok(with_names(cx, vec![payout]).await?.remove(0))
@@ -64,6 +65,7 @@ impl Input for PayoutRequest {
     }
 }
 
+#[boxed]
 pub async fn create(cx: &Cx, request: &PayoutRequest) -> Result<NamedPayout> {
     let (id, currency) = (cx.next_id().await?, request.currency);
     let id = cx
@@ -170,6 +172,7 @@ async fn mark_paid(cx: &Cx, draft: &mut Draft, mut payout: Payout, completion: &
     save(cx, draft, contributed, &payout).await
 }
 
+#[boxed]
 pub async fn complete(cx: &Cx, id: PayoutId, completion: &Completion) -> Result<NamedPayout> {
     cx.transact(|| async {
         let mut draft = cx.draft();
@@ -182,6 +185,7 @@ pub async fn complete(cx: &Cx, id: PayoutId, completion: &Completion) -> Result<
 }
 
 /// Returns the money to `available`.
+#[boxed]
 pub async fn fail(cx: &Cx, id: PayoutId, reason: Option<&str>) -> Result<NamedPayout> {
     cx.transact(|| async {
         let mut draft = cx.draft();

@@ -17,7 +17,7 @@ use super::{Completion, make, mark_paid};
 use crate::runtime::jobs::{self, JobStep};
 use crate::runtime::listing::{Listing, Selection};
 use crate::runtime::paging::{Page, Paging};
-use crate::{Cx, Result};
+use crate::{Cx, Result, boxed};
 
 /// A payout, its entry, its account, its pointer or mail, an event and change records.
 const ITEMS_PER_PAYOUT: usize = 8;
@@ -73,15 +73,18 @@ async fn start(cx: &Cx, task: Task) -> Result<JobId> {
     .await
 }
 
+#[boxed]
 pub async fn start_run(cx: &Cx, RunRequest(run): RunRequest) -> Result<Run> {
     get_run(cx, start(cx, Task::PayoutRun(run)).await?).await
 }
 
+#[boxed]
 pub async fn get_run(cx: &Cx, id: JobId) -> Result<Run> {
     Ok(cx.table().get(keys::job(cx.t, id)).await?.and_then(Run::of).ok_or(Denial::NotFound("Payout run"))?)
 }
 
 /// Newest first.
+#[boxed]
 pub async fn list_runs(cx: &Cx, paging: &Paging) -> Result<Page<Run>> {
     let Page { items, meta } = Listing::<()>::of(keys::payout_runs(cx.t)).page(cx, &(), paging).await?;
     Ok(Page { items: items.into_iter().filter_map(Run::of).collect(), meta })
@@ -130,6 +133,7 @@ fn payout_id(entry: &ListedItem) -> Result<PayoutId> {
 }
 
 /// A finished run's payouts: all of them, or one part of a method's file.
+#[boxed]
 pub async fn run_payouts(cx: &Cx, run: &Run, part: Option<(PayoutMethod, u64)>) -> Result<Selection<Payout>> {
     run.check_made()?;
     let collection = keys::run_payouts(cx.t, run.id, part.map(|(method, part)| (method, Some(part))));
@@ -151,6 +155,7 @@ impl Input for RunCompletionRequest {
     }
 }
 
+#[boxed]
 pub async fn complete_run(
     cx: &Cx,
     run_id: JobId,

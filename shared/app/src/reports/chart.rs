@@ -7,7 +7,7 @@ use tributary_domain::time::TimeDelta;
 
 use super::Range;
 use crate::runtime::totals;
-use crate::{Cx, Result};
+use crate::{Cx, Result, boxed};
 
 tributary_domain::named! {
     pub enum Granularity {
@@ -46,6 +46,7 @@ fn buckets(days: Days, granularity: Granularity) -> Vec<(String, Days)> {
 }
 
 /// For the business or for one affiliate.
+#[boxed]
 pub async fn chart(
     cx: &Cx,
     scope: &Scope,

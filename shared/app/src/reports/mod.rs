@@ -20,7 +20,7 @@ use tributary_domain::tally::{Counts, Metric, Scope};
 pub use self::chart::{Chart, Granularity, chart};
 pub use self::rankings::{CampaignClicks, TopAffiliate, TopAffiliates, clicks_by_campaign, top_affiliates};
 use crate::runtime::totals::{self, Currencies, InCurrency};
-use crate::{Cx, Result, affiliates};
+use crate::{Cx, Result, affiliates, boxed};
 
 /// The days and the currency that a report covers.
 #[derive(Clone, Copy, Debug, Default)]
@@ -37,6 +37,7 @@ impl Input for Range {
     }
 }
 
+#[boxed]
 pub async fn currencies(cx: &Cx, currency: Currency) -> Result<Currencies> {
     Ok(Currencies::new(cx, currency, &totals::all_time(cx, &Scope::Business).await?))
 }
@@ -64,6 +65,7 @@ pub struct Headline {
     pub trends: Trends,
 }
 
+#[boxed]
 pub async fn headline(cx: &Cx, Range { days, currency }: Range) -> Result<Headline> {
     let over = |days: DayFilter| totals::within(cx, &Scope::Business, days);
     let (now, before, ever) =
@@ -99,6 +101,7 @@ pub struct Performance {
     pub currencies: Currencies,
 }
 
+#[boxed]
 pub async fn performance(
     cx: &Cx,
     id: AffiliateId,

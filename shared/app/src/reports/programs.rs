@@ -9,7 +9,7 @@ use tributary_domain::tally::{Counts, Metric, Scope};
 
 use crate::reports::percentage;
 use crate::runtime::totals::{self, Currencies};
-use crate::{Cx, Result};
+use crate::{Cx, Result, boxed};
 
 #[derive(Clone, Debug, serde::Serialize, schemars::JsonSchema)]
 #[serde(rename_all = "camelCase")]
@@ -24,6 +24,7 @@ pub struct ProgramStats {
 }
 
 /// The stats of each program, in their order.
+#[boxed]
 pub async fn stats(
     cx: &Cx,
     programs: &[Program],

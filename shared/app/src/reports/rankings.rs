@@ -16,7 +16,7 @@ use tributary_store::records::{RankedAffiliate, Ranking};
 use tributary_store::{ItemCollection, keys};
 
 use super::Range;
-use crate::{Cx, Error, Result, affiliates};
+use crate::{Cx, Error, Result, affiliates, boxed};
 
 const PARALLEL_PERIODS: usize = 8;
 const KEPT_PLACES: usize = 50;
@@ -101,6 +101,7 @@ async fn ranking(cx: &Cx, Range { days, currency }: Range) -> Result<Ranking> {
     Ok(ranking)
 }
 
+#[boxed]
 pub async fn top_affiliates(cx: &Cx, range: Range, limit: usize) -> Result<TopAffiliates> {
     let Ranking { as_of, mut places } = ranking(cx, range).await?;
     places.truncate(limit);
@@ -128,6 +129,7 @@ pub struct CampaignClicks {
 }
 
 /// Campaigns with clicks or an active link, by their clicks, then the clicks without a campaign.
+#[boxed]
 pub async fn clicks_by_campaign(cx: &Cx, days: Days, limit: usize) -> Result<Vec<CampaignClicks>> {
     let collections = days.periods().into_iter().map(|period| keys::campaign_totals(cx.t, period)).collect();
     let (mut clicks, active) = futures::try_join!(

@@ -16,7 +16,7 @@ use tributary_store::{Queues, Table, Version, keys};
 
 use crate::runtime::id_pool::IdPool;
 use crate::runtime::mail_transport::MailTransport;
-use crate::{Cx, Result, Secrets, Trace};
+use crate::{Cx, Result, Secrets, Trace, boxed};
 
 /// A cache starts over at this many entries, which keeps a function within its memory.
 const CACHE_ENTRIES: usize = 5_000;
@@ -128,11 +128,13 @@ impl App {
     }
 
     /// For internal work, whose business comes from a message or the table.
+    #[boxed]
     pub async fn open(&self, id: BusinessId, trace: Trace) -> Result<Cx> {
         let found = self.table.read([keys::business(id).key()]).await?;
         Cx::from_found(self, id, &found, trace)
     }
 
+    #[boxed]
     pub async fn open_by_slug(&self, slug: &str, trace: Trace) -> Result<Cx> {
         let pointer = self.table.get(keys::business_slug(slug.trim())).await?;
         self.open(pointer.ok_or(Denial::NotFound("Business"))?.to, trace).await

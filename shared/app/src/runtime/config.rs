@@ -11,9 +11,10 @@ use tributary_domain::denial::Denial;
 use tributary_domain::jobs::{Job, REVIEW, Task};
 use tributary_store::{Draft, keys};
 
-use crate::{Cx, Result};
+use crate::{Cx, Result, boxed};
 
 impl Cx {
+    #[boxed]
     pub async fn config(&self) -> Result<Arc<Config>> {
         let cache = &self.app.caches().configs;
         if let Some((_, config)) =

@@ -9,7 +9,7 @@ use tributary_domain::time::Timestamp;
 use tributary_store::{Draft, Found, Table, Tenant, Version, back_off, keys};
 
 use crate::runtime::idempotency::Idempotency;
-use crate::{App, Error, Keyring, Result, random_text};
+use crate::{App, Error, Keyring, Result, boxed, random_text};
 
 /// Each round of a race has a winner, so this many racers for one item all get through.
 const DECISION_ATTEMPTS: u32 = 64;
@@ -61,6 +61,7 @@ impl Cx {
     }
 
     /// The same, with the configuration as it stands now.
+    #[boxed]
     pub async fn refreshed(&self) -> Result<Self> {
         Ok(self.app.open(self.business.id, self.trace.clone()).await?.acting_as(&self.actor))
     }

@@ -2,6 +2,7 @@
 
 use std::process::ExitCode;
 
+use futures::future::LocalBoxFuture;
 use lambda_runtime::{LambdaEvent, service_fn};
 use serde::de::IgnoredAny;
 use tributary_domain::commissions::Platform;
@@ -13,7 +14,7 @@ use tributary_store::{Connection, Queues, Table};
 use crate::runtime::logs;
 use crate::runtime::mail_transport::MailTransport;
 use crate::runtime::worker::{SqsBatchResponse, SqsEvent};
-use crate::{App, Error, Host, Pace, Result, Secrets, system_clock};
+use crate::{App, Error, Host, Pace, Result, Secrets, boxed, system_clock};
 
 pub fn variable(name: &str) -> Option<String> {
     std::env::var(name).ok().filter(|value| !value.trim().is_empty())
@@ -33,6 +34,7 @@ pub fn platform() -> Result<Platform> {
 }
 
 /// From Secrets Manager, unless the environment holds it, as it does against the local engines.
+#[boxed]
 pub async fn root_secret(connection: &Connection, table: &str) -> Result<String> {
     match variable("TRIBUTARY_ROOT_SECRET") {
         Some(root) => Ok(root),
@@ -41,6 +43,7 @@ pub async fn root_secret(connection: &Connection, table: &str) -> Result<String>
 }
 
 /// Reading the secret is also the call that sets up TLS while init still has a whole core.
+#[boxed]
 async fn connect() -> Result<App> {
     let connection = Connection::lambda()?;
     let table =
@@ -59,10 +62,10 @@ async fn connect() -> Result<App> {
     }))
 }
 
+type Served = Result<(), lambda_runtime::Error>;
+
 /// Builds the clients and hands over to `serve`, which runs until Lambda stops the process.
-pub fn start<F: Future<Output = Result<(), lambda_runtime::Error>>>(
-    serve: impl FnOnce(App) -> F,
-) -> ExitCode {
+pub fn start<F: Future<Output = Served>>(serve: impl FnOnce(App) -> F) -> ExitCode {
     logs::start(tracing::level_filters::LevelFilter::INFO);
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
     match runtime
@@ -79,6 +82,11 @@ pub fn start<F: Future<Output = Result<(), lambda_runtime::Error>>>(
 
 /// The `main` of a function that reads a queue.
 pub fn consume<F: Future<Output = SqsBatchResponse>>(handle: fn(App, SqsEvent) -> F) -> ExitCode {
+    run_consumer(&|app, event| Box::pin(handle(app, event)))
+}
+
+/// Not generic, so that Lambda's client is compiled here once and not in each worker.
+fn run_consumer<'a>(handle: &dyn Fn(App, SqsEvent) -> LocalBoxFuture<'a, SqsBatchResponse>) -> ExitCode {
     start(|app| {
         lambda_runtime::run(service_fn(move |event: LambdaEvent<SqsEvent>| {
             let handled = handle(app.clone(), event.payload);

@@ -2,9 +2,10 @@
 
 use tributary_store::keys;
 
-use crate::{Cx, Result};
+use crate::{Cx, Result, boxed};
 
 /// A record that is gone has been folded: the transaction that moves the totals also deletes it.
+#[boxed]
 pub async fn fold(cx: &Cx, change_ids: &[String]) -> Result<()> {
     let mut left = change_ids;
     while !left.is_empty() {

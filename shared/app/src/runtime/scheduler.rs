@@ -4,7 +4,7 @@ use futures::{StreamExt, TryStreamExt};
 use tributary_domain::time::TimeDelta;
 
 use crate::runtime::logs;
-use crate::{App, Result};
+use crate::{App, Result, boxed};
 
 const PAGE: usize = 1_000;
 const PARALLEL_UPDATES: usize = 16;
@@ -12,6 +12,7 @@ const PARALLEL_UPDATES: usize = 16;
 const BUDGET: TimeDelta = TimeDelta::seconds(30);
 
 /// Returns how many messages it sent.
+#[boxed]
 pub async fn run(app: &App) -> Result<usize> {
     let (start, mut sent, mut oldest) = (app.now(), 0, None);
     loop {

@@ -5,7 +5,7 @@ use tributary_domain::ids::BusinessId;
 use tributary_domain::time::TimeDelta;
 use tributary_store::keys;
 
-use crate::{App, Cx, Result};
+use crate::{App, Cx, Result, boxed};
 
 pub const MINUTE: i64 = 60;
 pub const HOUR: i64 = 3600;
@@ -76,6 +76,7 @@ pub(crate) async fn count_request(
 
 impl Cx {
     /// Refuses `subject`'s uses of `what` beyond `limit` in `seconds`. The subject is stored as a keyed hash.
+    #[boxed]
     pub async fn throttle(&self, what: &str, subject: &str, limit: u64, seconds: i64) -> Result<()> {
         let subject = self.keyring().digest("throttle", format!("{what}/{subject}"));
         let allowance = count(&self.app, self.business.id, &subject.0, limit, seconds).await?;

@@ -9,7 +9,7 @@ use tributary_domain::tally::{Counts, Scope};
 use tributary_domain::time::{Day, parse_day};
 use tributary_store::keys;
 
-use crate::{Cx, Result};
+use crate::{Cx, Result, boxed};
 
 /// A longer range is first cut to the months that have any totals.
 const UNCLIPPED_DAYS: i64 = 1000;
@@ -39,6 +39,7 @@ impl Currencies {
     }
 }
 
+#[boxed]
 pub async fn all_time(cx: &Cx, scope: &Scope) -> Result<Counts> {
     cx.table().counts(keys::total(cx.t, scope)).await
 }
@@ -50,6 +51,7 @@ pub(crate) async fn each(cx: &Cx, scopes: Vec<Scope>) -> Result<Vec<Counts>> {
     wanted.iter().map(|key| found.counts(key)).collect()
 }
 
+#[boxed]
 pub async fn within(cx: &Cx, scope: &Scope, filter: DayFilter) -> Result<Counts> {
     let periods = match (filter.from, filter.to) {
         (None, None) => vec![Period::All],
@@ -83,6 +85,7 @@ async fn span(cx: &Cx, scope: &Scope) -> Result<Option<Days>> {
 }
 
 /// The days in the range that have totals.
+#[boxed]
 pub async fn by_day(cx: &Cx, scope: &Scope, days: Days) -> Result<BTreeMap<Day, Counts>> {
     if *scope == Scope::Business {
         let entries = cx.table().walk(keys::daily_totals(cx.t)).within(days.into()).all().await?;

@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 pub use aws_lambda_events::sqs::{SqsBatchResponse, SqsEvent, SqsMessage};
 use futures::StreamExt;
+use futures::future::BoxFuture;
 use tracing::Instrument;
 use tributary_domain::ids::BusinessId;
 use tributary_store::Message;
 
-use crate::{App, Cx, Error, Result, Trace, Work};
+use crate::{App, Cx, Error, Result, Trace, Work, boxed};
 
 /// One message, as a worker gets it.
 #[derive(Clone, Debug)]
@@ -45,6 +46,19 @@ pub async fn run<F>(
 where
     F: Future<Output = Result<()>> + Send,
 {
+    run_groups(app, event, intake, &|cx, messages| Box::pin(handle(cx, messages))).await
+}
+
+type Handler<'a> = dyn Fn(Cx, Vec<Received>) -> BoxFuture<'a, Result<()>> + Sync + 'a;
+
+/// Not generic, so that it is compiled here once and not in each worker.
+#[boxed]
+async fn run_groups<'a>(
+    app: &App,
+    event: SqsEvent,
+    intake: Intake,
+    handle: &'a Handler<'a>,
+) -> SqsBatchResponse {
     let (by_business, mut failed) = sort_out(event);
     let attempt = |business: BusinessId, group: &[Received]| {
         let request_ids =

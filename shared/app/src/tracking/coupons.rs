@@ -12,7 +12,7 @@ use tributary_store::{Draft, keys};
 use crate::runtime::listing::{Listing, Selection, mentions};
 use crate::runtime::paging::{Page, Paging};
 use crate::runtime::totals;
-use crate::{Cx, Result};
+use crate::{Cx, Result, boxed};
 
 const NOT_FOUND: Denial = Denial::NotFound("Discount code");
 
@@ -22,6 +22,7 @@ pub struct CountedCoupon {
     pub uses: u64,
 }
 
+#[boxed]
 pub async fn with_uses(cx: &Cx, coupons: Vec<Coupon>) -> Result<Vec<CountedCoupon>> {
     let scopes = coupons
         .iter()
@@ -32,6 +33,7 @@ pub async fn with_uses(cx: &Cx, coupons: Vec<Coupon>) -> Result<Vec<CountedCoupo
     Ok(coupons.into_iter().zip(uses).map(|(coupon, uses)| CountedCoupon { coupon, uses }).collect())
 }
 
+#[boxed]
 pub async fn get(cx: &Cx, id: CouponId) -> Result<CountedCoupon> {
     let coupon = cx.table().get(keys::coupon(cx.t, id)).await?;
     Ok(with_uses(cx, coupon.into_iter().collect()).await?.pop().ok_or(NOT_FOUND)?)
@@ -67,6 +69,7 @@ impl CouponFilter {
     }
 }
 
+#[boxed]
 pub async fn list(cx: &Cx, filter: &CouponFilter, paging: &Paging) -> Result<Page<CountedCoupon>> {
     let mut listing = filter.listing(cx);
     if filter.affiliate_id.is_none() {
@@ -76,10 +79,12 @@ pub async fn list(cx: &Cx, filter: &CouponFilter, paging: &Paging) -> Result<Pag
     Ok(Page { items: with_uses(cx, items).await?, meta })
 }
 
+#[boxed]
 pub async fn export(cx: &Cx, filter: &CouponFilter) -> Result<Selection<Coupon>> {
     filter.listing(cx).select(cx, limits::EXAMINED_ROWS).await?.whole()
 }
 
+#[boxed]
 pub async fn create(cx: &Cx, coupon: Coupon) -> Result<CountedCoupon> {
     let coupon = Coupon { id: cx.next_id().await?, created_at: cx.now(), ..coupon };
     let id = cx
@@ -92,6 +97,7 @@ pub async fn create(cx: &Cx, coupon: Coupon) -> Result<CountedCoupon> {
     get(cx, id).await
 }
 
+#[boxed]
 pub async fn update(cx: &Cx, id: CouponId, edit: &Edit<Coupon>) -> Result<CountedCoupon> {
     cx.transact(|| async {
         let mut draft = cx.draft();
@@ -103,6 +109,7 @@ pub async fn update(cx: &Cx, id: CouponId, edit: &Edit<Coupon>) -> Result<Counte
     get(cx, id).await
 }
 
+#[boxed]
 pub async fn delete(cx: &Cx, id: CouponId) -> Result<()> {
     cx.transact(|| async {
         let mut draft = cx.draft();
@@ -150,6 +157,7 @@ pub(crate) fn write(cx: &Cx, draft: &mut Draft, coupon: &Coupon) -> Result<()> {
 }
 
 /// What the code takes off an order of `amount`, or why a checkout should refuse it.
+#[boxed]
 pub async fn validate(cx: &Cx, code: &str, amount: Decimal) -> Result<Result<Decimal, CouponRefusal>> {
     let Some(pointer) = cx.table().get(keys::coupon_code(cx.t, code)).await? else {
         return Ok(Err(CouponRefusal::NotFound));

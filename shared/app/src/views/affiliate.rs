@@ -10,7 +10,7 @@ use tributary_domain::time::Timestamp;
 
 use super::{CouponView, MetadataView};
 use crate::tracking::coupons::{self, CouponFilter};
-use crate::{Cx, Result, affiliates};
+use crate::{Cx, Result, affiliates, boxed};
 
 tributary_domain::named! {
     pub enum Expansion {
@@ -150,6 +150,7 @@ impl AffiliateView {
         }
     }
 
+    #[boxed]
     pub async fn expanded(cx: &Cx, affiliate: Affiliate, wanted: &[Expansion]) -> Result<Self> {
         let account = wanted
             .contains(&Expansion::PayoutMethod)

@@ -12,7 +12,7 @@ use super::MetadataView;
 use crate::tracking::batches::{self, AffiliateResult, BatchState};
 use crate::tracking::coupons::CountedCoupon;
 use crate::tracking::links::CountedLink;
-use crate::{Cx, Result};
+use crate::{Cx, Result, boxed};
 
 #[derive(Serialize, JsonSchema)]
 pub struct LinkView {
@@ -139,6 +139,7 @@ pub struct BatchView {
 }
 
 impl BatchView {
+    #[boxed]
     pub async fn load(cx: &Cx, state: BatchState, wanted: ResultsWanted) -> Result<Self> {
         let (batch, mut ending) = (&state.batch, Ending::default());
         let failure =

@@ -6,7 +6,7 @@ mod report;
 use tributary_app::affiliates::AffiliateFilter;
 use tributary_app::orders::{OrderDetail, OrderFilter};
 use tributary_app::tracking::coupons::CouponFilter;
-use tributary_app::{Cx, Result};
+use tributary_app::{Cx, Result, boxed};
 use tributary_domain::money::printed_rate;
 use tributary_domain::time::Timestamp;
 
@@ -30,6 +30,7 @@ fn time(time: Option<Timestamp>) -> String {
     or_blank(time.map(Timestamp::plain))
 }
 
+#[boxed]
 pub async fn affiliates(cx: &Cx, filter: &AffiliateFilter) -> Result<Csv> {
     let columns = "ID,Name,Email,Phone,Referral Code,Commission Rate,Status,Joined,Approved At,Suspended At,Terminated At,Notes";
     let (mut csv, mut selection) =
@@ -56,6 +57,7 @@ pub async fn affiliates(cx: &Cx, filter: &AffiliateFilter) -> Result<Csv> {
     Ok(csv)
 }
 
+#[boxed]
 pub async fn orders(cx: &Cx, filter: &OrderFilter) -> Result<Csv> {
     let columns = "Order ID,Affiliate Name,Affiliate Code,Subtotal,Discount,Tax,Order Total,Commission Rate (%),\
         Commission Amount,Currency,Status,Customer Email,Converted At";
@@ -88,6 +90,7 @@ pub async fn orders(cx: &Cx, filter: &OrderFilter) -> Result<Csv> {
     Ok(csv)
 }
 
+#[boxed]
 pub async fn discount_codes(cx: &Cx, filter: &CouponFilter) -> Result<Csv> {
     let columns = "Code,Type,Value,Min Order,Max Uses,Expires At,Affiliate ID,External ID,Active";
     let (mut csv, mut selection) = (

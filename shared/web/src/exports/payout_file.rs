@@ -1,6 +1,6 @@
 //! A payout run's pending payouts, in the layout that a payment provider takes.
 
-use tributary_app::{Cx, Result, payouts};
+use tributary_app::{Cx, Result, boxed, payouts};
 use tributary_domain::affiliates::PayoutMethod;
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::JobId;
@@ -33,6 +33,7 @@ impl Input for PayoutFile {
     }
 }
 
+#[boxed]
 pub async fn payout_file(cx: &Cx, id: JobId, PayoutFile { format, part }: PayoutFile) -> Result<Csv> {
     let (method, columns) = match format {
         PayoutFormat::Paypal => (Some(PayoutMethod::Paypal), None),

@@ -2,7 +2,7 @@
 
 use tributary_app::payouts::NamedPayout;
 use tributary_app::reports::{Granularity, Range};
-use tributary_app::{Cx, Result, payouts, reports};
+use tributary_app::{Cx, Result, boxed, payouts, reports};
 use tributary_domain::input::{Fields, Input, comma_separated, trimmed};
 use tributary_domain::limits;
 use tributary_domain::names::Named;
@@ -34,6 +34,7 @@ impl Input for Sections {
     }
 }
 
+#[boxed]
 pub async fn report(cx: &Cx, range: Range, Sections(wanted): &Sections) -> Result<Csv> {
     let mut csv = dated(cx, "affiliate-reports", "")?;
     for section in Section::ALL {

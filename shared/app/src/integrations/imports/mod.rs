@@ -15,7 +15,7 @@ use tributary_store::{Draft, keys};
 
 use self::rows::{RowOutcome, Rows};
 use crate::runtime::jobs::JobStep;
-use crate::{Cx, Error, Result};
+use crate::{Cx, Error, Result, boxed};
 
 /// Even if it does not compress, a piece this size fits an item once it is encoded.
 const PIECE_BYTES: usize = 280_000;
@@ -41,6 +41,7 @@ pub struct ImportState {
 }
 
 /// A file that cannot be read at all is refused here. Bad rows are reported by the job.
+#[boxed]
 pub async fn start(cx: &Cx, kind: ImportKind, file: &[u8], dry_run: bool) -> Result<ImportState> {
     let total_rows = Rows::read(cx, kind, file)?.len() as u64;
     let id = cx.next_id().await?;
@@ -70,6 +71,7 @@ pub async fn start(cx: &Cx, kind: ImportKind, file: &[u8], dry_run: bool) -> Res
     get(cx, id).await
 }
 
+#[boxed]
 pub async fn get(cx: &Cx, id: JobId) -> Result<ImportState> {
     let Some(Job { status, task: Task::Import(import), .. }) = cx.table().get(keys::job(cx.t, id)).await?
     else {

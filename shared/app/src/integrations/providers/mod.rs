@@ -13,16 +13,18 @@ use tributary_store::records::EventRow;
 pub use self::process::process;
 use crate::runtime::listing::Listing;
 use crate::runtime::paging::{Page, Paging};
-use crate::{Cx, Result};
+use crate::{Cx, Result, boxed};
 
 const NOT_FOUND: Denial = Denial::NotFound("Integration");
 /// What is left of an item for an event's body.
 const STORED_BODY_BYTES: usize = 390 * 1024;
 
+#[boxed]
 pub async fn get(cx: &Cx, provider: Provider) -> Result<Integration> {
     Ok(cx.config().await?.integrations.get(&provider).cloned().ok_or(NOT_FOUND)?)
 }
 
+#[boxed]
 pub async fn connect(cx: &Cx, provider: Provider, input: &IntegrationInput) -> Result<Integration> {
     let signing_secret = cx.keyring().seal(&input.signing_secret)?;
     let integration =
@@ -31,6 +33,7 @@ pub async fn connect(cx: &Cx, provider: Provider, input: &IntegrationInput) -> R
     Ok(integration)
 }
 
+#[boxed]
 pub async fn disconnect(cx: &Cx, provider: Provider) -> Result<()> {
     cx.edit_config(|config| config.integrations.remove(&provider).map(drop).ok_or(NOT_FOUND)).await
 }
@@ -46,7 +49,8 @@ pub struct Hook<'a> {
 }
 
 /// Stores a signed event, once. The work is left to a queue, since providers wait only seconds.
-pub async fn receive(cx: &Cx, hook: Hook<'_>) -> Result<ProviderEvent> {
+#[boxed]
+pub async fn receive<'a>(cx: &'a Cx, hook: Hook<'a>) -> Result<ProviderEvent> {
     let Hook { provider, topic, body, .. } = hook;
     let secret: String = cx.keyring().open(&get(cx, provider).await?.signing_secret)?;
     if !signature::is_valid(hook, &secret, cx.now()) {
@@ -78,6 +82,7 @@ pub async fn receive(cx: &Cx, hook: Hook<'_>) -> Result<ProviderEvent> {
 }
 
 /// Newest first.
+#[boxed]
 pub async fn events(
     cx: &Cx,
     provider: Provider,
@@ -92,6 +97,7 @@ pub async fn events(
 }
 
 /// Has the event read again. One whose facts are already in its payment stays as it is.
+#[boxed]
 pub async fn replay(cx: &Cx, provider: Provider, id: &str) -> Result<ProviderEvent> {
     cx.transact(|| async {
         let (mut draft, at) = (cx.draft(), keys::provider_event(cx.t, provider, id));

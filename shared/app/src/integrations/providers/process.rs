@@ -12,11 +12,12 @@ use tributary_store::{Draft, keys};
 use crate::commissions::attribute::attribute_again;
 use crate::orders::conversions;
 use crate::runtime::jobs;
-use crate::{Cx, Error, Result, orders};
+use crate::{Cx, Error, Result, boxed, orders};
 
 /// How many early events a payment keeps track of, to mark them processed once its order is made.
 const WAITING_EVENTS: usize = 20;
 
+#[boxed]
 pub async fn process(cx: &Cx, provider: Provider, id: &str) -> Result<()> {
     let cx = &cx.clone().acting_as(&provider.to_string());
     let attempt = |refusal: Option<String>| async move {

@@ -12,7 +12,7 @@ use tributary_store::{At, keys};
 
 use crate::tracking::batches;
 use crate::views::{AffiliateView, BatchView, LeadView, OrderView, PayoutView, ResultsWanted};
-use crate::{Cx, Error, Result, orders, payouts};
+use crate::{Cx, Error, Result, boxed, orders, payouts};
 
 /// How long an attempt has the delivery to itself.
 const LEASE: TimeDelta = TimeDelta::seconds(60);
@@ -76,6 +76,7 @@ async fn prepare(cx: &Cx, event: &Event) -> Result<Delivery> {
     })
 }
 
+#[boxed]
 pub async fn fan_out(cx: &Cx, event_id: &str) -> Result<()> {
     cx.transact(|| async {
         let (mut draft, at) = (cx.draft(), keys::event(cx.t, event_id));

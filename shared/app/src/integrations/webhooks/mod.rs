@@ -14,21 +14,24 @@ use tributary_store::records::DeliveryRow;
 pub use self::delivery::{Post, ReceiverAnswer, deliver, fan_out};
 use crate::runtime::listing::Listing;
 use crate::runtime::paging::{Page, Paging};
-use crate::{Cx, Result};
+use crate::{Cx, Result, boxed};
 
 const NOT_FOUND: Denial = Denial::NotFound("Webhook");
 
 /// Newest first.
+#[boxed]
 pub async fn list(cx: &Cx, paging: &Paging) -> Result<Page<Webhook>> {
     Page::of(cx, "webhooks", cx.config().await?.webhooks.values().rev().cloned().collect(), paging)
 }
 
+#[boxed]
 pub async fn get(cx: &Cx, id: WebhookId) -> Result<Webhook> {
     Ok(cx.config().await?.webhooks.get(&id).cloned().ok_or(NOT_FOUND)?)
 }
 
 /// Returns the webhook and its signing secret. `scopes` are the caller's: a webhook must not show
 /// what its creator could not read.
+#[boxed]
 pub async fn create(cx: &Cx, webhook: Webhook, scopes: &[Permission]) -> Result<(Webhook, String)> {
     cx.app
         .reach
@@ -59,11 +62,13 @@ pub async fn create(cx: &Cx, webhook: Webhook, scopes: &[Permission]) -> Result<
     Ok((webhook, format!("whsec_{secret}")))
 }
 
+#[boxed]
 pub async fn delete(cx: &Cx, id: WebhookId) -> Result<()> {
     cx.edit_config(|config| config.webhooks.remove(&id).map(drop).ok_or(NOT_FOUND)).await
 }
 
 /// Newest first.
+#[boxed]
 pub async fn deliveries(
     cx: &Cx,
     id: WebhookId,
@@ -78,6 +83,7 @@ pub async fn deliveries(
 }
 
 /// Sends the delivery again now, whatever became of it.
+#[boxed]
 pub async fn retry(cx: &Cx, webhook: WebhookId, id: DeliveryId) -> Result<Delivery> {
     get(cx, webhook).await?;
     cx.transact(|| async {

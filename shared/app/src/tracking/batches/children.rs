@@ -12,7 +12,7 @@ use tributary_store::{Draft, keys};
 use super::fanout;
 use crate::runtime::worker::{Received, misdirected};
 use crate::tracking::links;
-use crate::{Cx, Error, Result, Work};
+use crate::{Cx, Error, Result, Work, boxed};
 
 /// A transaction's hundred items, less its counter and change records.
 const ITEMS_PER_PACK: usize = 96;
@@ -44,6 +44,7 @@ impl Piece<'_> {
     }
 }
 
+#[boxed]
 pub async fn make_links(cx: &Cx, children: &[Received]) -> Result<()> {
     let (mut by_batch, mut is_last_try) = (BTreeMap::<BatchId, Vec<AffiliateId>>::new(), false);
     for child in children {

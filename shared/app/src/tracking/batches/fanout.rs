@@ -15,11 +15,12 @@ use tributary_store::{Message, keys};
 
 use super::measure;
 use crate::runtime::events;
-use crate::{Cx, Result, Work};
+use crate::{Cx, Result, Work, boxed};
 
 /// A batch that has not moved after this many rounds, which take most of a day on AWS, has failed.
 const MOST_ROUNDS: u32 = 50;
 
+#[boxed]
 pub async fn fan_out(cx: &Cx, id: BatchId) -> Result<()> {
     let Some(batch) = review(cx, id, true).await? else { return Ok(()) };
     let mut done = HashSet::new();

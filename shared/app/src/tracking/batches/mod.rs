@@ -21,10 +21,11 @@ pub use self::fanout::fan_out;
 use crate::runtime::listing::mentions;
 use crate::runtime::totals;
 use crate::tracking::links::{CountedLink, with_clicks};
-use crate::{Cx, Result, affiliates};
+use crate::{Cx, Result, affiliates, boxed};
 
 const ROSTER_PAGE: usize = 5_000;
 
+#[boxed]
 pub async fn start_for_one(cx: &Cx, affiliate: AffiliateId, request: &LinksForOne) -> Result<Batch> {
     start(cx, Some(affiliate), &request.links, || async {
         Ok(vec![affiliates::get(cx, affiliate).await?.id])
@@ -32,6 +33,7 @@ pub async fn start_for_one(cx: &Cx, affiliate: AffiliateId, request: &LinksForOn
     .await
 }
 
+#[boxed]
 pub async fn start_for_all(cx: &Cx, request: &LinksForAll) -> Result<Batch> {
     let search = request.search.as_deref().unwrap_or_default().to_lowercase();
     let roster = || {
@@ -139,6 +141,7 @@ async fn measure(cx: &Cx, batch: Batch) -> Result<BatchState> {
     })
 }
 
+#[boxed]
 pub async fn get(cx: &Cx, id: BatchId) -> Result<BatchState> {
     measure(cx, cx.table().get(keys::batch(cx.t, id)).await?.ok_or(Denial::NotFound("Batch"))?).await
 }
@@ -151,6 +154,7 @@ pub struct AffiliateResult {
 }
 
 /// What became of up to `limit` affiliates' links, in the order of their ids.
+#[boxed]
 pub async fn results(cx: &Cx, id: BatchId, after: AffiliateId, limit: usize) -> Result<Vec<AffiliateResult>> {
     let mut walk = cx
         .table()
@@ -174,6 +178,7 @@ pub async fn results(cx: &Cx, id: BatchId, after: AffiliateId, limit: usize) -> 
 }
 
 /// Those of a result's links that still exist.
+#[boxed]
 pub async fn created_links(cx: &Cx, ids: &[LinkId]) -> Result<Vec<CountedLink>> {
     let mut links = cx.table().get_all(ids.iter().map(|id| keys::link(cx.t, *id)).collect()).await?;
     links.retain(|link| !link.is_deleted());

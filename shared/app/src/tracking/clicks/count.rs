@@ -5,11 +5,12 @@ use tributary_domain::tally::{Metric, Scope};
 use tributary_domain::tracking::{CountedClick, Visit};
 use tributary_store::{Draft, keys};
 
-use crate::{Cx, Result};
+use crate::{Cx, Result, boxed};
 
 /// A click, its link's counter, and three periods each for the business, the affiliate and the campaign.
 const ITEMS_PER_CLICK: usize = 11;
 
+#[boxed]
 pub async fn count(cx: &Cx, mut visits: Vec<Visit>) -> Result<()> {
     // One link's clicks then share a transaction, and so one write of each of its totals.
     visits.sort_by_key(|visit| (visit.click.affiliate_id, visit.click.link_id, visit.click.at));

@@ -14,7 +14,7 @@ use tributary_store::{Message, keys};
 
 pub use self::count::count;
 use crate::runtime::logs;
-use crate::{App, Cx, Error, Result, Trace, Work, affiliates, random_text};
+use crate::{App, Cx, Error, Result, Trace, Work, affiliates, boxed, random_text};
 
 /// Longer pages and user agents are cut, which keeps a click within one write unit or two.
 const KEPT_CHARS: usize = 500;
@@ -55,7 +55,13 @@ async fn route(app: &App, slug: &str) -> Result<Option<Redirect>> {
 }
 
 /// Where `/r/{path}` leads, if it is a live link.
-pub async fn follow(app: &App, path: &str, visitor: Visitor<'_>, trace: &Trace) -> Result<Option<String>> {
+#[boxed]
+pub async fn follow<'a>(
+    app: &'a App,
+    path: &str,
+    visitor: Visitor<'a>,
+    trace: &Trace,
+) -> Result<Option<String>> {
     let Some(slug) = destination::slug_in(path) else { return Ok(None) };
     let Some(Redirect { business, target: Some(target @ RedirectTarget { is_active: true, .. }) }) =
         route(app, &slug).await?
@@ -161,6 +167,7 @@ impl Input for ClickReport {
 }
 
 /// Returns the click id.
+#[boxed]
 pub async fn report(cx: &Cx, report: &ClickReport) -> Result<String> {
     // The visit is settled first, so that a repeat under one `Idempotency-Key` sends the same click again.
     let (click, campaign, destination) =
@@ -201,6 +208,7 @@ async fn resolve(cx: &Cx, report: &ClickReport) -> Result<(Click, Option<String>
 }
 
 /// For how many days the tracker is to keep this click id.
+#[boxed]
 pub async fn cookie_days(cx: &Cx, click_id: &str) -> Result<u32> {
     let click = id::read(cx.keyring(), click_id).ok_or(Denial::NotFound("Click"))?;
     let program = affiliates::get(cx, click.affiliate_id).await?.profile.program_id;

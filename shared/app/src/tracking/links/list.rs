@@ -13,7 +13,7 @@ use super::{CountedLink, with_clicks};
 use crate::runtime::listing::{Listing, SortKey, mentions, too_many_rows};
 use crate::runtime::paging::{Page, Paging, Sorting};
 use crate::runtime::totals;
-use crate::{Cx, Result};
+use crate::{Cx, Result, boxed};
 
 named! {
     pub enum LinkSort {
@@ -55,6 +55,7 @@ impl LinkFilter {
     }
 }
 
+#[boxed]
 pub async fn list(cx: &Cx, filter: &LinkFilter, paging: &Paging) -> Result<Page<CountedLink>> {
     let (collection, scope) = match (filter.affiliate_id, &filter.campaign) {
         (Some(owner), _) => (keys::links_of(cx.t, owner), Scope::Affiliate(owner)),
@@ -127,6 +128,7 @@ pub struct LinkStats {
     pub total_clicks: u64,
 }
 
+#[boxed]
 pub async fn stats(cx: &Cx) -> Result<LinkStats> {
     let counts = totals::all_time(cx, &Scope::Business).await?;
     let (total, active) = (counts.count(Metric::Links), counts.count(Metric::ActiveLinks));

@@ -16,7 +16,7 @@ pub use self::list::{LinkFilter, LinkSort, LinkStats, list, stats};
 use crate::runtime::jobs::JobStep;
 use crate::runtime::{jobs, totals};
 use crate::tracking::coupons;
-use crate::{Cx, Result, affiliates, random_text};
+use crate::{Cx, Result, affiliates, boxed, random_text};
 
 /// Deleting a link touches up to five items.
 const RETIRED_PER_STEP: usize = 18;
@@ -37,6 +37,7 @@ pub(crate) async fn with_clicks(cx: &Cx, links: Vec<Link>) -> Result<Vec<Counted
         .collect())
 }
 
+#[boxed]
 pub async fn get(cx: &Cx, id: LinkId) -> Result<CountedLink> {
     let (mut draft, clicks) = (cx.draft(), Scope::LinkClicks(id));
     draft.load(vec![keys::link(cx.t, id).key(), keys::total(cx.t, &clicks)]).await?;
@@ -55,6 +56,7 @@ async fn load(cx: &Cx, draft: &mut Draft, id: LinkId) -> Result<(Link, Affiliate
     Ok((link, owner))
 }
 
+#[boxed]
 pub async fn create(cx: &Cx, affiliate: AffiliateId, template: &LinkTemplate) -> Result<CountedLink> {
     let id = cx.next_id().await?;
     let id = cx
@@ -68,6 +70,7 @@ pub async fn create(cx: &Cx, affiliate: AffiliateId, template: &LinkTemplate) ->
     get(cx, id).await
 }
 
+#[boxed]
 pub async fn update(cx: &Cx, id: LinkId, edit: &Edit<LinkTemplate>) -> Result<CountedLink> {
     cx.transact(|| async {
         let mut draft = cx.draft();
@@ -80,6 +83,7 @@ pub async fn update(cx: &Cx, id: LinkId, edit: &Edit<LinkTemplate>) -> Result<Co
     get(cx, id).await
 }
 
+#[boxed]
 pub async fn delete(cx: &Cx, id: LinkId) -> Result<()> {
     cx.transact(|| async {
         let mut draft = cx.draft();

@@ -8,7 +8,7 @@ use tributary_domain::limits;
 use tributary_domain::tally::{Metric, Scope};
 use tributary_store::{Draft, keys};
 
-use crate::{Cx, Result};
+use crate::{Cx, Result, boxed};
 
 const NOT_FOUND: Denial = Denial::NotFound("Commission rule");
 
@@ -29,6 +29,7 @@ async fn load(cx: &Cx, link_id: LinkId) -> Result<(Draft, LinkRules)> {
 }
 
 /// In the order in which they are tried.
+#[boxed]
 pub async fn list(cx: &Cx, link: LinkId) -> Result<Vec<CountedRule>> {
     let (mut draft, LinkRules { rules, .. }) = load(cx, link).await?;
     let uses = draft.counts(&Scope::RuleUses(link)).await?;
@@ -54,6 +55,7 @@ fn take(rules: &mut LinkRules, id: RuleId) -> Result<LinkRule, Denial> {
     Ok(rules.rules.remove(rules.rules.iter().position(|rule| rule.id == id).ok_or(NOT_FOUND)?))
 }
 
+#[boxed]
 pub async fn create(cx: &Cx, link: LinkId, rule: LinkRule) -> Result<CountedRule> {
     let rule = LinkRule { id: cx.next_id().await?, created_at: cx.now(), ..rule };
     let add = |rules: &mut LinkRules| {
@@ -69,6 +71,7 @@ pub async fn create(cx: &Cx, link: LinkId, rule: LinkRule) -> Result<CountedRule
     Ok(CountedRule { rule: cx.create(|| edit_rules(cx, link, add)).await?, uses: 0 })
 }
 
+#[boxed]
 pub async fn update(cx: &Cx, link: LinkId, id: RuleId, edit: &Edit<LinkRule>) -> Result<CountedRule> {
     let change = |rules: &mut LinkRules| {
         let rule = edit.apply(take(rules, id)?)?;
@@ -79,6 +82,7 @@ pub async fn update(cx: &Cx, link: LinkId, id: RuleId, edit: &Edit<LinkRule>) ->
     Ok(list(cx, link).await?.into_iter().find(|counted| counted.rule.id == id).ok_or(NOT_FOUND)?)
 }
 
+#[boxed]
 pub async fn delete(cx: &Cx, link: LinkId, id: RuleId) -> Result<()> {
     cx.transact(|| edit_rules(cx, link, |rules| take(rules, id).map(drop))).await
 }
