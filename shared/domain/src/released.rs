@@ -158,3 +158,10 @@ pub mod webhook {
     pub use crate::accounts::{EventType, Webhook};
     pub use crate::integrations::{Attempt, Delivery, DeliveryStatus, Event, Reach, Subject};
 }
+
+impl crate::commissions::Exchange {
+    #[doc(hidden)]
+    pub fn show_rule_amount(self, amount: crate::Decimal) -> String {
+        self.rule_amount(amount).to_string()
+    }
+}

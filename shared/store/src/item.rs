@@ -11,7 +11,7 @@ use tributary_domain::tally::{Counts, Tally};
 use crate::{Error, Key, Placement, Result, Tenant};
 
 /// The storage format that this build writes, and the newest that it reads.
-pub const FORMAT: u32 = 1;
+pub const FORMAT: u32 = 2;
 
 pub(crate) const KIND: &str = "_kind";
 pub(crate) const FORMAT_NAME: &str = "_format";

@@ -1,6 +1,6 @@
-//! Each storage format's checked-in dump opens whole.
+//! Each released storage format's checked-in dump opens whole.
 //!
-//! A dump is never edited. When the format changes, `WRITE_DUMP=1` adds one for the new format.
+//! A dump is never edited. Before a new format is released, `WRITE_DUMP=1` adds one for it.
 
 use aws_sdk_dynamodb::types::AttributeValue;
 use tributary_app::Trace;
@@ -10,6 +10,8 @@ use tributary_store::FORMAT;
 use crate::support::*;
 
 type Item = std::collections::HashMap<String, AttributeValue>;
+
+const RELEASED_FORMAT: u32 = 1;
 
 /// Reads that cover every kind of record. A dump holds their answers.
 const READS: &str = "/v1/me /v1/settings /v1/settings/commission-tiers /v1/settings/exchange-rates /affiliate/programs /api/v1/flows \
@@ -93,7 +95,8 @@ async fn use_everything(shop: &Shop) {
     shop.post("/v1/payouts/1/complete", json!({})).await.is(200);
 }
 
-async fn write_dump() {
+/// A business that uses everything, as this build stores it.
+async fn fresh_dump() -> String {
     let app = TestApp::start().await;
     let shop = app.shop().await;
     use_everything(&shop).await;
@@ -115,17 +118,19 @@ async fn write_dump() {
         0,
         json!({"api_secret": shop.credentials.api_secret, "at": app.now(), "answers": answers}).to_string(),
     );
-    let mut file = std::fs::File::create_new(path(FORMAT)).unwrap();
-    std::io::Write::write_all(&mut file, (lines.join("\n") + "\n").as_bytes()).unwrap();
+    lines.join("\n") + "\n"
 }
 
 #[tokio::test]
 async fn the_dump_of_each_format_opens_whole() {
+    let fresh = fresh_dump().await;
     if std::env::var_os("WRITE_DUMP").is_some() {
-        write_dump().await;
+        let mut file = std::fs::File::create_new(path(FORMAT)).unwrap();
+        std::io::Write::write_all(&mut file, fresh.as_bytes()).unwrap();
     }
-    for format in 1..=FORMAT {
-        let (app, dump) = (TestApp::start().await, std::fs::read_to_string(path(format)).unwrap());
+    let released = (1..=RELEASED_FORMAT).map(|format| std::fs::read_to_string(path(format)).unwrap());
+    for dump in released.chain([fresh]) {
+        let app = TestApp::start().await;
         let (head, items) = dump.split_once('\n').unwrap();
         let head = json::exact(head);
         for line in items.lines() {

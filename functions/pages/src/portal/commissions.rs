@@ -5,7 +5,7 @@
 
 use tributary_app::orders::{self, OrderDetail, OrderFilter};
 use tributary_app::runtime::paging::Paging;
-use tributary_domain::commissions::tells_of_losing_flow;
+use tributary_domain::commissions::Audience;
 use tributary_domain::input::choice;
 use tributary_domain::orders::{Order, OrderStatus};
 
@@ -113,7 +113,7 @@ pub async fn show(v: PageRequest) -> Result<Answer> {
         return Err(Denial::NotFound("Order").into());
     }
     let reasons = html! {
-        ol { @for step in order.steps.iter().filter(|step| !tells_of_losing_flow(step)) { li { (step) } } }
+        ol { @for step in order.explanation(Audience::Affiliate) { li { (step) } } }
         p.muted { "In these steps, you are affiliate " (v.affiliate()?.id) "." }
     };
     let history = facts(html! {

@@ -1,7 +1,7 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 use tributary_domain::commissions::guards::Refusal;
-use tributary_domain::commissions::{AttributedBy, Source};
+use tributary_domain::commissions::{AttributedBy, Audience, Source};
 use tributary_domain::ids::{AffiliateId, LeadId, LinkId, OrderId};
 use tributary_domain::money::{Currency, DecimalNumber, DecimalText};
 use tributary_domain::orders::{HistoryEntry, OrderStatus, PREVIEW, RefundedLine};
@@ -153,6 +153,7 @@ pub struct OrderView {
 impl From<OrderDetail> for OrderView {
     fn from(detail: OrderDetail) -> Self {
         let (summary, order) = (OrderSummary::from(&detail), detail.order);
+        let steps = order.explanation(Audience::Merchant);
         let (currency, sale) = (order.sale.currency, order.sale);
         let items = sale.line_items.into_iter().map(|item| LineItemView {
             product_id: item.product_id,
@@ -192,7 +193,7 @@ impl From<OrderDetail> for OrderView {
             explanation: Explanation {
                 base: currency.text(order.price.base),
                 source: order.price.source,
-                steps: order.steps,
+                steps,
             },
             history: order.history,
             approve_at: order.approve_at,

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use serde::{Deserialize, Serialize};
 
 use super::guards::Refusal;
-use super::{ClickModel, Config, Program, ProgramStatus};
+use super::{Barred, ClickModel, CodeKind, Config, Miss, Program, ProgramStatus, Step};
 use crate::affiliates::Affiliate;
 use crate::ids::AffiliateId;
 use crate::input::{Fields, Rule, list};
@@ -137,9 +137,8 @@ pub struct Attribution<'a> {
     pub standing: OrderKind,
 }
 
-/// Sentences name affiliates by id alone, so that an explanation holds no personal data.
 impl<'a> Attribution<'a> {
-    pub fn credit(&self, evidence: &Evidence, steps: &mut Vec<String>) -> Option<Credit> {
+    pub fn credit(&self, evidence: &Evidence, steps: &mut Vec<Step>) -> Option<Credit> {
         let credit = match &evidence.tie {
             Some(subscription) => self.by_subscription(subscription, steps),
             None => self
@@ -148,94 +147,87 @@ impl<'a> Attribution<'a> {
                 .or_else(|| self.by_lead(evidence, steps)),
         };
         if credit.is_none() {
-            steps.push("No affiliate is credited.".into());
+            steps.push(Step::NobodyCredited);
         }
         credit
     }
 
-    /// The affiliate's program, or why they cannot be credited.
-    fn usable(&self, id: AffiliateId, even_if_paused: bool) -> Result<&'a Program, String> {
+    /// The affiliate's program, if they can be credited.
+    fn usable(&self, id: AffiliateId, even_if_paused: bool) -> Result<&'a Program, Barred> {
         let affiliate = self.affiliates.get(&id).filter(|affiliate| !affiliate.is_deleted());
-        let affiliate = affiliate.ok_or(format!("affiliate {id}, who was deleted"))?;
+        let affiliate = affiliate.ok_or(Barred::Deleted(id))?;
         if !affiliate.is_active() {
-            return Err(format!("affiliate {id}, who is {}", affiliate.status));
+            return Err(Barred::Inactive(id, affiliate.status));
         }
         match self.config.programs.get(&affiliate.profile.program_id) {
             Some(program) if program.status == ProgramStatus::Active => Ok(program),
             Some(program) if program.status == ProgramStatus::Paused && even_if_paused => Ok(program),
-            program => Err(format!(
-                "affiliate {id}, whose program is {}",
-                program.map(|it| it.status).unwrap_or_default()
-            )),
+            program => Err(Barred::ProgramInactive(id, program.map(|it| it.status).unwrap_or_default())),
         }
     }
 
-    fn by_subscription(
-        &self,
-        subscription: &ReferredSubscription,
-        steps: &mut Vec<String>,
-    ) -> Option<Credit> {
-        let id = subscription.affiliate_id;
+    fn by_subscription(&self, subscription: &ReferredSubscription, steps: &mut Vec<Step>) -> Option<Credit> {
+        let (affiliate, is_renewal) = (subscription.affiliate_id, self.standing == OrderKind::Renewal);
         let program = self
-            .usable(id, self.standing == OrderKind::Renewal)
-            .inspect_err(|whom| {
-                steps.push(format!("The subscription is tied to {whom}. No other evidence counts."))
-            })
+            .usable(affiliate, is_renewal)
+            .inspect_err(|owner| steps.push(Step::SubscriptionBarred(*owner)))
             .ok()?;
         if let Some((first, months)) = subscription.first_period.zip(program.recurring.months)
             && (months == 0 || self.period_start >= first.plus_months(months))
         {
-            steps.push(format!("The subscription is tied to affiliate {id}, but renewals earn for only {months} month(s) from {}.", first.day()));
+            steps.push(Step::RenewalsEnded { affiliate, months, from: first.day() });
             return None;
         }
-        let what = if self.standing == OrderKind::Renewal {
-            "This renewal's subscription"
-        } else {
-            "The subscription"
-        };
-        steps.push(format!("{what} is tied to affiliate {id}."));
+        steps.push(Step::SubscriptionCredits { affiliate, is_renewal });
         let click = subscription.click.filter(|_| subscription.first_period.is_none());
-        Some(Credit { affiliate_id: id, by: AttributedBy::Subscription, click })
+        Some(Credit { affiliate_id: affiliate, by: AttributedBy::Subscription, click })
     }
 
-    fn by_code(&self, evidence: &Evidence, steps: &mut Vec<String>) -> Option<Credit> {
+    fn by_code(&self, evidence: &Evidence, steps: &mut Vec<Step>) -> Option<Credit> {
         let codes = [
-            (AttributedBy::Coupon, "coupon", evidence.coupon),
-            (AttributedBy::ReferralCode, "referral code", evidence.referral_code),
+            (AttributedBy::Coupon, CodeKind::Coupon, evidence.coupon),
+            (AttributedBy::ReferralCode, CodeKind::Referral, evidence.referral_code),
         ];
-        for (by, what, owner) in codes {
-            match owner.map(|owner| owner.map(|id| (id, self.usable(id, false)))) {
-                None => {}
-                Some(None) => steps.push(format!("The {what} belongs to no affiliate.")),
-                Some(Some((_, Err(whom)))) => steps.push(format!("The {what} belongs to {whom}.")),
-                Some(Some((id, Ok(_)))) => {
-                    steps.push(format!("The {what} belongs to affiliate {id}."));
-                    if evidence.clicks.iter().any(|click| click.affiliate_id != id) {
-                        steps.push(format!("A {what} outranks another affiliate's click."));
-                    }
-                    return Some(Credit {
-                        affiliate_id: id,
-                        by,
-                        click: self.own_click(id, &evidence.clicks),
-                    });
-                }
+        for (by, code, sent) in codes {
+            let Some(owner) = sent else { continue };
+            let Some(affiliate) = owner else {
+                steps.push(Step::CodeUnowned(code));
+                continue;
+            };
+            if let Err(owner) = self.usable(affiliate, false) {
+                steps.push(Step::CodeBarred { code, owner });
+                continue;
             }
+            steps.push(Step::CodeCredits { code, affiliate });
+            if evidence.clicks.iter().any(|click| click.affiliate_id != affiliate) {
+                steps.push(Step::CodeOutranksClick(code));
+            }
+            return Some(Credit {
+                affiliate_id: affiliate,
+                by,
+                click: self.own_click(affiliate, &evidence.clicks),
+            });
         }
         None
     }
 
-    /// The click's program, or why the click does not count.
-    fn check_click(&self, click: &Click) -> Result<&'a Program, String> {
-        let program = self.usable(click.affiliate_id, false).map_err(|whom| format!("belongs to {whom}"))?;
-        let days = program.attribution.window_days;
+    /// Whether what happened `at` lies within so many days before the order.
+    fn check_window(&self, at: Timestamp, days: u32) -> Result<(), Miss> {
         // Shops often give an order's time in whole seconds.
-        if click.at.seconds() > self.at.seconds() {
-            Err("came after the order".into())
-        } else if self.at - click.at > TimeDelta::days(days.into()) {
-            Err(format!("is outside the {days}-day window"))
+        if at.seconds() > self.at.seconds() {
+            Err(Miss::AfterOrder)
+        } else if self.at - at > TimeDelta::days(days.into()) {
+            Err(Miss::OutsideWindow { days })
         } else {
-            Ok(program)
+            Ok(())
         }
+    }
+
+    /// The click's program, if the click counts.
+    fn check_click(&self, click: &Click) -> Result<&'a Program, Miss> {
+        let program = self.usable(click.affiliate_id, false).map_err(Miss::Owner)?;
+        self.check_window(click.at, program.attribution.window_days)?;
+        Ok(program)
     }
 
     fn pick<'c>(&self, clicks: impl Iterator<Item = &'c Click>) -> Option<(Click, ClickModel)> {
@@ -255,48 +247,36 @@ impl<'a> Attribution<'a> {
         self.pick(clicks.iter().filter(|click| click.affiliate_id == id)).map(|(click, _)| click)
     }
 
-    fn by_click(&self, evidence: &Evidence, steps: &mut Vec<String>) -> Option<Credit> {
+    fn by_click(&self, evidence: &Evidence, steps: &mut Vec<Step>) -> Option<Credit> {
         if evidence.forged_clicks > 0 {
-            steps.push(format!("{} click id(s) were not issued by this business.", evidence.forged_clicks));
+            steps.push(Step::ForgedClicks(evidence.forged_clicks));
         }
         for click in &evidence.clicks {
             if let Err(why) = self.check_click(click) {
-                steps.push(format!("The click at {} UTC {why}.", click.at.plain()));
+                steps.push(Step::ClickMisses { at: click.at, why });
             }
         }
         let (click, model) = self.pick(evidence.clicks.iter())?;
-        let which = if model == ClickModel::FirstClick { "first" } else { "latest" };
-        steps.push(format!(
-            "The {which} click in the window, at {} UTC, belongs to affiliate {}.",
-            click.at.plain(),
-            click.affiliate_id
-        ));
+        steps.push(Step::ClickCredits { model, at: click.at, affiliate: click.affiliate_id });
         Some(Credit { affiliate_id: click.affiliate_id, by: AttributedBy::Click, click: Some(click) })
     }
 
-    fn by_lead(&self, evidence: &Evidence, steps: &mut Vec<String>) -> Option<Credit> {
+    fn check_lead(&self, lead: &Lead) -> Result<(), Miss> {
+        let program = self.usable(lead.affiliate_id, false).map_err(Miss::Owner)?;
+        if lead.spent {
+            return Err(Miss::Spent);
+        }
+        self.check_window(lead.occurred_at, program.attribution.lead_window_days)
+    }
+
+    fn by_lead(&self, evidence: &Evidence, steps: &mut Vec<Step>) -> Option<Credit> {
         let lead = evidence.lead.as_ref()?;
-        let verdict = self
-            .usable(lead.affiliate_id, false)
-            .map_err(|whom| format!("belongs to {whom}"))
-            .and_then(|program| {
-                let days = program.attribution.lead_window_days;
-                if lead.spent {
-                    Err("has already brought an order".into())
-                } else if lead.occurred_at.seconds() > self.at.seconds() {
-                    Err("came after the order".into())
-                } else if self.at - lead.occurred_at > TimeDelta::days(days.into()) {
-                    Err(format!("is outside the {days}-day window"))
-                } else {
-                    Ok(format!("belongs to affiliate {}", lead.affiliate_id))
-                }
-            });
-        let (Ok(told) | Err(told)) = &verdict;
-        steps.push(format!("The customer's sign-up on {} {told}.", lead.occurred_at.day()));
-        verdict.ok().map(|_| Credit {
-            affiliate_id: lead.affiliate_id,
-            by: AttributedBy::Lead,
-            click: lead.click,
-        })
+        let on = lead.occurred_at.day();
+        if let Err(why) = self.check_lead(lead) {
+            steps.push(Step::LeadMisses { on, why });
+            return None;
+        }
+        steps.push(Step::LeadCredits { on, affiliate: lead.affiliate_id });
+        Some(Credit { affiliate_id: lead.affiliate_id, by: AttributedBy::Lead, click: lead.click })
     }
 }

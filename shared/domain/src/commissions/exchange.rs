@@ -2,7 +2,7 @@
 
 use rust_decimal::Decimal;
 
-use super::Config;
+use super::{Config, RuleAmount};
 use crate::exact::Exact;
 use crate::money::Currency;
 
@@ -39,12 +39,9 @@ impl Exchange {
         Ok(Exact::of(amount).over(&Exact::of(self.rate.ok_or(RateMissing)?)))
     }
 
-    /// A rule's amount for a sentence, with the rate if one applies.
-    pub fn show_rule_amount(self, amount: Decimal) -> String {
-        let shown = self.business.show(amount);
-        match self.rate.filter(|_| self.order != self.business) {
-            Some(rate) => format!("{shown} (at {rate} {} per {})", self.business, self.order),
-            None => shown,
-        }
+    /// A rule's amount for an explanation, with the rate if one applies.
+    pub fn rule_amount(self, amount: Decimal) -> RuleAmount {
+        let rate = self.rate.filter(|_| self.order != self.business);
+        RuleAmount { amount, currency: self.business, converted: rate.map(|rate| (rate, self.order)) }
     }
 }

@@ -3,6 +3,7 @@
 mod attribution;
 mod config;
 mod exchange;
+mod explanation;
 mod flow;
 pub mod guards;
 mod link_rule;
@@ -11,10 +12,12 @@ mod product;
 mod program;
 mod sale;
 mod tiers;
+mod wording;
 
 pub use self::attribution::*;
 pub use self::config::*;
 pub use self::exchange::*;
+pub use self::explanation::*;
 pub use self::flow::*;
 pub use self::link_rule::*;
 pub use self::pricing::*;

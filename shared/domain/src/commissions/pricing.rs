@@ -7,12 +7,11 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     AmountTier, Config, Exchange, FlowEvent, LinkRules, Platform, Product, Program, ProgramCommissionKind,
-    RateMissing, RuleStatus, Sale,
+    RateMissing, RuleStatus, Sale, Step, TierOwner, WinningRule,
 };
 use crate::affiliates::{Affiliate, Terms};
 use crate::exact::Exact;
 use crate::ids::{LinkId, RuleId};
-use crate::money::{Currency, printed_rate};
 use crate::tally::{Counts, Metric};
 
 /// How many rules or items an explanation names one by one before it counts the rest.
@@ -31,6 +30,22 @@ named! {
         BusinessRate = "business_rate",
         PlatformTier = "platform_tier",
         PlatformBase = "platform_base",
+    }
+}
+
+impl Source {
+    fn of(rule: &WinningRule) -> Self {
+        match rule {
+            WinningRule::LinkRule { .. } => Self::LinkRule,
+            WinningRule::Flow { .. } => Self::Flow,
+            WinningRule::Affiliate => Self::Affiliate,
+            WinningRule::Group { .. } => Self::Group,
+            WinningRule::Program { .. } | WinningRule::ProgramTier { .. } => Self::Program,
+            WinningRule::Tier { owner: TierOwner::Business, .. } => Self::BusinessTier,
+            WinningRule::BusinessRate => Self::BusinessRate,
+            WinningRule::Tier { owner: TierOwner::Platform, .. } => Self::PlatformTier,
+            WinningRule::PlatformBase => Self::PlatformBase,
+        }
     }
 }
 
@@ -69,13 +84,6 @@ struct Choice {
     link_rule: Option<(LinkId, RuleId)>,
 }
 
-const MORE_FLOWS: &str = "more flow(s) do not apply";
-
-/// A flow that lost may be another affiliate's deal, so the portal leaves these steps out.
-pub fn tells_of_losing_flow(step: &str) -> bool {
-    step.starts_with("Flow \"") && step.contains("\" does not apply: ") || step.contains(MORE_FLOWS)
-}
-
 /// A line item, or the whole order if it has none.
 struct Line {
     share: Exact,
@@ -88,22 +96,12 @@ struct Pricer<'a> {
     sale: &'a Sale,
     facts: &'a PricingFacts<'a>,
     exchange: Exchange,
-    steps: &'a mut Vec<String>,
+    steps: &'a mut Vec<Step>,
 }
 
 /// Prices a sale, and adds to `steps` what was considered and why it won or lost.
-pub fn price(sale: &Sale, facts: &PricingFacts, steps: &mut Vec<String>) -> Result<Price, RateMissing> {
+pub fn price(sale: &Sale, facts: &PricingFacts, steps: &mut Vec<Step>) -> Result<Price, RateMissing> {
     Pricer { sale, facts, exchange: sale.exchange(facts.config), steps }.price()
-}
-
-/// An unrounded amount, with enough decimals to show why it rounds as it does.
-fn show(currency: Currency, amount: &Exact) -> String {
-    let close = amount.round(currency.digits() + 4).normalize();
-    match (Exact::of(close) == *amount, currency.holds(close)) {
-        (true, true) => currency.show(close),
-        (true, false) => format!("{close} {currency}"),
-        (false, _) => format!("about {close} {currency}"),
-    }
 }
 
 impl Pricer<'_> {
@@ -112,7 +110,7 @@ impl Pricer<'_> {
         let mut lines = self.lines();
         let base: Exact = lines.iter().map(|line| line.share.clone()).sum();
         if base.is_zero() {
-            self.steps.push("Nothing is left to pay commission on, so the commission is 0.".into());
+            self.steps.push(Step::NoBase);
             return Ok(Price::default());
         }
 
@@ -141,15 +139,7 @@ impl Pricer<'_> {
 
         let total: Exact = lines.iter().map(|line| line.earned.clone()).sum();
         let amount = total.round(currency.digits());
-        self.steps.push(if Exact::of(amount) == total {
-            format!("The commission is {}.", currency.show(amount))
-        } else {
-            format!(
-                "The commission is {}, rounded half up to {}.",
-                show(currency, &total),
-                currency.show(amount)
-            )
-        });
+        self.steps.push(Step::Total { currency, unrounded: total.clone() });
         let is_whole = base == Exact::of(self.sale.base());
         let single_rate = rates[0].filter(|_| is_whole && rates.iter().all(|rate| *rate == rates[0]));
         let base = base.round(currency.digits());
@@ -174,12 +164,7 @@ impl Pricer<'_> {
     /// Shares out the base. An ineligible product's line gets none of it.
     fn lines(&mut self) -> Vec<Line> {
         let (sale, currency) = (self.sale, self.sale.currency);
-        let mut base = format!("The base is the subtotal of {}", currency.show(sale.subtotal));
-        if !sale.discount_applied.is_zero() {
-            let (discount, rest) = (currency.show(sale.discount_applied), currency.show(sale.base()));
-            base += &format!(" less the discount of {discount}: {rest}");
-        }
-        self.steps.push(format!("{base}. Tax and shipping earn nothing."));
+        self.steps.push(Step::Base { currency, subtotal: sale.subtotal, discount: sale.discount_applied });
         let line = |share, quantity, own_terms| Line { share, quantity, own_terms, earned: Exact::default() };
         if sale.line_items.is_empty() {
             return vec![line(Exact::of(sale.base()), 1, None)];
@@ -196,11 +181,7 @@ impl Pricer<'_> {
             }
         }
         if dropped > 0 {
-            let share = show(currency, &dropped_share);
-            self.steps.push(match dropped {
-                1 => format!("1 item is not eligible, so its share of {share} drops out."),
-                _ => format!("{dropped} items are not eligible, so their share of {share} drops out."),
-            });
+            self.steps.push(Step::Ineligible { currency, items: dropped, share: dropped_share });
         }
         lines
     }
@@ -210,42 +191,39 @@ impl Pricer<'_> {
         lines: &mut [Line],
         rates: &mut Vec<Option<Decimal>>,
     ) -> Result<(), RateMissing> {
-        let mut told = Vec::new();
-        for (index, line) in lines.iter_mut().enumerate() {
+        let (currency, mut told) = (self.sale.currency, Vec::new());
+        for (line, item) in lines.iter_mut().zip(1..) {
             let Some(terms) = line.own_terms else { continue };
-            let how = match terms.rate() {
+            told.push(match terms.rate() {
                 Some(rate) => {
                     line.earned = &line.share * &Exact::percent(rate);
-                    format!(
-                        "{}% of its share of {}",
-                        printed_rate(rate),
-                        show(self.sale.currency, &line.share)
-                    )
+                    let (share, earned) = (line.share.clone(), line.earned.clone());
+                    Step::ItemPercentage { currency, item, rate, share, earned }
                 }
                 None => {
                     line.earned = &self.exchange.to_order(terms.value)? * &Exact::of(line.quantity);
-                    format!("{} × {}", line.quantity, self.exchange.show_rule_amount(terms.value))
+                    let (each, earned) = (self.exchange.rule_amount(terms.value), line.earned.clone());
+                    Step::ItemFlat { currency, item, quantity: line.quantity, each, earned }
                 }
-            };
+            });
             rates.push(terms.rate());
-            let earned = show(self.sale.currency, &line.earned);
-            told.push(format!("Item {} has its product's own commission: {how} is {earned}.", index + 1));
         }
-        self.tell(told, "more item(s) have their product's own commission");
+        self.tell(told, Step::MoreItems);
         Ok(())
     }
 
-    fn tell(&mut self, mut sentences: Vec<String>, rest: &str) {
-        let untold = sentences.len().saturating_sub(NAMED_IN_FULL);
-        sentences.truncate(NAMED_IN_FULL);
-        self.steps.append(&mut sentences);
+    fn tell(&mut self, mut steps: Vec<Step>, rest: fn(usize) -> Step) {
+        let untold = steps.len().saturating_sub(NAMED_IN_FULL);
+        steps.truncate(NAMED_IN_FULL);
+        self.steps.append(&mut steps);
         if untold > 0 {
-            self.steps.push(format!("{untold} {rest}."));
+            self.steps.push(rest(untold));
         }
     }
 
-    fn choose(&mut self, source: Source, terms: Terms, why: String) -> Choice {
-        self.steps.push(why);
+    fn choose(&mut self, rule: WinningRule, terms: Terms) -> Choice {
+        let source = Source::of(&rule);
+        self.steps.push(Step::Applies(rule));
         Choice { source, terms, cap: None, link_rule: None }
     }
 
@@ -257,155 +235,121 @@ impl Pricer<'_> {
             return Ok(Some(choice));
         }
         let terms = self.facts.affiliate.profile.commission_override;
-        Ok(terms.map(|terms| {
-            self.choose(Source::Affiliate, terms, "The affiliate's own commission applies.".into())
-        }))
+        Ok(terms.map(|terms| self.choose(WinningRule::Affiliate, terms)))
     }
 
     fn link_rule(&mut self) -> Option<Choice> {
         let (rules, uses) = self.facts.link_rules?;
         let (mut losers, mut winner) = (Vec::new(), None);
         for rule in &rules.rules {
-            let name = rule
-                .label
-                .as_ref()
-                .map_or(format!("Link rule {}", rule.id), |label| format!("Link rule \"{label}\""));
-            let why = match rule.status(uses.count(Metric::RuleUses(rule.id)), self.sale.converted_at) {
-                RuleStatus::Active => {
-                    winner = Some((rule, name));
-                    break;
-                }
-                RuleStatus::Disabled => "it is disabled",
-                RuleStatus::Scheduled => "it had not started",
-                RuleStatus::Expired => "it had expired",
-                RuleStatus::Exhausted => "it has reached its cap",
-            };
-            losers.push(format!("{name} does not apply: {why}."));
+            let status = rule.status(uses.count(Metric::RuleUses(rule.id)), self.sale.converted_at);
+            if status == RuleStatus::Active {
+                winner = Some(rule);
+                break;
+            }
+            losers.push(Step::LinkRuleLost { id: rule.id, label: rule.label.clone(), status });
         }
-        self.tell(losers, "more link rule(s) do not apply");
-        let (rule, name) = winner?;
-        let choice = self.choose(Source::LinkRule, Terms::percentage(rule.rate), format!("{name} applies."));
+        self.tell(losers, Step::MoreLinkRulesLost);
+        let rule = winner?;
+        let named = WinningRule::LinkRule { id: rule.id, label: rule.label.clone() };
+        let choice = self.choose(named, Terms::percentage(rule.rate));
         Some(Choice { link_rule: Some((rules.link_id, rule.id)), ..choice })
     }
 
     fn flow(&mut self) -> Result<Option<Choice>, RateMissing> {
-        let facts = self.facts;
+        let PricingFacts { config, program, affiliate, is_renewal, .. } = *self.facts;
         let (mut losers, mut winner) = (Vec::new(), None);
-        for flow in facts.config.flows_of(&facts.program.name).into_iter().filter(|flow| flow.active) {
-            if flow.event == FlowEvent::SubscriptionRenewed && !facts.is_renewal {
-                losers.push(format!("Flow \"{}\" does not apply: it is for renewals.", flow.name));
+        for flow in config.flows_of(&program.name).into_iter().filter(|flow| flow.active) {
+            let name = flow.name.clone();
+            if flow.event == FlowEvent::SubscriptionRenewed && !is_renewal {
+                losers.push(Step::FlowLost { name, unmet: None });
             } else if let Some(unmet) =
-                flow.unmet(self.sale, &facts.affiliate.profile.tracking_id, self.exchange)?
+                flow.unmet(self.sale, &affiliate.profile.tracking_id, self.exchange)?
             {
-                // The value stays out of the sentence: it may be a person's email.
-                losers.push(format!(
-                    "Flow \"{}\" does not apply: its condition on {} is not met.",
-                    flow.name, unmet.field
-                ));
+                losers.push(Step::FlowLost { name, unmet: Some(unmet.field) });
             } else {
-                winner = Some(flow);
+                winner = Some((WinningRule::Flow { name }, flow.terms(config.currency)));
                 break;
             }
         }
-        self.tell(losers, MORE_FLOWS);
-        let terms = |flow: &super::Flow| flow.terms(facts.config.currency);
-        Ok(winner
-            .map(|flow| self.choose(Source::Flow, terms(flow), format!("Flow \"{}\" applies.", flow.name))))
+        self.tell(losers, Step::MoreFlowsLost);
+        Ok(winner.map(|(rule, terms)| self.choose(rule, terms)))
     }
 
     fn below_products(&mut self) -> Result<Choice, RateMissing> {
         let PricingFacts { config, platform, affiliate, .. } = self.facts;
-        self.steps.push("No link rule, flow or commission of the affiliate's own applies.".into());
+        self.steps.push(Step::NoRuleAboveProducts);
         let group = affiliate.profile.group_id.and_then(|id| config.groups.get(&id));
         if let Some((name, terms)) = group.and_then(|group| Some((&group.name, group.commission?))) {
-            return Ok(self.choose(
-                Source::Group,
-                terms,
-                format!("The commission of the group \"{name}\" applies."),
-            ));
+            return Ok(self.choose(WinningRule::Group { name: name.clone() }, terms));
         }
         if let Some(choice) = self.program() {
             return Ok(choice);
         }
-        if let Some(choice) = self.tier(Source::BusinessTier, &config.general.tiers, "business")? {
+        if let Some(choice) = self.tier(TierOwner::Business, &config.general.tiers)? {
             return Ok(choice);
         }
         if let Some(rate) = config.general.settings.commission_rate {
-            return Ok(self.choose(
-                Source::BusinessRate,
-                Terms::percentage(rate),
-                "The business's rate applies.".into(),
-            ));
+            return Ok(self.choose(WinningRule::BusinessRate, Terms::percentage(rate)));
         }
-        if let Some(choice) = self.tier(Source::PlatformTier, &platform.tiers, "platform")? {
+        if let Some(choice) = self.tier(TierOwner::Platform, &platform.tiers)? {
             return Ok(choice);
         }
-        let why = "The business has no rate, so the platform's base rate applies.".into();
-        Ok(self.choose(Source::PlatformBase, Terms::percentage(platform.base_rate), why))
+        Ok(self.choose(WinningRule::PlatformBase, Terms::percentage(platform.base_rate)))
     }
 
     fn program(&mut self) -> Option<Choice> {
-        let (name, commission) = (&self.facts.program.name, &self.facts.program.commission);
-        let mut why = format!("The commission of the program \"{name}\" applies");
-        if commission.kind? == ProgramCommissionKind::Tiered {
-            let Some(tier) = commission.tier(self.facts.earlier_orders) else {
-                self.steps.push(format!(
-                    "No tier of the program \"{name}\" holds the affiliate's count of earlier orders."
-                ));
+        let PricingFacts { program, earlier_orders, .. } = *self.facts;
+        let (name, commission) = (program.name.clone(), &program.commission);
+        let rule = match (commission.kind?, commission.tier(earlier_orders)) {
+            (ProgramCommissionKind::Tiered, None) => {
+                self.steps.push(Step::NoProgramTier { program: name });
                 return None;
-            };
-            let end = tier.max.map_or("or more".into(), |max| format!("to {max}"));
-            why += &format!(", at its tier for {} {end} earlier orders", tier.min);
-        }
-        let choice = self.choose(Source::Program, commission.terms(self.facts.earlier_orders)?, why + ".");
+            }
+            (ProgramCommissionKind::Tiered, Some(tier)) => {
+                WinningRule::ProgramTier { name, from: tier.min, to: tier.max }
+            }
+            _ => WinningRule::Program { name },
+        };
+        let choice = self.choose(rule, commission.terms(earlier_orders)?);
         Some(Choice { cap: commission.max_commission, ..choice })
     }
 
-    fn tier(
-        &mut self,
-        source: Source,
-        tiers: &[AmountTier],
-        owner: &str,
-    ) -> Result<Option<Choice>, RateMissing> {
+    fn tier(&mut self, owner: TierOwner, tiers: &[AmountTier]) -> Result<Option<Choice>, RateMissing> {
         if tiers.is_empty() {
             return Ok(None);
         }
-        let base = self.exchange.to_business(self.sale.base())?;
-        let shown = self.exchange.show_rule_amount(base);
-        let Some(tier) = AmountTier::holding(tiers, base) else {
-            self.steps.push(format!("No {owner} tier holds a base of {shown}."));
+        let base = self.exchange.rule_amount(self.exchange.to_business(self.sale.base())?);
+        let Some(tier) = AmountTier::holding(tiers, base.amount) else {
+            self.steps.push(Step::NoTier { owner, base });
             return Ok(None);
         };
-        let why = format!(
-            "The {owner} tier from {} holds a base of {shown}.",
-            self.exchange.business.show(tier.min_amount)
-        );
-        Ok(Some(self.choose(source, Terms::percentage(tier.rate), why)))
+        let rule = WinningRule::Tier { owner, from: tier.min_amount, base };
+        Ok(Some(self.choose(rule, Terms::percentage(tier.rate))))
     }
 
     /// What the rule pays on `base`, and its percentage if that alone decided.
     fn apply(&mut self, choice: &Choice, base: &Exact) -> Result<(Exact, Option<Decimal>), RateMissing> {
-        let currency = self.sale.currency;
-        let (earned, how) = match choice.terms.rate() {
-            Some(rate) => {
-                (base * &Exact::percent(rate), format!("{}% of {}", printed_rate(rate), show(currency, base)))
-            }
-            None => (
-                self.exchange.to_order(choice.terms.value)?,
-                format!(
-                    "A flat {}, paid once per order,",
-                    self.exchange.show_rule_amount(choice.terms.value)
-                ),
-            ),
+        let (currency, terms) = (self.sale.currency, choice.terms);
+        let earned = match terms.rate() {
+            Some(rate) => base * &Exact::percent(rate),
+            None => self.exchange.to_order(terms.value)?,
         };
-        self.steps.push(format!("{how} is {}.", show(currency, &earned)));
+        self.steps.push(match terms.rate() {
+            Some(rate) => Step::Percentage { currency, rate, base: base.clone(), earned: earned.clone() },
+            None => Step::Flat {
+                currency,
+                amount: self.exchange.rule_amount(terms.value),
+                earned: earned.clone(),
+            },
+        });
         if let Some(cap) = choice.cap.filter(|_| !earned.is_zero()) {
             let most = self.exchange.to_order(cap)?;
             if earned > most {
-                self.steps.push(format!("The program caps that at {}.", self.exchange.show_rule_amount(cap)));
+                self.steps.push(Step::Capped(self.exchange.rule_amount(cap)));
                 return Ok((most, None));
             }
         }
-        Ok((earned, choice.terms.rate()))
+        Ok((earned, terms.rate()))
     }
 }

@@ -3,7 +3,7 @@
 
 use super::{Order, OrderStatus};
 use crate::commissions::guards::{GuardFacts, Refusal};
-use crate::commissions::{AttributedBy, OrderKind, Price, PricingFacts, RateMissing, guards, price};
+use crate::commissions::{AttributedBy, OrderKind, Price, PricingFacts, RateMissing, Step, guards, price};
 use crate::denial::Denial;
 
 pub struct Facts<'a> {
@@ -19,15 +19,9 @@ impl Order {
         self.earlier_orders = facts.pricing.earlier_orders;
         self.price = Price { base: self.sale.base(), ..Price::default() };
         self.refusal = self.decide(facts).unwrap_or(Some(Refusal::ExchangeRateMissing));
-        match self.refusal {
-            Some(waiting @ Refusal::ExchangeRateMissing) => {
-                self.steps.push(format!("The commission is not known yet: {}.", waiting.reason()));
-            }
-            Some(refusal) => {
-                self.status = OrderStatus::Rejected;
-                self.steps.push(format!("The order earns nothing: {}.", refusal.reason()));
-            }
-            None => {}
+        self.steps.extend(self.refusal.map(Step::Refused));
+        if self.refusal.is_some_and(|refusal| refusal != Refusal::ExchangeRateMissing) {
+            self.status = OrderStatus::Rejected;
         }
         self.rules_used.extend(self.price.link_rule.filter(|rule| !self.rules_used.contains(rule)));
         self.commission = self.commission_after_refunds();
@@ -39,14 +33,12 @@ impl Order {
     fn decide(&mut self, facts: &Facts) -> Result<Option<Refusal>, RateMissing> {
         let PricingFacts { affiliate, program, config, is_renewal, .. } = facts.pricing;
         if self.standing == OrderKind::Trial {
-            self.steps.push("A free period earns nothing. It ties the subscription to the affiliate.".into());
+            self.steps.push(Step::Trial);
             return Ok(None);
         }
         if self.attributed_by != Some(AttributedBy::Manual) && self.passed_for.is_none() {
             if facts.inherited.is_some() {
-                self.steps.push(
-                    "The subscription's first payment was refused, and its renewals share the reason.".into(),
-                );
+                self.steps.push(Step::FirstPaymentRefused);
                 return Ok(facts.inherited);
             }
             let refusal = guards::check(
@@ -95,8 +87,7 @@ impl Order {
         self.status = OrderStatus::Pending;
         self.affiliate_id = Some(affiliate);
         self.attributed_by = Some(AttributedBy::Manual);
-        self.steps =
-            vec![format!("The order was credited to affiliate {affiliate} by hand, with the guards off.")];
+        self.steps = vec![Step::CreditedByHand(affiliate)];
         Ok(())
     }
 }

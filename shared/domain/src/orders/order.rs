@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Refund;
 use crate::commissions::guards::Refusal;
-use crate::commissions::{AttributedBy, OrderKind, Price, Sale};
+use crate::commissions::{AttributedBy, Audience, OrderKind, Price, Sale, Step};
 use crate::ids::{AffiliateId, Digest, LinkId, OrderId, RuleId};
 use crate::payouts::Balance;
 use crate::status::OrderStatus;
@@ -87,7 +87,7 @@ pub struct Order {
     /// Every link rule that has priced the order. A use is never given back.
     pub rules_used: Vec<(LinkId, RuleId)>,
     pub price: Price,
-    pub steps: Vec<String>,
+    pub steps: Vec<Step>,
     pub reward: Option<Reward>,
 
     /// The commission after refunds.
@@ -111,6 +111,10 @@ impl Order {
             actor: act.actor.into(),
             note,
         });
+    }
+
+    pub fn explanation(&self, audience: Audience) -> Vec<String> {
+        self.steps.iter().filter_map(|step| step.told_to(audience)).collect()
     }
 
     /// The affiliate, while the order is pending or approved.

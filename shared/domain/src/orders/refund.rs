@@ -4,6 +4,7 @@ use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
 use super::{Act, Order, OrderAction, OrderStatus};
+use crate::commissions::Step;
 use crate::denial::Denial;
 use crate::exact::Exact;
 use crate::input::{Fields, Input, Problems, identifier, integer, list, object, text, unscaled_amount};
@@ -176,15 +177,14 @@ impl Order {
     }
 
     pub(super) fn explain_refunds(&mut self) {
-        let currency = self.sale.currency;
         if !self.price.amount.is_zero() {
-            self.steps.push(format!(
-                "With {} of {} refunded, the commission of {} becomes {}.",
-                currency.show(self.refunded()),
-                currency.show(self.sale.order_total),
-                currency.show(self.price.amount),
-                currency.show(self.commission),
-            ));
+            self.steps.push(Step::Refunded {
+                currency: self.sale.currency,
+                refunded: self.refunded(),
+                total: self.sale.order_total,
+                before: self.price.amount,
+                after: self.commission,
+            });
         }
     }
 

@@ -2,6 +2,7 @@
 
 use tributary_app::orders::{self, OrderDetail};
 use tributary_domain::Decimal;
+use tributary_domain::commissions::Audience;
 use tributary_domain::orders::{Order, OrderStatus};
 use tributary_domain::tracking::{DiscountKind, Reward};
 
@@ -80,7 +81,7 @@ fn explanation(order: &Order) -> Markup {
         @if order.steps.is_empty() {
             p.muted { "No rule has been applied to this order." }
         } @else {
-            ol { @for step in &order.steps { li { (step) } } }
+            ol { @for step in order.explanation(Audience::Merchant) { li { (step) } } }
         }
     }
 }

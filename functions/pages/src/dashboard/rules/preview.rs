@@ -5,6 +5,7 @@ use tributary_app::orders::{OrderDetail, conversions};
 use tributary_app::runtime::paging::Paging;
 use tributary_domain::accounts::Permission;
 use tributary_domain::affiliates::AffiliateStatus;
+use tributary_domain::commissions::Audience;
 use tributary_domain::orders::Preview;
 
 use crate::prelude::*;
@@ -67,7 +68,7 @@ fn result(detail: &OrderDetail) -> Markup {
         (optional_fact("Rate", order.price.source.map(|_| percent(order.price.rate))))
         (fact("Base", money(currency, order.price.base)))
     });
-    let content = html! { div.stack { (about) ol { @for step in &order.steps { li { (step) } } } } };
+    let content = html! { div.stack { (about) ol { @for step in order.explanation(Audience::Merchant) { li { (step) } } } } };
     html! { div role="status" { (card("This order would earn", content)) } }
 }
 
