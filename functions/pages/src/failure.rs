@@ -3,7 +3,8 @@
 use http::StatusCode;
 use maud::html;
 use tributary_app::Error;
-use tributary_domain::denial::Denial;
+use tributary_domain::denial::{Denial, Forbidden, Limit};
+use tributary_domain::limits;
 use tributary_web::{Request, Response, status_of};
 
 use crate::area::Area;
@@ -26,6 +27,14 @@ pub fn explain(denial: &Denial) -> String {
             format!("That was too many tries. Try again in {minutes} minute{plural}.")
         }
         Denial::RegistrationDisabled => "This program is not taking applications at the moment.".into(),
+        Denial::Forbidden(Forbidden::LacksScope(scope)) => {
+            format!("This needs a key with the {scope} scope.")
+        }
+        Denial::LimitExceeded(Limit::BatchLinks { wanted }) => format!(
+            "This would make {wanted} links, and the limit is {}. \
+             Send fewer links, or choose fewer affiliates.",
+            limits::BATCH_ITEMS
+        ),
         other => other.to_string(),
     }
 }

@@ -6,7 +6,7 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 use http::{HeaderValue, StatusCode};
 use tributary_app::App;
-use tributary_domain::denial::Denial;
+use tributary_domain::denial::{Denial, Forbidden};
 use tributary_web::{Request, Response, respond};
 
 /// Smaller bodies fit one packet as they are.
@@ -33,7 +33,7 @@ pub fn check_origin(app: &App, request: &Request) -> Result<(), Denial> {
         }
         (None, None) => true,
     };
-    if is_own { Ok(()) } else { Err(Denial::Forbidden("This form was sent from another site.".into())) }
+    if is_own { Ok(()) } else { Err(Denial::Forbidden(Forbidden::FormFromOtherSite)) }
 }
 
 pub fn redirect(to: &str) -> Response {

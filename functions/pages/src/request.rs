@@ -6,7 +6,6 @@ use maud::{Markup, html};
 use serde_json::Value;
 use tributary_app::accounts::sessions::User;
 use tributary_app::{Cx, Result};
-use tributary_domain::accounts::Permission;
 use tributary_domain::affiliates::Affiliate;
 use tributary_domain::denial::Denial;
 use tributary_domain::input::{Form, Input};
@@ -43,25 +42,6 @@ impl PageRequest {
         Area::of(&self.user)
     }
 
-    /// An affiliate has none.
-    pub fn scopes(&self) -> &[Permission] {
-        match &self.user {
-            User::Merchant(scopes) => scopes.as_slice(),
-            User::Affiliate(_) => &[],
-        }
-    }
-
-    pub fn may(&self, scope: Permission) -> bool {
-        self.scopes().contains(&scope)
-    }
-
-    pub fn require(&self, scopes: &[Permission]) -> Result<(), Denial> {
-        match scopes.iter().find(|scope| !self.may(**scope)) {
-            Some(scope) => Err(Denial::Forbidden(format!("This needs a key with the {scope} scope."))),
-            None => Ok(()),
-        }
-    }
-
     pub fn route(&self, path: &str) -> Option<(&'static PageRoute, Variables)> {
         pattern::best(self.area().routes().iter().map(|route| (route.path, route)), path)
     }
@@ -69,7 +49,7 @@ impl PageRequest {
     /// Asks the route table, so that no link leads to a refusal.
     pub fn may_open(&self, address: &str) -> bool {
         let path = address.split_once('?').map_or(address, |(path, _)| path);
-        self.route(path).is_some_and(|(route, _)| self.require(route.scopes).is_ok())
+        self.route(path).is_some_and(|(route, _)| self.require_all(route.scopes).is_ok())
     }
 
     /// Whose portal this is.

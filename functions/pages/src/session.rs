@@ -4,7 +4,7 @@ use http::{Method, StatusCode};
 use maud::html;
 use tributary_app::accounts::sessions::{self, Session};
 use tributary_app::{App, Error, Result};
-use tributary_domain::denial::Denial;
+use tributary_domain::denial::{Denial, Forbidden};
 use tributary_web::pattern::Variables;
 use tributary_web::{Request, Response, status_of};
 
@@ -80,7 +80,7 @@ fn check_token(session: &Session, posted: &Values) -> Result<(), Denial> {
     if session.accepts(posted.get("_token")) {
         return Ok(());
     }
-    Err(Denial::Forbidden("This form belongs to an earlier session. Reload the page and try again.".into()))
+    Err(Denial::Forbidden(Forbidden::FormFromEarlierSession))
 }
 
 /// A refusal would do here, but its way back leads to this same page.
@@ -95,7 +95,7 @@ fn without_pages() -> Result<Answer> {
 
 async fn answer(request: &Request, session: &Session, visit: &mut PageRequest) -> Result<Answer> {
     let (route, variables) = visit.route(&visit.path).ok_or(Denial::NotFound("Page"))?;
-    if let Err(denial) = visit.require(route.scopes) {
+    if let Err(denial) = visit.require_all(route.scopes) {
         // A key that cannot read the overview starts at the first page that it can.
         let mut tabs = visit.area().sections().iter().flat_map(|section| section.tabs);
         return match tabs.find(|tab| visit.may_open(tab.1)) {
@@ -106,7 +106,7 @@ async fn answer(request: &Request, session: &Session, visit: &mut PageRequest) -
     }
     let mut barred = Vec::new();
     for action in &route.actions {
-        if visit.require(action.scopes).is_err() {
+        if visit.require_all(action.scopes).is_err() {
             barred.push(action.form);
         }
     }
@@ -145,7 +145,7 @@ async fn act(
     check_token(session, &posted)?;
     let action = route.actions.iter().find(|action| action.form == posted.get("_form"));
     let action = action.ok_or(Denial::MethodNotAllowed)?;
-    visit.require(action.scopes)?;
+    visit.require_all(action.scopes)?;
     let mut acting = PageRequest { posted: posted.clone(), file, ..visit.clone() };
     let key = posted.get("_once");
     if key.is_empty() || key.len() > 64 {
@@ -156,6 +156,10 @@ async fn act(
     let sent = [posted.encode().as_bytes(), acting.file.as_slice()].concat();
     acting.cx.once_per(key, &visit.path, &sent);
     let denial = match (action.handler)(acting).await {
+        // To a person, a name that is taken is one more field to correct.
+        Err(Error::Denied(Denial::Duplicate(taken))) if let Some(field) = taken.field() => {
+            Denial::invalid(field, taken.to_string())
+        }
         Err(Error::Denied(denial)) => denial,
         outcome => return outcome,
     };

@@ -7,7 +7,7 @@ use tributary_app::accounts::settings;
 use tributary_app::{Cx, Error, Result};
 use tributary_domain::accounts::Permission::{SettingsRead, SettingsWrite};
 use tributary_domain::accounts::{Branding, ExchangeRates, SettingKey, Settings};
-use tributary_domain::denial::Denial;
+use tributary_domain::denial::{Denial, Forbidden};
 use tributary_domain::input::{Context, Form};
 use tributary_domain::money::{Currency, DecimalNumber, DecimalText};
 use tributary_domain::names::Named;
@@ -115,9 +115,7 @@ impl Extract for NewValue {
 }
 
 async fn update_one(call: Call, NewValue(sent): NewValue) -> Result<Data<Setting>> {
-    let key: SettingKey = call
-        .choice("key")
-        .ok_or(Denial::Forbidden("This setting does not exist or cannot be changed.".into()))?;
+    let key: SettingKey = call.choice("key").ok_or(Denial::Forbidden(Forbidden::UnknownSetting))?;
     if !sent.has("value") {
         return Err(Denial::invalid("value", "The value field is required.").into());
     }

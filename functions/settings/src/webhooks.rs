@@ -54,7 +54,7 @@ async fn list(call: Call, Query(paging): Query<Paging>) -> Result<Data<Page<Webh
 }
 
 async fn create(call: Call, Body(webhook): Body<Webhook>) -> Result<Created<WebhookView>> {
-    let (webhook, secret) = webhooks::create(&call, webhook, &call.caller.scopes).await?;
+    let (webhook, secret) = webhooks::create(&call, webhook).await?;
     Ok(Created::new(WebhookView { secret: Some(secret), ..webhook.into() }))
 }
 

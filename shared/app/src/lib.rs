@@ -35,5 +35,6 @@ pub use tributary_store::{Error, Result, Work};
 
 pub use self::released::*;
 pub use self::runtime::app::{App, Clock, Host, Pace, system_clock};
+pub use self::runtime::caller::Caller;
 pub use self::runtime::cx::{Cx, Trace};
 pub use self::runtime::secrets::{Keyring, Secrets, random_text};

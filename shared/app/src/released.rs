@@ -166,8 +166,19 @@ pub mod totals {
 #[doc(hidden)]
 pub mod webhooks {
     pub use crate::integrations::webhooks::{
-        Post, ReceiverAnswer as Answer, create, delete, deliver, deliveries, fan_out, get, list, retry,
+        Post, ReceiverAnswer as Answer, delete, deliver, deliveries, fan_out, get, list, retry,
     };
+
+    use tributary_domain::accounts::{Permission, Webhook};
+
+    pub async fn create(
+        cx: &crate::Cx,
+        webhook: Webhook,
+        scopes: &[Permission],
+    ) -> crate::Result<(Webhook, String)> {
+        crate::integrations::webhooks::check_readable(&webhook, scopes)?;
+        crate::integrations::webhooks::create(cx, webhook).await
+    }
 }
 
 #[doc(hidden)]

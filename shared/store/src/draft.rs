@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use base64::Engine;
 use tributary_domain::Decimal;
-use tributary_domain::denial::Denial;
+use tributary_domain::denial::{Denial, Limit};
 use tributary_domain::reports::Period;
 use tributary_domain::tally::{Cell, Counts, Metric, Scope, Tally};
 use tributary_domain::time::{Day, TimeDelta, Timestamp};
@@ -267,11 +267,7 @@ impl Draft {
         }
         let bytes = size(&item);
         if bytes > ITEM_BYTES {
-            return Err(Denial::LimitExceeded(format!(
-                "This {} would be over 400 KB when stored. Send less text.",
-                T::KIND
-            ))
-            .into());
+            return Err(Denial::LimitExceeded(Limit::ItemSize { kind: T::KIND }).into());
         }
         self.bytes += bytes;
         self.retract(at)?;

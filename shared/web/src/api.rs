@@ -4,7 +4,7 @@ use http::{HeaderValue, Method};
 use tributary_app::accounts::auth::{self, Authenticated};
 use tributary_app::runtime::throttle::Allowance;
 use tributary_app::{App, Result, boxed};
-use tributary_domain::denial::Denial;
+use tributary_domain::denial::{Denial, Forbidden};
 use tributary_domain::input::Form;
 use tributary_domain::limits;
 
@@ -80,11 +80,9 @@ fn authorize(caller: &Authenticated, Access(scopes): &Access, request: &Request)
         .header("orgid")
         .is_some_and(|org| !org.eq_ignore_ascii_case(&business.slug) && org != business.id.to_string())
     {
-        return Err(Denial::Forbidden(
-            "The orgid header names another business than this credential's.".into(),
-        ));
+        return Err(Denial::Forbidden(Forbidden::OtherBusiness));
     }
-    if let Some(scope) = scopes.iter().find(|scope| caller.scopes.contains(scope)).or(scopes.first()) {
+    if let Some(scope) = scopes.iter().find(|scope| caller.cx.may(**scope)).or(scopes.first()) {
         caller.require(*scope)?;
     }
     caller.allowance.map_or(Ok(()), Allowance::check)

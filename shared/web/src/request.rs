@@ -6,7 +6,7 @@ use http::header::CONTENT_TYPE;
 use http::{HeaderMap, HeaderValue, Method, StatusCode};
 use tracing::Instrument;
 use tributary_app::Trace;
-use tributary_domain::denial::Denial;
+use tributary_domain::denial::{Denial, Limit};
 use tributary_domain::limits;
 
 use crate::failure;
@@ -74,8 +74,7 @@ fn event_size(response: &Response) -> usize {
 }
 
 pub(crate) fn too_large_to_send() -> Denial {
-    let advice = "Narrow it with a filter or a date range, a smaller per_page, or results_limit.";
-    Denial::LimitExceeded(format!("The response would be over 6 MB. {advice}"))
+    Denial::LimitExceeded(Limit::ResponseSize)
 }
 
 /// Runs a function's handler: logs the request under its id, and keeps the response within Lambda's limit.

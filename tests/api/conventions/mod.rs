@@ -2,6 +2,7 @@
 
 mod auth;
 mod budgets;
+mod callers;
 mod envelope;
 mod faults;
 mod idempotency;

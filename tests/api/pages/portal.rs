@@ -86,6 +86,37 @@ async fn the_reasons_for_a_commission_name_no_flow_that_lost() {
 }
 
 #[tokio::test]
+async fn reasons_that_format_1_stored_as_sentences_still_show_without_the_flows_that_lost() {
+    use aws_sdk_dynamodb::types::AttributeValue::{L, S};
+
+    let it = Stocked::start().await;
+    let (app, order) = (&it.shop.app, it.jane.sale("70").await);
+    let sentences = [
+        "Flow \"Double for Bob\" does not apply: its condition on partner_slug is not met.",
+        "3 more flow(s) do not apply.",
+        "The commission is 7.00 USD.",
+    ];
+    let item = app.dynamodb().update_item().table_name(app.table());
+    item.key("pk", S(format!("B1#O#{}", order["id"])))
+        .key("sk", S("-".into()))
+        .update_expression("SET #data.steps = :steps")
+        .expression_attribute_names("#data", "data")
+        .expression_attribute_values(":steps", L(sentences.map(|it| S(it.into())).to_vec()))
+        .send()
+        .await
+        .unwrap();
+
+    let refunded = it.shop.refund(&order, json!({"amount": 35})).await.data(200);
+    let jane = Browser::affiliate(&it.shop, &it.jane).await;
+    let page = jane.open(&format!("/portal/commissions/{}", order["id"])).await;
+
+    let added = "With 35.00 USD of 70.00 USD refunded, the commission of 7.00 USD becomes 3.50 USD.";
+    assert_eq!(refunded["explanation"]["steps"], json!([&sentences[..], &[added]].concat()));
+    let text = page.shows(sentences[2]).shows(added).text();
+    assert!(!text.contains("Double for Bob") && !text.contains("more flow"), "{text}");
+}
+
+#[tokio::test]
 async fn an_affiliate_links_only_to_the_allowed_hosts() {
     let it = Stocked::start().await;
     let jane = Browser::affiliate(&it.shop, &it.jane).await;

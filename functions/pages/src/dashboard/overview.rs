@@ -20,12 +20,11 @@ pub fn routes() -> Vec<PageRoute> {
 
 async fn show(v: PageRequest) -> Result<Answer> {
     let (range, scope): (Range, Scope) = (v.asked()?, Scope::Business);
-    // Boxed, since side by side they would make one very large future.
     let (headline, series, top, campaigns) = futures::try_join!(
-        Box::pin(reports::headline(&v, range)),
-        Box::pin(reports::chart(&v, &scope, range, chart::granularity(range))),
-        Box::pin(reports::top_affiliates(&v, range, RANKED)),
-        Box::pin(reports::clicks_by_campaign(&v, range.days, RANKED)),
+        reports::headline(&v, range),
+        reports::chart(&v, &scope, range, chart::granularity(range)),
+        reports::top_affiliates(&v, range, RANKED),
+        reports::clicks_by_campaign(&v, range.days, RANKED),
     )?;
     let (config, ever, before) = futures::try_join!(
         v.config(),

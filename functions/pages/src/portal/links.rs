@@ -3,35 +3,19 @@
 use http::StatusCode;
 use qrcode::QrCode;
 use qrcode::render::svg;
-use serde_json::json;
 use tributary_app::Error;
 use tributary_app::runtime::paging::Paging;
-use tributary_app::runtime::throttle::HOUR;
 use tributary_app::tracking::links::{self, CountedLink, LinkFilter};
-use tributary_domain::address;
-use tributary_domain::tracking::{Link, LinkTemplate};
+use tributary_domain::tracking::Link;
 use tributary_web::respond;
 
 use super::status_notice;
 use crate::prelude::*;
 
-const NEW_LINKS_AN_HOUR: u64 = 60;
 const QR_PIXELS: u32 = 512;
 
 fn tracking_url(v: &PageRequest, link: &Link) -> String {
     v.url(&format!("/r/{}", link.details.slug))
-}
-
-async fn allowed_hosts(v: &PageRequest) -> Result<Vec<String>> {
-    Ok(v.config().await?.general.branding.link_hosts.clone())
-}
-
-async fn own_link(v: &PageRequest) -> Result<CountedLink> {
-    let counted = links::get(v, v.id()?).await?;
-    if counted.link.affiliate_id != v.affiliate()?.id {
-        return Err(Denial::NotFound("Referral link").into());
-    }
-    Ok(counted)
 }
 
 fn item(v: &PageRequest, CountedLink { link, clicks }: &CountedLink) -> Markup {
@@ -67,7 +51,7 @@ fn new_link(v: &PageRequest, hosts: &[String]) -> Markup {
 pub async fn list(v: PageRequest) -> Result<Answer> {
     let (me, paging) = (v.affiliate()?, v.asked::<Paging>()?);
     let own = LinkFilter { affiliate_id: Some(me.id), ..LinkFilter::default() };
-    let (page, hosts) = futures::try_join!(links::list(&v, &own, &paging), allowed_hosts(&v))?;
+    let (page, hosts) = futures::try_join!(links::list(&v, &own, &paging), links::own::hosts(&v))?;
     let items = html! {
         @if page.items.is_empty() {
             p.empty { "You have no links yet." }
@@ -84,30 +68,13 @@ pub async fn list(v: PageRequest) -> Result<Answer> {
 }
 
 pub async fn create(v: PageRequest) -> Result<Answer> {
-    let me = v.affiliate()?;
-    if !me.is_active() {
-        return Err(Denial::Forbidden("Only an active affiliate can make links.".into()).into());
-    }
-    // Only these two: a template's other fields would mint coupons and claim slugs.
-    let fields =
-        json!({"destination_url": v.posted.get("destination_url"), "campaign": v.posted.get("campaign")});
-    let template: LinkTemplate = v.read(&fields)?.parse()?;
-    let hosts = allowed_hosts(&v).await?;
-    if hosts.is_empty() {
-        return Err(Denial::Forbidden("This business makes its affiliates' links itself.".into()).into());
-    }
-    if address::host(&template.details.destination_url).is_none_or(|host| !hosts.contains(&host)) {
-        let message = format!("The destination must be a page on {}.", hosts.join(", "));
-        return Err(Denial::invalid("destination_url", message).into());
-    }
-    v.throttle("own link", &me.id.to_string(), NEW_LINKS_AN_HOUR, HOUR).await?;
-    let made = links::create(&v, me.id, &template).await?;
+    let made = links::own::create(&v, &v.read(&v.posted.json())?).await?;
     // The list can lag behind, so the notice carries the new address.
     v.reveal("Your link is ready.", tracking_url(&v, &made.link))
 }
 
 pub async fn show(v: PageRequest) -> Result<Answer> {
-    let CountedLink { link, clicks } = own_link(&v).await?;
+    let CountedLink { link, clicks } = links::get(&v, v.id()?).await?;
     let (details, address) = (&link.details, tracking_url(&v, &link));
     let image = format!("/portal/links/{}/qr.svg", link.id);
     let download = html! { a.button.small href=(image) download={ (details.slug) ".svg" } { "Download" } };
@@ -127,7 +94,7 @@ pub async fn show(v: PageRequest) -> Result<Answer> {
 }
 
 pub async fn qr_code(v: PageRequest) -> Result<Answer> {
-    let counted = own_link(&v).await?;
+    let counted = links::get(&v, v.id()?).await?;
     let code = QrCode::new(tracking_url(&v, &counted.link)).map_err(Error::fault)?;
     let image = code.render::<svg::Color>().min_dimensions(QR_PIXELS, QR_PIXELS).build();
     Ok(Answer::File(respond(StatusCode::OK, &[("content-type", "image/svg+xml")], image)))

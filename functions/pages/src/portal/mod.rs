@@ -1,5 +1,4 @@
-//! The affiliate's portal. Lists are narrowed to the session's affiliate, never by the query, and
-//! another affiliate's record gets the same answer as one that does not exist.
+//! The affiliate's portal. The use cases show an affiliate their own records alone.
 
 mod account;
 mod commissions;

@@ -47,11 +47,8 @@ pub async fn list(v: PageRequest) -> Result<Answer> {
 }
 
 pub async fn show(v: PageRequest) -> Result<Answer> {
-    let payout = payouts::get(&v, v.id()?).await?.payout;
-    if payout.affiliate_id != v.affiliate()?.id {
-        return Err(Denial::NotFound("Payout").into());
-    }
-    let found = payouts::statement(&v, payout.id).await?;
+    let found = payouts::statement(&v, v.id()?).await?;
+    let payout = &found.payout.payout;
     // The reason for a failure is the merchant's own note.
     let lead = match payout.status {
         PayoutStatus::Pending => "This payout is on its way.",

@@ -3,7 +3,7 @@
 use http::StatusCode;
 use maud::{Markup, Render, html};
 use tributary_app::{Error, Result, random_text};
-use tributary_domain::denial::Denial;
+use tributary_domain::denial::{Denial, Problem};
 use tributary_domain::input::Problems;
 use tributary_web::status_of;
 
@@ -49,9 +49,10 @@ impl Forms {
         let mut problems = Problems::default();
         match refused.map(|refused| &refused.denial) {
             Some(Denial::Invalid(own)) => problems = own.clone(),
-            Some(denial @ Denial::AffiliateExists) => problems.add("email", denial.message()),
-            Some(denial @ Denial::InsufficientBalance(_)) => problems.add("amount", denial.message()),
-            _ => {}
+            Some(denial) => {
+                denial.field().into_iter().for_each(|field| problems.add(field, denial.message()))
+            }
+            None => {}
         }
         FormView {
             name: name.into(),
@@ -80,15 +81,19 @@ impl Forms {
     }
 }
 
-/// Moves each problem to the field that `place` names, where a form's fields are not the API's.
-pub fn refile(error: Error, place: impl Fn(&str, &str) -> (String, String)) -> Error {
+/// Gives each problem the field and the sentence that `place` names, where a form's are not the API's.
+pub fn refile(error: Error, place: impl Fn(Problem) -> (String, String)) -> Error {
     let Error::Denied(Denial::Invalid(problems)) = &error else { return error };
     let mut moved = Problems::default();
-    for (field, messages) in &problems.fields {
-        let (field, message) = place(field, &messages.join(" "));
-        moved.add(&field, message);
+    for (field, sentence) in problems.iter().map(place) {
+        moved.add(&field, sentence);
     }
     Denial::Invalid(moved).into()
+}
+
+/// Gives each problem the sentence that `words` has for it, if any.
+pub fn reword(error: Error, words: impl Fn(Problem) -> Option<String>) -> Error {
+    refile(error, |problem| (problem.field.into(), words(problem).unwrap_or_else(|| problem.sentence())))
 }
 
 /// One form.

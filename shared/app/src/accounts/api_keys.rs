@@ -1,7 +1,8 @@
-//! A business's API keys.
+//! A business's API keys. A caller can neither make nor revoke a key that may do more than they may.
 
+use tributary_domain::accounts::Permission::{SettingsRead, SettingsWrite};
 use tributary_domain::accounts::{ApiKey, Permission};
-use tributary_domain::denial::Denial;
+use tributary_domain::denial::{Denial, Duplicate};
 use tributary_store::keys;
 
 use crate::accounts::auth;
@@ -16,6 +17,8 @@ pub struct Credentials {
 
 #[boxed]
 pub async fn create(cx: &Cx, mut scopes: Vec<Permission>) -> Result<Credentials> {
+    cx.require(SettingsWrite)?;
+    cx.require_all(&scopes)?;
     if scopes.is_empty() {
         return Err(Denial::invalid("scopes", "A key needs at least one scope.").into());
     }
@@ -30,8 +33,7 @@ pub async fn create(cx: &Cx, mut scopes: Vec<Permission>) -> Result<Credentials>
         })
         .await?;
     if made != key.id {
-        let advice = "Its secret cannot be shown again. If you missed it, revoke the key and make another.";
-        return Err(Denial::Duplicate(format!("This already made the key {made}. {advice}")).into());
+        return Err(Denial::Duplicate(Duplicate::ApiKey(made)).into());
     }
     Ok(Credentials { api_key: key.id, api_secret })
 }
@@ -39,6 +41,7 @@ pub async fn create(cx: &Cx, mut scopes: Vec<Permission>) -> Result<Credentials>
 /// Oldest first, revoked ones included.
 #[boxed]
 pub async fn list(cx: &Cx) -> Result<Vec<ApiKey>> {
+    cx.require(SettingsRead)?;
     let entries = cx.table().walk(keys::api_keys(cx.t)).all().await?;
     let mut all = entries.iter().map(|entry| entry.item.value::<ApiKey>()).collect::<Result<Vec<_>>>()?;
     all.sort_by_key(|key| key.created_at);
@@ -47,12 +50,18 @@ pub async fn list(cx: &Cx) -> Result<Vec<ApiKey>> {
 
 #[boxed]
 pub async fn revoke(cx: &Cx, api_key: &str) -> Result<ApiKey> {
+    cx.require(SettingsWrite)?;
     cx.transact(|| async {
         let (mut draft, at) = (cx.draft(), keys::api_key(cx.business.id, api_key.trim()));
         let mut key = draft.get(at.clone()).await?.ok_or(Denial::NotFound("API key"))?;
+        cx.require_all(&key.scopes)?;
         key.revoked_at.get_or_insert(draft.now());
         draft.put(at, &key)?;
         Ok((draft, key))
     })
     .await
+}
+
+pub fn may_revoke(cx: &Cx, key: &ApiKey) -> bool {
+    key.revoked_at.is_none() && cx.may(SettingsWrite) && cx.require_all(&key.scopes).is_ok()
 }

@@ -12,12 +12,12 @@ use tributary_store::{Found, keys};
 use crate::accounts::jwt;
 use crate::runtime::secrets::KEY_ID;
 use crate::runtime::throttle::{self, Allowance, RateGroup};
-use crate::{App, Cx, Result, Trace, boxed, random_text};
+use crate::{App, Caller, Cx, Result, Trace, boxed, random_text};
 
 const SECRET_PREFIX: &str = "ts_";
 const INVALID: Denial = Denial::Unauthorized("The credential is invalid, expired or revoked.");
 
-/// A request's business and what it may do there.
+/// A request whose key is good, and where it stands in its rate window.
 #[derive(Clone)]
 pub struct Authenticated {
     pub cx: Cx,
@@ -27,11 +27,7 @@ pub struct Authenticated {
 
 impl Authenticated {
     pub fn require(&self, scope: Permission) -> Result<(), Denial> {
-        if self.scopes.contains(&scope) {
-            Ok(())
-        } else {
-            Err(Denial::Forbidden(format!("This needs the {scope} scope.")))
-        }
+        self.cx.require(scope)
     }
 }
 
@@ -116,7 +112,8 @@ pub(crate) fn admit(
             && credential.secret_hash.as_ref().is_none_or(|hash| *hash == key.secret_hash)
     };
     let key = key.filter(is_good).ok_or(INVALID)?;
-    let cx = Cx::from_found(app, credential.business, found, trace)?.acting_as(&key.id);
+    let cx = Cx::from_found(app, credential.business, found, trace)?
+        .called_by(Caller::Key { id: key.id, scopes: key.scopes.clone() });
     Ok(Authenticated { cx, scopes: key.scopes, allowance: None })
 }
 

@@ -2,7 +2,7 @@
 
 use tributary_domain::accounts::{Business, Permission};
 use tributary_domain::commissions::{General, Part, Program};
-use tributary_domain::denial::Denial;
+use tributary_domain::denial::{Denial, Duplicate};
 use tributary_domain::ids::BusinessId;
 use tributary_domain::names::Named;
 use tributary_store::keys;
@@ -21,9 +21,7 @@ pub async fn create(app: &App, business: Business) -> Result<(Cx, Credentials)> 
     cx.transact(|| async {
         let (mut draft, slug) = (cx.draft(), &cx.business.slug);
         if draft.get(keys::business_slug(slug)).await?.is_some() {
-            return Err(
-                Denial::Duplicate(format!("A business with the slug \"{slug}\" already exists.")).into()
-            );
+            return Err(Denial::Duplicate(Duplicate::BusinessSlug(slug.clone())).into());
         }
         draft.put(keys::business_slug(slug), &Pointer { to: id })?;
         draft.put(keys::business(id), &cx.business)?;

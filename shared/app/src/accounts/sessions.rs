@@ -12,7 +12,7 @@ use tributary_store::{Draft, keys};
 
 use crate::accounts::auth::{self, Authenticated, Credential};
 use crate::runtime::secrets;
-use crate::{App, Cx, Error, Result, Trace, boxed, random_text};
+use crate::{App, Caller, Cx, Error, Result, Trace, boxed, random_text};
 
 pub const LIFETIME: TimeDelta = TimeDelta::days(7);
 const LINK_LIFETIME: TimeDelta = TimeDelta::minutes(15);
@@ -144,7 +144,7 @@ async fn admit(app: &App, purpose: &str, token: &str, trace: Trace) -> Result<Se
             Ok(Session { cx, user: User::Merchant(scopes), pass })
         }
         Holder::Affiliate(id, email) => {
-            let cx = Cx::from_found(app, business, &found, trace)?.acting_as(&format!("affiliate {id}"));
+            let cx = Cx::from_found(app, business, &found, trace)?.called_by(Caller::Affiliate(*id));
             let affiliate = cx.table().get(keys::affiliate(cx.t, *id)).await?;
             let affiliate =
                 affiliate.filter(|it| may_sign_in(it) && email_digest(&cx, it) == *email).ok_or(ENDED)?;

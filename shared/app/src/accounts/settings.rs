@@ -1,5 +1,6 @@
 //! Changing settings, branding and exchange rates. They are read from [`Cx::config`].
 
+use tributary_domain::accounts::Permission::SettingsWrite;
 use tributary_domain::accounts::{Branding, ExchangeRates, Settings};
 use tributary_domain::input::Edit;
 
@@ -7,6 +8,7 @@ use crate::{Cx, Result, boxed};
 
 #[boxed]
 pub async fn update(cx: &Cx, edit: &Edit<Settings>) -> Result<Settings> {
+    cx.require(SettingsWrite)?;
     cx.edit_config(|config| {
         let settings = edit.apply(config.settings())?;
         config.set_settings(settings.clone());
@@ -17,6 +19,7 @@ pub async fn update(cx: &Cx, edit: &Edit<Settings>) -> Result<Settings> {
 
 #[boxed]
 pub async fn update_branding(cx: &Cx, edit: &Edit<Branding>) -> Result<Branding> {
+    cx.require(SettingsWrite)?;
     cx.edit_config(|config| {
         config.general.branding = edit.apply(config.general.branding.clone())?;
         Ok(config.general.branding.clone())
@@ -26,6 +29,7 @@ pub async fn update_branding(cx: &Cx, edit: &Edit<Branding>) -> Result<Branding>
 
 #[boxed]
 pub async fn replace_exchange_rates(cx: &Cx, rates: &ExchangeRates) -> Result<()> {
+    cx.require(SettingsWrite)?;
     cx.edit_config(|config| {
         config.general.rates = rates.clone();
         Ok(())

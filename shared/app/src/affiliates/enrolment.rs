@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use tributary_domain::accounts::EventType;
+use tributary_domain::accounts::Permission::AffiliatesWrite;
 use tributary_domain::affiliates::{
     Affiliate, AffiliateInput, AffiliateStatus, Occasion, Origin, PayoutAccount, Registration, StatusAction,
     Terms,
@@ -20,7 +21,7 @@ use crate::affiliates::mail;
 use crate::runtime::{events, jobs};
 use crate::{Cx, Result, boxed};
 
-const NOT_FOUND: Denial = Denial::NotFound("Affiliate");
+pub const NOT_FOUND: Denial = Denial::NotFound("Affiliate");
 
 #[boxed]
 pub async fn get(cx: &Cx, id: AffiliateId) -> Result<Affiliate> {
@@ -55,11 +56,13 @@ pub async fn with_email(cx: &Cx, email: &str) -> Result<Vec<Affiliate>> {
 
 #[boxed]
 pub async fn create(cx: &Cx, input: &AffiliateInput) -> Result<Affiliate> {
+    cx.require(AffiliatesWrite)?;
     add(cx, input, AffiliateStatus::Active, Origin::Api).await
 }
 
 #[boxed]
 pub async fn register(cx: &Cx, Registration(input): &Registration) -> Result<Affiliate> {
+    cx.require(AffiliatesWrite)?;
     if !cx.config().await?.general.settings.allow_self_registration {
         return Err(Denial::RegistrationDisabled.into());
     }
@@ -151,6 +154,7 @@ pub async fn delete(cx: &Cx, id: AffiliateId) -> Result<()> {
 }
 
 async fn change(cx: &Cx, id: AffiliateId, edit: impl Fn(&mut Affiliate) -> Result<()>) -> Result<Affiliate> {
+    cx.require(AffiliatesWrite)?;
     cx.transact(|| async {
         let mut draft = cx.draft();
         let old = load(cx, &mut draft, id).await?;

@@ -1,6 +1,7 @@
 //! Removes a person's data. Their affiliate records go at once, and the rest by a job that walks
 //! each kind of record that can hold them.
 
+use tributary_domain::accounts::Permission::AffiliatesWrite;
 use tributary_domain::accounts::Provider;
 use tributary_domain::ids::{AffiliateId, Digest, JobId};
 use tributary_domain::integrations::{Delivery, PaymentRecord, ProviderEvent};
@@ -19,6 +20,7 @@ const ROWS_PER_STEP: usize = 1_000;
 
 #[boxed]
 pub async fn start(cx: &Cx, email: &str) -> Result<JobId> {
+    cx.require(AffiliatesWrite)?;
     let mailbox = cx.keyring().mailbox(email);
     let customer = cx.table().get(keys::customer(cx.t, &mailbox)).await?;
     let home = customer.and_then(|customer| customer.same_as).unwrap_or(mailbox.clone());

@@ -1,7 +1,8 @@
 //! Groups of affiliates.
 
+use tributary_domain::accounts::Permission::{AffiliatesRead, AffiliatesWrite};
 use tributary_domain::affiliates::Group;
-use tributary_domain::denial::Denial;
+use tributary_domain::denial::{Denial, Limit};
 use tributary_domain::ids::GroupId;
 use tributary_domain::input::Edit;
 use tributary_domain::limits;
@@ -14,6 +15,7 @@ const NOT_FOUND: Denial = Denial::NotFound("Group");
 /// Newest first.
 #[boxed]
 pub async fn list(cx: &Cx, paging: &Paging) -> Result<Page<Group>> {
+    cx.require(AffiliatesRead)?;
     Page::of(cx, "groups", cx.config().await?.groups.values().rev().cloned().collect(), paging)
 }
 
@@ -24,13 +26,11 @@ pub async fn get(cx: &Cx, id: GroupId) -> Result<Group> {
 
 #[boxed]
 pub async fn create(cx: &Cx, group: Group) -> Result<Group> {
+    cx.require(AffiliatesWrite)?;
     let group = Group { id: cx.next_id().await?, created_at: cx.now(), ..group };
     cx.add_to_config(|config| {
         if config.groups.len() >= limits::GROUPS {
-            return Err(Denial::LimitExceeded(format!(
-                "A business can have at most {} groups.",
-                limits::GROUPS
-            )));
+            return Err(Denial::LimitExceeded(Limit::Groups));
         }
         config.groups.insert(group.id, group.clone());
         Ok(group.clone())
@@ -40,6 +40,7 @@ pub async fn create(cx: &Cx, group: Group) -> Result<Group> {
 
 #[boxed]
 pub async fn update(cx: &Cx, id: GroupId, edit: &Edit<Group>) -> Result<Group> {
+    cx.require(AffiliatesWrite)?;
     cx.edit_config(|config| {
         let group = config.groups.get_mut(&id).ok_or(NOT_FOUND)?;
         *group = edit.apply(group.clone())?;
@@ -51,5 +52,6 @@ pub async fn update(cx: &Cx, id: GroupId, edit: &Edit<Group>) -> Result<Group> {
 /// Its members are not rewritten: a group that is gone reads as none, and ids are never used again.
 #[boxed]
 pub async fn delete(cx: &Cx, id: GroupId) -> Result<()> {
+    cx.require(AffiliatesWrite)?;
     cx.edit_config(|config| config.groups.remove(&id).map(drop).ok_or(NOT_FOUND)).await
 }

@@ -2,7 +2,7 @@
 
 use tributary_domain::accounts::slugify;
 use tributary_domain::affiliates::{Affiliate, Profile};
-use tributary_domain::denial::Denial;
+use tributary_domain::denial::{Denial, Duplicate};
 use tributary_domain::ids::{AffiliateId, PersonId};
 use tributary_store::records::{Person, Pointer};
 use tributary_store::{At, Draft, Key, keys};
@@ -58,11 +58,12 @@ pub(super) async fn claim(
     {
         return Err(Denial::AffiliateExists.into());
     }
-    for (name, code) in
-        [("referral code", &new.profile.referral_code), ("tracking id", &new.profile.tracking_id)]
-    {
+    for (duplicate, code) in [
+        (Duplicate::ReferralCode, &new.profile.referral_code),
+        (Duplicate::TrackingId, &new.profile.tracking_id),
+    ] {
         if !is_free(cx, draft, code, new.id)? {
-            return Err(Denial::Duplicate(format!("Another affiliate already has this {name}.")).into());
+            return Err(Denial::Duplicate(duplicate).into());
         }
     }
     if new.profile.referral_code.is_empty() {

@@ -1,5 +1,6 @@
 //! Finding and counting affiliates.
 
+use tributary_domain::accounts::Permission::AffiliatesRead;
 use tributary_domain::affiliates::{Affiliate, AffiliateStatus};
 use tributary_domain::ids::{AffiliateId, GroupId};
 use tributary_domain::input::{Fields, Input, choice, comma_separated, id, identifier, trimmed};
@@ -89,6 +90,7 @@ impl AffiliateFilter {
 
 #[boxed]
 pub async fn list(cx: &Cx, filter: &AffiliateFilter, paging: &Paging) -> Result<Page<Affiliate>> {
+    cx.require(AffiliatesRead)?;
     let statuses =
         AffiliateStatus::ALL.iter().filter(|status| filter.status.is_none_or(|wanted| wanted == **status));
     let total = totals::all_time(cx, &Scope::Business)
@@ -99,6 +101,7 @@ pub async fn list(cx: &Cx, filter: &AffiliateFilter, paging: &Paging) -> Result<
 
 #[boxed]
 pub async fn export(cx: &Cx, filter: &AffiliateFilter) -> Result<Selection<Affiliate>> {
+    cx.require(AffiliatesRead)?;
     filter.listing(cx).await?.select(cx, limits::EXAMINED_ROWS).await?.whole()
 }
 
@@ -130,6 +133,7 @@ pub struct AffiliateStats {
 
 #[boxed]
 pub async fn stats(cx: &Cx) -> Result<AffiliateStats> {
+    cx.require(AffiliatesRead)?;
     use AffiliateStatus::{Active, Pending, Suspended, Terminated};
     let counts = totals::all_time(cx, &Scope::Business).await?;
     let [active, pending, suspended, terminated] =

@@ -1,8 +1,9 @@
 //! How affiliates apply, get into their portal and confirm a change of their payout details.
 
+use tributary_domain::accounts::Permission::AffiliatesWrite;
 use tributary_domain::affiliates::{Occasion, PayoutAccount, Registration};
 use tributary_domain::commissions::ProgramStatus;
-use tributary_domain::denial::Denial;
+use tributary_domain::denial::{Denial, WrongStatus};
 use tributary_domain::ids::AffiliateId;
 
 use crate::accounts::sessions::{self, Session, User, may_sign_in, portal_link};
@@ -17,13 +18,10 @@ const SIGN_UPS_PER_BUSINESS_AN_HOUR: u64 = 500;
 /// A one-time link into the affiliate's portal.
 #[boxed]
 pub async fn invite(cx: &Cx, id: AffiliateId) -> Result<String> {
+    cx.require(AffiliatesWrite)?;
     let affiliate = affiliates::get(cx, id).await?;
     if !may_sign_in(&affiliate) {
-        return Err(Denial::InvalidStatus(format!(
-            "This affiliate cannot sign in. Current status: {}",
-            affiliate.status
-        ))
-        .into());
+        return Err(Denial::InvalidStatus(WrongStatus::SignIn(affiliate.status)).into());
     }
     portal_link(cx, &affiliate, None)
 }
@@ -84,6 +82,7 @@ pub async fn join(cx: &Cx, registration: &Registration, source_address: &str) ->
 /// Mails the affiliate a link that confirms the account. Until it is used, nothing changes.
 #[boxed]
 pub async fn request_payout_change(cx: &Cx, id: AffiliateId, account: &PayoutAccount) -> Result<()> {
+    cx.require_unless_own(AffiliatesWrite, Some(id))?;
     cx.throttle("payout change", &id.to_string(), 10, HOUR).await?;
     cx.create(|| async {
         let mut draft = cx.draft();

@@ -9,7 +9,7 @@ use tributary_domain::commissions::guards::{GuardFacts, Refusal};
 use tributary_domain::commissions::{
     AttributedBy, Claims, LinkRules, OrderKind, PricingFacts, Program, ReferredSubscription,
 };
-use tributary_domain::denial::Denial;
+use tributary_domain::denial::{Denial, WrongStatus};
 use tributary_domain::ids::{AffiliateId, Digest};
 use tributary_domain::orders::{Facts, Order};
 use tributary_domain::tally::{Counts, Metric, Scope};
@@ -212,11 +212,9 @@ pub(crate) async fn reassign(
     order.reassign(affiliate)?;
     match draft.get(keys::affiliate(cx.t, affiliate)).await?.filter(|it| !it.is_deleted()) {
         None => Err(Denial::invalid("affiliate_id", "There is no affiliate with this id.").into()),
-        Some(it) if !it.is_active() => Err(Denial::InvalidStatus(format!(
-            "Orders can only be reassigned to an active affiliate. Current status: {}",
-            it.status
-        ))
-        .into()),
+        Some(it) if !it.is_active() => {
+            Err(Denial::InvalidStatus(WrongStatus::ReassignmentTo(it.status)).into())
+        }
         Some(_) => reassess(cx, draft, order).await,
     }
 }

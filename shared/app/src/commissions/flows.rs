@@ -1,5 +1,6 @@
 //! A program's flows.
 
+use tributary_domain::accounts::Permission::{SettingsRead, SettingsWrite};
 use tributary_domain::commissions::{Config, Flow};
 use tributary_domain::denial::Denial;
 use tributary_domain::input::Edit;
@@ -13,6 +14,7 @@ const NOT_FOUND: Denial = Denial::NotFound("Flow");
 /// In the order in which they are tried.
 #[boxed]
 pub async fn list(cx: &Cx, program: &str) -> Result<Vec<Flow>> {
+    cx.require(SettingsRead)?;
     programs::get(cx, program).await?;
     Ok(cx.config().await?.flows_of(program).into_iter().cloned().collect())
 }
@@ -24,6 +26,7 @@ pub async fn get(cx: &Cx, id: &str) -> Result<Flow> {
 
 #[boxed]
 pub async fn create(cx: &Cx, flow: Flow) -> Result<Flow> {
+    cx.require(SettingsWrite)?;
     let flow = Flow {
         id: format!("flw_{}", random_text(16)),
         sequence: cx.next_id().await?,
@@ -37,6 +40,7 @@ pub async fn create(cx: &Cx, flow: Flow) -> Result<Flow> {
 
 #[boxed]
 pub async fn update(cx: &Cx, id: &str, edit: &Edit<Flow>) -> Result<Flow> {
+    cx.require(SettingsWrite)?;
     cx.edit_config(|config| {
         let flow = edit.apply(config.flows.remove(id).ok_or(NOT_FOUND)?)?;
         place(config, flow)
@@ -46,6 +50,7 @@ pub async fn update(cx: &Cx, id: &str, edit: &Edit<Flow>) -> Result<Flow> {
 
 #[boxed]
 pub async fn delete(cx: &Cx, id: &str) -> Result<()> {
+    cx.require(SettingsWrite)?;
     cx.edit_config(|config| config.flows.remove(id).map(drop).ok_or(NOT_FOUND)).await
 }
 

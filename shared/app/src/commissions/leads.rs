@@ -1,6 +1,7 @@
 //! Sign-ups that are tied to an affiliate before any order.
 
 use tributary_domain::accounts::EventType;
+use tributary_domain::accounts::Permission::ConversionsWrite;
 use tributary_domain::commissions::{Attribution, Claims, Credit, OrderKind, Sale};
 use tributary_domain::ids::LeadId;
 use tributary_domain::input::{Fields, Input, past_time};
@@ -71,6 +72,7 @@ impl Input for SignUp {
 /// The customer's lead, if the evidence or an earlier sign-up names anybody, and whether it is new.
 #[boxed]
 pub async fn record(cx: &Cx, sign_up: &SignUp) -> Result<(Option<Lead>, bool)> {
+    cx.require(ConversionsWrite)?;
     let id: LeadId = cx.next_id().await?;
     cx.create(|| async {
         let mut draft = cx.draft();

@@ -1,5 +1,6 @@
 //! Products that have a commission of their own, or earn none.
 
+use tributary_domain::accounts::Permission::{SettingsRead, SettingsWrite};
 use tributary_domain::commissions::Product;
 use tributary_domain::denial::Denial;
 use tributary_domain::limits;
@@ -16,6 +17,7 @@ const NOT_FOUND: Denial = Denial::NotFound("Product");
 /// In the order of their ids.
 #[boxed]
 pub async fn list(cx: &Cx, paging: &Paging) -> Result<Page<Product>> {
+    cx.require(SettingsRead)?;
     let total = totals::all_time(cx, &Scope::Business).await?.count(Metric::Products);
     Listing::<()>::of(keys::products(cx.t))
         .going(Direction::Ascending)
@@ -32,6 +34,7 @@ pub async fn get(cx: &Cx, product_id: &str) -> Result<Product> {
 /// Creates the product or replaces it whole.
 #[boxed]
 pub async fn put(cx: &Cx, product_id: &str, product: &Product) -> Result<Product> {
+    cx.require(SettingsWrite)?;
     let product_id = product_id.trim();
     if product_id.is_empty() || product_id.chars().count() > limits::TEXT_CHARS {
         return Err(Denial::invalid(
@@ -52,6 +55,7 @@ pub async fn put(cx: &Cx, product_id: &str, product: &Product) -> Result<Product
 
 #[boxed]
 pub async fn delete(cx: &Cx, product_id: &str) -> Result<()> {
+    cx.require(SettingsWrite)?;
     cx.transact(|| async {
         let (mut draft, at) = (cx.draft(), keys::product(cx.t, product_id.trim()));
         draft.get(at.clone()).await?.ok_or(NOT_FOUND)?;

@@ -1,7 +1,8 @@
 //! Listing, creating and changing programs.
 
+use tributary_domain::accounts::Permission::SettingsWrite;
 use tributary_domain::commissions::{Program, ProgramStatus};
-use tributary_domain::denial::Denial;
+use tributary_domain::denial::{Denial, Duplicate, Limit};
 use tributary_domain::input::Edit;
 use tributary_domain::limits;
 use tributary_domain::names::Named;
@@ -31,16 +32,14 @@ pub async fn get(cx: &Cx, name: &str) -> Result<Program> {
 
 #[boxed]
 pub async fn create(cx: &Cx, program: Program) -> Result<Program> {
+    cx.require(SettingsWrite)?;
     let program = Program { created_at: cx.now(), ..program };
     cx.add_to_config(|config| {
         if config.programs.keys().any(|name| name.eq_ignore_ascii_case(&program.name)) {
-            return Err(Denial::Duplicate(format!("A program named \"{}\" already exists.", program.name)));
+            return Err(Denial::Duplicate(Duplicate::ProgramName(program.name.clone())));
         }
         if config.programs.len() >= limits::PROGRAMS {
-            return Err(Denial::LimitExceeded(format!(
-                "A business can have at most {} programs.",
-                limits::PROGRAMS
-            )));
+            return Err(Denial::LimitExceeded(Limit::Programs));
         }
         config.programs.insert(program.name.clone(), program.clone());
         Ok(program.clone())
@@ -50,6 +49,7 @@ pub async fn create(cx: &Cx, program: Program) -> Result<Program> {
 
 #[boxed]
 pub async fn update(cx: &Cx, name: &str, edit: &Edit<Program>) -> Result<Program> {
+    cx.require(SettingsWrite)?;
     cx.edit_config(|config| {
         let program = config.programs.get_mut(name).ok_or(NOT_FOUND)?;
         *program = edit.apply(program.clone())?;

@@ -1,9 +1,10 @@
 //! What a referred customer is given: a single-use code, or credit in a wallet.
 
 use tributary_domain::Decimal;
+use tributary_domain::accounts::Permission::ConversionsWrite;
 use tributary_domain::commissions::guards::is_self_referral;
 use tributary_domain::commissions::{Program, RewardOffer};
-use tributary_domain::denial::Denial;
+use tributary_domain::denial::{Denial, Funds};
 use tributary_domain::orders::{Order, PREVIEW};
 use tributary_domain::tally::{Metric, Scope};
 use tributary_domain::tracking::{Coupon, Discount, Redemption, Reward, RewardKind};
@@ -74,6 +75,7 @@ pub(crate) async fn give(cx: &Cx, draft: &mut Draft, order: &mut Order, program:
 /// The customer's reward, given now if this is the first they are heard of.
 #[boxed]
 pub async fn claim(cx: &Cx, referral: &Referral) -> Result<Option<Reward>> {
+    cx.require(ConversionsWrite)?;
     cx.transact(|| async {
         let mut draft = cx.draft();
         let Some(credit) = referral.credit(cx, &mut draft, cx.now()).await? else { return Ok((draft, None)) };
@@ -114,6 +116,7 @@ pub async fn wallet_balance(cx: &Cx, email: &str) -> Result<Decimal> {
 /// Spends once per reference, and returns the balance.
 #[boxed]
 pub async fn redeem(cx: &Cx, email: &str, amount: Decimal, reference: &str) -> Result<Decimal> {
+    cx.require(ConversionsWrite)?;
     let wallet = cx.keyring().mailbox(email);
     let (scope, at) = (Scope::Wallet(wallet.clone()), keys::redemption(cx.t, &wallet, reference));
     cx.transact(|| async {
@@ -124,11 +127,7 @@ pub async fn redeem(cx: &Cx, email: &str, amount: Decimal, reference: &str) -> R
             return Ok((draft, wallet_balance(cx, email).await?));
         }
         if balance < amount {
-            return Err(Denial::InsufficientBalance(format!(
-                "The wallet holds {}.",
-                cx.business.currency.show(balance)
-            ))
-            .into());
+            return Err(Denial::InsufficientBalance(Funds::Wallet(cx.business.currency, balance)).into());
         }
         draft.require_exactly(&scope, Metric::Credit, balance);
         draft.put(

@@ -1,5 +1,6 @@
 //! A business's tiers by order amount. They are read from [`Cx::config`].
 
+use tributary_domain::accounts::Permission::SettingsWrite;
 use tributary_domain::commissions::{AmountTier, place_tier};
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::TierId;
@@ -13,6 +14,7 @@ fn position_of(tiers: &[AmountTier], id: TierId) -> Result<usize, Denial> {
 /// Returns the tier with its place in ascending order.
 #[boxed]
 pub async fn create(cx: &Cx, tier: AmountTier) -> Result<(usize, AmountTier)> {
+    cx.require(SettingsWrite)?;
     let tier = AmountTier { id: cx.next_id().await?, ..tier };
     cx.add_to_config(|config| {
         place_tier(&mut config.general.tiers, tier)?;
@@ -23,6 +25,7 @@ pub async fn create(cx: &Cx, tier: AmountTier) -> Result<(usize, AmountTier)> {
 
 #[boxed]
 pub async fn replace(cx: &Cx, id: TierId, tier: AmountTier) -> Result<(usize, AmountTier)> {
+    cx.require(SettingsWrite)?;
     let tier = AmountTier { id, ..tier };
     cx.edit_config(|config| {
         position_of(&config.general.tiers, id)?;
@@ -34,6 +37,7 @@ pub async fn replace(cx: &Cx, id: TierId, tier: AmountTier) -> Result<(usize, Am
 
 #[boxed]
 pub async fn delete(cx: &Cx, id: TierId) -> Result<()> {
+    cx.require(SettingsWrite)?;
     cx.edit_config(|config| {
         config.general.tiers.remove(position_of(&config.general.tiers, id)?);
         Ok(())
@@ -43,6 +47,7 @@ pub async fn delete(cx: &Cx, id: TierId) -> Result<()> {
 
 #[boxed]
 pub async fn reset(cx: &Cx) -> Result<()> {
+    cx.require(SettingsWrite)?;
     cx.edit_config(|config| {
         config.general.tiers.clear();
         Ok(())

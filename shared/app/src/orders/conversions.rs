@@ -1,8 +1,9 @@
 //! From a reported sale to a stored order.
 
 use serde::{Deserialize, Serialize};
+use tributary_domain::accounts::Permission::{ConversionsWrite, OrdersRead};
 use tributary_domain::commissions::Claims;
-use tributary_domain::denial::Denial;
+use tributary_domain::denial::{Denial, ReportedOrder};
 use tributary_domain::ids::{CouponId, EntryId, OrderId};
 use tributary_domain::orders::{Conversion, Order, OrderAction, PREVIEW};
 use tributary_domain::tracking::RewardKind;
@@ -23,6 +24,7 @@ struct Recorded {
 /// Stores the order once, and says whether this request, or the one that it repeats, created it.
 #[boxed]
 pub async fn record(cx: &Cx, conversion: &Conversion) -> Result<(OrderDetail, bool)> {
+    cx.require(ConversionsWrite)?;
     let minted = tokio::sync::OnceCell::new();
     cx.transact(|| async {
         let (mut draft, number) = (cx.draft(), keys::order_number(cx.t, &conversion.sale.order_id));
@@ -59,6 +61,7 @@ pub async fn record(cx: &Cx, conversion: &Conversion) -> Result<(OrderDetail, bo
 /// The order that the conversion would make. Its draft is never committed.
 #[boxed]
 pub async fn preview(cx: &Cx, conversion: &Conversion) -> Result<OrderDetail> {
+    cx.require(OrdersRead)?;
     let mut draft = cx.draft();
     let mut order = draft_order(cx, &mut draft, PREVIEW, conversion).await?;
     order.approve_at = order.approval_time(&*cx.config().await?);
@@ -110,11 +113,11 @@ async fn repeat(cx: &Cx, draft: &mut Draft, id: OrderId, conversion: &Conversion
     let old = orders::load(cx, draft, id).await?;
     let (stored, sent) = (&old.sale, &conversion.sale);
     if (stored.currency, stored.order_total) != (sent.currency, sent.order_total) {
-        let total = stored.currency.show(stored.order_total);
-        return Err(Denial::OrderConflict(format!(
-            "Order {} was already reported with a total of {total}.",
-            stored.order_id
-        ))
+        return Err(Denial::OrderConflict(ReportedOrder {
+            order_id: stored.order_id.clone(),
+            currency: stored.currency,
+            total: stored.order_total,
+        })
         .into());
     }
     let mut order = old.clone();

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use tributary_domain::accounts::Permission::OrdersRead;
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::AffiliateId;
 use tributary_domain::input::{Fields, Input, choice, id, trimmed};
@@ -99,6 +100,7 @@ pub async fn with_affiliates(cx: &Cx, orders: Vec<Order>) -> Result<Vec<OrderDet
 
 #[boxed]
 pub async fn list(cx: &Cx, filter: &OrderFilter, paging: &Paging) -> Result<Page<OrderDetail>> {
+    cx.require_unless_own(OrdersRead, filter.affiliate_id)?;
     let counts =
         totals::within(cx, &filter.affiliate_id.map_or(Scope::Business, Scope::Affiliate), filter.days)
             .await?;
@@ -111,6 +113,7 @@ pub async fn list(cx: &Cx, filter: &OrderFilter, paging: &Paging) -> Result<Page
 
 #[boxed]
 pub async fn export(cx: &Cx, filter: &OrderFilter) -> Result<Selection<Order>> {
+    cx.require(OrdersRead)?;
     filter.listing(cx).await?.select(cx, limits::EXPORTED_ORDERS).await
 }
 
@@ -128,6 +131,7 @@ pub struct OrderStats {
 
 #[boxed]
 pub async fn stats(cx: &Cx, days: DayFilter, currency: Currency) -> Result<OrderStats> {
+    cx.require(OrdersRead)?;
     let (counts, all_time) = futures::try_join!(
         totals::within(cx, &Scope::Business, days),
         totals::all_time(cx, &Scope::Business)

@@ -30,6 +30,7 @@ pub(crate) async fn load(cx: &Cx, draft: &mut Draft, id: OrderId) -> Result<Orde
 pub async fn get(cx: &Cx, id: OrderId) -> Result<OrderDetail> {
     let mut draft = cx.draft();
     let order = load(cx, &mut draft, id).await?;
+    cx.require_sight_of(order.affiliate_id, NOT_FOUND)?;
     detail(cx, &mut draft, order).await
 }
 

@@ -1,5 +1,6 @@
 //! Recording a refund.
 
+use tributary_domain::accounts::Permission::ConversionsWrite;
 use tributary_domain::orders::RefundRequest;
 use tributary_store::keys;
 
@@ -9,6 +10,7 @@ use crate::{Cx, Result, boxed};
 
 #[boxed]
 pub async fn refund(cx: &Cx, request: &RefundRequest) -> Result<OrderDetail> {
+    cx.require(ConversionsWrite)?;
     let id = cx.table().get(keys::order_number(cx.t, &request.order_id)).await?.ok_or(NOT_FOUND)?.to;
     cx.transact(|| async {
         let mut draft = cx.draft();

@@ -1,5 +1,6 @@
 //! Approving, rejecting and reassigning orders by hand.
 
+use tributary_domain::accounts::Permission::OrdersWrite;
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::{AffiliateId, OrderId};
 use tributary_domain::jobs::Task;
@@ -40,6 +41,7 @@ async fn pass(
 
 #[boxed]
 pub async fn judge(cx: &Cx, id: OrderId, verdict: Verdict, note: Option<&str>) -> Result<Order> {
+    cx.require(OrdersWrite)?;
     cx.transact(|| async {
         let mut draft = cx.draft();
         let order = pass(cx, &mut draft, id, verdict, note).await?;
@@ -51,6 +53,7 @@ pub async fn judge(cx: &Cx, id: OrderId, verdict: Verdict, note: Option<&str>) -
 /// Returns how many were judged. The others were missing or could not be.
 #[boxed]
 pub async fn judge_all(cx: &Cx, ids: &[OrderId], verdict: Verdict, note: Option<&str>) -> Result<usize> {
+    cx.require(OrdersWrite)?;
     let (mut left, mut judged) = (ids, 0);
     while !left.is_empty() {
         let (seen, passed) = cx
@@ -98,6 +101,7 @@ pub async fn reassign(
     affiliate: AffiliateId,
     note: Option<&str>,
 ) -> Result<OrderDetail> {
+    cx.require(OrdersWrite)?;
     cx.transact(|| async {
         let mut draft = cx.draft();
         let old = load(cx, &mut draft, id).await?;

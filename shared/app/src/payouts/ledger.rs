@@ -1,5 +1,6 @@
 //! Balances, the entries behind them, and adjustments.
 
+use tributary_domain::accounts::Permission::{PayoutsRead, PayoutsWrite};
 use tributary_domain::ids::AffiliateId;
 use tributary_domain::money::Currency;
 use tributary_domain::payouts::{Adjustment, Balance, EntryKind, LedgerEntry};
@@ -23,6 +24,7 @@ pub(crate) async fn post(cx: &Cx, draft: &mut Draft, entry: LedgerEntry) -> Resu
 
 /// A deleted affiliate keeps their account, since they may still be owed money.
 async fn account(cx: &Cx, id: AffiliateId) -> Result<Counts> {
+    cx.require_unless_own(PayoutsRead, Some(id))?;
     let mut draft = cx.draft();
     draft.load(vec![keys::affiliate(cx.t, id).key(), keys::total(cx.t, &Scope::Account(id))]).await?;
     affiliates::get_even_if_deleted(cx, &mut draft, id).await?;
@@ -46,6 +48,7 @@ pub async fn entries(cx: &Cx, id: AffiliateId, paging: &Paging) -> Result<Page<L
 
 #[boxed]
 pub async fn adjust(cx: &Cx, affiliate_id: AffiliateId, adjustment: &Adjustment) -> Result<LedgerEntry> {
+    cx.require(PayoutsWrite)?;
     cx.create(|| async {
         let mut draft = cx.draft();
         affiliates::get_even_if_deleted(cx, &mut draft, affiliate_id).await?;

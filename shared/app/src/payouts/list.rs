@@ -1,6 +1,7 @@
 //! Finding payouts, and the statement behind each.
 
-use tributary_domain::denial::Denial;
+use tributary_domain::accounts::Permission::{PayoutsRead, ReportsRead};
+use tributary_domain::denial::{Denial, Limit};
 use tributary_domain::ids::{AffiliateId, JobId, PayoutId};
 use tributary_domain::input::{Fields, Input, choice, currency, id};
 use tributary_domain::limits;
@@ -21,8 +22,6 @@ use crate::{Cx, Result, affiliates, boxed};
 
 /// An entry's time is when its decision began, so it can lie this far on the wrong side of a payout.
 const SKEW: TimeDelta = TimeDelta::minutes(5);
-/// About as many entries as one response can carry.
-const STATEMENT_ENTRIES: usize = 25_000;
 
 #[derive(Clone, Debug, Default)]
 pub struct PayoutFilter {
@@ -85,6 +84,7 @@ pub async fn with_names(cx: &Cx, payouts: Vec<Payout>) -> Result<Vec<NamedPayout
 /// Newest first.
 #[boxed]
 pub async fn list(cx: &Cx, filter: &PayoutFilter, paging: &Paging) -> Result<Page<NamedPayout>> {
+    cx.require_unless_own(PayoutsRead, filter.affiliate_id)?;
     let collection = match (filter.affiliate_id, filter.status) {
         (Some(affiliate), _) => keys::payouts_of(cx.t, affiliate),
         (None, Some(status)) => keys::payouts_by_status(cx.t, status),
@@ -110,6 +110,7 @@ pub async fn reported(
     days: Days,
     paging: &Paging,
 ) -> Result<Page<NamedPayout>> {
+    cx.require(ReportsRead)?;
     let total = totals::within(cx, &Scope::Business, days.into())
         .await?
         .count_all(filter.statuses().into_iter().map(Metric::Payouts));
@@ -120,6 +121,7 @@ pub async fn reported(
 
 #[boxed]
 pub async fn reported_export(cx: &Cx, days: Days) -> Result<Selection<Payout>> {
+    cx.require(ReportsRead)?;
     PayoutFilter::default().reported(cx, days).select(cx, limits::EXAMINED_ROWS).await?.whole()
 }
 
@@ -136,6 +138,7 @@ pub struct Statement {
 pub async fn statement(cx: &Cx, id: PayoutId) -> Result<Statement> {
     let named = super::get(cx, id).await?;
     let payout = &named.payout;
+    cx.require_unless_own(PayoutsRead, Some(payout.affiliate_id))?;
     let until = (payout.created_at + SKEW).to_string();
     let mut walk = cx
         .table()
@@ -152,11 +155,8 @@ pub async fn statement(cx: &Cx, id: PayoutId) -> Result<Statement> {
             continue;
         } else if entry.statement < payout.statement {
             opened_at.get_or_insert(entry.created_at);
-        } else if entries.len() == STATEMENT_ENTRIES {
-            return Err(Denial::LimitExceeded(format!(
-                "This statement has over {STATEMENT_ENTRIES} entries. Page through the ledger instead."
-            ))
-            .into());
+        } else if entries.len() == limits::STATEMENT_ENTRIES {
+            return Err(Denial::LimitExceeded(Limit::StatementEntries).into());
         } else {
             entries.push(entry);
         }

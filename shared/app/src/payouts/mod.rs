@@ -5,8 +5,9 @@ mod list;
 mod runs;
 
 use tributary_domain::accounts::EventType;
+use tributary_domain::accounts::Permission::PayoutsWrite;
 use tributary_domain::affiliates::{Affiliate, Occasion};
-use tributary_domain::denial::Denial;
+use tributary_domain::denial::{Denial, Funds};
 use tributary_domain::ids::{AffiliateId, JobId, PayoutId};
 use tributary_domain::input::{Fields, Input, amount, currency, id, past_time, text};
 use tributary_domain::integrations::Subject;
@@ -26,6 +27,8 @@ use crate::affiliates::mail;
 use crate::runtime::events;
 use crate::{Cx, Result, affiliates, boxed};
 
+const NOT_FOUND: Denial = Denial::NotFound("Payout");
+
 #[derive(Clone, Debug)]
 pub struct NamedPayout {
     pub payout: Payout,
@@ -33,12 +36,13 @@ pub struct NamedPayout {
 }
 
 async fn load(cx: &Cx, draft: &mut Draft, id: PayoutId) -> Result<Payout> {
-    Ok(draft.get(keys::payout(cx.t, id)).await?.ok_or(Denial::NotFound("Payout"))?)
+    Ok(draft.get(keys::payout(cx.t, id)).await?.ok_or(NOT_FOUND)?)
 }
 
 #[boxed]
 pub async fn get(cx: &Cx, id: PayoutId) -> Result<NamedPayout> {
     let payout = load(cx, &mut cx.draft(), id).await?;
+    cx.require_sight_of(Some(payout.affiliate_id), NOT_FOUND)?;
     Ok(with_names(cx, vec![payout]).await?.remove(0))
 }
 
@@ -67,6 +71,7 @@ impl Input for PayoutRequest {
 
 #[boxed]
 pub async fn create(cx: &Cx, request: &PayoutRequest) -> Result<NamedPayout> {
+    cx.require(PayoutsWrite)?;
     let (id, currency) = (cx.next_id().await?, request.currency);
     let id = cx
         .create(|| async {
@@ -76,11 +81,7 @@ pub async fn create(cx: &Cx, request: &PayoutRequest) -> Result<NamedPayout> {
                 draft.counts(&Scope::Account(affiliate.id)).await?.get(Metric::Available(currency));
             let amount = request.amount.unwrap_or(available);
             if available <= Decimal::ZERO || amount > available {
-                return Err(Denial::InsufficientBalance(format!(
-                    "The affiliate has {} available.",
-                    currency.show(available)
-                ))
-                .into());
+                return Err(Denial::InsufficientBalance(Funds::Affiliate(currency, available)).into());
             }
             make(cx, &mut draft, id, &affiliate, (currency, amount), None).await?;
             Ok((draft, id))
@@ -174,6 +175,7 @@ async fn mark_paid(cx: &Cx, draft: &mut Draft, mut payout: Payout, completion: &
 
 #[boxed]
 pub async fn complete(cx: &Cx, id: PayoutId, completion: &Completion) -> Result<NamedPayout> {
+    cx.require(PayoutsWrite)?;
     cx.transact(|| async {
         let mut draft = cx.draft();
         let payout = load(cx, &mut draft, id).await?;
@@ -187,6 +189,7 @@ pub async fn complete(cx: &Cx, id: PayoutId, completion: &Completion) -> Result<
 /// Returns the money to `available`.
 #[boxed]
 pub async fn fail(cx: &Cx, id: PayoutId, reason: Option<&str>) -> Result<NamedPayout> {
+    cx.require(PayoutsWrite)?;
     cx.transact(|| async {
         let mut draft = cx.draft();
         let mut payout = load(cx, &mut draft, id).await?;

@@ -1,7 +1,8 @@
 //! Payout runs. Each step's payouts commit with the run's new position, so nobody is paid twice.
 
+use tributary_domain::accounts::Permission::{PayoutsRead, PayoutsWrite};
 use tributary_domain::affiliates::{Affiliate, PayoutMethod};
-use tributary_domain::denial::Denial;
+use tributary_domain::denial::{Denial, WrongStatus};
 use tributary_domain::ids::{JobId, PayoutId};
 use tributary_domain::input::{Fields, Input, boolean, choice, currency, id, list, text};
 use tributary_domain::jobs::{Job, Task};
@@ -44,9 +45,9 @@ impl Run {
 
     fn check_made(&self) -> Result<(), Denial> {
         if self.run.dry_run {
-            Err(Denial::InvalidStatus("This is a dry run, which makes no payouts.".into()))
+            Err(Denial::InvalidStatus(WrongStatus::DryRun))
         } else if self.status != Progress::Completed {
-            Err(Denial::InvalidStatus(format!("This run has not finished. Current status: {}", self.status)))
+            Err(Denial::InvalidStatus(WrongStatus::RunUnfinished(self.status)))
         } else {
             Ok(())
         }
@@ -75,6 +76,7 @@ async fn start(cx: &Cx, task: Task) -> Result<JobId> {
 
 #[boxed]
 pub async fn start_run(cx: &Cx, RunRequest(run): RunRequest) -> Result<Run> {
+    cx.require(PayoutsWrite)?;
     get_run(cx, start(cx, Task::PayoutRun(run)).await?).await
 }
 
@@ -86,6 +88,7 @@ pub async fn get_run(cx: &Cx, id: JobId) -> Result<Run> {
 /// Newest first.
 #[boxed]
 pub async fn list_runs(cx: &Cx, paging: &Paging) -> Result<Page<Run>> {
+    cx.require(PayoutsRead)?;
     let Page { items, meta } = Listing::<()>::of(keys::payout_runs(cx.t)).page(cx, &(), paging).await?;
     Ok(Page { items: items.into_iter().filter_map(Run::of).collect(), meta })
 }
@@ -135,6 +138,7 @@ fn payout_id(entry: &ListedItem) -> Result<PayoutId> {
 /// A finished run's payouts: all of them, or one part of a method's file.
 #[boxed]
 pub async fn run_payouts(cx: &Cx, run: &Run, part: Option<(PayoutMethod, u64)>) -> Result<Selection<Payout>> {
+    cx.require(PayoutsRead)?;
     run.check_made()?;
     let collection = keys::run_payouts(cx.t, run.id, part.map(|(method, part)| (method, Some(part))));
     let (mut walk, mut payouts) = (cx.table().walk(collection.clone()), Vec::new());
@@ -161,6 +165,7 @@ pub async fn complete_run(
     run_id: JobId,
     RunCompletionRequest(completion): RunCompletionRequest,
 ) -> Result<Run> {
+    cx.require(PayoutsWrite)?;
     let run = get_run(cx, run_id).await?;
     run.check_made()?;
     // A mistyped id would mark paid the very payout that it was meant to hold back.

@@ -1,5 +1,6 @@
 //! Commission and clicks over time.
 
+use tributary_domain::accounts::Permission::ReportsRead;
 use tributary_domain::money::DecimalNumber;
 use tributary_domain::reports::{Days, last_of_month};
 use tributary_domain::tally::{Counts, Metric, Scope};
@@ -53,6 +54,8 @@ pub async fn chart(
     Range { days, currency }: Range,
     granularity: Granularity,
 ) -> Result<Chart> {
+    let owner = if let Scope::Affiliate(id) = scope { Some(*id) } else { None };
+    cx.require_unless_own(ReportsRead, owner)?;
     let by_day = totals::by_day(cx, scope, days).await?;
     let mut chart = Chart { granularity, labels: Vec::new(), data: Vec::new(), clicks: Vec::new() };
     for (label, bucket) in buckets(days, granularity) {

@@ -8,6 +8,7 @@ mod rankings;
 use schemars::JsonSchema;
 use serde::Serialize;
 use tributary_domain::Decimal;
+use tributary_domain::accounts::Permission::ReportsRead;
 use tributary_domain::exact::Exact;
 use tributary_domain::ids::AffiliateId;
 use tributary_domain::input::{Fields, Input};
@@ -67,6 +68,7 @@ pub struct Headline {
 
 #[boxed]
 pub async fn headline(cx: &Cx, Range { days, currency }: Range) -> Result<Headline> {
+    cx.require(ReportsRead)?;
     let over = |days: DayFilter| totals::within(cx, &Scope::Business, days);
     let (now, before, ever) =
         futures::try_join!(over(days.into()), over(days.previous().into()), over(DayFilter::default()))?;

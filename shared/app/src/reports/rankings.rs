@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use futures::{StreamExt, TryStreamExt};
 use schemars::JsonSchema;
 use serde::Serialize;
+use tributary_domain::accounts::Permission::ReportsRead;
 use tributary_domain::ids::AffiliateId;
 use tributary_domain::money::DecimalNumber;
 use tributary_domain::reports::{Days, Period};
@@ -103,6 +104,7 @@ async fn ranking(cx: &Cx, Range { days, currency }: Range) -> Result<Ranking> {
 
 #[boxed]
 pub async fn top_affiliates(cx: &Cx, range: Range, limit: usize) -> Result<TopAffiliates> {
+    cx.require(ReportsRead)?;
     let Ranking { as_of, mut places } = ranking(cx, range).await?;
     places.truncate(limit);
     let mut affiliates =
@@ -131,6 +133,7 @@ pub struct CampaignClicks {
 /// Campaigns with clicks or an active link, by their clicks, then the clicks without a campaign.
 #[boxed]
 pub async fn clicks_by_campaign(cx: &Cx, days: Days, limit: usize) -> Result<Vec<CampaignClicks>> {
+    cx.require(ReportsRead)?;
     let collections = days.periods().into_iter().map(|period| keys::campaign_totals(cx.t, period)).collect();
     let (mut clicks, active) = futures::try_join!(
         sum(cx, collections, |counts| [counts.get(Metric::Clicks)]),

@@ -9,7 +9,7 @@ use tributary_domain::time::Timestamp;
 use tributary_store::{Draft, Found, Table, Tenant, Version, back_off, keys};
 
 use crate::runtime::idempotency::Idempotency;
-use crate::{App, Error, Keyring, Result, boxed, random_text};
+use crate::{App, Caller, Error, Keyring, Result, boxed, random_text};
 
 /// Each round of a race has a winner, so this many racers for one item all get through.
 const DECISION_ATTEMPTS: u32 = 64;
@@ -34,7 +34,8 @@ impl Trace {
 pub struct Cx {
     pub app: App,
     pub business: Business,
-    /// What histories name as the cause of a change: an API key, a provider or `system`.
+    caller: Caller,
+    /// What histories name as the cause of a change: the caller, or whom the system works for.
     pub actor: String,
     pub trace: Trace,
     pub(crate) t: Tenant,
@@ -48,7 +49,8 @@ impl Cx {
             app: app.clone(),
             t: Tenant::of(&business),
             business,
-            actor: "system".into(),
+            caller: Caller::System,
+            actor: Caller::System.name(),
             trace,
             config_version,
             idempotency: None,
@@ -63,9 +65,19 @@ impl Cx {
     /// The same, with the configuration as it stands now.
     #[boxed]
     pub async fn refreshed(&self) -> Result<Self> {
-        Ok(self.app.open(self.business.id, self.trace.clone()).await?.acting_as(&self.actor))
+        let fresh = self.app.open(self.business.id, self.trace.clone()).await?;
+        Ok(fresh.called_by(self.caller.clone()).acting_as(&self.actor))
     }
 
+    pub fn caller(&self) -> &Caller {
+        &self.caller
+    }
+
+    pub(crate) fn called_by(self, caller: Caller) -> Self {
+        Self { actor: caller.name(), caller, ..self }
+    }
+
+    /// Changes the name in histories, and nothing of what may be done.
     pub fn acting_as(self, actor: &str) -> Self {
         Self { actor: actor.into(), ..self }
     }

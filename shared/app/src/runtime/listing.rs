@@ -1,7 +1,7 @@
 //! Filters and orders the rows of an index, for a page or an export.
 
 use serde::de::DeserializeOwned;
-use tributary_domain::denial::Denial;
+use tributary_domain::denial::{Denial, Limit};
 use tributary_domain::input::Input;
 use tributary_domain::reports::DayFilter;
 use tributary_domain::{Decimal, limits};
@@ -31,10 +31,7 @@ pub(crate) fn mentions(needle: &str, texts: &[&str]) -> bool {
 }
 
 pub(crate) fn too_many_rows() -> Error {
-    let advice =
-        "Narrow it by affiliate, status, campaign or dates, or use the default order without a search.";
-    Denial::LimitExceeded(format!("This would examine more than {} rows. {advice}", limits::EXAMINED_ROWS))
-        .into()
+    Denial::LimitExceeded(Limit::ExaminedRows).into()
 }
 
 type OfRow<'a, R, T> = Box<dyn Fn(&R) -> T + Send + Sync + 'a>;

@@ -1,6 +1,7 @@
 //! What every use case runs on: the context, transactions, queues, secrets, paging and logs.
 
 pub(crate) mod app;
+pub(crate) mod caller;
 mod config;
 pub(crate) mod cx;
 pub(crate) mod events;

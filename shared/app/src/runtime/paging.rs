@@ -1,7 +1,7 @@
 //! One page of a list, asked for by number or by cursor.
 
 use serde::{Deserialize, Serialize};
-use tributary_domain::denial::Denial;
+use tributary_domain::denial::{Denial, Limit};
 use tributary_domain::input::{Fields, Input, choice, count, integer, trimmed};
 use tributary_domain::{limits, named};
 
@@ -32,8 +32,7 @@ impl Paging {
     pub(super) fn offset(&self) -> Result<usize, Denial> {
         let offset = (self.page - 1).saturating_mul(self.per_page);
         if offset >= limits::PAGED_ROWS {
-            let advice = "Follow meta.next_cursor in the default order, or narrow the list with a filter.";
-            return Err(Denial::LimitExceeded(format!("Pages end at row {}. {advice}", limits::PAGED_ROWS)));
+            return Err(Denial::LimitExceeded(Limit::PagedRows));
         }
         Ok(offset as usize)
     }

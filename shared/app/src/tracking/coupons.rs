@@ -1,6 +1,7 @@
 //! Discount codes.
 
-use tributary_domain::denial::Denial;
+use tributary_domain::accounts::Permission::{AffiliatesRead, AffiliatesWrite};
+use tributary_domain::denial::{Denial, Duplicate};
 use tributary_domain::ids::{AffiliateId, CouponId};
 use tributary_domain::input::{Edit, Fields, Input, boolean, id, trimmed};
 use tributary_domain::tally::{Metric, Scope};
@@ -71,6 +72,7 @@ impl CouponFilter {
 
 #[boxed]
 pub async fn list(cx: &Cx, filter: &CouponFilter, paging: &Paging) -> Result<Page<CountedCoupon>> {
+    cx.require_unless_own(AffiliatesRead, filter.affiliate_id)?;
     let mut listing = filter.listing(cx);
     if filter.affiliate_id.is_none() {
         listing = listing.counted(totals::all_time(cx, &Scope::Business).await?.count(Metric::Coupons));
@@ -86,6 +88,7 @@ pub async fn export(cx: &Cx, filter: &CouponFilter) -> Result<Selection<Coupon>>
 
 #[boxed]
 pub async fn create(cx: &Cx, coupon: Coupon) -> Result<CountedCoupon> {
+    cx.require(AffiliatesWrite)?;
     let coupon = Coupon { id: cx.next_id().await?, created_at: cx.now(), ..coupon };
     let id = cx
         .create(|| async {
@@ -99,6 +102,7 @@ pub async fn create(cx: &Cx, coupon: Coupon) -> Result<CountedCoupon> {
 
 #[boxed]
 pub async fn update(cx: &Cx, id: CouponId, edit: &Edit<Coupon>) -> Result<CountedCoupon> {
+    cx.require(AffiliatesWrite)?;
     cx.transact(|| async {
         let mut draft = cx.draft();
         let old = draft.get(keys::coupon(cx.t, id)).await?.ok_or(NOT_FOUND)?;
@@ -111,6 +115,7 @@ pub async fn update(cx: &Cx, id: CouponId, edit: &Edit<Coupon>) -> Result<Counte
 
 #[boxed]
 pub async fn delete(cx: &Cx, id: CouponId) -> Result<()> {
+    cx.require(AffiliatesWrite)?;
     cx.transact(|| async {
         let mut draft = cx.draft();
         let coupon = draft.get(keys::coupon(cx.t, id)).await?.ok_or(NOT_FOUND)?;
@@ -139,11 +144,11 @@ async fn save(cx: &Cx, draft: &mut Draft, old: Option<&Coupon>, coupon: &Coupon)
         release_names(cx, draft, old).await?;
     }
     if draft.get(keys::coupon_code(cx.t, &coupon.code)).await?.is_some() {
-        return Err(Denial::Duplicate("A discount code with this code already exists.".into()).into());
+        return Err(Denial::Duplicate(Duplicate::CouponCode).into());
     }
     if let Some(at) = coupon.external_id.as_ref().map(|id| keys::coupon_external_id(cx.t, id)) {
         if draft.get(at.clone()).await?.is_some() {
-            return Err(Denial::Duplicate("Another discount code has this external id.".into()).into());
+            return Err(Denial::Duplicate(Duplicate::CouponExternalId).into());
         }
         draft.put(at, &Pointer { to: coupon.id })?;
     }

@@ -4,10 +4,11 @@ use serde::{Deserialize, Serialize};
 
 use super::{PayoutAccount, PayoutMethod, Terms};
 use crate::accounts::slug;
-use crate::denial::Denial;
+use crate::denial::{Denial, WrongStatus};
 use crate::ids::{AffiliateId, GroupId, PersonId, Sealed};
 use crate::input::{Fields, Input, Metadata, code, email, id, identifier, metadata, rate, text, trimmed};
 use crate::limits;
+use crate::names::Named;
 use crate::status::AffiliateStatus;
 use crate::tally::{Metric, Scope, Tally};
 use crate::time::Timestamp;
@@ -152,10 +153,10 @@ impl Affiliate {
 
     pub fn act(&mut self, action: StatusAction, now: Timestamp) -> Result<(), Denial> {
         if !action.allowed_from(self.status) {
-            return Err(Denial::InvalidStatus(format!(
-                "Cannot {action} this affiliate. Current status: {}",
-                self.status
-            )));
+            return Err(Denial::InvalidStatus(WrongStatus::AffiliateAction {
+                action: action.name(),
+                status: self.status,
+            }));
         }
         match action {
             StatusAction::Approve | StatusAction::Reactivate => {

@@ -39,6 +39,8 @@ pub const PER_PAGE: u64 = 100;
 pub const PAGED_ROWS: u64 = 10_000;
 pub const EXAMINED_ROWS: usize = 200_000;
 pub const EXPORTED_ORDERS: usize = 10_000;
+/// About as many as one response can carry.
+pub const STATEMENT_ENTRIES: usize = 25_000;
 pub const REPORT_YEARS: u32 = 10;
 /// Above this many active affiliates, a ranking is kept for [`RANKING_MINUTES`].
 pub const LIVE_RANKING_AFFILIATES: usize = 5_000;

@@ -10,7 +10,6 @@ pub mod ids;
 pub mod limits;
 pub mod money;
 pub(crate) mod permission;
-pub(crate) mod problems;
 pub mod status;
 pub mod tally;
 pub mod time;

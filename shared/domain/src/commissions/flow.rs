@@ -5,12 +5,14 @@ use serde::{Deserialize, Serialize};
 
 use super::{Exchange, RateMissing, Sale};
 use crate::affiliates::{DEFAULT_PROGRAM, Terms, TermsKind};
+use crate::denial::Cause;
 use crate::ids::RuleId;
 use crate::input::{
     Fields, Input, boolean, choice, identifier, integer, list, object, rate, text, unscaled_amount,
 };
 use crate::limits;
 use crate::money::{Currency, parse_decimal};
+use crate::names::Named;
 use crate::time::Timestamp;
 
 named! {
@@ -60,7 +62,7 @@ impl Input for Condition {
             Operator::Contains => !is_amount,
         };
         if !fits && f.are_valid(&["field"]) {
-            f.reject("op", &format!("{} cannot be used with {}", self.op, self.field));
+            f.refuse("op", Cause::WrongOperator { operator: self.op.name(), field: self.field.name() });
         }
     }
 }

@@ -3,6 +3,7 @@
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
+use crate::denial::Cause;
 use crate::ids::{LinkId, RuleId};
 use crate::input::{Fields, Input, boolean, count, rate, text, time};
 use crate::limits;
@@ -42,7 +43,7 @@ impl Input for LinkRule {
         self.is_active |= f.is_new();
         f.optional("is_active", boolean(), &mut self.is_active);
         if self.valid_from.zip(self.valid_until).is_some_and(|(from, until)| from > until) {
-            f.reject("valid_until", "must not be before valid_from");
+            f.refuse("valid_until", Cause::Before("valid_from"));
         }
     }
 }

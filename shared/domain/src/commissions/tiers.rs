@@ -6,7 +6,7 @@ use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
 use crate::affiliates::Terms;
-use crate::denial::Denial;
+use crate::denial::{Cause, Denial};
 use crate::ids::TierId;
 use crate::input::{Fields, Input, amount, choice, count, list, object, rate};
 use crate::limits;
@@ -130,7 +130,7 @@ impl Input for ProgramCommission {
             let overlaps =
                 |other: &CountTier| other.range().contains(&tier.min) || tier.range().contains(&other.min);
             if let Some(other) = self.tiers[..index].iter().position(overlaps) {
-                f.report("tiers", &format!("Tier {index} overlaps tier {other}."));
+                f.refuse("tiers", Cause::TiersOverlap(index, other));
             }
         }
     }

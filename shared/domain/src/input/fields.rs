@@ -5,6 +5,7 @@ use serde_json::value::RawValue;
 use serde_json::{Map, Value, json};
 
 use super::{Context, Input, Problems, Rule};
+use crate::denial::Cause;
 use crate::money::Currency;
 use crate::time::Timestamp;
 
@@ -136,18 +137,21 @@ impl Fields<'_> {
         })
     }
 
+    pub fn refuse(&self, name: &str, cause: Cause) {
+        self.problems.borrow_mut().refuse(&format!("{}{name}", self.prefix), cause);
+    }
+
     /// Reports a problem as the end of a sentence about the field: "must be a number".
     pub fn reject(&self, name: &str, complaint: &str) {
-        let label = name.rsplit('.').find(|part| part.parse::<usize>().is_err()).unwrap_or(name);
-        self.report(name, &format!("The {} {complaint}.", label.replace('_', " ")));
+        self.refuse(name, Cause::Breaks(complaint.into()));
     }
 
     pub fn report(&self, name: &str, sentence: &str) {
-        self.problems.borrow_mut().add(&format!("{}{name}", self.prefix), sentence);
+        self.refuse(name, Cause::Stated(sentence.into()));
     }
 
     pub fn reject_missing(&self, name: &str) {
-        self.reject(name, "field is required");
+        self.refuse(name, Cause::Missing);
     }
 
     /// A field that a new value needs and an edit cannot clear.
@@ -212,7 +216,7 @@ impl Fields<'_> {
         let Some(raw) = self.value(name) else { return false };
         match rule.read(raw, self, name) {
             Ok(value) => *target = value,
-            Err(complaint) => self.reject(name, &complaint),
+            Err(cause) => self.refuse(name, cause),
         }
         true
     }

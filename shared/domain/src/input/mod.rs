@@ -19,8 +19,8 @@ use self::fields::{Mode, RawFields};
 pub use self::metadata::{Metadata, metadata};
 pub use self::numbers::*;
 pub use self::rules::*;
-pub use crate::base::problems::Problems;
 use crate::denial::Denial;
+pub use crate::denial::Problems;
 use crate::money::Currency;
 use crate::time::Timestamp;
 

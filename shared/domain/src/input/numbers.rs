@@ -5,6 +5,7 @@ use serde_json::json;
 
 use super::Rule;
 use super::rules::scalar;
+use crate::denial::Cause;
 use crate::limits;
 use crate::money::parse_decimal;
 
@@ -19,28 +20,22 @@ pub fn decimal() -> Rule<Decimal> {
 }
 
 impl Rule<Decimal> {
-    pub fn at_least(self, min: Decimal) -> Self {
-        self.and_then(
-            move |value, _| if value < min { Err(format!("must be at least {min}")) } else { Ok(value) },
-        )
+    pub fn at_least(self, least: Decimal) -> Self {
+        self.then(move |value, _| if value < least { Err(Cause::TooSmall { least }) } else { Ok(value) })
     }
 
-    pub fn at_most(self, max: Decimal) -> Self {
-        self.and_then(
-            move |value, _| {
-                if value > max { Err(format!("must not be greater than {max}")) } else { Ok(value) }
-            },
-        )
+    pub fn at_most(self, most: Decimal) -> Self {
+        self.then(move |value, _| if value > most { Err(Cause::TooLarge { most }) } else { Ok(value) })
     }
 
     pub fn positive(self) -> Self {
         self.check(|value| *value > Decimal::ZERO, "must be greater than 0")
     }
 
-    pub fn decimals(self, max: u32) -> Self {
-        self.and_then(move |value, _| {
-            if value.scale() > max {
-                Err(format!("must not have more than {max} decimals"))
+    pub fn decimals(self, most: u32) -> Self {
+        self.then(move |value, _| {
+            if value.scale() > most {
+                Err(Cause::TooManyDecimals { most, currency: None })
             } else {
                 Ok(value)
             }
@@ -48,12 +43,12 @@ impl Rule<Decimal> {
     }
 
     fn in_currency(self) -> Self {
-        self.and_then(|value, f| {
+        self.then(|value, f| {
             let currency = f.currency();
             if currency.holds(value) {
                 return Ok(value);
             }
-            Err(format!("must not have more than {} decimals in {currency}", currency.digits()))
+            Err(Cause::TooManyDecimals { most: currency.digits(), currency: Some(currency) })
         })
     }
 }

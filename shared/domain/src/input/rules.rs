@@ -8,14 +8,14 @@ use serde_json::{Value, json};
 
 use super::fields::Mode;
 use super::{Fields, Input};
+use crate::denial::Cause;
 use crate::limits;
 use crate::money::Currency;
 use crate::names::Named;
 use crate::time::{Day, TimeDelta, Timestamp, parse_day};
 
-type Read<T> = dyn Fn(&RawValue, &Fields, &str) -> Result<T, String>;
+type Read<T> = dyn Fn(&RawValue, &Fields, &str) -> Result<T, Cause>;
 
-/// An error is the end of a sentence about the field.
 pub struct Rule<T> {
     read: Rc<Read<T>>,
     schema: Rc<dyn Fn() -> Value>,
@@ -28,14 +28,22 @@ impl<T> Clone for Rule<T> {
 }
 
 impl<T> Rule<T> {
+    /// An error is the end of a sentence about the field.
     pub fn new(
         schema: impl Fn() -> Value + 'static,
         read: impl Fn(&RawValue, &Fields, &str) -> Result<T, String> + 'static,
     ) -> Self {
+        Self::with_causes(schema, move |raw, f, name| read(raw, f, name).map_err(Cause::Breaks))
+    }
+
+    fn with_causes(
+        schema: impl Fn() -> Value + 'static,
+        read: impl Fn(&RawValue, &Fields, &str) -> Result<T, Cause> + 'static,
+    ) -> Self {
         Self { read: Rc::new(read), schema: Rc::new(schema) }
     }
 
-    pub(super) fn read(&self, raw: &RawValue, f: &Fields, name: &str) -> Result<T, String> {
+    pub(super) fn read(&self, raw: &RawValue, f: &Fields, name: &str) -> Result<T, Cause> {
         (self.read)(raw, f, name)
     }
 
@@ -46,12 +54,16 @@ impl<T> Rule<T> {
 
 impl<T: 'static> Rule<T> {
     pub fn and_then<U>(self, next: impl Fn(T, &Fields) -> Result<U, String> + 'static) -> Rule<U> {
+        self.then(move |value, f| next(value, f).map_err(Cause::Breaks))
+    }
+
+    pub(super) fn then<U>(self, next: impl Fn(T, &Fields) -> Result<U, Cause> + 'static) -> Rule<U> {
         let read = self.read;
         Rule { read: Rc::new(move |raw, f, name| next(read(raw, f, name)?, f)), schema: self.schema }
     }
 
     pub fn map<U>(self, convert: impl Fn(T) -> U + 'static) -> Rule<U> {
-        self.and_then(move |value, _| Ok(convert(value)))
+        self.then(move |value, _| Ok(convert(value)))
     }
 
     pub fn check(self, holds: impl Fn(&T) -> bool + 'static, complaint: &'static str) -> Self {
@@ -79,13 +91,17 @@ pub(super) fn scalar(raw: &RawValue) -> Option<String> {
     }
 }
 
-fn within(text: String, max: usize) -> Result<String, String> {
+fn breaks(complaint: &str) -> Cause {
+    Cause::Breaks(complaint.into())
+}
+
+fn within(text: String, max: usize) -> Result<String, Cause> {
     if text.trim().is_empty() {
-        Err("must not be blank".into())
+        Err(breaks("must not be blank"))
     } else if text.chars().count() > max {
-        Err(format!("must not be greater than {max} characters"))
+        Err(Cause::TooLong { most: max })
     } else if text.contains('\0') {
-        Err("must not contain a NUL character".into())
+        Err(breaks("must not contain a NUL character"))
     } else {
         Ok(text)
     }
@@ -93,23 +109,25 @@ fn within(text: String, max: usize) -> Result<String, String> {
 
 /// Free text, kept as it was sent.
 pub fn text(max: usize) -> Rule<String> {
-    Rule::new(
+    Rule::with_causes(
         move || json!({"type": "string", "minLength": 1, "maxLength": max}),
-        move |raw, _, _| within(serde_json::from_str(raw.get()).map_err(|_| "must be a string")?, max),
+        move |raw, _, _| {
+            within(serde_json::from_str(raw.get()).map_err(|_| breaks("must be a string"))?, max)
+        },
     )
 }
 
 pub fn trimmed(max: usize) -> Rule<String> {
-    text(usize::MAX).and_then(move |text, _| within(text.trim().into(), max)).noting("maxLength", max)
+    text(usize::MAX).then(move |text, _| within(text.trim().into(), max)).noting("maxLength", max)
 }
 
 /// Another system's id: a string or a number.
 pub fn identifier() -> Rule<String> {
-    Rule::new(
+    Rule::with_causes(
         || json!({"type": ["string", "integer"], "minLength": 1, "maxLength": limits::TEXT_CHARS}),
         |raw, _, _| {
             let text = scalar(raw).filter(|_| !matches!(raw.get(), "true" | "false"));
-            within(text.ok_or("must be a string or a number")?, limits::TEXT_CHARS)
+            within(text.ok_or_else(|| breaks("must be a string or a number"))?, limits::TEXT_CHARS)
         },
     )
 }
@@ -243,9 +261,7 @@ pub fn list<T: Default + 'static>(rule: Rule<T>, min: usize, max: usize) -> Rule
             // A bad item keeps its place, so that later checks name the right index.
             let read_item = |(index, item)| {
                 let name = format!("{name}.{index}");
-                rule.read(item, f, &name)
-                    .inspect_err(|complaint| f.reject(&name, complaint))
-                    .unwrap_or_default()
+                rule.read(item, f, &name).map_err(|cause| f.refuse(&name, cause)).unwrap_or_default()
             };
             Ok(items.into_iter().enumerate().map(read_item).collect())
         },
@@ -254,15 +270,16 @@ pub fn list<T: Default + 'static>(rule: Rule<T>, min: usize, max: usize) -> Rule
 
 /// A query parameter's comma-separated values.
 pub fn comma_separated<T: 'static>(rule: Rule<T>) -> Rule<Vec<T>> {
-    Rule::new(
+    Rule::with_causes(
         || json!({"type": "string", "description": "Comma-separated values."}),
         move |raw, f, name| {
-            let text = scalar(raw).ok_or("must be a comma-separated list")?;
+            let text = scalar(raw).ok_or_else(|| breaks("must be a comma-separated list"))?;
             let parts = text.split(',').map(str::trim).filter(|part| !part.is_empty());
             parts
                 .map(|part| {
                     rule.read(
-                        &serde_json::value::to_raw_value(part).map_err(|error| error.to_string())?,
+                        &serde_json::value::to_raw_value(part)
+                            .map_err(|error| Cause::Breaks(error.to_string()))?,
                         f,
                         name,
                     )

@@ -3,7 +3,7 @@
 use super::{Act, Order, OrderAction, OrderStatus};
 use crate::commissions::guards::Refusal;
 use crate::commissions::{Config, Program};
-use crate::denial::Denial;
+use crate::denial::{Denial, WrongStatus};
 use crate::time::{TimeDelta, Timestamp};
 
 impl Order {
@@ -15,26 +15,21 @@ impl Order {
         if self.status == OrderStatus::Pending {
             return Ok(());
         }
-        Err(Denial::InvalidStatus(format!(
-            "Only pending conversions can be {outcome}. Current status: {}",
-            self.status
-        )))
+        Err(Denial::InvalidStatus(WrongStatus::Verdict { outcome, status: self.status }))
     }
 
     fn check_approvable(&self, config: &Config) -> Result<(), Denial> {
         self.check_pending(OrderStatus::Approved)?;
         let obstacle = if self.refusal == Some(Refusal::ExchangeRateMissing) {
-            format!("it waits for an exchange rate for {}", self.sale.currency)
+            WrongStatus::ApprovalWithoutRate(self.sale.currency)
         } else if !self.sale.paid
             && self.program(config).is_some_and(|program| program.fraud.require_paid_order)
         {
-            "it is unpaid".into()
+            WrongStatus::ApprovalUnpaid
         } else {
             return Ok(());
         };
-        Err(Denial::InvalidStatus(format!(
-            "This order cannot be approved: {obstacle}. Current status: pending"
-        )))
+        Err(Denial::InvalidStatus(obstacle))
     }
 
     pub fn approve(&mut self, config: &Config, act: Act, note: Option<String>) -> Result<(), Denial> {

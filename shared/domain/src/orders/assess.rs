@@ -4,7 +4,7 @@
 use super::{Order, OrderStatus};
 use crate::commissions::guards::{GuardFacts, Refusal};
 use crate::commissions::{AttributedBy, OrderKind, Price, PricingFacts, RateMissing, Step, guards, price};
-use crate::denial::Denial;
+use crate::denial::{Denial, WrongStatus};
 
 pub struct Facts<'a> {
     pub pricing: PricingFacts<'a>,
@@ -70,16 +70,10 @@ impl Order {
     /// Credits the order to an affiliate by hand. It is to be assessed afterwards, which skips the guards.
     pub fn reassign(&mut self, affiliate: crate::ids::AffiliateId) -> Result<(), Denial> {
         if !matches!(self.status, OrderStatus::Pending | OrderStatus::Rejected) {
-            let status = self.status;
-            return Err(Denial::InvalidStatus(format!(
-                "Only pending or rejected conversions can be reassigned. Current status: {status}"
-            )));
+            return Err(Denial::InvalidStatus(WrongStatus::Reassignment(self.status)));
         }
         if self.is_refunded_in_full() {
-            let status = self.status;
-            return Err(Denial::InvalidStatus(format!(
-                "An order refunded in full cannot be reassigned. Current status: {status}"
-            )));
+            return Err(Denial::InvalidStatus(WrongStatus::ReassignmentOfRefunded(self.status)));
         }
         if self.affiliate_id != Some(affiliate) {
             (self.click, self.link_id) = (None, None);

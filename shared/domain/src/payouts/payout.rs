@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::Balance;
 use crate::affiliates::{Affiliate, PayoutDetails, PayoutMethod};
 use crate::commissions::{Config, Exchange};
-use crate::denial::Denial;
+use crate::denial::{Denial, WrongStatus};
 use crate::ids::{AffiliateId, JobId, PayoutId, Sealed};
 use crate::money::Currency;
 use crate::status::PayoutStatus;
@@ -58,10 +58,7 @@ impl Payout {
 
     pub fn conclude(&mut self, outcome: PayoutStatus) -> Result<(), Denial> {
         if self.status != PayoutStatus::Pending {
-            return Err(Denial::InvalidStatus(format!(
-                "Only pending payouts can be marked {outcome}. Current status: {}",
-                self.status
-            )));
+            return Err(Denial::InvalidStatus(WrongStatus::PayoutOutcome { outcome, status: self.status }));
         }
         self.status = outcome;
         Ok(())

@@ -1,6 +1,6 @@
 //! The form that adds an affiliate or changes one.
 
-use tributary_app::{Error, affiliates};
+use tributary_app::affiliates;
 use tributary_domain::affiliates::{AffiliateInput, DEFAULT_PROGRAM, Profile};
 use tributary_domain::commissions::Config;
 
@@ -62,13 +62,6 @@ fn values(profile: &Profile) -> Values {
         .maybe("notes", profile.notes.as_ref())
 }
 
-/// Only its sentence says which of the two codes a clash is about.
-fn beside_its_code(error: Error) -> Error {
-    let Error::Denied(Denial::Duplicate(message)) = &error else { return error };
-    let field = if message.contains("tracking") { "tracking_id" } else { "referral_code" };
-    Denial::invalid(field, message).into()
-}
-
 async fn new(v: PageRequest) -> Result<Answer> {
     let config = v.config().await?;
     let f = v.form("affiliate", Values::default().with("program_id", DEFAULT_PROGRAM));
@@ -80,7 +73,7 @@ async fn new(v: PageRequest) -> Result<Answer> {
 
 async fn create(v: PageRequest) -> Result<Answer> {
     let input: AffiliateInput = v.parse()?;
-    let affiliate = affiliates::create(&v, &input).await.map_err(beside_its_code)?;
+    let affiliate = affiliates::create(&v, &input).await?;
     done(&address(affiliate.id), &format!("{} is now an affiliate.", affiliate.profile.name))
 }
 
@@ -96,6 +89,6 @@ async fn edit(v: PageRequest) -> Result<Answer> {
 
 async fn update(v: PageRequest) -> Result<Answer> {
     let changes = v.read(&v.posted.json())?.into_edit::<AffiliateInput>();
-    let affiliate = affiliates::update(&v, v.id()?, &changes).await.map_err(beside_its_code)?;
+    let affiliate = affiliates::update(&v, v.id()?, &changes).await?;
     done(&address(affiliate.id), "Changes saved.")
 }

@@ -30,13 +30,12 @@ async fn show(v: PageRequest) -> Result<Answer> {
     if affiliate.is_deleted() {
         return deleted(&v, id);
     }
-    // Boxed, since side by side they would make one very large future.
     let (config, performance, their_links, their_orders, their_money) = futures::try_join!(
         v.config(),
-        Box::pin(reports::performance(&v, id, DayFilter::default(), v.business.currency)),
-        Box::pin(links_card(&v, id)),
-        Box::pin(orders_card(&v, id)),
-        Box::pin(money_section(&v, id)),
+        reports::performance(&v, id, DayFilter::default(), v.business.currency),
+        links_card(&v, id),
+        orders_card(&v, id),
+        money_section(&v, id),
     )?;
     let payout = payout_card(&v, &affiliate)?;
     let actions = html! {

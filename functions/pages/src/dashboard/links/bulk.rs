@@ -150,10 +150,6 @@ async fn start_for_all(v: PageRequest) -> Result<Answer> {
         Err(Error::Denied(Denial::NoAffiliates)) => {
             Err(Denial::invalid("affiliate_filter.search", "No active affiliate matches.").into())
         }
-        Err(Error::Denied(Denial::LimitExceeded(message))) => {
-            let message = message.replace("narrow affiliate_filter", "choose fewer affiliates");
-            Err(Denial::LimitExceeded(message).into())
-        }
         Err(error) => Err(error),
     }
 }

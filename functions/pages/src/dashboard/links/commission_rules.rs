@@ -3,12 +3,13 @@
 use tributary_app::Error;
 use tributary_app::tracking::links::rules::{self, CountedRule};
 use tributary_domain::commissions::LinkRule;
+use tributary_domain::denial::Cause;
 use tributary_domain::ids::{LinkId, RuleId};
 use tributary_domain::input::Form;
 
 use super::validity::Edge;
 use crate::prelude::*;
-use crate::ui::form::refile;
+use crate::ui::form::reword;
 
 const NOT_FOUND: Denial = Denial::NotFound("Commission rule");
 
@@ -79,8 +80,10 @@ fn posted(v: &PageRequest, stored: &LinkRule) -> Result<Form, Denial> {
 }
 
 fn reworded(error: impl Into<Error>) -> Error {
-    refile(error.into(), |field, message| {
-        (field.into(), message.replace("valid until", "last day").replace("valid_from", "the first day"))
+    reword(error.into(), |problem| match (problem.cause, problem.field) {
+        (Cause::Before(_), _) => Some("The last day must not be before the first day.".into()),
+        (cause, "valid_until") => Some(cause.about("last day")),
+        _ => None,
     })
 }
 

@@ -1,6 +1,5 @@
 //! Coupons: the discount codes that credit an order to their affiliate.
 
-use tributary_app::Error;
 use tributary_app::runtime::paging::Paging;
 use tributary_app::runtime::throttle::{MINUTE, RateGroup};
 use tributary_app::tracking::coupons::{self, CountedCoupon, CouponFilter};
@@ -111,12 +110,6 @@ fn editor(v: &PageRequest, choices: &Choices, coupon: &Coupon, submit: &str) -> 
     panel(f.post(submit, entries))
 }
 
-/// Shows a clash with another coupon beside the field that clashes.
-fn at_field(error: Error) -> Error {
-    let Error::Denied(Denial::Duplicate(message)) = &error else { return error };
-    Denial::invalid(if message.contains("external id") { "external_id" } else { "code" }, message).into()
-}
-
 async fn new(v: PageRequest) -> Result<Answer> {
     let affiliate_id = owners::preset(&v)?;
     let choices = Choices::load(&v, affiliate_id).await?;
@@ -131,7 +124,7 @@ async fn new(v: PageRequest) -> Result<Answer> {
 
 async fn create(v: PageRequest) -> Result<Answer> {
     let coupon: Coupon = v.read(&Edge::Last.read(v.posted.clone(), "expires_at", None).json())?.parse()?;
-    let made = coupons::create(&v, coupon).await.map_err(at_field)?;
+    let made = coupons::create(&v, coupon).await?;
     done(&format!("{LIST}/{}", made.coupon.id), "Coupon created. Create the same code in your shop.")
 }
 
@@ -156,7 +149,7 @@ async fn update(v: PageRequest) -> Result<Answer> {
         posted = posted.without(&["type", "value"]);
     }
     let edit = v.read(&posted.json())?.into_edit();
-    coupons::update(&v, stored.id, &edit).await.map_err(at_field)?;
+    coupons::update(&v, stored.id, &edit).await?;
     v.back("Coupon saved.")
 }
 

@@ -2,12 +2,13 @@
 
 use tributary_app::Error;
 use tributary_app::tracking::{coupons, links};
+use tributary_domain::denial::Cause;
 use tributary_domain::tracking::{Coupon, DiscountKind, Link, LinkTemplate};
 
 use super::owners::{Choices, Names, Owner};
 use super::{commission_rules, owners};
 use crate::prelude::*;
-use crate::ui::form::refile;
+use crate::ui::form::reword;
 
 pub fn routes() -> Vec<PageRoute> {
     vec![
@@ -32,10 +33,8 @@ pub fn check_discount_has(code_field: &str, posted: &Values) -> Result<(), Denia
 }
 
 fn reworded(error: Error) -> Error {
-    refile(owners::at_field(error), |field, message| {
-        let is_unknown = message.starts_with("There is no such discount code");
-        let message = if is_unknown { "There is no coupon with this code." } else { message };
-        (field.into(), message.into())
+    reword(owners::at_field(error), |problem| {
+        (*problem.cause == Cause::UnknownCouponCode).then(|| "There is no coupon with this code.".into())
     })
 }
 

@@ -34,7 +34,7 @@ pub fn preset(v: &PageRequest) -> Result<Option<AffiliateId>, Denial> {
 /// Shows an unknown affiliate as a problem of the field that named it.
 pub fn at_field(error: Error) -> Error {
     match error {
-        Error::Denied(Denial::NotFound("Affiliate")) => {
+        Error::Denied(denial) if denial == affiliates::NOT_FOUND => {
             Denial::invalid("affiliate_id", "There is no affiliate with this id.").into()
         }
         other => other,

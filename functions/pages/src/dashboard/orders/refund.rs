@@ -81,7 +81,9 @@ pub async fn record(v: PageRequest) -> Result<Answer> {
     let before = orders::get(&v, v.id()?).await?.order;
     let lines = named_lines(&v, &before);
     let after = apply(&v, &before, &lines).await.map_err(|error| {
-        refile(error, |field, message| (place(&lines, field).unwrap_or_else(|| field.into()), message.into()))
+        refile(error, |problem| {
+            (place(&lines, problem.field).unwrap_or_else(|| problem.field.into()), problem.sentence())
+        })
     })?;
     let is_repeat = after.refunds.len() == before.refunds.len();
     let said = if is_repeat { "This refund was already recorded." } else { "The refund is recorded." };

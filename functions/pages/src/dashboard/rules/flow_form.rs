@@ -5,13 +5,14 @@ use tributary_app::Error;
 use tributary_domain::Decimal;
 use tributary_domain::affiliates::TermsKind;
 use tributary_domain::commissions::{Condition, ConditionField, Flow, FlowEvent, Operator};
+use tributary_domain::denial::Cause;
 use tributary_domain::input::Form;
 use tributary_domain::money::{Currency, parse_decimal};
 use tributary_domain::names::Named;
 
 use crate::prelude::*;
 use crate::ui::field::Options;
-use crate::ui::form::refile;
+use crate::ui::form::reword;
 
 pub fn event_label(event: FlowEvent) -> &'static str {
     match event {
@@ -127,17 +128,17 @@ pub fn posted(v: &PageRequest) -> Result<Form, Denial> {
 
 /// Puts problems in the form's words and units.
 pub fn reworded(error: Error, currency: Currency) -> Error {
-    let decimals = format!("than {} decimals in {currency}", currency.digits());
-    refile(error, |field, message| {
-        let message = if message.contains("cannot be used with") {
-            "“More than” and “less than” compare totals, and “contains” compares text.".to_owned()
-        } else {
-            message
-                .replace("than 0 decimals", &decimals)
-                .replace("action value", "commission value")
-                .replace("The op field", "The comparison")
-                .replace("The field field", "The field")
-        };
-        (field.into(), message)
+    // The flow counts minor units, which have no decimals.
+    let too_fine = Cause::TooManyDecimals { most: currency.digits(), currency: Some(currency) };
+    reword(error, |problem| match (problem.cause, problem.name()) {
+        (Cause::WrongOperator { .. }, _) => {
+            Some("“More than” and “less than” compare totals, and “contains” compares text.".into())
+        }
+        (Cause::Missing, "op") => Some("The comparison is required.".into()),
+        (Cause::Missing, "field") => Some("The field is required.".into()),
+        (Cause::TooManyDecimals { most: 0, .. }, "action_value") => Some(too_fine.about("commission value")),
+        (Cause::TooManyDecimals { most: 0, .. }, name) => Some(too_fine.about(name)),
+        (cause, "action_value") => Some(cause.about("commission value")),
+        _ => None,
     })
 }

@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 use tributary_app::Error;
 use tributary_domain::affiliates::DEFAULT_PROGRAM;
 use tributary_domain::commissions::{ClickModel, Program, ProgramStatus};
+use tributary_domain::denial::Cause;
 use tributary_domain::input::Form;
 use tributary_domain::money::Currency;
 use tributary_domain::tracking::{DiscountKind, RewardKind};
@@ -184,12 +185,13 @@ fn in_words(message: &str) -> String {
 
 /// The tiers as a whole have no field, so their problems go to the first one's.
 pub fn reworded(error: Error) -> Error {
-    refile(error, |field, message| {
-        if field != TIERS {
-            return (field.into(), in_words(message));
-        }
-        let overlap = "Two tiers overlap. Both ends of a tier belong to it.";
-        let message = if message.contains("overlaps") { overlap } else { message };
-        (format!("{TIERS}.0.minConversions"), message.into())
+    refile(error, |problem| {
+        let sentence = match problem.cause {
+            Cause::TiersOverlap(..) => "Two tiers overlap. Both ends of a tier belong to it.".into(),
+            _ => in_words(&problem.sentence()),
+        };
+        let field =
+            if problem.field == TIERS { format!("{TIERS}.0.minConversions") } else { problem.field.into() };
+        (field, sentence)
     })
 }

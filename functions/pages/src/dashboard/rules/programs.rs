@@ -1,8 +1,8 @@
 //! Programs, and how each is doing.
 
 use tributary_app::commissions::programs;
+use tributary_app::reports;
 use tributary_app::reports::programs::ProgramStats;
-use tributary_app::{Error, reports};
 use tributary_domain::commissions::{Program, ProgramCommissionKind, ProgramStatus};
 use tributary_domain::money::Currency;
 use tributary_domain::reports::DayFilter;
@@ -67,11 +67,8 @@ async fn list(v: PageRequest) -> Result<Answer> {
 
 async fn create(v: PageRequest) -> Result<Answer> {
     let notice = "Program created as a draft. Set its rules, then make it active.";
-    match programs::create(&v, v.parse()?).await {
-        Ok(program) => done(&format!("{LIST}/{}", program.name), notice),
-        Err(Error::Denied(Denial::Duplicate(message))) => Err(Denial::invalid("name", message).into()),
-        Err(error) => Err(error),
-    }
+    let program = programs::create(&v, v.parse()?).await?;
+    done(&format!("{LIST}/{}", program.name), notice)
 }
 
 fn figures(totals: &ProgramStats, currency: Currency) -> Markup {

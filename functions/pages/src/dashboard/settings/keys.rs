@@ -1,4 +1,4 @@
-//! API keys. A session can neither make nor revoke a key that may do more than its own.
+//! API keys.
 
 use tributary_app::accounts::api_keys;
 use tributary_domain::accounts::{ApiKey, Permission};
@@ -46,7 +46,7 @@ fn row(v: &PageRequest, key: &ApiKey) -> Markup {
             td { (day(key.created_at)) }
             td { (badge(if key.revoked_at.is_some() { "revoked" } else { "active" })) }
             td {
-                @if key.revoked_at.is_none() && v.require(&key.scopes).is_ok() {
+                @if api_keys::may_revoke(v, key) {
                     (v.button("revoke", "Revoke").about(&key.id).confirming(question))
                 }
             }
@@ -77,16 +77,12 @@ async fn page(v: PageRequest) -> Result<Answer> {
 
 async fn create(v: PageRequest) -> Result<Answer> {
     let scopes = v.parse::<NewKey>()?.scopes;
-    v.require(&scopes)?;
     let made = api_keys::create(&v, scopes).await?;
     let notice = format!("Key {} created. Copy its secret now: it is not shown again.", made.api_key);
     v.reveal(&notice, made.api_secret)
 }
 
 async fn revoke(v: PageRequest) -> Result<Answer> {
-    let all = api_keys::list(&v).await?;
-    let key = all.iter().find(|key| key.id == v.posted.get("_subject")).ok_or(Denial::NotFound("API key"))?;
-    v.require(&key.scopes)?;
-    api_keys::revoke(&v, &key.id).await?;
+    api_keys::revoke(&v, v.posted.get("_subject")).await?;
     v.back("Key revoked.")
 }

@@ -10,7 +10,7 @@ use tributary_domain::integrations::{Attempt, Delivery, DeliveryStatus};
 use tributary_domain::names::Named;
 
 use crate::prelude::*;
-use crate::ui::form::refile;
+use crate::ui::form::reword;
 
 const LIST: &str = "/dashboard/settings/webhooks";
 
@@ -77,16 +77,15 @@ fn posted(v: &PageRequest) -> Result<Webhook> {
     // Naming no events would subscribe to all of them.
     sent["events"] = json!(v.posted.all("events[]"));
     v.read(&sent)?.parse::<Webhook>().map_err(|denial| {
-        refile(denial.into(), |field, message| {
-            let message = if field == "events" { "Choose at least one event." } else { message };
-            (field.into(), message.into())
+        reword(denial.into(), |problem| {
+            (problem.field == "events").then(|| "Choose at least one event.".into())
         })
     })
 }
 
 async fn create(v: PageRequest) -> Result<Answer> {
     let webhook = posted(&v)?;
-    let (_, secret) = webhooks::create(&v, webhook, v.scopes()).await?;
+    let (_, secret) = webhooks::create(&v, webhook).await?;
     v.reveal("Webhook created. Copy its signing secret now: it is not shown again.", secret)
 }
 

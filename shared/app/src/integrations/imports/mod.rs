@@ -3,6 +3,7 @@
 mod rows;
 
 use tokio::sync::OnceCell;
+use tributary_domain::accounts::Permission::AffiliatesWrite;
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::JobId;
 use tributary_domain::integrations::import::{Import, ImportKind, RowError};
@@ -43,6 +44,7 @@ pub struct ImportState {
 /// A file that cannot be read at all is refused here. Bad rows are reported by the job.
 #[boxed]
 pub async fn start(cx: &Cx, kind: ImportKind, file: &[u8], dry_run: bool) -> Result<ImportState> {
+    cx.require(AffiliatesWrite)?;
     let total_rows = Rows::read(cx, kind, file)?.len() as u64;
     let id = cx.next_id().await?;
     for (number, piece) in file.chunks(PIECE_BYTES).enumerate() {

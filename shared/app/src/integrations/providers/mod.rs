@@ -3,10 +3,12 @@
 mod process;
 mod signature;
 
+use tributary_domain::accounts::Permission::{SettingsRead, SettingsWrite};
 use tributary_domain::accounts::{Integration, IntegrationInput, Provider};
-use tributary_domain::denial::Denial;
+use tributary_domain::denial::{Denial, WrongStatus};
 use tributary_domain::input::is_code;
 use tributary_domain::integrations::{Outcome, ProviderEvent, provider};
+use tributary_domain::names::Named;
 use tributary_store::keys;
 use tributary_store::records::EventRow;
 
@@ -26,6 +28,7 @@ pub async fn get(cx: &Cx, provider: Provider) -> Result<Integration> {
 
 #[boxed]
 pub async fn connect(cx: &Cx, provider: Provider, input: &IntegrationInput) -> Result<Integration> {
+    cx.require(SettingsWrite)?;
     let signing_secret = cx.keyring().seal(&input.signing_secret)?;
     let integration =
         Integration { provider, signing_secret, allow_test: input.allow_test, updated_at: cx.now() };
@@ -35,6 +38,7 @@ pub async fn connect(cx: &Cx, provider: Provider, input: &IntegrationInput) -> R
 
 #[boxed]
 pub async fn disconnect(cx: &Cx, provider: Provider) -> Result<()> {
+    cx.require(SettingsWrite)?;
     cx.edit_config(|config| config.integrations.remove(&provider).map(drop).ok_or(NOT_FOUND)).await
 }
 
@@ -89,6 +93,7 @@ pub async fn events(
     outcome: Option<Outcome>,
     paging: &Paging,
 ) -> Result<Page<ProviderEvent>> {
+    cx.require(SettingsRead)?;
     let mut listing = Listing::of(keys::provider_events(cx.t, provider));
     if let Some(outcome) = outcome {
         listing = listing.keeping(move |row: &EventRow| row.outcome == outcome);
@@ -99,14 +104,14 @@ pub async fn events(
 /// Has the event read again. One whose facts are already in its payment stays as it is.
 #[boxed]
 pub async fn replay(cx: &Cx, provider: Provider, id: &str) -> Result<ProviderEvent> {
+    cx.require(SettingsWrite)?;
     cx.transact(|| async {
         let (mut draft, at) = (cx.draft(), keys::provider_event(cx.t, provider, id));
         let mut event = draft.get(at.clone()).await?.ok_or(Denial::NotFound("Event"))?;
         if event.body.is_none() {
-            return Err(Denial::InvalidStatus(format!(
-                "This event's body is no longer kept. Current status: {}",
-                event.outcome
-            ))
+            return Err(Denial::InvalidStatus(WrongStatus::ReplayWithoutBody {
+                outcome: event.outcome.name(),
+            })
             .into());
         }
         (event.outcome, event.reason) = (Outcome::Received, None);

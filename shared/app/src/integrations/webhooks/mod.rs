@@ -3,11 +3,13 @@
 mod delivery;
 
 use base64::Engine;
+use tributary_domain::accounts::Permission::{SettingsRead, SettingsWrite};
 use tributary_domain::accounts::{Permission, Webhook};
-use tributary_domain::denial::Denial;
+use tributary_domain::denial::{Denial, Forbidden, Limit};
 use tributary_domain::ids::{DeliveryId, WebhookId};
 use tributary_domain::integrations::{Delivery, DeliveryStatus};
 use tributary_domain::limits;
+use tributary_domain::names::Named;
 use tributary_store::keys;
 use tributary_store::records::DeliveryRow;
 
@@ -21,6 +23,7 @@ const NOT_FOUND: Denial = Denial::NotFound("Webhook");
 /// Newest first.
 #[boxed]
 pub async fn list(cx: &Cx, paging: &Paging) -> Result<Page<Webhook>> {
+    cx.require(SettingsRead)?;
     Page::of(cx, "webhooks", cx.config().await?.webhooks.values().rev().cloned().collect(), paging)
 }
 
@@ -29,30 +32,32 @@ pub async fn get(cx: &Cx, id: WebhookId) -> Result<Webhook> {
     Ok(cx.config().await?.webhooks.get(&id).cloned().ok_or(NOT_FOUND)?)
 }
 
-/// Returns the webhook and its signing secret. `scopes` are the caller's: a webhook must not show
-/// what its creator could not read.
+/// A webhook must not show what its creator could not read.
+pub(crate) fn check_readable(webhook: &Webhook, scopes: &[Permission]) -> Result<(), Denial> {
+    match webhook.events.iter().find(|event| !scopes.contains(&event.permission())) {
+        Some(event) => Err(Denial::Forbidden(Forbidden::LacksScopeForEvent {
+            event: event.name(),
+            scope: event.permission(),
+        })),
+        None => Ok(()),
+    }
+}
+
+/// Returns the webhook and its signing secret.
 #[boxed]
-pub async fn create(cx: &Cx, webhook: Webhook, scopes: &[Permission]) -> Result<(Webhook, String)> {
+pub async fn create(cx: &Cx, webhook: Webhook) -> Result<(Webhook, String)> {
+    cx.require(SettingsWrite)?;
     cx.app
         .reach
         .check(&webhook.url)
         .map_err(|complaint| Denial::invalid("url", format!("The url {complaint}.")))?;
-    if let Some(event) = webhook.events.iter().find(|event| !scopes.contains(&event.permission())) {
-        return Err(Denial::Forbidden(format!(
-            "Subscribing to {event} needs the {} scope.",
-            event.permission()
-        ))
-        .into());
-    }
+    check_readable(&webhook, cx.scopes())?;
     let secret = cx.keyring().seal_bytes(&rand::random::<[u8; 32]>())?;
     let webhook = Webhook { id: cx.next_id().await?, secret, created_at: cx.now(), ..webhook };
     let webhook = cx
         .add_to_config(|config| {
             if config.webhooks.len() >= limits::WEBHOOKS {
-                return Err(Denial::LimitExceeded(format!(
-                    "A business can have at most {} webhooks.",
-                    limits::WEBHOOKS
-                )));
+                return Err(Denial::LimitExceeded(Limit::Webhooks));
             }
             config.webhooks.insert(webhook.id, webhook.clone());
             Ok(webhook.clone())
@@ -64,6 +69,7 @@ pub async fn create(cx: &Cx, webhook: Webhook, scopes: &[Permission]) -> Result<
 
 #[boxed]
 pub async fn delete(cx: &Cx, id: WebhookId) -> Result<()> {
+    cx.require(SettingsWrite)?;
     cx.edit_config(|config| config.webhooks.remove(&id).map(drop).ok_or(NOT_FOUND)).await
 }
 
@@ -75,6 +81,7 @@ pub async fn deliveries(
     status: Option<DeliveryStatus>,
     paging: &Paging,
 ) -> Result<Page<Delivery>> {
+    cx.require(SettingsRead)?;
     let mut listing = Listing::of(keys::deliveries_to(cx.t, get(cx, id).await?.id));
     if let Some(status) = status {
         listing = listing.keeping(move |row: &DeliveryRow| row.status == status);
@@ -85,6 +92,7 @@ pub async fn deliveries(
 /// Sends the delivery again now, whatever became of it.
 #[boxed]
 pub async fn retry(cx: &Cx, webhook: WebhookId, id: DeliveryId) -> Result<Delivery> {
+    cx.require(SettingsWrite)?;
     get(cx, webhook).await?;
     cx.transact(|| async {
         let (mut draft, at) = (cx.draft(), keys::delivery(cx.t, id));

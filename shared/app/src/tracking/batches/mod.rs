@@ -3,8 +3,9 @@
 mod children;
 mod fanout;
 
+use tributary_domain::accounts::Permission::AffiliatesWrite;
 use tributary_domain::affiliates::AffiliateStatus;
-use tributary_domain::denial::Denial;
+use tributary_domain::denial::{Denial, Limit};
 use tributary_domain::ids::{AffiliateId, BatchId, LinkId};
 use tributary_domain::input::Problems;
 use tributary_domain::limits;
@@ -27,6 +28,7 @@ const ROSTER_PAGE: usize = 5_000;
 
 #[boxed]
 pub async fn start_for_one(cx: &Cx, affiliate: AffiliateId, request: &LinksForOne) -> Result<Batch> {
+    cx.require(AffiliatesWrite)?;
     start(cx, Some(affiliate), &request.links, || async {
         Ok(vec![affiliates::get(cx, affiliate).await?.id])
     })
@@ -35,6 +37,7 @@ pub async fn start_for_one(cx: &Cx, affiliate: AffiliateId, request: &LinksForOn
 
 #[boxed]
 pub async fn start_for_all(cx: &Cx, request: &LinksForAll) -> Result<Batch> {
+    cx.require(AffiliatesWrite)?;
     let search = request.search.as_deref().unwrap_or_default().to_lowercase();
     let roster = || {
         affiliates::matching(cx, Some(AffiliateStatus::Active), |row| {
@@ -61,12 +64,7 @@ where
         if roster.is_empty() {
             return Err(Denial::NoAffiliates.into());
         } else if items > limits::BATCH_ITEMS {
-            let advice = "Send fewer links, or narrow affiliate_filter.";
-            return Err(Denial::LimitExceeded(format!(
-                "This would make {items} links, and the limit is {}. {advice}",
-                limits::BATCH_ITEMS
-            ))
-            .into());
+            return Err(Denial::LimitExceeded(Limit::BatchLinks { wanted: items }).into());
         }
         let mut draft = cx.draft();
         let batch = Batch {

@@ -3,6 +3,7 @@
 mod count;
 pub(crate) mod id;
 
+use tributary_domain::accounts::Permission::ConversionsWrite;
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::{AffiliateId, BusinessId, LinkId};
 use tributary_domain::input::{Fields, Input, ip_address, past_time, text, trimmed};
@@ -169,6 +170,7 @@ impl Input for ClickReport {
 /// Returns the click id.
 #[boxed]
 pub async fn report(cx: &Cx, report: &ClickReport) -> Result<String> {
+    cx.require(ConversionsWrite)?;
     // The visit is settled first, so that a repeat under one `Idempotency-Key` sends the same click again.
     let (click, campaign, destination) =
         cx.create(|| async { Ok((cx.draft(), resolve(cx, report).await?)) }).await?;

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use tributary_domain::accounts::Permission::AffiliatesRead;
 use tributary_domain::ids::{AffiliateId, LinkId};
 use tributary_domain::input::{Fields, Input, boolean, id, trimmed};
 use tributary_domain::tally::{Metric, Scope};
@@ -57,6 +58,7 @@ impl LinkFilter {
 
 #[boxed]
 pub async fn list(cx: &Cx, filter: &LinkFilter, paging: &Paging) -> Result<Page<CountedLink>> {
+    cx.require_unless_own(AffiliatesRead, filter.affiliate_id)?;
     let (collection, scope) = match (filter.affiliate_id, &filter.campaign) {
         (Some(owner), _) => (keys::links_of(cx.t, owner), Scope::Affiliate(owner)),
         (None, Some(campaign)) => {
@@ -130,6 +132,7 @@ pub struct LinkStats {
 
 #[boxed]
 pub async fn stats(cx: &Cx) -> Result<LinkStats> {
+    cx.require(AffiliatesRead)?;
     let counts = totals::all_time(cx, &Scope::Business).await?;
     let (total, active) = (counts.count(Metric::Links), counts.count(Metric::ActiveLinks));
     let total_clicks = counts.count(Metric::LinkClicks).saturating_sub(counts.count(Metric::RetiredClicks));

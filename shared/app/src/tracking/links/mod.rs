@@ -1,10 +1,12 @@
 //! Making, changing and deleting links.
 
 mod list;
+pub mod own;
 pub mod rules;
 
+use tributary_domain::accounts::Permission::AffiliatesWrite;
 use tributary_domain::affiliates::Affiliate;
-use tributary_domain::denial::Denial;
+use tributary_domain::denial::{Cause, Denial};
 use tributary_domain::ids::{AffiliateId, LinkId};
 use tributary_domain::input::{Edit, Problems};
 use tributary_domain::tally::{Metric, Scope};
@@ -42,6 +44,7 @@ pub async fn get(cx: &Cx, id: LinkId) -> Result<CountedLink> {
     let (mut draft, clicks) = (cx.draft(), Scope::LinkClicks(id));
     draft.load(vec![keys::link(cx.t, id).key(), keys::total(cx.t, &clicks)]).await?;
     let (link, _) = load(cx, &mut draft, id).await?;
+    cx.require_sight_of(Some(link.affiliate_id), NOT_FOUND)?;
     Ok(CountedLink { link, clicks: draft.counts(&clicks).await?.count(Metric::Clicks) })
 }
 
@@ -58,6 +61,11 @@ async fn load(cx: &Cx, draft: &mut Draft, id: LinkId) -> Result<(Link, Affiliate
 
 #[boxed]
 pub async fn create(cx: &Cx, affiliate: AffiliateId, template: &LinkTemplate) -> Result<CountedLink> {
+    cx.require(AffiliatesWrite)?;
+    add(cx, affiliate, template).await
+}
+
+async fn add(cx: &Cx, affiliate: AffiliateId, template: &LinkTemplate) -> Result<CountedLink> {
     let id = cx.next_id().await?;
     let id = cx
         .create(|| async {
@@ -72,6 +80,7 @@ pub async fn create(cx: &Cx, affiliate: AffiliateId, template: &LinkTemplate) ->
 
 #[boxed]
 pub async fn update(cx: &Cx, id: LinkId, edit: &Edit<LinkTemplate>) -> Result<CountedLink> {
+    cx.require(AffiliatesWrite)?;
     cx.transact(|| async {
         let mut draft = cx.draft();
         let (old, owner) = load(cx, &mut draft, id).await?;
@@ -85,6 +94,7 @@ pub async fn update(cx: &Cx, id: LinkId, edit: &Edit<LinkTemplate>) -> Result<Co
 
 #[boxed]
 pub async fn delete(cx: &Cx, id: LinkId) -> Result<()> {
+    cx.require(AffiliatesWrite)?;
     cx.transact(|| async {
         let mut draft = cx.draft();
         let (link, _) = load(cx, &mut draft, id).await?;
@@ -153,10 +163,7 @@ async fn fill(
         match (draft.peek(keys::coupon_code(cx.t, &code))?, &request.discount) {
             (Some(existing), _) => details.discount_code_id = Some(existing.to.id),
             (None, Some(discount)) => to_mint = Some((code, discount.clone())),
-            (None, None) => problems.add(
-                "coupon_code",
-                "There is no such discount code. Send coupon_type and coupon_value to create it.",
-            ),
+            (None, None) => problems.refuse("coupon_code", Cause::UnknownCouponCode),
         }
     }
     problems.into_result()?;

@@ -1,5 +1,6 @@
 //! A link's commission rules.
 
+use tributary_domain::accounts::Permission::AffiliatesWrite;
 use tributary_domain::commissions::{LinkRule, LinkRules};
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::{LinkId, RuleId};
@@ -57,6 +58,7 @@ fn take(rules: &mut LinkRules, id: RuleId) -> Result<LinkRule, Denial> {
 
 #[boxed]
 pub async fn create(cx: &Cx, link: LinkId, rule: LinkRule) -> Result<CountedRule> {
+    cx.require(AffiliatesWrite)?;
     let rule = LinkRule { id: cx.next_id().await?, created_at: cx.now(), ..rule };
     let add = |rules: &mut LinkRules| {
         if rules.rules.len() >= limits::RULES_PER_LINK {
@@ -73,6 +75,7 @@ pub async fn create(cx: &Cx, link: LinkId, rule: LinkRule) -> Result<CountedRule
 
 #[boxed]
 pub async fn update(cx: &Cx, link: LinkId, id: RuleId, edit: &Edit<LinkRule>) -> Result<CountedRule> {
+    cx.require(AffiliatesWrite)?;
     let change = |rules: &mut LinkRules| {
         let rule = edit.apply(take(rules, id)?)?;
         rules.place(rule);
@@ -84,5 +87,6 @@ pub async fn update(cx: &Cx, link: LinkId, id: RuleId, edit: &Edit<LinkRule>) ->
 
 #[boxed]
 pub async fn delete(cx: &Cx, link: LinkId, id: RuleId) -> Result<()> {
+    cx.require(AffiliatesWrite)?;
     cx.transact(|| edit_rules(cx, link, |rules| take(rules, id).map(drop))).await
 }

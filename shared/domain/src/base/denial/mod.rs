@@ -1,27 +1,31 @@
 //! Every way in which Tributary says no. The web layer maps each to a status and a code.
 
-use super::problems::Problems;
+mod causes;
+mod problems;
+
+pub use self::causes::*;
+pub use self::problems::{Cause, Problem, Problems};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Denial {
     BadRequest(String),
     Unauthorized(&'static str),
-    Forbidden(String),
+    Forbidden(Forbidden),
     RegistrationDisabled,
     /// Holds the capitalised name of what was looked for.
     NotFound(&'static str),
     MethodNotAllowed,
     AffiliateExists,
-    Duplicate(String),
+    Duplicate(Duplicate),
     IdempotencyConflict,
-    InsufficientBalance(String),
-    InvalidStatus(String),
-    OrderConflict(String),
+    InsufficientBalance(Funds),
+    InvalidStatus(WrongStatus),
+    OrderConflict(ReportedOrder),
     TooLarge {
         limit: usize,
     },
     Invalid(Problems),
-    LimitExceeded(String),
+    LimitExceeded(Limit),
     NoAffiliates,
     TooManyRequests {
         retry_after: i64,
@@ -36,15 +40,26 @@ impl Denial {
         Self::Invalid(problems)
     }
 
+    /// The field that a refusal of the whole request is about. [`Self::Invalid`] names its own.
+    pub fn field(&self) -> Option<&'static str> {
+        match self {
+            Self::AffiliateExists => Some("email"),
+            Self::Duplicate(duplicate) => duplicate.field(),
+            Self::InsufficientBalance(_) => Some("amount"),
+            Self::OrderConflict(_) => Some("order_total"),
+            _ => None,
+        }
+    }
+
     pub fn message(&self) -> String {
         match self {
-            Self::BadRequest(message)
-            | Self::Forbidden(message)
-            | Self::Duplicate(message)
-            | Self::InsufficientBalance(message)
-            | Self::InvalidStatus(message)
-            | Self::OrderConflict(message)
-            | Self::LimitExceeded(message) => message.clone(),
+            Self::BadRequest(message) => message.clone(),
+            Self::Forbidden(cause) => cause.to_string(),
+            Self::Duplicate(cause) => cause.to_string(),
+            Self::InsufficientBalance(cause) => cause.to_string(),
+            Self::InvalidStatus(cause) => cause.to_string(),
+            Self::OrderConflict(cause) => cause.to_string(),
+            Self::LimitExceeded(cause) => cause.to_string(),
             Self::Unauthorized(message) => (*message).into(),
             Self::RegistrationDisabled => "Self-registration is turned off for this business.".into(),
             Self::NotFound(what) => format!("{what} not found."),

@@ -1,0 +1,231 @@
+//! The causes of the refusals that have several, and the API's sentence for each.
+
+use std::fmt::{Display, Formatter, Result};
+
+use rust_decimal::Decimal;
+
+use crate::base::permission::Permission;
+use crate::limits;
+use crate::money::Currency;
+use crate::status::{AffiliateStatus, OrderStatus, PayoutStatus, Progress};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Forbidden {
+    LacksScope(Permission),
+    /// A webhook would carry what its creator may not read.
+    LacksScopeForEvent {
+        event: &'static str,
+        scope: Permission,
+    },
+    OtherBusiness,
+    UnknownSetting,
+    FormFromOtherSite,
+    FormFromEarlierSession,
+    InactiveAffiliate,
+    OwnLinksOff,
+}
+
+impl Display for Forbidden {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        match self {
+            Self::LacksScope(scope) => write!(f, "This needs the {scope} scope."),
+            Self::LacksScopeForEvent { event, scope } => {
+                write!(f, "Subscribing to {event} needs the {scope} scope.")
+            }
+            Self::OtherBusiness => {
+                f.write_str("The orgid header names another business than this credential's.")
+            }
+            Self::UnknownSetting => f.write_str("This setting does not exist or cannot be changed."),
+            Self::FormFromOtherSite => f.write_str("This form was sent from another site."),
+            Self::FormFromEarlierSession => {
+                f.write_str("This form belongs to an earlier session. Reload the page and try again.")
+            }
+            Self::InactiveAffiliate => f.write_str("Only an active affiliate can make links."),
+            Self::OwnLinksOff => f.write_str("This business makes its affiliates' links itself."),
+        }
+    }
+}
+
+/// What exists already.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Duplicate {
+    ReferralCode,
+    TrackingId,
+    CouponCode,
+    CouponExternalId,
+    ProgramName(String),
+    BusinessSlug(String),
+    /// The key that an earlier sending of the same request made.
+    ApiKey(String),
+}
+
+impl Duplicate {
+    pub fn field(&self) -> Option<&'static str> {
+        match self {
+            Self::ReferralCode => Some("referral_code"),
+            Self::TrackingId => Some("tracking_id"),
+            Self::CouponCode => Some("code"),
+            Self::CouponExternalId => Some("external_id"),
+            Self::ProgramName(_) => Some("name"),
+            Self::BusinessSlug(_) => Some("slug"),
+            Self::ApiKey(_) => None,
+        }
+    }
+}
+
+impl Display for Duplicate {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        match self {
+            Self::ReferralCode => f.write_str("Another affiliate already has this referral code."),
+            Self::TrackingId => f.write_str("Another affiliate already has this tracking id."),
+            Self::CouponCode => f.write_str("A discount code with this code already exists."),
+            Self::CouponExternalId => f.write_str("Another discount code has this external id."),
+            Self::ProgramName(name) => write!(f, "A program named \"{name}\" already exists."),
+            Self::BusinessSlug(slug) => write!(f, "A business with the slug \"{slug}\" already exists."),
+            Self::ApiKey(key) => write!(
+                f,
+                "This already made the key {key}. Its secret cannot be shown again. \
+                 If you missed it, revoke the key and make another."
+            ),
+        }
+    }
+}
+
+/// All that there is to spend.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Funds {
+    Affiliate(Currency, Decimal),
+    Wallet(Currency, Decimal),
+}
+
+impl Display for Funds {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        match self {
+            Self::Affiliate(currency, held) => {
+                write!(f, "The affiliate has {} available.", currency.show(*held))
+            }
+            Self::Wallet(currency, held) => write!(f, "The wallet holds {}.", currency.show(*held)),
+        }
+    }
+}
+
+/// What was tried, and the state that stands in its way.
+#[derive(Clone, Debug, PartialEq)]
+pub enum WrongStatus {
+    AffiliateAction { action: &'static str, status: AffiliateStatus },
+    SignIn(AffiliateStatus),
+    Verdict { outcome: OrderStatus, status: OrderStatus },
+    ApprovalWithoutRate(Currency),
+    ApprovalUnpaid,
+    Reassignment(OrderStatus),
+    ReassignmentOfRefunded(OrderStatus),
+    ReassignmentTo(AffiliateStatus),
+    PayoutOutcome { outcome: PayoutStatus, status: PayoutStatus },
+    DryRun,
+    RunUnfinished(Progress),
+    ReplayWithoutBody { outcome: &'static str },
+}
+
+impl Display for WrongStatus {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        let (why, status): (String, &dyn Display) = match self {
+            Self::AffiliateAction { action, status } => (format!("Cannot {action} this affiliate"), status),
+            Self::SignIn(status) => ("This affiliate cannot sign in".into(), status),
+            Self::Verdict { outcome, status } => {
+                (format!("Only pending conversions can be {outcome}"), status)
+            }
+            Self::ApprovalWithoutRate(currency) => (
+                format!("This order cannot be approved: it waits for an exchange rate for {currency}"),
+                &OrderStatus::Pending,
+            ),
+            Self::ApprovalUnpaid => {
+                ("This order cannot be approved: it is unpaid".into(), &OrderStatus::Pending)
+            }
+            Self::Reassignment(status) => {
+                ("Only pending or rejected conversions can be reassigned".into(), status)
+            }
+            Self::ReassignmentOfRefunded(status) => {
+                ("An order refunded in full cannot be reassigned".into(), status)
+            }
+            Self::ReassignmentTo(status) => {
+                ("Orders can only be reassigned to an active affiliate".into(), status)
+            }
+            Self::PayoutOutcome { outcome, status } => {
+                (format!("Only pending payouts can be marked {outcome}"), status)
+            }
+            Self::DryRun => return f.write_str("This is a dry run, which makes no payouts."),
+            Self::RunUnfinished(status) => ("This run has not finished".into(), status),
+            Self::ReplayWithoutBody { outcome } => ("This event's body is no longer kept".into(), outcome),
+        };
+        write!(f, "{why}. Current status: {status}")
+    }
+}
+
+/// The order that was first reported under the same id.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ReportedOrder {
+    pub order_id: String,
+    pub currency: Currency,
+    pub total: Decimal,
+}
+
+impl Display for ReportedOrder {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        let total = self.currency.show(self.total);
+        write!(f, "Order {} was already reported with a total of {total}.", self.order_id)
+    }
+}
+
+/// The limit that was met.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Limit {
+    Programs,
+    Groups,
+    Webhooks,
+    BatchLinks { wanted: usize },
+    PagedRows,
+    ExaminedRows,
+    StatementEntries,
+    ItemSize { kind: &'static str },
+    ResponseSize,
+}
+
+impl Display for Limit {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        match self {
+            Self::Programs => write!(f, "A business can have at most {} programs.", limits::PROGRAMS),
+            Self::Groups => write!(f, "A business can have at most {} groups.", limits::GROUPS),
+            Self::Webhooks => write!(f, "A business can have at most {} webhooks.", limits::WEBHOOKS),
+            Self::BatchLinks { wanted } => write!(
+                f,
+                "This would make {wanted} links, and the limit is {}. \
+                 Send fewer links, or narrow affiliate_filter.",
+                limits::BATCH_ITEMS
+            ),
+            Self::PagedRows => write!(
+                f,
+                "Pages end at row {}. \
+                 Follow meta.next_cursor in the default order, or narrow the list with a filter.",
+                limits::PAGED_ROWS
+            ),
+            Self::ExaminedRows => write!(
+                f,
+                "This would examine more than {} rows. Narrow it by affiliate, status, campaign or dates, \
+                 or use the default order without a search.",
+                limits::EXAMINED_ROWS
+            ),
+            Self::StatementEntries => write!(
+                f,
+                "This statement has over {} entries. Page through the ledger instead.",
+                limits::STATEMENT_ENTRIES
+            ),
+            Self::ItemSize { kind } => {
+                write!(f, "This {kind} would be over 400 KB when stored. Send less text.")
+            }
+            Self::ResponseSize => f.write_str(
+                "The response would be over 6 MB. \
+                 Narrow it with a filter or a date range, a smaller per_page, or results_limit.",
+            ),
+        }
+    }
+}
