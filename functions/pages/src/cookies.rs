@@ -2,6 +2,8 @@
 
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
+use cookie::time::Duration;
+use cookie::{Cookie, SameSite};
 use http::HeaderValue;
 use http::header::{COOKIE, SET_COOKIE};
 use tributary_app::Cx;
@@ -19,7 +21,7 @@ pub fn read<'a>(request: &'a Request, name: &str) -> Option<&'a str> {
     let lines = request.headers.get_all(COOKIE).iter();
     // Another application's cookie on this domain need not be ASCII.
     let all = lines.filter_map(|line| std::str::from_utf8(line.as_bytes()).ok());
-    all.flat_map(|line| line.split(';')).find_map(|pair| pair.trim().strip_prefix(name)?.strip_prefix('='))
+    all.flat_map(Cookie::split_parse).flatten().find(|cookie| cookie.name() == name)?.value_raw()
 }
 
 fn is_plain_loopback(address: &str) -> bool {
@@ -45,9 +47,13 @@ impl Jar {
     }
 
     fn set(&self, mut response: Response, name: &str, value: &str, seconds: i64) -> Response {
-        let (path, secure) = (self.area.root(), if self.is_secure { "; Secure" } else { "" });
-        let line = format!("{name}={value}; Path={path}; Max-Age={seconds}; HttpOnly; SameSite=Lax{secure}");
-        if let Ok(line) = HeaderValue::from_str(&line) {
+        let cookie = Cookie::build((name, value))
+            .path(self.area.root())
+            .max_age(Duration::seconds(seconds))
+            .http_only(true)
+            .same_site(SameSite::Lax)
+            .secure(self.is_secure);
+        if let Ok(line) = HeaderValue::from_str(&cookie.to_string()) {
             response.headers_mut().append(SET_COOKIE, line);
         }
         response

@@ -139,7 +139,7 @@ async fn act(
     visit: &mut PageRequest,
 ) -> Result<Answer> {
     let (posted, file) = match route.upload_limit {
-        Some(limit) => multipart::read(request, limit)?,
+        Some(limit) => multipart::read(request, limit).await?,
         None => (Values::posted(request)?, Vec::new()),
     };
     check_token(session, &posted)?;

@@ -244,12 +244,26 @@ async fn an_affiliates_own_email_is_never_read_as_their_customers() {
 #[tokio::test]
 async fn a_name_that_would_be_garbled_refuses_the_file() {
     let shop = TestApp::start().await.shop().await;
-    let (mac_roman, shift_jis, mangled) =
-        (&b"Jos\x8E"[..], b"\x8E\x52\x93\x63\x91\xBE\x98\x59", "Jos\u{fffd}".as_bytes());
+    let (mac_roman, dos, mangled) = (&b"Jos\x8E"[..], b"Jos\x82", "Jos\u{fffd}".as_bytes());
 
-    for name in [mac_roman, shift_jis, mangled] {
+    for name in [mac_roman, dos, mangled] {
         let file = [b"name,email\n", name, b",a@example.com\n"].concat();
         let answer = shop.send("POST", "/v1/imports/affiliates", file).await.is(422);
         assert!(answer.text.contains("Save it as CSV in UTF-8"), "{}", answer.text);
     }
+}
+
+#[tokio::test]
+async fn a_file_in_windows_1250_keeps_its_names() {
+    let shop = TestApp::start().await.shop().await;
+    let file =
+        b"name;email\r\n\xA3ukasz Wi\x9Cniewski;l@example.com\r\nJi\xF8\xED Dvo\xF8\xE1k;j@example.com\r\n";
+
+    shop.send("POST", "/v1/imports/affiliates", file).await.is(202);
+    shop.app.settle().await;
+
+    assert_eq!(
+        shop.column("/v1/affiliates?direction=asc", "name").await,
+        json!(["Łukasz Wiśniewski", "Jiří Dvořák"])
+    );
 }

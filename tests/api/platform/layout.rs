@@ -15,7 +15,7 @@ fn names_under<'a>(root: &str, source: &'a str) -> Vec<&'a str> {
         Some(list) => list.split(';').next().unwrap().split(',').collect(),
         None => vec![rest],
     });
-    paths.filter_map(first_word).collect()
+    paths.filter_map(first_word).filter(|name| !name.is_empty()).collect()
 }
 
 fn rust_files(path: PathBuf) -> Vec<PathBuf> {

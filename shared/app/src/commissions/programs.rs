@@ -5,7 +5,6 @@ use tributary_domain::commissions::{Program, ProgramStatus};
 use tributary_domain::denial::{Denial, Duplicate, Limit};
 use tributary_domain::input::Edit;
 use tributary_domain::limits;
-use tributary_domain::names::Named;
 
 use crate::{Cx, Result, boxed};
 

@@ -1,6 +1,5 @@
 //! Leaves an event for the webhooks, in the transaction of the change that it tells of.
 
-use base64::Engine;
 use tributary_domain::accounts::EventType;
 use tributary_domain::integrations::{Event, Subject};
 use tributary_store::{Draft, keys};

@@ -1,4 +1,4 @@
-//! What use cases need in order to start a job and to take one step of it. `crate::jobs` runs them.
+//! What use cases need in order to start a job and to take one step of it. The crate's `jobs` runs them.
 
 use tributary_domain::ids::JobId;
 use tributary_domain::jobs::{Job, Task};

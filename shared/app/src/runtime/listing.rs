@@ -2,7 +2,6 @@
 
 use serde::de::DeserializeOwned;
 use tributary_domain::denial::{Denial, Limit};
-use tributary_domain::input::Input;
 use tributary_domain::reports::DayFilter;
 use tributary_domain::{Decimal, limits};
 use tributary_store::{At, ItemCollection, ListedItem, Record, Walk};

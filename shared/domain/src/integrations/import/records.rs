@@ -1,7 +1,9 @@
-//! Splits text into records and cells.
+//! Reads records with the `csv` crate's parser.
 //!
-//! The `csv` crate never refuses a record, so there an unclosed quote takes the rest of the file
-//! with it. Here it costs one row, and a space before an opening quote is allowed.
+//! It is fed a cell at a time, for two things that `csv::Reader` has no option for. People type a
+//! space before an opening quote. And an unclosed quote must cost its own row, not all those below it.
+
+use csv_core::{ReadFieldResult, Reader, ReaderBuilder, Terminator};
 
 /// No spreadsheet has more, and a line of nothing but separators must not fill the memory.
 const COLUMNS: usize = 16_384;
@@ -14,16 +16,64 @@ pub(super) struct CsvRecord<'a> {
     pub cells: Option<Vec<String>>,
 }
 
-#[derive(Clone)]
-pub(super) struct CsvRecords<'a> {
+/// A place in the text, from which records can be read any number of times.
+#[derive(Clone, Copy)]
+pub(super) struct CsvText<'a> {
     rest: &'a str,
     line: u64,
     pub separator: char,
 }
 
-impl<'a> CsvRecords<'a> {
+impl<'a> CsvText<'a> {
+    /// The separator is an ASCII character.
     pub fn new(text: &'a str, separator: char) -> Self {
         Self { rest: text, line: 1, separator }
+    }
+
+    pub fn records(self) -> CsvRecords<'a> {
+        let parser =
+            ReaderBuilder::new().delimiter(self.separator as u8).terminator(Terminator::Any(b'\n')).build();
+        CsvRecords { unread: self, parser, buffer: vec![0; self.rest.len() + 1] }
+    }
+}
+
+pub(super) struct CsvRecords<'a> {
+    pub unread: CsvText<'a>,
+    parser: Reader,
+    buffer: Vec<u8>,
+}
+
+impl CsvRecords<'_> {
+    /// The next cell, and whether the record goes on. A cell whose quote does not close is left unread.
+    fn cell(&mut self) -> Option<(String, bool)> {
+        let ends = [self.unread.separator, '\n'];
+        let unpadded = self.unread.rest.trim_start_matches(|c: char| c.is_whitespace() && !ends.contains(&c));
+        let text = if unpadded.starts_with('"') { unpadded } else { self.unread.rest };
+        let (outcome, read, written) = self.parser.read_field(text.as_bytes(), &mut self.buffer);
+        let (source, cell) = (&text[..read], String::from_utf8_lossy(&self.buffer[..written]));
+
+        let quotes = |text: &str| text.matches('"').count();
+        let is_closed = || {
+            source.trim_end_matches(ends).trim_end().ends_with('"') && quotes(source) == 2 + 2 * quotes(&cell)
+        };
+        if source.starts_with('"') && !is_closed() {
+            return None;
+        }
+        self.unread.rest = &text[read..];
+        Some((cell.into_owned(), outcome == ReadFieldResult::Field { record_end: false }))
+    }
+
+    fn cells(&mut self) -> Option<Vec<String>> {
+        let mut cells = Vec::new();
+        loop {
+            let (cell, goes_on) = self.cell()?;
+            if cells.len() < COLUMNS {
+                cells.push(cell);
+            }
+            if !goes_on {
+                return Some(cells);
+            }
+        }
     }
 }
 
@@ -31,45 +81,16 @@ impl<'a> Iterator for CsvRecords<'a> {
     type Item = CsvRecord<'a>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let text = self.rest;
-        if text.is_empty() {
-            return None;
+        let text = Some(self.unread.rest.trim_start_matches('\n')).filter(|text| !text.is_empty())?;
+        let line = self.unread.line + (self.unread.rest.len() - text.len()) as u64;
+        self.unread.rest = text;
+        let cells = self.cells();
+        if cells.is_none() {
+            self.unread.rest = self.unread.rest.split_once('\n').map_or("", |(_, below)| below);
+            self.parser.reset();
         }
-        let (cells, rest) = split_record(text, self.separator);
-        let record = CsvRecord { line: self.line, source: &text[..text.len() - rest.len()], cells };
-        self.line += record.source.matches('\n').count() as u64;
-        self.rest = rest;
-        Some(record)
+        let source = &text[..text.len() - self.unread.rest.len()];
+        self.unread.line = line + source.matches('\n').count() as u64;
+        Some(CsvRecord { line, source, cells })
     }
-}
-
-/// The first record's cells, and the text after it.
-fn split_record(mut text: &str, separator: char) -> (Option<Vec<String>>, &str) {
-    let mut cells = Vec::new();
-    while let Some((cell, after)) = split_cell(text, separator) {
-        if cells.len() < COLUMNS {
-            cells.push(cell);
-        }
-        match after.strip_prefix(separator) {
-            Some(next) => text = next,
-            None => return (Some(cells), after.strip_prefix('\n').unwrap_or(after)),
-        }
-    }
-    (None, text.split_once('\n').map_or("", |(_, next)| next))
-}
-
-/// The first cell, and the text from the separator or line end that follows it.
-fn split_cell(text: &str, separator: char) -> Option<(String, &str)> {
-    let ends = [separator, '\n'];
-    let is_padding = |c: char| c.is_whitespace() && !ends.contains(&c);
-    let Some(quoted) = text.trim_start_matches(is_padding).strip_prefix('"') else {
-        let (cell, after) = text.split_at(text.find(ends).unwrap_or(text.len()));
-        return Some((cell.to_owned(), after));
-    };
-    let mut close = quoted.find('"')?;
-    while quoted[close + 1..].starts_with('"') {
-        close += 2 + quoted[close + 2..].find('"')?;
-    }
-    let after = quoted[close + 1..].trim_start_matches(is_padding);
-    (after.is_empty() || after.starts_with(ends)).then(|| (quoted[..close].replace("\"\"", "\""), after))
 }

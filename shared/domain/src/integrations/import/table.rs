@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::records::{CsvRecord, CsvRecords};
+use super::records::{CsvRecord, CsvText};
 use super::{Row, cell, unreadable};
 use crate::denial::Denial;
 
@@ -53,23 +53,24 @@ impl Header {
 
 pub(super) struct CsvTable<'a> {
     header: Header,
-    body: CsvRecords<'a>,
+    body: CsvText<'a>,
 }
 
 impl<'a> CsvTable<'a> {
     pub fn find(text: &'a str, layout: &Layout) -> Result<Self, Denial> {
         let declared = text.trim_start_matches('"').strip_prefix("sep=").and_then(|rest| rest.chars().next());
-        let separators = declared.filter(|c| *c != '\n').into_iter().chain([',', ';', '\t', '|']);
+        let separators =
+            declared.filter(|c| c.is_ascii() && *c != '\n').into_iter().chain([',', ';', '\t', '|']);
         let rank = |header: &Header| (header.missing(layout).is_none(), header.positions.len());
         let mut best: Option<Self> = None;
         for separator in separators {
-            let mut body = CsvRecords::new(text, separator);
+            let mut body = CsvText::new(text, separator).records();
             for _ in 0..TITLE_ROWS {
                 let Some(record) = body.next() else { break };
                 let header = Header::new(record.cells.unwrap_or_default(), layout);
                 let found = rank(&header);
                 if found > best.as_ref().map_or((false, 0), |table| rank(&table.header)) {
-                    best = Some(Self { header, body: body.clone() });
+                    best = Some(Self { header, body: body.unread });
                 }
                 if found.0 {
                     break;
@@ -98,7 +99,7 @@ impl<'a> CsvTable<'a> {
 
     /// Every value in a column.
     pub fn values(&self, column: Column) -> impl Iterator<Item = String> {
-        let rows = self.body.clone().filter_map(|record| record.cells);
+        let rows = self.body.records().filter_map(|record| record.cells);
         rows.filter_map(move |cells| {
             Cells { header: &self.header, cells: &cells }.get(column).map(|(_, text)| text.to_owned())
         })
@@ -106,7 +107,7 @@ impl<'a> CsvTable<'a> {
 
     pub fn rows<T>(&self, read: impl Fn(Cells<'_>) -> Result<T, String>) -> Result<Vec<Row<T>>, Denial> {
         let mut rows = Vec::new();
-        for record in self.body.clone() {
+        for record in self.body.records() {
             let cells = record.cells.as_deref();
             if cells.is_some_and(|cells| {
                 cells.iter().all(|text| cell::trim(text).is_empty()) || cells == self.header.cells.as_slice()

@@ -85,15 +85,33 @@ fn a_token_beside_a_referral_code_still_names_the_affiliate() {
 #[test]
 fn every_encoding_reads_as_the_clean_file() {
     let marked = format!("\u{feff}{CLEAN}");
-    let files: [Vec<u8>; 5] = [
+    let files: [Vec<u8>; 4] = [
         marked.as_bytes().to_vec(),
         marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-        CLEAN.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         encoding_rs::WINDOWS_1252.encode(CLEAN).0.into_owned(),
     ];
     for file in files {
         assert_eq!(good_affiliates(file), good_affiliates(CLEAN));
+    }
+}
+
+#[test]
+fn names_keep_their_letters_in_the_encoding_of_their_own_country() {
+    use encoding_rs::{SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252, WINDOWS_1253};
+
+    let western = ["Loïc", "Hélène Lefèvre", "Nicolò", "Bjørn Søren", "João Conceição", "Iñaki Muñoz", "Zoë"];
+    for (encoding, names) in [
+        (WINDOWS_1252, &western[..]),
+        (WINDOWS_1250, &["Łukasz Wiśniewski", "Jiří Dvořák", "Michał"]),
+        (WINDOWS_1251, &["Иван Петров"]),
+        (WINDOWS_1253, &["Γιώργος Παπαδόπουλος"]),
+        (SHIFT_JIS, &["山田 太郎"]),
+    ] {
+        for name in names {
+            let file = format!("name,email\n{name},a@example.com\n");
+            assert_eq!(good_affiliates(encoding.encode(&file).0)[0].input.profile.name, *name);
+        }
     }
 }
 
@@ -152,6 +170,17 @@ fn an_unclosed_quote_never_swallows_rows_silently() {
 }
 
 #[test]
+fn quotes_are_read_as_typed_and_a_broken_one_costs_its_row() {
+    let file = "name,email,notes\n \"Lee, Kim\" , kim@example.com, \"\"\"tall\"\", \"\"kind\"\"\"";
+    let kim = &good_affiliates(file)[0].input.profile;
+    assert_eq!((kim.name.as_str(), kim.notes.as_deref()), ("Lee, Kim", Some("\"tall\", \"kind\"")));
+
+    let file =
+        "name,email\n\"Kim \"K\" Lee\",k@example.com\n\n\"Al\" B,a@example.com\nCy,c@example.com\nDi,\"d";
+    assert_outcomes(file, &[(2, "A quote"), (4, "A quote"), (5, "ok"), (6, "A quote")]);
+}
+
+#[test]
 fn a_rate_is_never_misread() {
     let file = "name,email,commission_rate,notes\n\
         A,a@example.com,12,5,\n\
@@ -164,13 +193,16 @@ fn a_rate_is_never_misread() {
 
 #[test]
 fn a_file_that_cannot_be_read_says_why() {
-    let files: [(&[u8], &str); 6] = [
+    let files: [(&[u8], &str); 9] = [
         (b" \n", "empty"),
         (b"PK\x03\x04\x14", ".xlsx"),
         (b"Ann,ann@example.com\n", "No header"),
         (b"name,phone\nAnn,1\n", "Add email"),
         (b"name,email,E-Mail\n", "email twice"),
-        (b"name,email\n\xC8\xE2\xE0\xED,ivan@example.com\n", "encoding"),
+        (b"name,email\nJos\x82,jose@example.com\n", "encoding"),
+        (b"name,email\nJos\xC3\xA9,jose@example.com\nZo\xEB,zoe@example.com\n", "encoding"),
+        (b"n\0a\0m\0e\0", "byte order mark"),
+        (b"\xFF\xFE\0\0n\0\0\0", "UTF-32"),
     ];
     for (file, cause) in files {
         let message = affiliates(file, context()).unwrap_err().to_string();
