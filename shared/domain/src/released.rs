@@ -40,8 +40,13 @@ pub mod commission {
     pub use crate::commissions::{
         AmountTier, Condition, ConditionField, CountTier, Exchange, Flow, FlowEvent, LinkRule, LinkRules,
         Operator, Price, PricingFacts, Product, ProgramCommission, ProgramCommissionKind, RateMissing,
-        RuleStatus, Source, place_tier, price, tells_of_losing_flow,
+        RuleStatus, Source, place_tier, price,
     };
+
+    /// Takes a step or its sentence.
+    pub fn tells_of_losing_flow(step: impl ToString) -> bool {
+        crate::commissions::tells_of_losing_flow(&step.to_string())
+    }
 }
 
 #[doc(hidden)]

@@ -6,7 +6,6 @@ mod shapes;
 mod affiliate_lists;
 mod affiliate_names;
 mod affiliates;
-mod bulk_at_the_limit;
 mod bulk_faults;
 mod bulk_for_all;
 mod bulk_for_one;

@@ -238,7 +238,7 @@ impl Step {
 }
 
 /// Knows a flow that lost by the words that storage format 1 has for one.
-pub fn tells_of_losing_flow(sentence: &str) -> bool {
+pub(crate) fn tells_of_losing_flow(sentence: &str) -> bool {
     sentence.starts_with("Flow \"") && sentence.contains("\" does not apply: ")
         || sentence.contains("more flow(s) do not apply")
 }

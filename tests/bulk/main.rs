@@ -1,10 +1,17 @@
-//! The largest batches, in both shapes. These are the slowest tests of the suite.
+//! The largest batches, in both shapes. They take minutes, so `.ci/run` gives them a step of their own.
+
+#![allow(dead_code, unused_imports, reason = "the API tests use the rest of these two modules")]
+
+#[path = "../api/management/batch.rs"]
+mod batch;
+#[path = "../api/support/mod.rs"]
+mod support;
 
 use tributary_app::integrations::imports;
 use tributary_app::jobs;
 use tributary_domain::integrations::import::ImportKind;
 
-use super::batch::*;
+use crate::batch::*;
 use crate::support::*;
 
 const LINKS: usize = 50_000;
