@@ -34,7 +34,7 @@ fn erase<F>(handler: impl Fn(PageRequest) -> F + Send + Sync + 'static) -> Handl
 where
     F: Future<Output = Result<Answer>> + Send + 'static,
 {
-    Box::new(move |visit| Box::pin(handler(visit)))
+    Box::new(move |v| Box::pin(handler(v)))
 }
 
 impl PageRoute {

@@ -48,7 +48,7 @@ pub async fn serve(app: &App, request: &Request, area: Area, path: &str) -> Resu
         let sign_in = Values::default().maybe("business", business).at(area.root());
         return Ok(jar.with_session(headers::redirect(&sign_in), "", 0));
     }
-    let mut visit = PageRequest {
+    let mut v = PageRequest {
         cx: session.cx.clone(),
         user: session.user.clone(),
         path: path.into(),
@@ -58,21 +58,21 @@ pub async fn serve(app: &App, request: &Request, area: Area, path: &str) -> Resu
         posted: Values::default(),
         file: Vec::new(),
     };
-    let (status, screen) = match answer(request, &session, &mut visit).await {
+    let (status, screen) = match answer(request, &session, &mut v).await {
         Ok(Answer::File(response)) => return Ok(response),
         Ok(Answer::Done(to, notice)) => return Ok(jar.with_notice(headers::redirect(&to), &notice)),
         Ok(Answer::Screen(screen)) => {
-            let denial = visit.forms.refused.as_ref().map(|refused| Error::Denied(refused.denial.clone()));
+            let denial = v.forms.refused.as_ref().map(|refused| Error::Denied(refused.denial.clone()));
             (denial.map_or(StatusCode::OK, |error| status_of(&error).0), screen)
         }
         Err(error) => failure::in_frame(request, &error),
     };
     let brand = match area {
-        Area::Dashboard => Brand::plain(&visit.business.name),
-        Area::Portal => Brand::of(&visit).await?,
+        Area::Dashboard => Brand::plain(&v.business.name),
+        Area::Portal => Brand::of(&v).await?,
     };
     let notice = Notice::of(request);
-    let response = layout::framed(status, &brand, &visit, notice.as_ref(), screen);
+    let response = layout::framed(status, &brand, &v, notice.as_ref(), screen);
     Ok(if notice.is_some() { jar.without_notice(response) } else { response })
 }
 
@@ -93,51 +93,42 @@ fn without_pages() -> Result<Answer> {
     })
 }
 
-async fn answer(request: &Request, session: &Session, visit: &mut PageRequest) -> Result<Answer> {
-    let (route, variables) = visit.route(&visit.path).ok_or(Denial::NotFound("Page"))?;
-    if let Err(denial) = visit.require_all(route.scopes) {
+async fn answer(request: &Request, session: &Session, v: &mut PageRequest) -> Result<Answer> {
+    let (route, variables) = v.route(&v.path).ok_or(Denial::NotFound("Page"))?;
+    if let Err(denial) = v.require_all(route.scopes) {
         // A key that cannot read the overview starts at the first page that it can.
-        let mut tabs = visit.area().sections().iter().flat_map(|section| section.tabs);
-        return match tabs.find(|tab| visit.may_open(tab.1)) {
-            Some(tab) if visit.path == visit.area().root() => done(tab.1, ""),
-            None if visit.path == visit.area().root() => without_pages(),
+        let mut tabs = v.area().sections().iter().flat_map(|section| section.tabs);
+        return match tabs.find(|tab| v.may_open(tab.1)) {
+            Some(tab) if v.path == v.area().root() => done(tab.1, ""),
+            None if v.path == v.area().root() => without_pages(),
             _ => Err(denial.into()),
         };
     }
     let mut barred = Vec::new();
     for action in &route.actions {
-        if visit.require_all(action.scopes).is_err() {
+        if v.require_all(action.scopes).is_err() {
             barred.push(action.form);
         }
     }
-    (visit.variables, visit.forms.barred) = (variables, barred);
-    if request.method == Method::POST {
-        act(request, session, route, visit).await
-    } else {
-        show(route, visit).await
-    }
+    (v.variables, v.forms.barred) = (variables, barred);
+    if request.method == Method::POST { act(request, session, route, v).await } else { show(route, v).await }
 }
 
 /// A filter that is refused is shown with its errors, above the page as it is without one.
-async fn show(route: &PageRoute, visit: &mut PageRequest) -> Result<Answer> {
-    let denial = match (route.page)(visit.clone()).await {
+async fn show(route: &PageRoute, v: &mut PageRequest) -> Result<Answer> {
+    let denial = match (route.page)(v.clone()).await {
         Err(Error::Denied(denial @ (Denial::Invalid(_) | Denial::LimitExceeded(_)))) => denial,
         outcome => return outcome,
     };
-    if visit.path.ends_with(".csv") {
+    if v.path.ends_with(".csv") {
         return Err(denial.into());
     }
-    let values = std::mem::take(&mut visit.query);
-    visit.forms.refused = Some(Refused { form: FILTER.into(), values, denial });
-    (route.page)(visit.clone()).await
+    let values = std::mem::take(&mut v.query);
+    v.forms.refused = Some(Refused { form: FILTER.into(), values, denial });
+    (route.page)(v.clone()).await
 }
 
-async fn act(
-    request: &Request,
-    session: &Session,
-    route: &PageRoute,
-    visit: &mut PageRequest,
-) -> Result<Answer> {
+async fn act(request: &Request, session: &Session, route: &PageRoute, v: &mut PageRequest) -> Result<Answer> {
     let (posted, file) = match route.upload_limit {
         Some(limit) => multipart::read(request, limit).await?,
         None => (Values::posted(request)?, Vec::new()),
@@ -145,8 +136,8 @@ async fn act(
     check_token(session, &posted)?;
     let action = route.actions.iter().find(|action| action.form == posted.get("_form"));
     let action = action.ok_or(Denial::MethodNotAllowed)?;
-    visit.require_all(action.scopes)?;
-    let mut acting = PageRequest { posted: posted.clone(), file, ..visit.clone() };
+    v.require_all(action.scopes)?;
+    let mut acting = PageRequest { posted: posted.clone(), file, ..v.clone() };
     let key = posted.get("_once");
     if key.is_empty() || key.len() > 64 {
         let message = "This form is incomplete. Reload the page and try again.";
@@ -154,7 +145,7 @@ async fn act(
     }
     // Not the body itself: an upload's boundary differs each time it is sent.
     let sent = [posted.encode().as_bytes(), acting.file.as_slice()].concat();
-    acting.cx.once_per(key, &visit.path, &sent);
+    acting.cx.once_per(key, &v.path, &sent);
     let denial = match (action.handler)(acting).await {
         // To a person, a name that is taken is one more field to correct.
         Err(Error::Denied(Denial::Duplicate(taken))) if let Some(field) = taken.field() => {
@@ -163,6 +154,6 @@ async fn act(
         Err(Error::Denied(denial)) => denial,
         outcome => return outcome,
     };
-    visit.forms.refused = Some(Refused { form: action.form.into(), values: posted, denial });
-    (route.page)(visit.clone()).await
+    v.forms.refused = Some(Refused { form: action.form.into(), values: posted, denial });
+    (route.page)(v.clone()).await
 }

@@ -39,8 +39,7 @@ fn cause(v: &PageRequest, entry: &LedgerEntry) -> Markup {
         @if let Some(id) = entry.payout_id {
             (v.link(&format!("{}/payouts/{id}", v.area().root()), &format!("Payout #{id}")))
         }
-        // An adjustment's reason is the merchant's own note.
-        @if let Some(reason) = entry.reason.as_deref().filter(|_| is_merchant) { div.muted { (reason) } }
+        @if let Some(reason) = &entry.reason { div.muted { (reason) } }
     }
 }
 

@@ -40,7 +40,7 @@ impl Placement {
         Self { due: at.map(|at| (at, work)), ..Self::default() }
     }
 
-    /// Whether the record belongs on the collection. An index can go on listing it for a moment after it left.
+    /// Whether the record belongs in the collection. An index can list it for a moment after it left.
     pub fn is_on(&self, collection: &ItemCollection) -> bool {
         let shares_partition = |own: &ItemCollection| {
             own.index == collection.index && collection.partitions.contains(&own.partitions[0])

@@ -17,7 +17,7 @@ const SORT_KEY_BYTES: usize = 1024;
 /// One item of a collection. From an index it holds only keys and the row.
 #[derive(Clone, Debug)]
 pub struct ListedItem {
-    /// Its sort key on the collection, without the collection's prefix.
+    /// Its sort key in the collection, without the collection's prefix.
     pub position: String,
     pub item: Item,
 }

@@ -64,6 +64,11 @@ async fn an_affiliate_reads_their_own_records_and_changes_none() {
         let others = |refusal: Option<Denial>| refusal.filter(|_| id == bob.id);
         let filter = OrderFilter { affiliate_id: Some(id.into()), ..OrderFilter::default() };
         assert_eq!(denial(links::get(cx, id.into()).await), others(Some(Denial::NotFound("Referral link"))));
+        assert_eq!(
+            denial(links::rules::list(cx, id.into()).await),
+            others(Some(Denial::NotFound("Referral link")))
+        );
+        assert_eq!(denial(affiliates::get(cx, id.into()).await), others(Some(affiliates::NOT_FOUND)));
         assert_eq!(denial(orders::get(cx, id.into()).await), others(Some(Denial::NotFound("Order"))));
         assert_eq!(denial(payouts::statement(cx, id.into()).await), others(Some(Denial::NotFound("Payout"))));
         assert_eq!(denial(orders::list(cx, &filter, &Paging::default()).await), others(lacks(OrdersRead)));
@@ -73,5 +78,10 @@ async fn an_affiliate_reads_their_own_records_and_changes_none() {
         denial(orders::list(cx, &OrderFilter::default(), &Paging::default()).await),
         lacks(OrdersRead)
     );
+    shop.post(&jane.path("/adjustments"), json!({"amount": 1, "reason": "To keep her quiet"})).await.is(201);
+    for (reader, reason) in [(cx, None), (&shop.cx, Some("To keep her quiet"))] {
+        let ledger = ledger::entries(reader, jane.id.into(), &Paging::default()).await.unwrap();
+        assert_eq!(ledger.items[0].reason.as_deref(), reason);
+    }
     assert_eq!(denial(links::delete(cx, 1.into()).await), lacks(AffiliatesWrite));
 }

@@ -2,7 +2,7 @@
 
 mod connected;
 mod provider_events;
-mod receiver;
+pub mod receiver;
 
 mod erasure;
 mod hooks;

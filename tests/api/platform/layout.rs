@@ -4,7 +4,9 @@ use std::path::{Path, PathBuf};
 
 /// The modules that a file declares, in their order.
 fn modules(source: &str) -> Vec<&str> {
-    let declared = source.lines().filter_map(|line| line.trim_start_matches("pub ").strip_prefix("mod "));
+    let declared = source.lines().filter_map(|line| {
+        line.trim_start_matches("pub ").trim_start_matches("pub(crate) ").strip_prefix("mod ")
+    });
     declared.map(|rest| rest.trim_end_matches([';', '{', ' '])).collect()
 }
 
@@ -36,9 +38,13 @@ fn a_subject_imports_only_from_those_listed_before_it() {
 
         for (place, subject) in subjects.iter().enumerate() {
             // An old path would hide which subject it leads to.
-            let barred = [&subjects[place + 1..], &modules(&released)].concat();
+            let mut barred = [subjects.clone(), modules(&released)].concat();
+            barred.retain(|name| !subjects[..=place].contains(name));
             for file in rust_files(root.join(subject)) {
-                for name in names_under("crate::", &read(&file)) {
+                let depth =
+                    file.strip_prefix(&root).unwrap().iter().count() - usize::from(file.ends_with("mod.rs"));
+                let source = read(&file).replace(&"super::".repeat(depth), "crate::");
+                for name in names_under("crate::", &source) {
                     assert!(!barred.contains(&name), "{} imports {name}", file.display());
                 }
             }

@@ -4,7 +4,9 @@ use serde_json::{Map, Value};
 
 const LOWER_BOUNDS: [&str; 3] = ["minimum", "minLength", "minItems"];
 const UPPER_BOUNDS: [&str; 3] = ["maximum", "maxLength", "maxItems"];
-const EXACT: [&str; 3] = ["const", "pattern", "format"];
+/// Keywords that only describe, or that are compared by rules of their own. Any other must stay as it is.
+const OTHERS: &str =
+    "title description default examples deprecated $ref type required enum properties items anyOf oneOf";
 
 /// A request may come to take more. A response may come to say more, in the types that it had.
 #[derive(Clone, Copy, PartialEq)]
@@ -45,6 +47,11 @@ pub fn breaks(old: &Value, new: &Value) -> Vec<String> {
     for (name, response) in entries(&old["components"]["responses"]) {
         found.extend(in_response(name, response, &new["components"]["responses"][name]));
     }
+    for (name, scheme) in entries(&old["components"]["securitySchemes"]) {
+        if scheme["scheme"] != new["components"]["securitySchemes"][name]["scheme"] {
+            found.push(format!("the security scheme {name}: is gone"));
+        }
+    }
     found
 }
 
@@ -57,7 +64,7 @@ fn in_operation(at: &str, old: &Value, new: &Value) -> Vec<String> {
         found.push(format!("{at}: has another operationId"));
     }
     let is_open = |operation: &Value| items(&operation["security"]).is_empty();
-    if !is_open(new) && (is_open(old) || lacking(&new["security"], &old["security"]).is_some()) {
+    if is_open(new) != is_open(old) || lacking(&new["security"], &old["security"]).is_some() {
         found.push(format!("{at}: needs other scopes"));
     }
     found.extend(in_parameters(at, &old["parameters"], &new["parameters"]));
@@ -122,7 +129,11 @@ fn in_schema(at: &str, side: Side, old: &Value, new: &Value) -> Vec<String> {
         };
         alternatives(one_of).into_iter().map(compare).min_by_key(Vec::len).unwrap_or_default()
     };
-    alternatives(each_of).into_iter().flat_map(nearest).collect()
+    let mut found: Vec<String> = alternatives(each_of).into_iter().flat_map(nearest).collect();
+    if alternatives(old).len() > 1 && alternatives(new).len() > 1 {
+        found.extend(in_shape(at, side, old, new));
+    }
+    found
 }
 
 fn in_shape(at: &str, side: Side, old: &Value, new: &Value) -> Vec<String> {
@@ -143,8 +154,16 @@ fn in_shape(at: &str, side: Side, old: &Value, new: &Value) -> Vec<String> {
     if !new["enum"].is_null() && (old["enum"].is_null() || lacking(&new["enum"], &old["enum"]).is_some()) {
         report("has lost a value".into());
     }
-    for keyword in EXACT.into_iter().filter(|it| !wide[it].is_null() && wide[it] != narrow[it]) {
-        report(format!("has another {keyword}"));
+    for (keyword, value) in entries(wide) {
+        let is_whole_bound =
+            value.is_i64() && [LOWER_BOUNDS, UPPER_BOUNDS].concat().contains(&keyword.as_str());
+        let is_inner_schema =
+            keyword == "additionalProperties" && value.is_object() && narrow[keyword].is_object();
+        let has_own_rule =
+            is_whole_bound || is_inner_schema || OTHERS.split(' ').any(|other| other == keyword);
+        if !has_own_rule && *value != narrow[keyword] {
+            report(format!("has another {keyword}"));
+        }
     }
     for (keywords, sign) in [(LOWER_BOUNDS, 1), (UPPER_BOUNDS, -1)] {
         for keyword in keywords {

@@ -2,6 +2,7 @@
 //!
 //! After a change that is meant, run these with `INSTA_UPDATE=always` and read the difference.
 
+use crate::integrations::receiver::Receiver;
 use crate::support::*;
 
 /// Marks a number while it passes as text through the printer, which would drop its zeros.
@@ -19,9 +20,17 @@ fn steady(value: &mut Value) {
     }
 }
 
-/// The status and the body, without what is random.
+/// The status, the headers that say what the body is, and the body.
 fn shown(shop: &Shop, answer: &Answer, random: &[&str]) -> String {
-    let mut text = answer.text.replace(&shop.app.instance.addresses.url, "[url]");
+    let headers = ["content-type", "content-disposition", "cache-control", "www-authenticate"];
+    let sent = headers.into_iter().filter(|name| !answer.header(name).is_empty());
+    let headers: String = sent.map(|name| format!("{name}: {}\n", answer.header(name))).collect();
+    format!("{}\n{headers}{}", answer.status, body(shop, &answer.text, random))
+}
+
+/// Without what is random.
+fn body(shop: &Shop, text: &str, random: &[&str]) -> String {
+    let mut text = text.replace(&shop.app.instance.addresses.url, "[url]");
     for value in random.iter().chain([&shop.credentials.api_key.as_str()]) {
         text = text.replace(value, "[random]");
     }
@@ -29,7 +38,7 @@ fn shown(shop: &Shop, answer: &Answer, random: &[&str]) -> String {
         steady(&mut json);
         text = format!("{json:#}").replace(&format!("\"{NUMBER}"), "").replace(&format!("{NUMBER}\""), "");
     }
-    format!("{}\n{text}", answer.status)
+    text
 }
 
 fn snapshot(name: &str, text: String) {
@@ -166,6 +175,15 @@ async fn payouts_and_reports() {
         ("affiliate_stats", "/v1/affiliates/1/stats"),
     ];
     snapshot_reads(&shop, &reads).await;
+}
+
+#[tokio::test]
+async fn a_delivered_webhook() {
+    let (shop, receiver) = (shop_with_order().await, Receiver::answering(200).await);
+    receiver.subscribe(&shop, &["payout.created"]).await;
+    shop.post("/v1/payouts", json!({"affiliate_id": 1})).await.is(201);
+    shop.app.settle().await;
+    snapshot("webhook_delivery", body(&shop, &receiver.take()[0].body, &[]));
 }
 
 #[tokio::test]

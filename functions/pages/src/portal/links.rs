@@ -68,7 +68,7 @@ pub async fn list(v: PageRequest) -> Result<Answer> {
 }
 
 pub async fn create(v: PageRequest) -> Result<Answer> {
-    let made = links::own::create(&v, &v.read(&v.posted.json())?).await?;
+    let made = links::own::create(&v, v.read(&v.posted.json())?).await?;
     // The list can lag behind, so the notice carries the new address.
     v.reveal("Your link is ready.", tracking_url(&v, &made.link))
 }

@@ -25,6 +25,7 @@ pub const NOT_FOUND: Denial = Denial::NotFound("Affiliate");
 
 #[boxed]
 pub async fn get(cx: &Cx, id: AffiliateId) -> Result<Affiliate> {
+    cx.require_sight_of(Some(id), NOT_FOUND)?;
     load(cx, &mut cx.draft(), id).await
 }
 
@@ -43,6 +44,7 @@ pub(crate) async fn get_even_if_deleted(cx: &Cx, draft: &mut Draft, id: Affiliat
 /// Deleted ones included, since their orders and payouts still name them.
 #[boxed]
 pub async fn by_id(cx: &Cx, ids: Vec<AffiliateId>) -> Result<HashMap<AffiliateId, Affiliate>> {
+    ids.iter().try_for_each(|id| cx.require_sight_of(Some(*id), NOT_FOUND))?;
     let all = cx.table().get_all(ids.into_iter().map(|id| keys::affiliate(cx.t, id)).collect()).await?;
     Ok(all.into_iter().map(|affiliate| (affiliate.id, affiliate)).collect())
 }

@@ -76,7 +76,7 @@ fn collections(cx: &Cx, affiliates: &[AffiliateId]) -> Vec<(RecordKind, ItemColl
     collections
 }
 
-/// The job's position is the number of a collection, then the place on it.
+/// The job's position is the number of a collection, then the place in it.
 pub(crate) async fn erase_next(
     cx: &Cx,
     position: &mut Option<String>,

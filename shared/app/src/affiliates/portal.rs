@@ -12,7 +12,6 @@ use crate::runtime::throttle::HOUR;
 use crate::{App, Cx, Error, Result, Trace, affiliates, boxed};
 
 const REQUESTS_PER_ADDRESS_AN_HOUR: u64 = 20;
-
 const SIGN_UPS_PER_BUSINESS_AN_HOUR: u64 = 500;
 
 /// A one-time link into the affiliate's portal.

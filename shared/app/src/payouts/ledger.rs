@@ -38,12 +38,18 @@ pub async fn balances(cx: &Cx, id: AffiliateId) -> Result<Vec<(Currency, Balance
     Ok(account.currencies().into_iter().map(|currency| (currency, Balance::of(&account, currency))).collect())
 }
 
+/// An adjustment's reason is the merchant's own note.
+pub(super) fn as_shown(cx: &Cx, entry: LedgerEntry) -> LedgerEntry {
+    LedgerEntry { reason: entry.reason.filter(|_| cx.may(PayoutsRead)), ..entry }
+}
+
 /// Newest first.
 #[boxed]
 pub async fn entries(cx: &Cx, id: AffiliateId, paging: &Paging) -> Result<Page<LedgerEntry>> {
     let account = account(cx, id).await?;
     let total = account.count_all(account.currencies().into_iter().map(Metric::Entries));
-    Listing::<()>::of(keys::ledger(cx.t, id)).counted(total).page(cx, &(), paging).await
+    let page = Listing::<()>::of(keys::ledger(cx.t, id)).counted(total).page(cx, &(), paging).await?;
+    Ok(page.map(|entry| as_shown(cx, entry)))
 }
 
 #[boxed]

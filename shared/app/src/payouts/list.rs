@@ -158,7 +158,7 @@ pub async fn statement(cx: &Cx, id: PayoutId) -> Result<Statement> {
         } else if entries.len() == limits::STATEMENT_ENTRIES {
             return Err(Denial::LimitExceeded(Limit::StatementEntries).into());
         } else {
-            entries.push(entry);
+            entries.push(super::ledger::as_shown(cx, entry));
         }
     }
     entries.reverse();

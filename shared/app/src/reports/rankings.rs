@@ -39,7 +39,7 @@ pub struct TopAffiliates {
     pub as_of: Timestamp,
 }
 
-/// Sums what `pick` takes of each counter on the collections, by its position.
+/// Sums what `pick` takes of each counter in the collections, by its position.
 async fn sum<const N: usize>(
     cx: &Cx,
     collections: Vec<ItemCollection>,

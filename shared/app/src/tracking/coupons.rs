@@ -37,6 +37,7 @@ pub async fn with_uses(cx: &Cx, coupons: Vec<Coupon>) -> Result<Vec<CountedCoupo
 #[boxed]
 pub async fn get(cx: &Cx, id: CouponId) -> Result<CountedCoupon> {
     let coupon = cx.table().get(keys::coupon(cx.t, id)).await?;
+    cx.require_sight_of(coupon.as_ref().and_then(|coupon| coupon.affiliate_id), NOT_FOUND)?;
     Ok(with_uses(cx, coupon.into_iter().collect()).await?.pop().ok_or(NOT_FOUND)?)
 }
 
@@ -83,6 +84,7 @@ pub async fn list(cx: &Cx, filter: &CouponFilter, paging: &Paging) -> Result<Pag
 
 #[boxed]
 pub async fn export(cx: &Cx, filter: &CouponFilter) -> Result<Selection<Coupon>> {
+    cx.require_sight_of(filter.affiliate_id, NOT_FOUND)?;
     filter.listing(cx).select(cx, limits::EXAMINED_ROWS).await?.whole()
 }
 

@@ -127,6 +127,12 @@ impl Form {
         }
     }
 
+    /// Without any field but these.
+    pub fn only(mut self, names: &[&str]) -> Self {
+        self.values.retain(|name, _| names.contains(&name.as_str()));
+        self
+    }
+
     pub fn has(&self, name: &str) -> bool {
         self.values.contains_key(name)
     }

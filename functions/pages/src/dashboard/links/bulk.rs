@@ -4,6 +4,7 @@
 use serde_json::Value;
 use tributary_app::Error;
 use tributary_app::tracking::batches;
+use tributary_domain::denial::Cause;
 use tributary_domain::input::{Input, Problems};
 use tributary_domain::limits;
 use tributary_domain::tracking::{Batch, DiscountKind, LinksForAll, LinksForOne};
@@ -113,7 +114,7 @@ fn refiled(problems: &Problems, posted: &Values, most: usize) -> Problems {
     }
     by_line.sort();
     for (line, message) in by_line.into_iter().take(LISTED_PROBLEMS) {
-        moved.fields.entry(DESTINATIONS.into()).or_default().push(format!("Line {line}: {message}"));
+        moved.append(DESTINATIONS, Cause::Stated(format!("Line {line}: {message}")));
     }
     moved
 }

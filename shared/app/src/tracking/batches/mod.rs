@@ -25,6 +25,7 @@ use crate::tracking::links::{CountedLink, with_clicks};
 use crate::{Cx, Result, affiliates, boxed};
 
 const ROSTER_PAGE: usize = 5_000;
+const NOT_FOUND: Denial = Denial::NotFound("Batch");
 
 #[boxed]
 pub async fn start_for_one(cx: &Cx, affiliate: AffiliateId, request: &LinksForOne) -> Result<Batch> {
@@ -141,7 +142,8 @@ async fn measure(cx: &Cx, batch: Batch) -> Result<BatchState> {
 
 #[boxed]
 pub async fn get(cx: &Cx, id: BatchId) -> Result<BatchState> {
-    measure(cx, cx.table().get(keys::batch(cx.t, id)).await?.ok_or(Denial::NotFound("Batch"))?).await
+    cx.require_sight_of(None, NOT_FOUND)?;
+    measure(cx, cx.table().get(keys::batch(cx.t, id)).await?.ok_or(NOT_FOUND)?).await
 }
 
 #[derive(Clone, Debug, Default, serde::Serialize, schemars::JsonSchema)]
@@ -154,6 +156,7 @@ pub struct AffiliateResult {
 /// What became of up to `limit` affiliates' links, in the order of their ids.
 #[boxed]
 pub async fn results(cx: &Cx, id: BatchId, after: AffiliateId, limit: usize) -> Result<Vec<AffiliateResult>> {
+    cx.require_sight_of(None, NOT_FOUND)?;
     let mut walk = cx
         .table()
         .walk(keys::batch_results(cx.t, id))

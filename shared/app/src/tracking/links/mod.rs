@@ -44,13 +44,13 @@ pub async fn get(cx: &Cx, id: LinkId) -> Result<CountedLink> {
     let (mut draft, clicks) = (cx.draft(), Scope::LinkClicks(id));
     draft.load(vec![keys::link(cx.t, id).key(), keys::total(cx.t, &clicks)]).await?;
     let (link, _) = load(cx, &mut draft, id).await?;
-    cx.require_sight_of(Some(link.affiliate_id), NOT_FOUND)?;
     Ok(CountedLink { link, clicks: draft.counts(&clicks).await?.count(Metric::Clicks) })
 }
 
 /// A deleted affiliate's links are hidden at once, before the job that deletes them has run.
 async fn load(cx: &Cx, draft: &mut Draft, id: LinkId) -> Result<(Link, Affiliate)> {
     let link = draft.get(keys::link(cx.t, id)).await?.filter(|link| !link.is_deleted()).ok_or(NOT_FOUND)?;
+    cx.require_sight_of(Some(link.affiliate_id), NOT_FOUND)?;
     let owner = draft
         .get(keys::affiliate(cx.t, link.affiliate_id))
         .await?

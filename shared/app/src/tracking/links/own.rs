@@ -21,14 +21,12 @@ pub async fn hosts(cx: &Cx) -> Result<Vec<String>> {
 
 /// Makes a link for the affiliate who calls.
 #[boxed]
-pub async fn create(cx: &Cx, sent: &Form) -> Result<CountedLink> {
+pub async fn create(cx: &Cx, sent: Form) -> Result<CountedLink> {
     let Caller::Affiliate(id) = *cx.caller() else { return Err(affiliates::NOT_FOUND.into()) };
     if !affiliates::get(cx, id).await?.is_active() {
         return Err(Denial::Forbidden(Forbidden::InactiveAffiliate).into());
     }
-    let mut form = Form::from_query("", cx.input_context());
-    FIELDS.into_iter().for_each(|field| form.inherit(sent, field, field));
-    let (template, hosts): (LinkTemplate, _) = (form.parse()?, hosts(cx).await?);
+    let (template, hosts): (LinkTemplate, _) = (sent.only(&FIELDS).parse()?, hosts(cx).await?);
     if hosts.is_empty() {
         return Err(Denial::Forbidden(Forbidden::OwnLinksOff).into());
     }

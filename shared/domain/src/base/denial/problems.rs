@@ -90,16 +90,21 @@ impl Problem<'_> {
 pub struct Problems {
     /// The sentences by dotted path, as the API sends them.
     pub fields: BTreeMap<String, Vec<String>>,
-    causes: BTreeMap<String, Cause>,
+    causes: Vec<(String, Cause)>,
 }
 
 impl Problems {
     /// Keeps a field's first problem: later ones tend to be its echoes.
     pub fn refuse(&mut self, field: &str, cause: Cause) {
         if !self.fields.contains_key(field) {
-            self.fields.insert(field.into(), vec![Problem { field, cause: &cause }.sentence()]);
-            self.causes.insert(field.into(), cause);
+            self.append(field, cause);
         }
+    }
+
+    /// Adds one more problem to a field that holds several values.
+    pub fn append(&mut self, field: &str, cause: Cause) {
+        self.fields.entry(field.into()).or_default().push(Problem { field, cause: &cause }.sentence());
+        self.causes.push((field.into(), cause));
     }
 
     pub fn add(&mut self, field: &str, sentence: impl Into<String>) {

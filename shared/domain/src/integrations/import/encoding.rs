@@ -1,6 +1,7 @@
 //! Turns a file's bytes into text whose lines end in `\n`.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, ISO_8859_2, UTF_8, WINDOWS_1250};
 
 use super::unreadable;
 use crate::denial::Denial;
@@ -20,16 +21,11 @@ pub(super) fn decode(file: &[u8]) -> Result<String, Denial> {
     if let Some((_, format)) = OTHER_FORMATS.iter().find(|(start, _)| file.starts_with(start)) {
         return Err(unreadable(format!("The file is {format}. Save the table as CSV in UTF-8.")));
     }
-    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    if str::from_utf8(file).is_err() {
-        detector.feed(WESTERN_HINT, false);
-    }
-    detector.feed(file, true);
-    // A byte order mark outranks the guess.
-    let (text, encoding, _) = detector.guess(None, Utf8Detection::Allow).decode(file);
+    // A byte order mark outranks either.
+    let (text, encoding, _) = if str::from_utf8(file).is_ok() { UTF_8 } else { code_page(file) }.decode(file);
 
     // API Gateway reads a `text/*` body as UTF-8, and leaves this mark for each byte that is not.
-    if text.contains(char::REPLACEMENT_CHARACTER) || encoding.is_single_byte() && is_garbled(&text) {
+    if text.contains(char::REPLACEMENT_CHARACTER) || encoding.is_single_byte() && is_garbled(file, &text) {
         return Err(unreadable(
             "Some of the file's characters were lost to a wrong encoding. Save it as CSV in UTF-8, \
              or send it as application/octet-stream.",
@@ -46,10 +42,20 @@ pub(super) fn decode(file: &[u8]) -> Result<String, Denial> {
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
-/// Names such as `JosŽ` and `Jos‚` must not be stored. They come from a Mac's or DOS's encoding, which
-/// the detector does not know.
-fn is_garbled(text: &str) -> bool {
+fn code_page(file: &[u8]) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(WESTERN_HINT, false);
+    detector.feed(file, true);
+    let guess = detector.guess(None, Utf8Detection::Deny);
+    // These two differ in a few letters, and spreadsheets save the second.
+    if guess == ISO_8859_2 { WINDOWS_1250 } else { guess }
+}
+
+/// Names such as `JosŽ`, `Jos‚` and `JosÃ©` must not be stored. They come from a Mac's or DOS's
+/// encoding, or from UTF-8 rows among others, and the detector knows none of those.
+fn is_garbled(file: &[u8], text: &str) -> bool {
     let mut pairs = text.chars().zip(text.chars().skip(1));
-    text.contains(['‚', 'ƒ', '†', '‡', 'ˆ', '‰', '˜', 'Ÿ'])
-        || pairs.any(|(one, next)| one.is_ascii_lowercase() && !next.is_ascii() && next.is_uppercase())
+    pairs.any(|pair| matches!(pair, ('a'..='z', 'Š' | 'Œ' | 'Ž') | (_, '\u{80}'..='\u{9f}')))
+        || text.contains(['‚', 'ƒ', '†', '‡', 'ˆ', '‰', '˜', 'Ÿ'])
+        || file.split(|byte| *byte == b'\n').any(|line| !line.is_ascii() && str::from_utf8(line).is_ok())
 }

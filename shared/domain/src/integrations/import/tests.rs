@@ -100,10 +100,19 @@ fn every_encoding_reads_as_the_clean_file() {
 fn names_keep_their_letters_in_the_encoding_of_their_own_country() {
     use encoding_rs::{SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252, WINDOWS_1253};
 
-    let western = ["Loïc", "Hélène Lefèvre", "Nicolò", "Bjørn Søren", "João Conceição", "Iñaki Muñoz", "Zoë"];
+    let western = [
+        "Loïc",
+        "Hélène Lefèvre",
+        "Nicolò",
+        "Bjørn Søren",
+        "João Conceição",
+        "Iñaki Muñoz",
+        "Zoë",
+        "BioÉnergie",
+    ];
     for (encoding, names) in [
         (WINDOWS_1252, &western[..]),
-        (WINDOWS_1250, &["Łukasz Wiśniewski", "Jiří Dvořák", "Michał"]),
+        (WINDOWS_1250, &["Łukasz Wiśniewski", "Jiří Dvořák", "Michał Dąbrowski"]),
         (WINDOWS_1251, &["Иван Петров"]),
         (WINDOWS_1253, &["Γιώργος Παπαδόπουλος"]),
         (SHIFT_JIS, &["山田 太郎"]),
@@ -193,14 +202,15 @@ fn a_rate_is_never_misread() {
 
 #[test]
 fn a_file_that_cannot_be_read_says_why() {
-    let files: [(&[u8], &str); 9] = [
+    let files: [(&[u8], &str); 10] = [
+        (b"name,email\nM\x81ller,m@example.com\n", "encoding"),
         (b" \n", "empty"),
         (b"PK\x03\x04\x14", ".xlsx"),
         (b"Ann,ann@example.com\n", "No header"),
         (b"name,phone\nAnn,1\n", "Add email"),
         (b"name,email,E-Mail\n", "email twice"),
         (b"name,email\nJos\x82,jose@example.com\n", "encoding"),
-        (b"name,email\nJos\xC3\xA9,jose@example.com\nZo\xEB,zoe@example.com\n", "encoding"),
+        (b"name,email\nM\xC3\xBCller,m@example.com\nZo\xEB,zoe@example.com\n", "encoding"),
         (b"n\0a\0m\0e\0", "byte order mark"),
         (b"\xFF\xFE\0\0n\0\0\0", "UTF-32"),
     ];
