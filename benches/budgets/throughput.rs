@@ -8,6 +8,7 @@ use aws_sdk_dynamodb::types::{AttributeValue, KeysAndAttributes, Put, TransactWr
 use http::{StatusCode, Uri};
 use serde_json::{Value, json};
 use tributary::dev::Options;
+use tributary_domain::money::parse_decimal;
 
 use crate::host::listen;
 use crate::rig::{Rig, median, verdict};
@@ -125,7 +126,9 @@ pub async fn conversions() {
     compare("Conversions", 0.3, SIZE, [format!("http://{}", floor.await), rig.url("")], round).await;
     rig.instance.settle().await.unwrap();
     assert_eq!(
-        rig.call("GET", "/v1/orders/stats", Value::Null).await["total_commission"].as_f64(),
-        Some((7 * SIZE * ROUNDS) as f64)
+        parse_decimal(
+            &rig.call("GET", "/v1/orders/stats", Value::Null).await["total_commission"].to_string()
+        ),
+        Some((7 * SIZE * ROUNDS).into())
     );
 }
