@@ -8,6 +8,8 @@ mod importing;
 mod list;
 mod profile;
 
+use tributary_app::affiliates;
+use tributary_domain::affiliates::Affiliate;
 use tributary_domain::ids::AffiliateId;
 
 use crate::prelude::*;
@@ -30,7 +32,10 @@ pub fn link(v: &PageRequest, id: AffiliateId, name: &str) -> Markup {
 }
 
 /// Deleted ones included, since they keep their orders and may still be owed money.
+async fn find(v: &PageRequest, id: AffiliateId) -> Result<Affiliate> {
+    Ok(affiliates::by_id(v, vec![id]).await?.remove(&id).ok_or(affiliates::NOT_FOUND)?)
+}
+
 pub async fn name(v: &PageRequest, id: AffiliateId) -> Result<String> {
-    let mut found = tributary_app::affiliates::by_id(v, vec![id]).await?;
-    Ok(found.remove(&id).ok_or(Denial::NotFound("Affiliate"))?.profile.name)
+    Ok(find(v, id).await?.profile.name)
 }

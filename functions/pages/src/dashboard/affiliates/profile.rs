@@ -11,7 +11,7 @@ use tributary_domain::commissions::Config;
 use tributary_domain::ids::AffiliateId;
 use tributary_domain::reports::DayFilter;
 
-use super::{account, actions, address};
+use super::{account, actions, address, find};
 use crate::dashboard::orders::recent;
 use crate::prelude::*;
 use crate::{payout_account, statement};
@@ -25,8 +25,7 @@ pub fn route() -> PageRoute {
 
 async fn show(v: PageRequest) -> Result<Answer> {
     let id: AffiliateId = v.id()?;
-    let affiliate =
-        affiliates::by_id(&v, vec![id]).await?.remove(&id).ok_or(Denial::NotFound("Affiliate"))?;
+    let affiliate = find(&v, id).await?;
     if affiliate.is_deleted() {
         return deleted(&v, id);
     }

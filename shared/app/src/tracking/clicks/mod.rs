@@ -195,7 +195,7 @@ async fn resolve(cx: &Cx, report: &ClickReport) -> Result<(Click, Option<String>
             .table()
             .get(keys::affiliate_code(cx.t, report.referral_code.as_deref().unwrap_or_default()))
             .await?;
-        ((affiliates::get(cx, holder.ok_or(Denial::NotFound("Affiliate"))?.to).await?.id, None), None, None)
+        ((affiliates::get(cx, holder.ok_or(affiliates::NOT_FOUND)?.to).await?.id, None), None, None)
     };
     let address = report
         .ip_address
