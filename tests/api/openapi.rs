@@ -54,3 +54,30 @@ fn every_route_of_the_template_leads_to_a_handler() {
         }
     }
 }
+
+/// Calls `visit` with every JSON object in the document, and where it stands.
+fn walk(value: &Value, at: &str, visit: &mut impl FnMut(&Value, &str)) {
+    if let Some(fields) = value.as_object() {
+        visit(value, at);
+        let inner = fields.iter().filter(|(name, _)| *name != "example");
+        inner.for_each(|(name, field)| walk(field, &format!("{at} {name}"), visit));
+    }
+    value.as_array().into_iter().flatten().for_each(|item| walk(item, at, visit));
+}
+
+#[test]
+fn every_field_and_parameter_is_described_and_every_request_type_named() {
+    let (document, mut lacking) = (tributary_web::openapi::document(&functions::api()), Vec::new());
+    let is_told = |it: &Value| it["description"].as_str().is_some_and(|text| text.ends_with('.'));
+    walk(&document, "", &mut |object, at| {
+        let fields = object["properties"].as_object().into_iter().flatten();
+        lacking.extend(fields.filter(|(_, field)| !is_told(field)).map(|(name, _)| format!("{at} {name}")));
+        if object["in"].is_string() && !is_told(object) {
+            lacking.push(format!("{at} {}", object["name"]));
+        }
+        if at.contains("requestBody") && object["properties"].is_object() {
+            lacking.push(format!("{at} shares the name {} with another type", object["title"]));
+        }
+    });
+    assert!(lacking.is_empty(), "{}", lacking.join("\n"));
+}

@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 
 use tributary_app::orders::conversions;
 use tributary_app::runtime::throttle::RateGroup;
-use tributary_app::views::OrderView;
+use tributary_app::views::PreviewView;
 use tributary_app::{App, Result};
 use tributary_domain::accounts::Permission::OrdersRead;
 use tributary_domain::orders::Preview;
@@ -26,6 +26,6 @@ pub async fn handle(app: App, request: Request) -> Response {
     tributary_web::serve(&ROUTES, app, request).await
 }
 
-async fn preview(call: Call, Body(Preview(conversion)): Body<Preview>) -> Result<Data<OrderView>> {
-    Ok(Data::new(conversions::preview(&call, &conversion).await?.into()))
+async fn preview(call: Call, Body(Preview(conversion)): Body<Preview>) -> Result<Data<PreviewView>> {
+    Ok(Data::new(PreviewView(conversions::preview(&call, &conversion).await?.into())))
 }

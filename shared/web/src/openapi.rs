@@ -22,15 +22,8 @@ pub fn document(functions: &[(&str, &[Route])]) -> Value {
         }
     }
     let mut schemas = schemas.take_definitions(true);
-    let details =
-        json!({"type": "object", "additionalProperties": {"type": "array", "items": {"type": "string"}}});
-    let error = json!({
-        "type": "object",
-        "properties": {"code": {"type": "string"}, "message": {"type": "string"}, "details": details},
-        "required": ["code", "message"],
-    });
-    let failure = json!({"type": "object", "properties": {"success": {"const": false}, "error": error}, "required": ["success", "error"]});
-    schemas.insert("Failure".into(), failure);
+    name_requests(&mut paths, &mut schemas);
+    schemas.insert("Failure".into(), failure());
     let failed = |description| json!({"description": description, "content": {"application/json": {"schema": {"$ref": "#/components/schemas/Failure"}}}});
     json!({
         "openapi": "3.1.0",
@@ -43,6 +36,45 @@ pub fn document(functions: &[(&str, &[Route])]) -> Value {
             "securitySchemes": {"bearer": {"type": "http", "scheme": "bearer", "description": "An access token, or the API secret itself."}},
         },
     })
+}
+
+fn failure() -> Value {
+    let details = json!({
+        "type": "object",
+        "additionalProperties": {"type": "array", "items": {"type": "string"}},
+        "description": "For a VALIDATION_ERROR: what is wrong with each field, by its dotted path.",
+    });
+    let error = json!({
+        "type": "object",
+        "description": "Why the request failed.",
+        "properties": {
+            "code": {"type": "string", "description": "The kind of failure, such as NOT_FOUND. Branch on this."},
+            "message": {"type": "string", "description": "The cause, for a person to read."},
+            "details": details,
+        },
+        "required": ["code", "message"],
+    });
+    let success = json!({"const": false, "description": "Whether the request succeeded."});
+    json!({"type": "object", "properties": {"success": success, "error": error}, "required": ["success", "error"]})
+}
+
+/// Moves each object that has a title among the named schemas, so that generated clients name their types well.
+fn name_requests(value: &mut Value, schemas: &mut Map<String, Value>) {
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(|item| name_requests(item, schemas)),
+        Value::Object(fields) => {
+            let inner = fields.iter_mut().filter(|(name, _)| *name != "example");
+            inner.for_each(|(_, field)| name_requests(field, schemas));
+            let Some(title) = fields.get("title").and_then(Value::as_str).map(str::to_owned) else { return };
+            // The description is the field's, and two fields can share a type.
+            let about = fields.remove("description");
+            if *schemas.entry(&title).or_insert(fields.clone().into()) == Value::from(fields.clone()) {
+                *fields = Map::from_iter([("$ref".into(), format!("#/components/schemas/{title}").into())]);
+            }
+            fields.extend(about.map(|about| ("description".into(), about)));
+        }
+        _ => {}
+    }
 }
 
 fn operation(tag: &str, route: &Route, schemas: &mut SchemaGenerator) -> Value {
@@ -66,14 +98,20 @@ fn operation(tag: &str, route: &Route, schemas: &mut SchemaGenerator) -> Value {
         "responses": responses,
         "security": security(route),
     });
-    if let Some(group) = route.group {
-        operation["description"] =
-            format!("Limited to {} a minute, in the {group} group.", group.per_minute()).into();
+    let limit =
+        route.group.map(|group| format!("Limited to {} a minute, in the {group} group.", group.per_minute()));
+    let description = format!("{} {}", route.explanation, limit.unwrap_or_default());
+    if !description.trim().is_empty() {
+        operation["description"] = description.trim().into();
     }
     if let Some((media_type, schema)) = &input.body {
         let is_required = schema["required"].as_array().is_none_or(|required| !required.is_empty());
         operation["requestBody"] =
             json!({"required": is_required, "content": {*media_type: {"schema": schema}}});
+        if let Some(example) = route.example {
+            operation["requestBody"]["content"][media_type]["example"] =
+                serde_json::from_str(example).unwrap_or_else(|_| example.into());
+        }
     }
     operation
 }
@@ -83,6 +121,17 @@ fn security(route: &Route) -> Vec<Value> {
         RouteHandler::Open(_) => Vec::new(),
         RouteHandler::Guarded(access, _) if access.0.is_empty() => vec![json!({"bearer": []})],
         RouteHandler::Guarded(access, _) => access.0.iter().map(|scope| json!({"bearer": [scope]})).collect(),
+    }
+}
+
+/// A path's variable picks one of what the segment before it names.
+fn about_variable(path: &str, name: &str) -> String {
+    let before = path.split(&format!("/{{{name}}}")).next().unwrap_or_default();
+    let collection = before.rsplit('/').next().unwrap_or_default().replace('-', " ");
+    match (name, collection.as_str()) {
+        ("id", "orders") => "The order's `id` in Tributary, and not the shop's own `order_id`.".into(),
+        ("id", _) => format!("The `id` of one of the {collection}."),
+        _ => format!("The {}.", name.replace('_', " ")),
     }
 }
 
@@ -96,18 +145,35 @@ fn parameters(route: &Route, input: &Described) -> Vec<Value> {
             }
             None => json!({"type": "string"}),
         };
-        parameters.push(json!({"name": name, "in": "path", "required": true, "schema": schema}));
+        let about = about_variable(&route.documented_path(), name);
+        parameters.push(
+            json!({"name": name, "in": "path", "required": true, "description": about, "schema": schema}),
+        );
     }
     if let Some(query) = &input.query {
         for (name, schema) in query["properties"].as_object().into_iter().flatten() {
             let is_required =
                 query["required"].as_array().is_some_and(|required| required.contains(&json!(name)));
             // A query has no null: leaving the parameter out says the same.
-            parameters.push(json!({"name": name, "in": "query", "required": is_required, "schema": schema.pointer("/anyOf/0").unwrap_or(schema)}));
+            let mut taken = schema.pointer("/anyOf/0").unwrap_or(schema).clone();
+            taken.as_object_mut().map(|keywords| keywords.remove("description"));
+            parameters.push(json!({
+                "name": name,
+                "in": "query",
+                "required": is_required,
+                "description": schema["description"].as_str().unwrap_or_default(),
+                "schema": taken,
+            }));
         }
     }
     if route.method == Method::POST && matches!(route.handler, RouteHandler::Guarded(..)) {
-        parameters.push(json!({"name": "Idempotency-Key", "in": "header", "required": false, "schema": {"type": "string", "maxLength": 255}}));
+        parameters.push(json!({
+            "name": "Idempotency-Key",
+            "in": "header",
+            "required": false,
+            "description": "Text of your own. For 24 hours, the same request under it creates nothing a second time.",
+            "schema": {"type": "string", "maxLength": 255},
+        }));
     }
     parameters
 }

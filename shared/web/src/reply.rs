@@ -59,7 +59,15 @@ impl<const STATUS: u16, T: Serialize + JsonSchema> Reply for Enveloped<STATUS, T
     }
 
     fn describe(schemas: &mut SchemaGenerator) -> Vec<(u16, Value)> {
-        let properties = json!({"success": {"const": true}, "message": {"type": "string"}, "data": schemas.subschema_for::<T>(), "warnings": schemas.subschema_for::<Vec<Warning>>()});
+        let mut properties = json!({
+            "success": {"const": true, "description": "Whether the request succeeded."},
+            "message": {"type": "string", "description": "What happened, for a person to read."},
+            "data": schemas.subschema_for::<T>(),
+            "warnings": schemas.subschema_for::<Vec<Warning>>(),
+        });
+        properties["data"]["description"] = "The answer itself.".into();
+        properties["warnings"]["description"] =
+            "What was ignored in the request, or may surprise. Absent if nothing.".into();
         let schema =
             json!({"type": "object", "properties": properties, "required": ["success", "message", "data"]});
         vec![(STATUS, json!({"application/json": {"schema": schema}}))]
@@ -122,5 +130,6 @@ impl<T> Made<T> {
 #[derive(Serialize, JsonSchema)]
 #[schemars(inline)]
 pub struct Items<T> {
+    /// The whole list.
     pub items: Vec<T>,
 }

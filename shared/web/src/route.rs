@@ -94,6 +94,10 @@ pub struct Route {
     pub method: Method,
     pub path: &'static str,
     pub(crate) summary: &'static str,
+    /// What a caller must know beyond the summary and the fields.
+    pub(crate) explanation: &'static str,
+    /// A body, as JSON, that the route takes.
+    pub(crate) example: Option<&'static str>,
     pub(crate) handler: RouteHandler,
     pub(crate) group: Option<RateGroup>,
     pub(crate) body_limit: usize,
@@ -175,6 +179,8 @@ impl Route {
             method: method.parse().unwrap_or_default(),
             path,
             summary,
+            explanation: "",
+            example: None,
             handler,
             group: None,
             body_limit: limits::BODY_BYTES,
@@ -194,6 +200,15 @@ impl Route {
             (self.describe_input)(&mut input);
             input
         })
+    }
+
+    pub fn explained(self, explanation: &'static str) -> Self {
+        Self { explanation, ..self }
+    }
+
+    /// A body, as JSON, for the API reference. A test sends each one.
+    pub fn example(self, json: &'static str) -> Self {
+        Self { example: Some(json), ..self }
     }
 
     /// Lets a page on any site call it.

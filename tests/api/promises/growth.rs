@@ -32,15 +32,33 @@ fn lacking<'a>(from: &Value, wanted: &'a Value) -> Option<&'a Value> {
     items(wanted).into_iter().find(|item| !items(from).contains(item))
 }
 
+/// With what each `$ref` points to in its place.
+fn inlined(value: &Value, document: &Value) -> Value {
+    let target = value["$ref"].as_str().and_then(|path| document.pointer(path.strip_prefix('#')?));
+    match target.unwrap_or(value) {
+        Value::Object(fields) => {
+            // Saying that an object takes any key changes nothing.
+            let telling = fields.iter().filter(|(name, it)| *name != "additionalProperties" || **it != true);
+            telling.map(|(name, it)| (name.clone(), inlined(it, document))).collect()
+        }
+        Value::Array(items) => items.iter().map(|item| inlined(item, document)).collect(),
+        other => other.clone(),
+    }
+}
+
 /// One line for each break.
 pub fn breaks(old: &Value, new: &Value) -> Vec<String> {
     let mut found = Vec::new();
     for (path, methods) in entries(&old["paths"]) {
         for (method, operation) in entries(methods) {
-            found.extend(in_operation(&format!("{method} {path}"), operation, &new["paths"][path][method]));
+            let mut offered = new["paths"][path][method].clone();
+            if let Some(body) = offered.get_mut("requestBody") {
+                *body = inlined(body, new);
+            }
+            found.extend(in_operation(&format!("{method} {path}"), operation, &offered));
         }
     }
-    // Only responses refer to these, and generated clients name their types after them.
+    // In release 1 only responses refer to these, and generated clients name their types after them.
     for (name, schema) in entries(&old["components"]["schemas"]) {
         found.extend(in_schema(name, Side::Response, schema, &new["components"]["schemas"][name]));
     }

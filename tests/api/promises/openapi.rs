@@ -23,8 +23,10 @@ fn after(released: &Value, parent: &str, name: &str, value: Value) -> Vec<String
 
 #[test]
 fn the_document_still_offers_all_that_release_1_did() {
-    // Release 1 showed these to keys that may not read them. To those keys alone they are now null.
     let corrected = [
+        // The same JSON under a name of its own, so that a stored order's id is never null.
+        "post /v1/commissions/preview 200.data",
+        // Release 1 showed these to keys that may not read them. To those keys alone they are now null.
         "AffiliateUser.name",
         "AffiliateView.name",
         "ConditionView.value",

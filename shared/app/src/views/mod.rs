@@ -8,7 +8,7 @@ mod sight;
 
 pub use self::affiliate::{AffiliateView, Expansion, TermsView};
 pub use self::link::{BatchView, CouponView, LinkView, ResultsWanted};
-pub use self::order::{LeadView, OrderSummary, OrderView, RewardView};
+pub use self::order::{LeadView, OrderSummary, OrderView, PreviewView, RewardView};
 pub use self::payout::{BalanceView, EntryView, PayoutView};
 pub use self::sight::Sight;
 

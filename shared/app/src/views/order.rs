@@ -23,8 +23,9 @@ struct OrderAffiliate {
 /// An order in a list.
 #[derive(Serialize, JsonSchema)]
 pub struct OrderSummary {
-    /// Null in a preview.
+    #[schemars(with = "OrderId")]
     id: Option<OrderId>,
+    #[schemars(with = "String")]
     order_id: Option<String>,
     affiliate: Option<OrderAffiliate>,
     customer: Option<Contact>,
@@ -222,6 +223,28 @@ impl From<OrderDetail> for OrderView {
             approve_at: order.approve_at,
             updated_at: order.updated_at,
         }
+    }
+}
+
+/// An order that was priced and not stored.
+#[derive(Serialize)]
+#[serde(transparent)]
+pub struct PreviewView(pub OrderView);
+
+impl JsonSchema for PreviewView {
+    fn schema_name() -> std::borrow::Cow<'static, str> {
+        "PreviewView".into()
+    }
+
+    fn json_schema(generator: &mut schemars::SchemaGenerator) -> schemars::Schema {
+        let mut schema = OrderView::json_schema(generator);
+        schema.insert("description".into(), "An order that was priced and not stored.".into());
+        if let Some(fields) = schema.get_mut("properties") {
+            fields["id"] =
+                serde_json::json!({"type": "null", "description": "Null, since nothing is stored."});
+            fields["order_id"]["type"] = ["string", "null"].into();
+        }
+        schema
     }
 }
 

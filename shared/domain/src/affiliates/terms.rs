@@ -36,6 +36,7 @@ impl Terms {
 impl Input for Terms {
     fn read(&mut self, f: &Fields) {
         f.required("type", choice(), &mut self.kind);
-        f.required("value", if self.kind == TermsKind::Flat { amount() } else { rate() }, &mut self.value);
+        let value = if self.kind == TermsKind::Flat { amount() } else { rate().described_as(amount) };
+        f.required("value", value, &mut self.value);
     }
 }

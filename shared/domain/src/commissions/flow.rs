@@ -130,7 +130,7 @@ impl Input for Flow {
         let is_flat = self.action_type == TermsKind::Flat;
         f.required(
             "action_value",
-            if is_flat { unscaled_amount().decimals(0) } else { rate() },
+            if is_flat { unscaled_amount().decimals(0) } else { rate().described_as(unscaled_amount) },
             &mut self.action_value,
         );
         f.require_anew("action_value", self.action_type != action_type);

@@ -49,14 +49,14 @@ impl Fields<'_> {
         problems.into_inner()
     }
 
-    pub(super) fn describe(mode: Mode, read: impl FnOnce(&Fields)) -> Value {
+    pub(super) fn describe(title: String, mode: Mode, read: impl FnOnce(&Fields)) -> Value {
         let (values, problems, description) = (RawFields::new(), RefCell::default(), RefCell::default());
         read(&Fields {
             description: Some(&description),
             ..Fields::root(&values, Context::default(), mode, &problems, &Warnings::default())
         });
         let Description { properties, required } = description.into_inner();
-        json!({"type": "object", "properties": properties, "required": required})
+        json!({"title": title, "type": "object", "properties": properties, "required": required})
     }
 
     fn root<'a>(
@@ -167,7 +167,7 @@ impl Fields<'_> {
 
     /// A field of the schema that this request has no use for.
     pub fn unused<T>(&self, name: &str, rule: Rule<T>, sentence: &str) {
-        self.note(name, false, || rule.schema());
+        self.note(name, false, rule.about, || rule.schema());
         self.ignore(name, sentence);
     }
 
@@ -196,7 +196,7 @@ impl Fields<'_> {
 
     /// A field that a new value needs and an edit cannot clear.
     pub fn required<T>(&self, name: &str, rule: Rule<T>, target: &mut T) {
-        self.note(name, self.is_new(), || rule.schema());
+        self.note(name, self.is_new(), rule.about, || rule.schema());
         if !self.assign(name, &rule, target) && (self.is_new() || self.mentions(name)) {
             self.reject_missing(name);
         }
@@ -204,7 +204,7 @@ impl Fields<'_> {
 
     /// A field with a default, which an edit cannot clear.
     pub fn optional<T>(&self, name: &str, rule: Rule<T>, target: &mut T) {
-        self.note(name, false, || rule.schema());
+        self.note(name, false, rule.about, || rule.schema());
         if !self.assign(name, &rule, target) && !self.is_new() && self.mentions(name) {
             self.reject(name, "cannot be empty");
         }
@@ -213,7 +213,7 @@ impl Fields<'_> {
     /// A field that may have no value. `null` and blank text clear it.
     pub fn nullable<T: 'static>(&self, name: &str, rule: Rule<T>, target: &mut Option<T>) {
         let rule = rule.map(Some);
-        self.note(name, false, || json!({"anyOf": [rule.schema(), {"type": "null"}]}));
+        self.note(name, false, rule.about, || json!({"anyOf": [rule.schema(), {"type": "null"}]}));
         if !self.assign(name, &rule, target) && self.mentions(name) {
             *target = None;
         }
@@ -237,7 +237,7 @@ impl Fields<'_> {
 
     /// [`Self::nested`], where `null` goes back to `start`.
     pub fn nested_from<T: Input>(&self, name: &str, start: T, target: &mut T) {
-        self.note(name, false, super::edit_schema_of::<T>);
+        self.note(name, false, "", super::nested_schema_of::<T>);
         match self.value(name) {
             Some(raw) => {
                 if let Err(complaint) = self.descend(name, raw, self.mode, |f| target.read(f)) {
@@ -266,7 +266,17 @@ impl Fields<'_> {
         true
     }
 
-    fn note(&self, name: &str, required: bool, schema: impl FnOnce() -> Value) {
+    /// Says what a field that has been read means, where no [`Rule::about`] can.
+    pub fn about(&self, name: &str, about: &str) {
+        if let Some(description) = self.description
+            && let Some(schema) = description.borrow_mut().properties.get_mut(name)
+            && !about.is_empty()
+        {
+            schema["description"] = about.into();
+        }
+    }
+
+    fn note(&self, name: &str, required: bool, about: &str, schema: impl FnOnce() -> Value) {
         if let Some(description) = self.description {
             let mut description = description.borrow_mut();
             description.properties.insert(name.into(), schema());
@@ -274,5 +284,6 @@ impl Fields<'_> {
                 description.required.push(name.into());
             }
         }
+        self.about(name, about);
     }
 }

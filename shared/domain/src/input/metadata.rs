@@ -18,7 +18,7 @@ impl Metadata {
 
 pub fn metadata() -> Rule<Metadata> {
     Rule::new(
-        || json!({"type": "object"}),
+        || json!({"type": "object", "additionalProperties": true}),
         |raw, _, _| {
             let (json, depth) = compact(raw.get());
             if !json.starts_with('{') {

@@ -202,12 +202,23 @@ impl<T: Input> Edit<T> {
     }
 }
 
+/// The name that generated clients give a request's type: `RefundRequest` and `Patch` make `RefundPatch`.
+fn title<T>(suffix: &str) -> String {
+    let paths = std::any::type_name::<T>().split(|c: char| !c.is_alphanumeric() && !"_:".contains(c));
+    let names = paths.filter_map(|path| path.rsplit(':').next());
+    names.map(|name| name.trim_end_matches("Input").trim_end_matches("Request")).chain([suffix]).collect()
+}
+
+fn nested_schema_of<T: Input>() -> Value {
+    Fields::describe(title::<T>("Fields"), Mode::Edit, |f| T::default().read(f))
+}
+
 /// The JSON Schema of a new `T`.
 pub fn schema_of<T: Input>() -> Value {
-    Fields::describe(Mode::Create, |f| T::default().read(f))
+    Fields::describe(title::<T>("Input"), Mode::Create, |f| T::default().read(f))
 }
 
 /// The JSON Schema of an [`Edit`] of `T`.
 pub fn edit_schema_of<T: Input>() -> Value {
-    Fields::describe(Mode::Edit, |f| T::default().read(f))
+    Fields::describe(title::<T>("Patch"), Mode::Edit, |f| T::default().read(f))
 }

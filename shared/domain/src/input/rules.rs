@@ -19,11 +19,12 @@ type Read<T> = dyn Fn(&RawValue, &Fields, &str) -> Result<T, Cause>;
 pub struct Rule<T> {
     read: Rc<Read<T>>,
     schema: Rc<dyn Fn() -> Value>,
+    pub(super) about: &'static str,
 }
 
 impl<T> Clone for Rule<T> {
     fn clone(&self) -> Self {
-        Self { read: self.read.clone(), schema: self.schema.clone() }
+        Self { read: self.read.clone(), schema: self.schema.clone(), about: self.about }
     }
 }
 
@@ -40,7 +41,12 @@ impl<T> Rule<T> {
         schema: impl Fn() -> Value + 'static,
         read: impl Fn(&RawValue, &Fields, &str) -> Result<T, Cause> + 'static,
     ) -> Self {
-        Self { read: Rc::new(read), schema: Rc::new(schema) }
+        Self { read: Rc::new(read), schema: Rc::new(schema), about: "" }
+    }
+
+    /// Says what the field means, for the API reference.
+    pub fn about(self, about: &'static str) -> Self {
+        Self { about, ..self }
     }
 
     pub(super) fn read(&self, raw: &RawValue, f: &Fields, name: &str) -> Result<T, Cause> {
@@ -59,7 +65,11 @@ impl<T: 'static> Rule<T> {
 
     pub(super) fn then<U>(self, next: impl Fn(T, &Fields) -> Result<U, Cause> + 'static) -> Rule<U> {
         let read = self.read;
-        Rule { read: Rc::new(move |raw, f, name| next(read(raw, f, name)?, f)), schema: self.schema }
+        Rule {
+            read: Rc::new(move |raw, f, name| next(read(raw, f, name)?, f)),
+            schema: self.schema,
+            about: self.about,
+        }
     }
 
     pub fn map<U>(self, convert: impl Fn(T) -> U + 'static) -> Rule<U> {
@@ -72,7 +82,7 @@ impl<T: 'static> Rule<T> {
 
     /// Also takes the word `all`, as no value.
     pub(super) fn or_all(self) -> Rule<Option<T>> {
-        let Self { read, schema } = self;
+        let Self { read, schema, about } = self;
         Rule::with_causes(
             move || {
                 let mut schema = schema();
@@ -83,6 +93,7 @@ impl<T: 'static> Rule<T> {
             },
             move |raw, f, name| if raw.get() == "\"all\"" { Ok(None) } else { read(raw, f, name).map(Some) },
         )
+        .about(about)
     }
 
     /// Adds a keyword to the schema.
@@ -93,7 +104,12 @@ impl<T: 'static> Rule<T> {
             schema[keyword] = value.clone();
             schema
         });
-        Self { read: self.read, schema }
+        Self { read: self.read, schema, about: self.about }
+    }
+
+    /// For a field whose rule depends on another field: the schema has to take all that either does.
+    pub fn described_as<U: 'static>(self, widest: fn() -> Rule<U>) -> Self {
+        Self { schema: Rc::new(move || widest().schema()), ..self }
     }
 }
 
@@ -291,7 +307,7 @@ pub fn list<T: Default + 'static>(rule: Rule<T>, min: usize, max: usize) -> Rule
 /// A query parameter's comma-separated values.
 pub fn comma_separated<T: 'static>(rule: Rule<T>) -> Rule<Vec<T>> {
     Rule::with_causes(
-        || json!({"type": "string", "description": "Comma-separated values."}),
+        || json!({"type": "string"}),
         move |raw, f, name| {
             let text = scalar(raw).ok_or_else(|| breaks("must be a comma-separated list"))?;
             let parts = text.split(',').map(str::trim).filter(|part| !part.is_empty());

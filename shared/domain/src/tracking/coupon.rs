@@ -33,6 +33,7 @@ impl DiscountKind {
             Self::Fixed => amount(),
         }
         .at_least(Decimal::new(1, 2))
+        .described_as(amount)
     }
 }
 
