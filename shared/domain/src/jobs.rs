@@ -14,13 +14,21 @@ pub const REVIEW: JobId = JobId(0);
 /// How many records an erasure has changed or deleted, by kind.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 pub struct Erased {
+    /// The person's enrolments, one for each program that they joined.
     pub affiliates: u64,
+    /// Orders that lost the customer's details, address and metadata.
     pub orders: u64,
+    /// Payouts that lost their recipient.
     pub payouts: u64,
+    /// Records of Stripe or Shopify payments that lost the customer's details.
     pub provider_payments: u64,
+    /// Stored Stripe or Shopify events whose bodies were deleted.
     pub provider_events: u64,
+    /// Deliveries about the person that were deleted, sent or not.
     pub webhook_deliveries: u64,
+    /// The affiliate's links that were deleted. 0 without `close_account`.
     pub links: u64,
+    /// The affiliate's discount codes that were deleted. 0 without `close_account`.
     pub coupons: u64,
 }
 
@@ -145,5 +153,6 @@ pub struct Setback {
     pub message: String,
     /// How often it has happened.
     pub count: u64,
+    /// When it last happened.
     pub last_at: Timestamp,
 }

@@ -18,20 +18,31 @@ use crate::{Cx, Result, affiliates, boxed};
 
 inputs! {
     pub struct ErasureRequest {
-        email: String = required(email()),
-        close_account: bool = optional(boolean()),
+        email: String = required(email().about(
+            "The email of the person to erase, as an affiliate and as a customer."
+        )),
+        close_account: bool = optional(boolean().about(
+            "Whether also to terminate them as an affiliate, replace their referral code, and delete their \
+             links and discount codes. By default false, so they go on earning."
+        )),
     }
 }
 
 #[derive(Clone, Debug, serde::Serialize, schemars::JsonSchema)]
 pub struct ErasureState {
+    /// Names the erasure in `GET /v1/erasures/{id}`.
     pub id: JobId,
+    /// The erasure runs in the background: poll until this is `completed` or `failed`.
     pub status: Progress,
+    /// Whether the person's affiliate accounts are closed too, as the request asked.
     pub close_account: bool,
-    /// So far.
+    /// How many records of each kind have been changed or deleted so far.
     pub found: Erased,
+    /// Why the erasure failed, or null. Asking for it again starts another.
     pub failure_reason: Option<String>,
+    /// When the erasure was asked for.
     pub created_at: Timestamp,
+    /// When it completed or failed. Null until then.
     pub completed_at: Option<Timestamp>,
 }
 

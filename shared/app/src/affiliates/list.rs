@@ -39,12 +39,36 @@ pub struct AffiliateFilter {
 
 impl Input for AffiliateFilter {
     fn read(&mut self, f: &Fields) {
-        f.filter("status", choice(), &mut self.status);
-        f.nullable("search", trimmed(limits::TEXT_CHARS).map(|text| text.to_lowercase()), &mut self.search);
-        f.nullable("program_id", identifier(), &mut self.program_id);
-        f.nullable("group_id", id(), &mut self.group_id);
-        f.nullable("external_user_id", identifier(), &mut self.external_user_id);
-        f.nullable("ids", comma_separated(id()), &mut self.ids);
+        f.filter(
+            "status",
+            choice().about("Keeps the affiliates in this status. By default `all`."),
+            &mut self.status,
+        );
+        f.nullable(
+            "search",
+            trimmed(limits::TEXT_CHARS).map(|text| text.to_lowercase()).about(
+                "Text to find in the name, email, referral code or tracking id, in any case.",
+            ),
+            &mut self.search,
+        );
+        f.nullable(
+            "program_id",
+            identifier().about("Keeps the affiliates of the program with this name."),
+            &mut self.program_id,
+        );
+        f.nullable("group_id", id().about("Keeps the members of this group."), &mut self.group_id);
+        f.nullable(
+            "external_user_id",
+            identifier().about("Keeps the affiliates who have exactly this id in your own system."),
+            &mut self.external_user_id,
+        );
+        f.nullable(
+            "ids",
+            comma_separated(id()).about(
+                "Comma-separated ids of the affiliates wanted. The other filters are then ignored.",
+            ),
+            &mut self.ids,
+        );
         if self.ids.is_some() {
             for other in ["status", "search", "program_id", "group_id", "external_user_id"] {
                 f.ignore(other, "With ids, no other filter applies.");
@@ -129,10 +153,15 @@ pub(crate) async fn matching(
 
 #[derive(Clone, Copy, Debug, serde::Serialize, schemars::JsonSchema)]
 pub struct AffiliateStats {
+    /// Affiliates in any status. Deleted ones are in none of these counts.
     pub total: u64,
+    /// Those who can be credited with orders.
     pub active: u64,
+    /// Those who have applied and await approval.
     pub pending: u64,
+    /// Those who are credited with nothing until they are reactivated.
     pub suspended: u64,
+    /// Those whose enrolment has ended for good.
     pub terminated: u64,
 }
 

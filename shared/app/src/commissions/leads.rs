@@ -64,8 +64,19 @@ impl Input for SignUp {
     fn read(&mut self, f: &Fields) {
         self.referral.read(f);
         self.occurred_at = f.now();
-        f.optional("occurred_at", past_time(), &mut self.occurred_at);
-        f.nullable("subscribed_at", past_time(), &mut self.subscribed_at);
+        f.optional(
+            "occurred_at",
+            past_time().about("When the customer signed up, which starts the lead's window. By default now."),
+            &mut self.occurred_at,
+        );
+        f.nullable(
+            "subscribed_at",
+            past_time().about(
+                "For a subscriber brought over from another tracker, when they first paid. Their \
+                 subscription payments are then renewals, counted from this time.",
+            ),
+            &mut self.subscribed_at,
+        );
     }
 }
 

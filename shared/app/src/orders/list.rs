@@ -60,18 +60,42 @@ impl std::fmt::Debug for OrderFilter {
 
 impl Input for OrderFilter {
     fn read(&mut self, f: &Fields) {
-        f.nullable("search", trimmed(limits::TEXT_CHARS).map(|text| text.to_lowercase()), &mut self.search);
-        f.filter("status", choice(), &mut self.status);
-        f.nullable("affiliate_id", id(), &mut self.affiliate_id);
-        f.nullable("attributed", boolean(), &mut self.attributed);
+        f.nullable(
+            "search",
+            trimmed(limits::TEXT_CHARS).map(|text| text.to_lowercase()).about(
+                "Text to find in the shop's order id or the affiliate's name, in any case.",
+            ),
+            &mut self.search,
+        );
+        f.filter(
+            "status",
+            choice().about("Keeps the orders in this status. By default `all`."),
+            &mut self.status,
+        );
+        f.nullable(
+            "affiliate_id",
+            id().about("Keeps the orders credited to this affiliate. An unknown id is a 422."),
+            &mut self.affiliate_id,
+        );
+        f.nullable(
+            "attributed",
+            boolean().about("True keeps the orders that have an affiliate, and false those that have none."),
+            &mut self.attributed,
+        );
         // Elsewhere `currency` only chooses what the sums cover, so here it filters only when asked to.
         let mut is_filter = false;
-        f.optional("currency_only", boolean(), &mut is_filter);
+        f.optional(
+            "currency_only",
+            boolean().about("Whether to keep only the orders in `currency`. By default false."),
+            &mut is_filter,
+        );
         self.currency = is_filter.then(|| f.currency());
+        let rule =
+            currency().about("With `currency_only`, the ISO 4217 code to keep. By default the business's.");
         if is_filter {
-            f.optional("currency", currency().map(Some), &mut self.currency);
+            f.optional("currency", rule.map(Some), &mut self.currency);
         } else {
-            f.unused("currency", currency(), "This filters orders only with currency_only=true.");
+            f.unused("currency", rule, "This filters orders only with currency_only=true.");
         }
         self.days.read(f);
         self.sorting.read(f);
@@ -152,11 +176,17 @@ pub async fn export(cx: &Cx, filter: &OrderFilter) -> Result<Selection<Order>> {
 
 #[derive(Clone, Debug, serde::Serialize, schemars::JsonSchema)]
 pub struct OrderStats {
+    /// Orders in every status and currency, with or without an affiliate.
     pub total_orders: u64,
+    /// The sum of `order_total` in every status, before refunds, in major units of `currency`.
     pub total_revenue: DecimalNumber,
+    /// What has been refunded of those orders, in major units of `currency`.
     pub total_refunded: DecimalNumber,
+    /// Commission after refunds, in major units of `currency`. Rejected orders count too.
     pub total_commission: DecimalNumber,
+    /// The part of `total_commission` that awaits approval.
     pub pending_commission: DecimalNumber,
+    /// The part of `total_commission` that is approved, whether or not it has been paid out.
     pub approved_commission: DecimalNumber,
     #[serde(flatten)]
     pub currencies: Currencies,

@@ -33,10 +33,18 @@ pub struct PayoutFilter {
 
 impl Input for PayoutFilter {
     fn read(&mut self, f: &Fields) {
-        f.filter("status", choice(), &mut self.status);
-        f.filter("affiliate_id", id(), &mut self.affiliate_id);
-        f.nullable("run_id", id(), &mut self.run_id);
-        f.nullable("currency", currency(), &mut self.currency);
+        f.filter(
+            "status",
+            choice().about("Keeps the payouts in this status. By default `all`."),
+            &mut self.status,
+        );
+        f.filter("affiliate_id", id().about("Keeps the payouts to this affiliate."), &mut self.affiliate_id);
+        f.nullable("run_id", id().about("Keeps the payouts that this payout run made."), &mut self.run_id);
+        f.nullable(
+            "currency",
+            currency().about("Keeps the payouts in this ISO 4217 currency. By default all are listed."),
+            &mut self.currency,
+        );
     }
 }
 

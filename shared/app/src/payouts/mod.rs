@@ -65,11 +65,25 @@ pub struct PayoutRequest {
 
 impl Input for PayoutRequest {
     fn read(&mut self, f: &Fields) {
-        f.required("affiliate_id", id(), &mut self.affiliate_id);
+        f.required(
+            "affiliate_id",
+            id().about("The affiliate to pay, who may be a deleted one."),
+            &mut self.affiliate_id,
+        );
         self.currency = f.currency();
-        f.optional("currency", currency(), &mut self.currency);
+        f.optional(
+            "currency",
+            currency().about("The ISO 4217 code of the balance to pay from. By default the business's."),
+            &mut self.currency,
+        );
         f.use_currency(self.currency);
-        f.nullable("amount", amount().positive(), &mut self.amount);
+        f.nullable(
+            "amount",
+            amount().positive().about(
+                "How much to pay, in major units of `currency`. By default all that is available.",
+            ),
+            &mut self.amount,
+        );
     }
 }
 
@@ -176,8 +190,18 @@ pub struct Completion {
 
 impl Input for Completion {
     fn read(&mut self, f: &Fields) {
-        f.nullable("reference", text(limits::TEXT_CHARS), &mut self.reference);
-        f.nullable("paid_at", past_time(), &mut self.paid_at);
+        f.nullable(
+            "reference",
+            text(limits::TEXT_CHARS).about(
+                "Your own record of the transfer, such as the provider's transaction id.",
+            ),
+            &mut self.reference,
+        );
+        f.nullable(
+            "paid_at",
+            past_time().about("When the money was sent, which dates the payout in reports. By default now."),
+            &mut self.paid_at,
+        );
     }
 }
 

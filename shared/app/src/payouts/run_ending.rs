@@ -24,15 +24,32 @@ pub struct RunCompletionRequest(pub RunCompletion);
 
 impl Input for RunCompletionRequest {
     fn read(&mut self, f: &Fields) {
-        f.nullable("method", choice(), &mut self.0.method);
-        f.optional("except_ids", list(id(), 0, 5_000), &mut self.0.except_ids);
-        f.nullable("reference", text(limits::TEXT_CHARS), &mut self.0.reference);
+        f.nullable(
+            "method",
+            choice().about("Marks only the payouts of this method paid. By default those of every method."),
+            &mut self.0.method,
+        );
+        f.optional(
+            "except_ids",
+            list(id(), 0, 5_000).about("Payouts to leave pending. An id that is not in the run is a 422."),
+            &mut self.0.except_ids,
+        );
+        f.nullable(
+            "reference",
+            text(limits::TEXT_CHARS).about(
+                "Stored on each payout that is marked paid, such as the provider's batch id.",
+            ),
+            &mut self.0.reference,
+        );
     }
 }
 
 inputs! {
     pub struct RunCancellation {
-        include_exported: bool = optional(boolean()),
+        include_exported: bool = optional(boolean().about(
+            "Whether to cancel even if pending payouts have been in a downloaded file, and so may have \
+             been sent. By default that is a 409."
+        )),
     }
 }
 

@@ -65,8 +65,16 @@ pub struct RunRequest(pub PayoutRun);
 impl Input for RunRequest {
     fn read(&mut self, f: &Fields) {
         self.0.currency = f.currency();
-        f.optional("currency", currency(), &mut self.0.currency);
-        f.optional("dry_run", boolean(), &mut self.0.dry_run);
+        f.optional(
+            "currency",
+            currency().about("The ISO 4217 code of the balances to pay. By default the business's."),
+            &mut self.0.currency,
+        );
+        f.optional(
+            "dry_run",
+            boolean().about("Whether only to count what would be paid, making no payouts. By default false."),
+            &mut self.0.dry_run,
+        );
     }
 }
 

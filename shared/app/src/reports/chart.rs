@@ -20,10 +20,13 @@ tributary_domain::named! {
 
 #[derive(Clone, Debug, serde::Serialize, schemars::JsonSchema)]
 pub struct Chart {
+    /// How long each bucket is. Weeks are counted from `from`, and months are calendar months.
     pub granularity: Granularity,
+    /// A caption for each bucket, oldest first, such as `Apr 01` or `Apr 2026`.
     pub labels: Vec<String>,
-    /// The commission of pending and approved orders.
+    /// For each label, the commission of pending and approved orders, in major units of `currency`.
     pub data: Vec<DecimalNumber>,
+    /// For each label, the clicks that were counted.
     pub clicks: Vec<u64>,
 }
 

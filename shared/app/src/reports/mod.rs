@@ -50,19 +50,27 @@ pub(crate) fn percentage(part: Decimal, whole: Decimal) -> DecimalNumber {
 
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Trends {
+    /// The change in approved commission, in percent. 0 if the earlier period had none.
     pub commission_paid: DecimalNumber,
+    /// Always 0, since what is owed belongs to no period.
     pub pending_payouts: DecimalNumber,
+    /// The change in the conversion rate, in percentage points.
     pub conversion_rate: DecimalNumber,
+    /// The change in clicks, in percent. 0 if the earlier period had none.
     pub referral_clicks: DecimalNumber,
 }
 
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Headline {
-    /// Approved commission in the range.
+    /// Approved commission in the range, paid out or not, in major units of `currency`.
     pub total_commission_paid: DecimalNumber,
+    /// All affiliates' `available` and `in_payout`, in major units of `currency`, whatever the dates.
     pub pending_payouts: DecimalNumber,
+    /// Pending and approved orders that have an affiliate, as a percentage of clicks. 0 without clicks.
     pub conversion_rate: DecimalNumber,
+    /// The clicks counted in the range.
     pub total_referral_clicks: u64,
+    /// How the range compares with the period of equal length before it.
     pub trends: Trends,
 }
 
@@ -91,13 +99,17 @@ pub async fn headline(cx: &Cx, Range { days, currency }: Range) -> Result<Headli
 
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Performance {
-    /// The commission of orders in every status.
+    /// The commission of orders in every status, after refunds, in major units of `currency`.
     pub total_earned: DecimalNumber,
-    /// The commission of pending orders.
+    /// The commission of pending orders, in major units of `currency`.
     pub pending_payout: DecimalNumber,
+    /// The affiliate's orders in every status and currency.
     pub total_orders: u64,
+    /// The sum of `order_total` in every status, before refunds, in major units of `currency`.
     pub total_revenue: DecimalNumber,
+    /// What has been refunded of those orders, in major units of `currency`.
     pub total_refunded: DecimalNumber,
+    /// The clicks counted for the affiliate, by link or by code.
     pub referral_clicks: u64,
     #[serde(flatten)]
     pub currencies: Currencies,

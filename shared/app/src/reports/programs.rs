@@ -14,10 +14,15 @@ use crate::{Cx, Result, boxed};
 #[derive(Clone, Debug, serde::Serialize, schemars::JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct ProgramStats {
+    /// The program's affiliates in any status, whatever the dates.
     pub total_affiliates: u64,
+    /// Referred customers, each counted on the day of their first lead or conversion.
     pub total_referrals: u64,
+    /// Pending and approved orders credited to the program's affiliates, in every currency.
     pub total_conversions: u64,
+    /// The sum of completed payouts, in major units of `currency`.
     pub total_commission_paid: DecimalNumber,
+    /// The percentage of those referrals that bought, to one decimal.
     pub conversion_rate: DecimalNumber,
     #[serde(flatten)]
     pub currencies: Currencies,

@@ -25,16 +25,23 @@ const NAMED_TOGETHER: usize = 800;
 
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct TopAffiliate {
+    /// Names the affiliate in `/v1/affiliates/{id}`.
     pub affiliate_id: AffiliateId,
+    /// The affiliate's name as it is now, or `Erased` after an erasure.
     pub name: String,
+    /// The code that credits the affiliate with an order.
     pub referral_code: String,
+    /// The commission of their pending and approved orders in the range, in major units of `currency`.
     pub earned: DecimalNumber,
+    /// The clicks counted for them in the range.
     pub clicks: u64,
+    /// Their pending and approved orders in the range, in every currency.
     pub conversions: u64,
 }
 
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct TopAffiliates {
+    /// Affiliates with a click or a conversion in the range, highest `earned` first.
     pub items: Vec<TopAffiliate>,
     /// When the ranking was worked out.
     pub as_of: Timestamp,
@@ -132,8 +139,9 @@ pub async fn top_affiliates(cx: &Cx, range: Range, limit: usize) -> Result<TopAf
 
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct CampaignClicks {
-    /// Null for clicks without a campaign.
+    /// The `campaign` of the links that were clicked. Null for clicks without one.
     pub campaign: Option<String>,
+    /// The clicks counted in the range. 0 for a campaign that only has an active link.
     pub clicks: u64,
 }
 

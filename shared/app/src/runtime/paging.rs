@@ -22,9 +22,25 @@ impl Default for Paging {
 
 impl Input for Paging {
     fn read(&mut self, f: &Fields) {
-        f.optional("page", count(1), &mut self.page);
-        f.optional("per_page", integer(1, limits::PER_PAGE), &mut self.per_page);
-        f.nullable("cursor", trimmed(4096), &mut self.cursor);
+        f.optional(
+            "page",
+            count(1).about("Which page to return, from 1. Rows past the 10,000th need `cursor` instead."),
+            &mut self.page,
+        );
+        f.optional(
+            "per_page",
+            integer(1, limits::PER_PAGE).about(
+                "How many rows a page holds. By default 25, or 15 in the payouts report.",
+            ),
+            &mut self.per_page,
+        );
+        f.nullable(
+            "cursor",
+            trimmed(4096).about(
+                "The previous page's `meta.next_cursor`, with the same filters. It replaces `page`.",
+            ),
+            &mut self.cursor,
+        );
     }
 }
 
@@ -54,16 +70,28 @@ pub struct Sorting<S> {
 
 impl<S: tributary_domain::names::Named + Default> Input for Sorting<S> {
     fn read(&mut self, f: &Fields) {
-        f.optional("sort", choice(), &mut self.by);
-        f.optional("direction", choice(), &mut self.direction);
+        f.optional(
+            "sort",
+            choice().about("The field to order by. By default the first choice, which alone gives a cursor."),
+            &mut self.by,
+        );
+        f.optional(
+            "direction",
+            choice().about("By default `desc`: the newest or greatest first. Ties go by id, the same way."),
+            &mut self.direction,
+        );
     }
 }
 
 #[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
 pub struct Meta {
+    /// This page's number, from 1.
     pub current_page: u64,
+    /// The most rows that a page holds.
     pub per_page: u64,
+    /// How many rows match, on all pages together.
     pub total: u64,
+    /// The number of the final page, which is 1 for an empty list.
     pub last_page: u64,
     /// Send it as `cursor` for the next page. Null on the last page, and in a sorted list.
     pub next_cursor: Option<String>,
@@ -72,7 +100,9 @@ pub struct Meta {
 #[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
 #[schemars(rename = "PageOf{T}")]
 pub struct Page<T> {
+    /// The rows of this page.
     pub items: Vec<T>,
+    /// Where this page lies in the list, and how to get the next.
     pub meta: Meta,
 }
 

@@ -21,14 +21,23 @@ pub struct InCurrency(pub Currency);
 impl Input for InCurrency {
     fn read(&mut self, f: &Fields) {
         self.0 = f.currency();
-        f.optional("currency", currency(), &mut self.0);
+        f.optional(
+            "currency",
+            currency().about(
+                "The ISO 4217 currency that sums cover, by default the business's. Money in other \
+                 currencies is left out, not converted.",
+            ),
+            &mut self.0,
+        );
     }
 }
 
 /// The currency of a response's sums, and all those in use.
 #[derive(Clone, Debug, serde::Serialize, schemars::JsonSchema)]
 pub struct Currencies {
+    /// The one currency that the sums cover: the one asked for, or else the business's.
     pub currency: Currency,
+    /// All the currencies in use. Ask again with each as `currency` for its sums.
     pub currencies: Vec<Currency>,
 }
 

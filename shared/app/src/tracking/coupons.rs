@@ -51,9 +51,23 @@ pub struct CouponFilter {
 
 impl Input for CouponFilter {
     fn read(&mut self, f: &Fields) {
-        f.nullable("affiliate_id", id(), &mut self.affiliate_id);
-        f.nullable("is_active", boolean(), &mut self.is_active);
-        f.nullable("search", trimmed(limits::TEXT_CHARS).map(|text| text.to_lowercase()), &mut self.search);
+        f.nullable(
+            "affiliate_id",
+            id().about("Keeps the codes that this affiliate owns."),
+            &mut self.affiliate_id,
+        );
+        f.nullable(
+            "is_active",
+            boolean().about("True keeps the active codes, and false the inactive ones. By default both."),
+            &mut self.is_active,
+        );
+        f.nullable(
+            "search",
+            trimmed(limits::TEXT_CHARS).map(|text| text.to_lowercase()).about(
+                "Text to find in the code, in any case.",
+            ),
+            &mut self.search,
+        );
     }
 }
 

@@ -24,7 +24,9 @@ tributary_domain::named! {
 
 #[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct TermsView {
+    /// Whether `value` is a percentage or a flat amount.
     pub r#type: TermsKind,
+    /// Percent (10 is 10%) for `percentage`, or major units of the business's currency for `flat`.
     pub value: DecimalNumber,
 }
 
@@ -39,67 +41,102 @@ impl TermsView {
 
 #[derive(Serialize, JsonSchema)]
 struct AffiliateUser {
+    /// The person's id, which their enrolments in several programs share. Not the affiliate's id.
     id: PersonId,
+    /// The same as the affiliate's `name`.
     name: Option<String>,
+    /// The same as the affiliate's `email`.
     email: Option<String>,
+    /// The phone number as it was given, or null.
     phone: Option<String>,
 }
 
 #[derive(Serialize, JsonSchema)]
 struct InvoiceDetails {
+    /// The business that the affiliate trades as, or null.
     company_name: Option<String>,
+    /// The affiliate's country as an ISO 3166-1 code such as `DE`, or null.
     country_code: Option<String>,
 }
 
 #[derive(Serialize, JsonSchema)]
 struct PayoutMethodView {
+    /// How the affiliate is paid. `none` until they have said.
     r#type: PayoutMethod,
+    /// Where the money goes, under the names that `payout_details` takes for this method.
     details: PayoutDetails,
 }
 
 #[derive(Default, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 struct Expansions {
+    /// The discount codes that the affiliate owns. Only with `expand=promoCodes`.
     #[serde(skip_serializing_if = "Option::is_none")]
     promo_codes: Option<Vec<CouponView>>,
+    /// `commissionOverride` as a list of one or none. Only with `expand=commissionOverrides`.
     #[serde(skip_serializing_if = "Option::is_none")]
     commission_overrides: Option<Vec<TermsView>>,
+    /// The affiliate's company and country. Only with `expand=invoiceDetails`.
     #[serde(skip_serializing_if = "Option::is_none")]
     invoice_details: Option<InvoiceDetails>,
+    /// The payout method with its account details. Only with `expand=payoutMethod`.
     #[serde(skip_serializing_if = "Option::is_none")]
     payout_method: Option<PayoutMethodView>,
 }
 
 #[derive(Serialize, JsonSchema)]
 pub struct AffiliateView {
+    /// Names this enrolment in one program. Other routes take it as `affiliate_id`.
     id: AffiliateId,
-    /// Null to a key without `affiliates:read` that did not send it, as is all personal data.
+    /// The person's name. Null to a key without `affiliates:read` that did not send it, as is all personal
+    /// data.
     name: Option<String>,
-    /// Null once erased.
+    /// Where the affiliate's mail goes, and what they sign in to the portal with. Null once erased.
     email: Option<String>,
+    /// Credits the affiliate when sent as an order's `referral_code`, or as `?ref=` to the tracker.
     referral_code: String,
+    /// A readable second code that works as `referral_code` does. Flows know it as `partner_slug`.
     tracking_id: String,
+    /// Only an `active` affiliate is credited with orders. A `pending` one awaits approval.
     status: AffiliateStatus,
+    /// `status` in other words: `PENDING`, `APPROVED` (active), `SUSPENDED` or `TERMINATED`.
     partnership_status: String,
+    /// Whether the merchant added the affiliate (`api`), they applied, or they were imported.
     source: Origin,
     /// Whether the affiliate has a payout method and was enrolled by their own application.
     onboarding_completed: bool,
+    /// The name of the program whose rules the affiliate's orders follow.
     program_id: String,
+    /// The group that the affiliate is in, or null for none.
     group_id: Option<GroupId>,
+    /// The affiliate's own commission, in percent. Null if they have none, or a flat one.
     commission_rate: Option<DecimalText>,
+    /// The affiliate's own commission, which only link rules and flows outrank. Null for none.
     #[serde(rename = "commissionOverride")]
     commission_override: Option<TermsView>,
+    /// The business that the affiliate trades as, or null.
     company_name: Option<String>,
+    /// The affiliate's country as an ISO 3166-1 code such as `DE`, or null.
     country_code: Option<String>,
+    /// How the affiliate is paid. Payout runs skip `none`. `expand=payoutMethod` gives the details.
     payout_method: PayoutMethod,
+    /// The affiliate's id in your own system, or null. An order by that customer is a self-referral.
     external_user_id: Option<String>,
+    /// The merchant's notes, which the affiliate never sees, or null.
     notes: Option<String>,
+    /// Your own JSON object as it was sent, or null.
     metadata: Option<MetadataView>,
+    /// The person behind this enrolment.
     affiliate_user: AffiliateUser,
+    /// When the affiliate first became active. Null if they never have.
     approved_at: Option<Timestamp>,
+    /// When they were last suspended, even if reactivated since. Null if they never were.
     suspended_at: Option<Timestamp>,
+    /// When the enrolment was ended for good. Null unless it was.
     terminated_at: Option<Timestamp>,
+    /// When the affiliate was added or applied.
     created_at: Timestamp,
+    /// When the record last changed.
     updated_at: Timestamp,
     #[serde(flatten)]
     expansions: Expansions,

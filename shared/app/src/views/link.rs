@@ -16,16 +16,27 @@ use crate::{Cx, Result, boxed};
 
 #[derive(Serialize, JsonSchema)]
 pub struct LinkView {
+    /// Names the link in `/v1/links/{id}`.
     id: LinkId,
+    /// The affiliate whom the link's clicks credit.
     affiliate_id: AffiliateId,
+    /// The end of `/r/{slug}`. It ignores case, and is unique across all businesses.
     slug: String,
+    /// Where visitors are sent, with the click id added as the query parameter `tclid`.
     destination_url: String,
+    /// The label that reports group the link's clicks under, or null.
     campaign: Option<String>,
+    /// Whether the link redirects. An inactive one answers 404.
     is_active: bool,
+    /// Clicks so far: one for each visitor and UTC hour, without crawlers and previews.
     click_count: u64,
+    /// The address for the affiliate to share. It records the click and redirects.
     tracking_url: String,
+    /// The discount code that the link carries, or null.
     discount_code_id: Option<CouponId>,
+    /// Your own JSON object as it was sent, or null.
     metadata: Option<MetadataView>,
+    /// When the link was made.
     created_at: Timestamp,
 }
 
@@ -55,19 +66,31 @@ impl LinkView {
 
 #[derive(Serialize, JsonSchema)]
 pub struct CouponView {
+    /// Names the code in `/v1/discount-codes/{id}`, and as a link's `discount_code_id`.
     id: CouponId,
+    /// What the customer types at checkout. It matches in any case.
     code: String,
+    /// Whether `value` is a percentage or a fixed amount.
     r#type: DiscountKind,
+    /// Percent off for `percentage`, or major units of the business's currency off for `fixed`.
     value: DecimalText,
+    /// The least amount that validation accepts, in major units of the business's currency, or null.
     min_order: Option<DecimalText>,
+    /// The `use_count` at which validation refuses the code. Null is no limit.
     max_uses: Option<u64>,
+    /// How many orders have been reported with the code. Validating it is not a use.
     use_count: u64,
+    /// After this time validation refuses the code. Null is never.
     expires_at: Option<Timestamp>,
+    /// The affiliate who owns the code. Null for one that credits nobody.
     affiliate_id: Option<AffiliateId>,
+    /// The shop's own id for the code, such as a Stripe promotion code's, or null.
     external_id: Option<String>,
+    /// Whether validation accepts the code. Crediting depends on `credits_owner` instead.
     is_active: bool,
     /// Whether an order that uses the code is credited to its affiliate.
     credits_owner: bool,
+    /// When the code was made.
     created_at: Timestamp,
 }
 
@@ -112,37 +135,63 @@ impl Default for ResultsWanted {
 
 impl Input for ResultsWanted {
     fn read(&mut self, f: &Fields) {
-        f.optional("results_after", count(0), &mut self.after);
-        f.optional("results_limit", integer(0, limits::BATCH_ITEMS), &mut self.limit);
+        f.optional(
+            "results_after",
+            count(0).about("Starts `results` after the affiliate with this id: the last one that you have."),
+            &mut self.after,
+        );
+        f.optional(
+            "results_limit",
+            integer(0, limits::BATCH_ITEMS).about(
+                "The most affiliates to show in `results`. By default all.",
+            ),
+            &mut self.limit,
+        );
     }
 }
 
 /// What a batch shows once it is over.
 #[derive(Default, Serialize, JsonSchema)]
 struct Ending {
+    /// What became of each affiliate's links, by id. Only in an `all_affiliates` batch that is over.
     #[serde(skip_serializing_if = "Option::is_none")]
     results: Option<Vec<AffiliateResult>>,
+    /// The ids of the links made. Only in a `single_affiliate` batch that is over.
     #[serde(skip_serializing_if = "Option::is_none")]
     created_link_ids: Option<Vec<LinkId>>,
+    /// Those of `created_link_ids` that still exist, in full. Absent if there are none.
     #[serde(skip_serializing_if = "Option::is_none")]
     created_links: Option<Vec<LinkView>>,
+    /// Why links were not made, once the batch is over. In an `all_affiliates` batch those are in `results`,
+    /// and this is null unless the batch itself failed.
     #[serde(skip_serializing_if = "Option::is_none")]
     errors: Option<Option<Vec<BatchError>>>,
+    /// What was not as asked about the links of a `single_affiliate` batch. Absent if there is nothing.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     warnings: Vec<BatchWarning>,
 }
 
 #[derive(Serialize, JsonSchema)]
 pub struct BatchView {
+    /// Names the batch in `GET /v1/link-batches/{id}`.
     batch_id: BatchId,
+    /// Whether the links are for one affiliate, or for every active one who matched.
     scope: BatchScope,
+    /// Poll until this is `completed` or `failed`. A completed batch can still have errors.
     status: Progress,
+    /// How many links were asked for, over all the affiliates.
     total_items: u64,
+    /// How many links have been made so far.
     created_count: u64,
+    /// How many links could not be made so far.
     error_count: u64,
+    /// How many affiliates the batch covers, which was settled when it was queued.
     total_affiliates: u64,
+    /// How many of those affiliates are done.
     processed_affiliates: u64,
+    /// When the batch was queued.
     created_at: Timestamp,
+    /// When it completed or failed. Null until then.
     completed_at: Option<Timestamp>,
     #[serde(flatten)]
     ending: Ending,

@@ -13,34 +13,55 @@ use crate::orders::OrderDetail;
 
 #[derive(Serialize, JsonSchema)]
 struct OrderAffiliate {
+    /// Names the affiliate in `/v1/affiliates/{id}`.
     id: AffiliateId,
-    /// Null to a key without `orders:read`.
+    /// The affiliate's name as it is now. Null to a key without `orders:read`.
     name: Option<String>,
+    /// The affiliate's present code, whether or not the order came with it.
     referral_code: String,
+    /// The affiliate's own percentage as it is now, or null. It need not be what priced this order.
     commission_rate: Option<DecimalText>,
 }
 
 /// An order in a list.
 #[derive(Serialize, JsonSchema)]
 pub struct OrderSummary {
+    /// Tributary's id for the order, which `/v1/orders/{id}` takes.
     #[schemars(with = "OrderId")]
     id: Option<OrderId>,
+    /// The shop's own id for the order, which a refund takes.
     #[schemars(with = "String")]
     order_id: Option<String>,
+    /// Who is credited with the order. Null if its evidence named nobody who could be.
     affiliate: Option<OrderAffiliate>,
+    /// The buyer as the shop named them. Null if it did not, or once they are erased.
     customer: Option<Contact>,
+    /// The goods before discount, tax and shipping, in major units of `currency`.
     subtotal: DecimalText,
+    /// What was taken off `subtotal`, in major units of `currency`. The rest is what earns.
     discount_applied: DecimalText,
+    /// The tax charged, in major units of `currency`. It earns nothing.
     tax: DecimalText,
+    /// The charge for delivery, in major units of `currency`. It earns nothing.
     shipping: DecimalText,
+    /// What the customer was charged, before refunds, in major units of `currency`.
     order_total: DecimalText,
+    /// The sum of the order's refunds, in major units of `currency`.
     refunded_amount: DecimalText,
+    /// The percentage that priced the order. Where no single uncapped one did, the original commission as a
+    /// percentage of `explanation.base`.
     commission_rate: DecimalText,
+    /// The commission after refunds, in major units of `currency`. A rejected order is owed none of it.
     commission_amount: DecimalText,
+    /// The ISO 4217 currency of the order's amounts, and of its commission.
     currency: Currency,
+    /// Commission can be paid out once the order is `approved`. `cancelled` means refunded in full.
     status: OrderStatus,
+    /// The guard that rejected the order, or `exchange_rate_missing` while it waits for one. Else null.
     refusal: Option<Refusal>,
+    /// When the sale took place. Windows, holds and reports go by this time.
     converted_at: Timestamp,
+    /// When Tributary stored the order.
     created_at: Timestamp,
 }
 
@@ -76,42 +97,63 @@ impl From<&OrderDetail> for OrderSummary {
 
 #[derive(Serialize, JsonSchema)]
 struct LineItemView {
+    /// The shop's own id for the product, as in `/v1/products/{product_id}`, or null.
     product_id: Option<String>,
+    /// What the shop calls the item, or null.
     name: Option<String>,
+    /// How many units were bought, refunded ones included.
     quantity: u64,
+    /// The price of one unit, in major units of the order's currency.
     price: DecimalText,
+    /// What the line came to after its own discounts, in major units of the order's currency.
     total: DecimalText,
 }
 
 #[derive(Serialize, JsonSchema)]
 struct ClickView {
+    /// The click's number. It is not the signed click id that an order is sent with.
     id: u64,
+    /// The link that was followed. Null for a click made from a referral code.
     referral_link_id: Option<LinkId>,
+    /// The address that the visitor arrived at. Null if unknown, or to a key without `orders:read`.
     landing_page: Option<String>,
+    /// The address that the visitor came from. Null if unknown, or to a key without `orders:read`.
     referrer: Option<String>,
+    /// When the visitor clicked.
     created_at: Timestamp,
 }
 
 #[derive(Serialize, JsonSchema)]
 struct RefundView {
+    /// The id under which the shop or the payment provider reported the refund.
     refund_id: String,
+    /// The money given back, tax and shipping included, in major units of the order's currency.
     amount: DecimalText,
+    /// The units that were returned. Empty if the refund named none.
     line_items: Vec<RefundedLine>,
+    /// When the refund was recorded.
     created_at: Timestamp,
 }
 
 #[derive(Serialize, JsonSchema)]
 struct Explanation {
+    /// What could earn: `subtotal` less the discount and ineligible products, in major units.
     base: DecimalText,
+    /// The kind of rule that set the commission. Null if no rule priced the order.
     source: Option<Source>,
+    /// Sentences that tell how the order was attributed and priced. Show them, and do not parse them.
     steps: Vec<String>,
 }
 
 #[derive(Serialize, JsonSchema)]
 pub struct RewardView {
+    /// `discount` is a single-use code, and `credit` is money in the customer's wallet.
     r#type: RewardKind,
+    /// Percent if `value_type` is `percentage`, or else major units of the business's currency.
     value: DecimalText,
+    /// Whether `value` is a percentage or a fixed amount. A credit is always `fixed`.
     value_type: DiscountKind,
+    /// The single-use code to give the customer. Null for a credit.
     coupon_code: Option<String>,
 }
 
@@ -131,25 +173,43 @@ impl From<Reward> for RewardView {
 pub struct OrderView {
     #[serde(flatten)]
     summary: OrderSummary,
+    /// The commission before any refund, in major units of `currency`.
     original_commission_amount: DecimalText,
+    /// Units of the business's currency for one of the order's, if the order came with a rate. Else null.
     exchange_rate: Option<DecimalNumber>,
+    /// Whether the customer has paid. Under `fraud.requirePaidOrder`, approval waits for this.
     paid: bool,
+    /// Where the order came from: `stripe`, `shopify`, or the name sent, by default `api`.
     provider: String,
+    /// The name of the program that the order was credited in. Null without an affiliate.
     program_id: Option<String>,
+    /// The evidence that won, or `manual` after a reassignment. Null without an affiliate.
     attributed_by: Option<AttributedBy>,
+    /// The discount code that the order came with, whether or not it credited anyone, or null.
     coupon_code: Option<String>,
+    /// The shop's own id for the subscription that the order pays for, or null.
     subscription_id: Option<String>,
+    /// Whether this is a charge for a change of plan, which earns percentages and no flat amounts.
     is_proration: bool,
+    /// The items as they were sent, so that a refund's `index` counts in this list. Null without any.
     line_items: Option<Vec<LineItemView>>,
+    /// The customer's address as it was sent. Null if none was, or once they are erased.
     ip_address: Option<String>,
+    /// The credited affiliate's click behind the order. Null if there was none.
     click: Option<ClickView>,
+    /// What the program gave the customer with this order. Null if nothing.
     referred_reward: Option<RewardView>,
+    /// The refunds that make up `refunded_amount`.
     refunds: Vec<RefundView>,
+    /// Your own JSON object as it was sent. Null if none was, or once the customer is erased.
     metadata: Option<MetadataView>,
+    /// Why the order earned what it did. Later changes to the rules do not alter it.
     explanation: Explanation,
+    /// Every change to the order, oldest first.
     history: Vec<HistoryEntry>,
-    /// When the order is to be approved automatically.
+    /// When the order is to be approved automatically. Null if it is not going to be.
     approve_at: Option<Timestamp>,
+    /// When the order last changed.
     updated_at: Timestamp,
 }
 
@@ -251,10 +311,15 @@ impl JsonSchema for PreviewView {
 /// All but the customer is null where the evidence named nobody.
 #[derive(Serialize, JsonSchema)]
 pub struct LeadView {
+    /// Tributary's id for the lead. Null if the evidence named nobody, so that nothing was stored.
     id: Option<LeadId>,
+    /// The affiliate whom the customer was first tied to, which stands. Null for nobody.
     affiliate_id: Option<AffiliateId>,
+    /// The customer as the sign-up named them.
     customer: Contact,
+    /// When the customer signed up, which starts the lead's window. Null without a lead.
     occurred_at: Option<Timestamp>,
+    /// When a subscriber brought over from another tracker first paid. Null for other leads.
     subscribed_at: Option<Timestamp>,
 }
 

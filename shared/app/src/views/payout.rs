@@ -11,9 +11,13 @@ use crate::payouts::NamedPayout;
 
 #[derive(Serialize, JsonSchema)]
 pub struct BalanceView {
+    /// The commission of orders that await approval, in major units.
     pending: DecimalText,
+    /// Approved commission and adjustments less payouts, in major units. It can be negative.
     available: DecimalText,
+    /// The money in pending payouts, in major units.
     in_payout: DecimalText,
+    /// The money in completed payouts, in major units.
     paid: DecimalText,
 }
 
@@ -26,13 +30,21 @@ impl BalanceView {
 
 #[derive(Serialize, JsonSchema)]
 pub struct EntryView {
+    /// Identifies the entry, which is never edited or removed.
     id: EntryId,
+    /// What moved the money. `restoration` undoes a refund, as when a dispute is won.
     kind: EntryKind,
+    /// The ISO 4217 currency of the balance that changed.
     currency: Currency,
+    /// What the entry added to each part of the balance. A negative amount was taken from it.
     changes: BalanceView,
+    /// Tributary's `id` of the order behind the entry, not the shop's own. Null if there is none.
     order_id: Option<OrderId>,
+    /// The payout behind the entry. Null if there is none.
     payout_id: Option<PayoutId>,
+    /// Why an adjustment was made. Null for other entries, and to a key without `payouts:read`.
     reason: Option<String>,
+    /// When the balance changed.
     created_at: Timestamp,
 }
 
@@ -55,18 +67,29 @@ impl From<LedgerEntry> for EntryView {
 
 #[derive(Serialize, JsonSchema)]
 pub struct PayoutView {
+    /// Names the payout in `/v1/payouts/{id}`, and in payout files.
     id: PayoutId,
+    /// The affiliate who is paid.
     affiliate_id: AffiliateId,
-    /// Null to a key without `payouts:read`.
+    /// The affiliate's name as it is now. Null to a key without `payouts:read`.
     affiliate_name: Option<String>,
+    /// The money to send, in major units of `currency`.
     amount: DecimalText,
+    /// The ISO 4217 currency of the balance that it is paid from.
     currency: Currency,
+    /// The affiliate's payout method when the payout was made. Null if they had none.
     method: Option<PayoutMethod>,
+    /// `pending` until you complete or fail it: Tributary moves no money itself.
     status: PayoutStatus,
+    /// The payout run that made it. Null for a single payout.
     run_id: Option<JobId>,
+    /// What was given on completing it, such as a transaction id, or null.
     reference: Option<String>,
+    /// Why the payout failed. Null if it has not, or no reason was given.
     failure_reason: Option<String>,
+    /// When the money was sent. Null unless the payout is completed.
     paid_at: Option<Timestamp>,
+    /// When the payout was made, and its amount left `available`.
     created_at: Timestamp,
 }
 

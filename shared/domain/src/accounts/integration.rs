@@ -30,7 +30,17 @@ pub struct IntegrationInput {
 
 impl Input for IntegrationInput {
     fn read(&mut self, f: &Fields) {
-        f.required("signing_secret", trimmed(limits::TEXT_CHARS), &mut self.signing_secret);
-        f.optional("allow_test", boolean(), &mut self.allow_test);
+        f.required(
+            "signing_secret",
+            trimmed(limits::TEXT_CHARS).about(
+                "The secret that the provider signs its webhooks with. It is never read back.",
+            ),
+            &mut self.signing_secret,
+        );
+        f.optional(
+            "allow_test",
+            boolean().about("Whether the provider's test-mode events count too. By default false."),
+            &mut self.allow_test,
+        );
     }
 }

@@ -44,13 +44,54 @@ named! {
 impl Input for Settings {
     fn read(&mut self, f: &Fields) {
         let (own, min, max) = (&mut self.own, "auto_approve_min_amount", "auto_approve_max_amount");
-        f.nullable("commission_rate", rate(), &mut own.commission_rate);
-        f.optional("cookie_duration", integer(1, 365), &mut self.cookie_duration);
-        f.optional("auto_approve_enabled", boolean(), &mut self.auto_approve_enabled);
-        f.optional("auto_approve_delay_days", integer(0, 365), &mut self.auto_approve_delay_days);
-        f.nullable(min, amount(), &mut own.auto_approve_min_amount);
-        f.nullable(max, amount(), &mut own.auto_approve_max_amount);
-        f.optional("allow_self_registration", boolean(), &mut own.allow_self_registration);
+        f.nullable(
+            "commission_rate",
+            rate().about(
+                "The percentage that an order earns when no other rule or tier of the business applies. \
+                 Null falls back to the platform's rates.",
+            ),
+            &mut own.commission_rate,
+        );
+        f.optional(
+            "cookie_duration",
+            integer(1, 365).about("Days for which a click is kept and can earn, in the `default` program."),
+            &mut self.cookie_duration,
+        );
+        f.optional(
+            "auto_approve_enabled",
+            boolean().about("Whether the `default` program's orders are approved automatically."),
+            &mut self.auto_approve_enabled,
+        );
+        f.optional(
+            "auto_approve_delay_days",
+            integer(0, 365).about(
+                "Days from `converted_at` to automatic approval, in the `default` program.",
+            ),
+            &mut self.auto_approve_delay_days,
+        );
+        f.nullable(
+            min,
+            amount().about(
+                "The least `order_total` that any program approves automatically, in major units of the \
+                 business's currency. Null is no bound.",
+            ),
+            &mut own.auto_approve_min_amount,
+        );
+        f.nullable(
+            max,
+            amount().about(
+                "The greatest `order_total` that any program approves automatically, in major units of the \
+                 business's currency. Null is no bound.",
+            ),
+            &mut own.auto_approve_max_amount,
+        );
+        f.optional(
+            "allow_self_registration",
+            boolean().about(
+                "Whether people may apply, on the sign-up page or by `POST /v1/affiliates/register`.",
+            ),
+            &mut own.allow_self_registration,
+        );
         if own.auto_approve_min_amount.zip(own.auto_approve_max_amount).is_some_and(|(min, max)| min > max) {
             f.report(
                 if f.has(max) { max } else { min },
@@ -62,7 +103,9 @@ impl Input for Settings {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 pub struct Branding {
+    /// The address of the logo that affiliates see in the portal, or null.
     pub logo_url: Option<String>,
+    /// The portal's accent, as a hex color such as `#FF6B2B`. Null leaves the standard one.
     pub primary_color: Option<String>,
     /// The hosts that affiliates may make their own links to.
     pub link_hosts: Vec<String>,
@@ -75,17 +118,38 @@ impl Input for Branding {
                 matches!(hex.len(), 3 | 6) && hex.bytes().all(|byte| byte.is_ascii_hexdigit())
             })
         };
-        f.nullable("logo_url", web_address(), &mut self.logo_url);
+        f.nullable(
+            "logo_url",
+            web_address().about(
+                "The address of the logo that affiliates see in the portal. Null removes it.",
+            ),
+            &mut self.logo_url,
+        );
         let color = trimmed(limits::TEXT_CHARS).check(is_color, "must be a hex color such as #FF6B2B");
-        f.nullable("primary_color", color, &mut self.primary_color);
+        f.nullable(
+            "primary_color",
+            color.about("The portal's accent, as `#RGB` or `#RRGGBB`. Null restores the standard one."),
+            &mut self.primary_color,
+        );
         let host = trimmed(limits::TEXT_CHARS).and_then(|text, _| {
             url::Host::parse(&text)
                 .map(|host| host.to_string())
                 .map_err(|_| "must be host names such as shop.example".into())
         });
-        f.optional("link_hosts", list(host, 0, 50), &mut self.link_hosts);
+        f.optional(
+            "link_hosts",
+            list(host, 0, 50).about(
+                "The hosts, such as `shop.example`, that affiliates may make their own links to. It \
+                 replaces the whole list.",
+            ),
+            &mut self.link_hosts,
+        );
         let mut remove_logo = None;
-        f.nullable("remove_logo", boolean(), &mut remove_logo);
+        f.nullable(
+            "remove_logo",
+            boolean().about("True removes the logo, even if `logo_url` is sent too."),
+            &mut remove_logo,
+        );
         if remove_logo == Some(true) {
             self.logo_url = None;
         }
@@ -100,7 +164,14 @@ pub struct ExchangeRates(pub BTreeMap<Currency, Decimal>);
 impl Input for ExchangeRates {
     fn read(&mut self, f: &Fields) {
         let mut rates = BTreeMap::new();
-        f.required("rates", dictionary(exchange_rate()), &mut rates);
+        f.required(
+            "rates",
+            dictionary(exchange_rate()).about(
+                "For each ISO 4217 code, the units of the business's currency that one unit of it is \
+                 worth. It replaces the whole table.",
+            ),
+            &mut rates,
+        );
         for (code, rate) in rates {
             let field = format!("rates.{code}");
             match Currency::parse(&code) {

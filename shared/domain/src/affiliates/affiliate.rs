@@ -79,24 +79,72 @@ impl AffiliateInput {
     /// The fields that people may set for themselves.
     fn read_own(&mut self, f: &Fields) {
         let profile = &mut self.profile;
-        f.required("name", text(100), &mut profile.name);
-        f.required("email", email(), &mut profile.email);
-        f.nullable("phone", trimmed(50), &mut profile.phone);
+        f.required(
+            "name",
+            text(100).about("The person's full name, which payouts are made out to."),
+            &mut profile.name,
+        );
+        f.required(
+            "email",
+            email().about("Where their mail and sign-in links go. One email can enrol once in each program."),
+            &mut profile.email,
+        );
+        f.nullable(
+            "phone",
+            trimmed(50).about("A phone number in any format, for the merchant's own use."),
+            &mut profile.phone,
+        );
         if f.is_new() {
             profile.program_id = DEFAULT_PROGRAM.into();
         }
-        f.optional("program_id", identifier(), &mut profile.program_id);
-        f.optional("referral_code", code(100), &mut profile.referral_code);
-        f.optional("tracking_id", slug(100), &mut profile.tracking_id);
-        f.nullable("company_name", text(100), &mut profile.company_name);
+        f.optional(
+            "program_id",
+            identifier().about("The name of the program to enrol in. By default `default`."),
+            &mut profile.program_id,
+        );
+        f.optional(
+            "referral_code",
+            code(100).about(
+                "The code that credits them with an order, in any case. Generated unless sent, and never \
+                 given to another affiliate.",
+            ),
+            &mut profile.referral_code,
+        );
+        f.optional(
+            "tracking_id",
+            slug(100).about(
+                "A readable second code that works as `referral_code` does. By default it is made from the \
+                 name, as in `jane-smith`.",
+            ),
+            &mut profile.tracking_id,
+        );
+        f.nullable(
+            "company_name",
+            text(100).about("The business that they trade as. A Wise file pays it in place of the person."),
+            &mut profile.company_name,
+        );
         let country = trimmed(limits::TEXT_CHARS).map(|code| code.to_ascii_uppercase()).check(
             // Kosovo's code is in common use, though ISO has only reserved it.
             |code| code == "XK" || code.parse::<iso_currency::Country>().is_ok(),
             "must be a 2-letter ISO country code",
         );
-        f.nullable("country_code", country, &mut profile.country_code);
-        f.nullable("external_user_id", identifier(), &mut profile.external_user_id);
-        f.nullable("metadata", metadata(), &mut profile.metadata);
+        f.nullable(
+            "country_code",
+            country.about("Their country, as a 2-letter ISO 3166-1 code such as `DE`."),
+            &mut profile.country_code,
+        );
+        f.nullable(
+            "external_user_id",
+            identifier().about(
+                "Their id in your own system. An order with this `customer.id` is a self-referral.",
+            ),
+            &mut profile.external_user_id,
+        );
+        f.nullable(
+            "metadata",
+            metadata().about("A JSON object of your own, of up to 16 KiB. An edit replaces it whole."),
+            &mut profile.metadata,
+        );
         self.payout.read(f);
     }
 }
@@ -104,9 +152,24 @@ impl AffiliateInput {
 impl Input for AffiliateInput {
     fn read(&mut self, f: &Fields) {
         self.read_own(f);
-        f.nullable("commission_rate", rate().map(Terms::percentage), &mut self.profile.commission_override);
-        f.nullable("notes", text(5000), &mut self.profile.notes);
-        f.nullable("group_id", id(), &mut self.profile.group_id);
+        f.nullable(
+            "commission_rate",
+            rate().map(Terms::percentage).about(
+                "Their own commission in percent (10 is 10%), which only link rules and flows outrank. 0 \
+                 pays nothing, and null removes it.",
+            ),
+            &mut self.profile.commission_override,
+        );
+        f.nullable(
+            "notes",
+            text(5000).about("The merchant's notes, which the affiliate never sees."),
+            &mut self.profile.notes,
+        );
+        f.nullable(
+            "group_id",
+            id().about("The group to put them in, from `/v1/program/groups`. Null is none."),
+            &mut self.profile.group_id,
+        );
     }
 }
 

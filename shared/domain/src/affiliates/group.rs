@@ -19,8 +19,22 @@ pub struct Group {
 
 impl Input for Group {
     fn read(&mut self, f: &Fields) {
-        f.required("name", text(limits::TEXT_CHARS), &mut self.name);
-        f.nullable("description", text(limits::NOTE_CHARS), &mut self.description);
-        f.nullable("commission", object(), &mut self.commission);
+        f.required(
+            "name",
+            text(limits::TEXT_CHARS).about(
+                "What the group is called. Orders' explanations quote it, so affiliates may read it.",
+            ),
+            &mut self.name,
+        );
+        f.nullable(
+            "description",
+            text(limits::NOTE_CHARS).about("Free text on what the group is for."),
+            &mut self.description,
+        );
+        f.nullable(
+            "commission",
+            object().about("What members earn in place of their program's commission. Null is none."),
+            &mut self.commission,
+        );
     }
 }

@@ -72,9 +72,25 @@ impl Input for PayoutDetails {
     fn read(&mut self, f: &Fields) {
         for &name in ["email", "account_id", "address"].iter().chain(WIRE_FIELDS) {
             let mut value = self.0.remove(name);
-            f.nullable(name, if name == "email" { email() } else { identifier() }, &mut value);
+            let rule = if name == "email" { email() } else { identifier() };
+            f.nullable(name, rule.about(about_detail(name)), &mut value);
             self.0.extend(value.map(|value| (name.to_owned(), value)));
         }
+    }
+}
+
+fn about_detail(name: &str) -> &'static str {
+    match name {
+        "email" => "The account's email. Required for `paypal`, `wise`, `payoneer`, `paxum` and `skrill`.",
+        "account_id" => "The account's id with the provider. Required for `webmoney`, `alipay` and `wechat`.",
+        "address" => "The wallet's address. Required for `bitcoin` and `ethereum`.",
+        "account_name" => "The account holder's name. Required for `wire_transfer`.",
+        "bank_name" => "The receiving bank. Required for `wire_transfer` without an `iban`.",
+        "iban" => "For `wire_transfer`, in place of the bank and account number. It must pass its checksum.",
+        "account_number" => "The number at that bank. Required for `wire_transfer` without an `iban`.",
+        "swift_code" => "For `wire_transfer`: the bank's SWIFT code or BIC, where the transfer needs one.",
+        "routing_number" => "For `wire_transfer`: the bank's domestic code, such as an ABA number.",
+        _ => "",
     }
 }
 
@@ -102,7 +118,14 @@ impl Input for PayoutAccount {
     fn read(&mut self, f: &Fields) {
         let known_iban = self.details.0.get("iban").cloned();
         let mut method = Some(self.method);
-        f.nullable("payout_method", choice(), &mut method);
+        f.nullable(
+            "payout_method",
+            choice().about(
+                "How the affiliate is paid. By default `none`, which payout runs skip. A change clears the \
+                 stored details.",
+            ),
+            &mut method,
+        );
         let method = method.unwrap_or_default();
         // Details are replaced whole: money must not go to a blend of two accounts.
         if method != self.method || f.mentions("payout_details") {
@@ -110,6 +133,10 @@ impl Input for PayoutAccount {
         }
         self.method = method;
         f.nested("payout_details", &mut self.details);
+        f.about(
+            "payout_details",
+            "Where the money goes. Each method takes its own fields, and they are replaced whole.",
+        );
         if !f.are_valid(&["payout_method"]) {
             return;
         }

@@ -35,8 +35,19 @@ impl Terms {
 
 impl Input for Terms {
     fn read(&mut self, f: &Fields) {
-        f.required("type", choice(), &mut self.kind);
+        f.required(
+            "type",
+            choice().about("Whether `value` is a percentage or a flat amount."),
+            &mut self.kind,
+        );
         let value = if self.kind == TermsKind::Flat { amount() } else { rate().described_as(amount) };
-        f.required("value", value, &mut self.value);
+        f.required(
+            "value",
+            value.about(
+                "Percent (10 is 10%) for `percentage`. For `flat`, major units of the business's currency \
+                 for each order, or for each unit of a product.",
+            ),
+            &mut self.value,
+        );
     }
 }

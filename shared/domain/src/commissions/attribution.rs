@@ -58,16 +58,45 @@ impl Claims {
             )
         }
         let mut single = None;
-        f.nullable("click_id", tolerant(), &mut single);
-        f.optional("click_ids", list(tolerant(), 0, limits::BODY_BYTES), &mut self.click_ids);
+        f.nullable(
+            "click_id",
+            tolerant().about(
+                "The visitor's click id: the `tclid` parameter that `/r/{slug}` adds to the destination, \
+                 the tracker's `Tributary.clickId()`, or what `POST /v1/clicks` returned. A bad or expired \
+                 one is passed over.",
+            ),
+            &mut single,
+        );
+        f.optional(
+            "click_ids",
+            list(tolerant(), 0, limits::BODY_BYTES).about(
+                "Several click ids, oldest first, as from `Tributary.clickIds()`. The program's \
+                 attribution model picks one. Of more than 50, the first and the latest are kept.",
+            ),
+            &mut self.click_ids,
+        );
         self.click_ids.extend(single);
         // Keep the first and the latest, as the tracker does.
         let excess = self.click_ids.len().saturating_sub(limits::CLICK_IDS);
         if excess > 0 {
             self.click_ids.drain(1..=excess);
         }
-        f.nullable("coupon_code", tolerant(), &mut self.coupon_code);
-        f.nullable("referral_code", tolerant(), &mut self.referral_code);
+        f.nullable(
+            "coupon_code",
+            tolerant().about(
+                "The discount code that the customer used, in any case. If an affiliate owns it, it \
+                 outranks `referral_code` and clicks. An unknown one is passed over.",
+            ),
+            &mut self.coupon_code,
+        );
+        f.nullable(
+            "referral_code",
+            tolerant().about(
+                "An affiliate's referral code or tracking id, in any case. It outranks clicks, and an \
+                 unknown one is passed over.",
+            ),
+            &mut self.referral_code,
+        );
     }
 
     pub fn is_empty(&self) -> bool {

@@ -52,11 +52,32 @@ pub struct Condition {
 
 impl Input for Condition {
     fn read(&mut self, f: &Fields) {
-        f.required("field", choice(), &mut self.field);
-        f.required("op", choice(), &mut self.op);
+        f.required(
+            "field",
+            choice().about(
+                "What to test: `order_total` in minor units, the customer's email, the affiliate's \
+                 tracking id (`partner_slug`), or the order's `provider`.",
+            ),
+            &mut self.field,
+        );
+        f.required(
+            "op",
+            choice().about(
+                "`eq` and `neq` fit any field, `gt` and `lt` only the amount, `contains` only text.",
+            ),
+            &mut self.op,
+        );
         let is_amount = self.field == ConditionField::Amount && f.has("field") && f.are_valid(&["field"]);
         let minor_units = || unscaled_amount().decimals(0).map(|units| units.to_string());
-        f.required("value", if is_amount { minor_units() } else { identifier() }, &mut self.value);
+        let value = if is_amount { minor_units() } else { identifier() };
+        f.required(
+            "value",
+            value.about(
+                "What to compare with: for the amount, whole minor units of the business's currency (5000 \
+                 is 50.00 USD), and otherwise text in any case.",
+            ),
+            &mut self.value,
+        );
         let fits = match self.op {
             Operator::Eq | Operator::Neq => true,
             Operator::Gt | Operator::Lt => is_amount,
@@ -122,21 +143,63 @@ impl Input for Flow {
         if f.is_new() {
             (self.program_id, self.active) = (DEFAULT_PROGRAM.into(), true);
         }
-        f.optional("program_id", identifier(), &mut self.program_id);
-        f.required("name", text(limits::TEXT_CHARS), &mut self.name);
-        f.optional("event", choice(), &mut self.event);
+        f.optional(
+            "program_id",
+            identifier().about("The name of the program whose orders the flow prices. By default `default`."),
+            &mut self.program_id,
+        );
+        f.required(
+            "name",
+            text(limits::TEXT_CHARS).about(
+                "What the flow is called. Orders' explanations quote it, so affiliates may read it.",
+            ),
+            &mut self.name,
+        );
+        f.optional(
+            "event",
+            choice().about(
+                "`transaction_completed`, the default, covers every order, and `subscription_renewed` only \
+                 renewals.",
+            ),
+            &mut self.event,
+        );
         let action_type = self.action_type;
-        f.required("action_type", choice(), &mut self.action_type);
+        f.required(
+            "action_type",
+            choice().about("Whether `action_value` is a percentage or a flat amount for each order."),
+            &mut self.action_type,
+        );
         let is_flat = self.action_type == TermsKind::Flat;
+        let value =
+            if is_flat { unscaled_amount().decimals(0) } else { rate().described_as(unscaled_amount) };
         f.required(
             "action_value",
-            if is_flat { unscaled_amount().decimals(0) } else { rate().described_as(unscaled_amount) },
+            value.about(
+                "Percent (10 is 10%) for `percentage`. For `flat`, minor units of the business's currency \
+                 (500 is 5.00 USD). Send it whenever `action_type` changes.",
+            ),
             &mut self.action_value,
         );
         f.require_anew("action_value", self.action_type != action_type);
-        f.optional("conditions", list(object(), 0, limits::CONDITIONS_PER_FLOW), &mut self.conditions);
-        f.optional("priority", integer(i32::MIN.into(), i32::MAX.into()), &mut self.priority);
-        f.optional("active", boolean(), &mut self.active);
+        f.optional(
+            "conditions",
+            list(object(), 0, limits::CONDITIONS_PER_FLOW).about(
+                "Tests that must all hold. With none, every order of the `event` matches.",
+            ),
+            &mut self.conditions,
+        );
+        f.optional(
+            "priority",
+            integer(i32::MIN.into(), i32::MAX.into()).about(
+                "Of the flows that match, the highest wins, and at a tie the older. By default 0.",
+            ),
+            &mut self.priority,
+        );
+        f.optional(
+            "active",
+            boolean().about("Whether orders are tried against the flow. By default true."),
+            &mut self.active,
+        );
     }
 }
 

@@ -34,14 +34,54 @@ pub struct LinkRule {
 
 impl Input for LinkRule {
     fn read(&mut self, f: &Fields) {
-        f.required("commission_rate", rate(), &mut self.rate);
-        f.nullable("label", text(limits::TEXT_CHARS), &mut self.label);
-        f.optional("priority", count(0), &mut self.priority);
-        f.nullable("valid_from", time(), &mut self.valid_from);
-        f.nullable("valid_until", time(), &mut self.valid_until);
-        f.nullable("max_conversions", count(1), &mut self.max_conversions);
+        f.required(
+            "commission_rate",
+            rate().about(
+                "What the link's orders earn, in percent (10 is 10%). It outranks every other kind of rule.",
+            ),
+            &mut self.rate,
+        );
+        f.nullable(
+            "label",
+            text(limits::TEXT_CHARS).about(
+                "What the rule is called. Orders' explanations quote it, so affiliates may read it.",
+            ),
+            &mut self.label,
+        );
+        f.optional(
+            "priority",
+            count(0).about(
+                "Of the rules that apply, the highest wins, and at a tie the older. By default 0.",
+            ),
+            &mut self.priority,
+        );
+        f.nullable(
+            "valid_from",
+            time().about("The earliest `converted_at` that the rule covers. Null is no start."),
+            &mut self.valid_from,
+        );
+        f.nullable(
+            "valid_until",
+            time().about(
+                "The latest `converted_at` that the rule covers. A bare date is the start of that day in \
+                 UTC, and null is no end.",
+            ),
+            &mut self.valid_until,
+        );
+        f.nullable(
+            "max_conversions",
+            count(1).about(
+                "How many orders the rule may price. A refund or rejection gives no use back. Null is no \
+                 limit.",
+            ),
+            &mut self.max_conversions,
+        );
         self.is_active |= f.is_new();
-        f.optional("is_active", boolean(), &mut self.is_active);
+        f.optional(
+            "is_active",
+            boolean().about("Whether orders are tried against the rule. By default true."),
+            &mut self.is_active,
+        );
         if self.valid_from.zip(self.valid_until).is_some_and(|(from, until)| from > until) {
             f.refuse("valid_until", Cause::Before("valid_from"));
         }

@@ -19,8 +19,27 @@ pub struct Product {
 impl Input for Product {
     fn read(&mut self, f: &Fields) {
         self.eligible = true;
-        f.nullable("name", text(limits::TEXT_CHARS), &mut self.name);
-        f.optional("affiliateEligible", boolean(), &mut self.eligible);
-        f.nullable("affiliateCommission", object(), &mut self.commission);
+        f.nullable(
+            "name",
+            text(limits::TEXT_CHARS).about(
+                "A label by which to recognise the product. Orders match it by its id alone.",
+            ),
+            &mut self.name,
+        );
+        f.optional(
+            "affiliateEligible",
+            boolean().about(
+                "False leaves the product's share of an order out of any commission. By default true.",
+            ),
+            &mut self.eligible,
+        );
+        f.nullable(
+            "affiliateCommission",
+            object().about(
+                "The product's own commission: a percentage of its share of the order, or a flat amount \
+                 for each unit. Null leaves it to the other rules.",
+            ),
+            &mut self.commission,
+        );
     }
 }

@@ -107,19 +107,56 @@ fn program_name() -> Rule<String> {
 impl Input for Program {
     fn read(&mut self, f: &Fields) {
         let (name, cookie_days) = (self.name.clone(), self.cookie_days);
-        f.required("name", program_name(), &mut self.name);
+        f.required(
+            "name",
+            program_name().about(
+                "Names the program in paths and as `program_id`. It is unique, and cannot change.",
+            ),
+            &mut self.name,
+        );
         if f.is_new() {
             self.title.clone_from(&self.name);
         } else if self.name != name {
             f.reject("name", "cannot be changed");
         }
-        f.optional("title", text(limits::TEXT_CHARS), &mut self.title);
-        f.nullable("description", text(5000), &mut self.description);
-        f.optional("status", choice(), &mut self.status);
-        f.optional("type", text(100), &mut self.kind);
-        f.optional("trackingCookieAge", integer(1, MAX_DAYS), &mut self.cookie_days);
+        f.optional(
+            "title",
+            text(limits::TEXT_CHARS).about("What people see the program called. By default its `name`."),
+            &mut self.title,
+        );
+        f.nullable(
+            "description",
+            text(5000).about("Free text about the program, for those who might join it."),
+            &mut self.description,
+        );
+        f.optional(
+            "status",
+            choice().about(
+                "Only an `active` program takes new orders. A `paused` one still pays renewals, and a \
+                 `draft` (the default) or `archived` one nothing.",
+            ),
+            &mut self.status,
+        );
+        f.optional(
+            "type",
+            text(100).about("A label for the kind of program, which changes no rule. By default `referral`."),
+            &mut self.kind,
+        );
+        f.optional(
+            "trackingCookieAge",
+            integer(1, MAX_DAYS).about(
+                "Days for which the tracker keeps a click, by default 30. In the `default` program it is \
+                 one value with `attribution.windowDays`, of at most 365.",
+            ),
+            &mut self.cookie_days,
+        );
         let cap = self.commission.max_commission;
         f.nested("commission", &mut self.commission);
+        f.about(
+            "commission",
+            "What orders earn unless a more specific rule applies. Null leaves it to the business's tiers \
+             and rate.",
+        );
         if let Some(cap) = cap.filter(|_| self.commission.kind.is_none()) {
             let cap = f.currency().show(cap);
             f.warn(
@@ -128,11 +165,22 @@ impl Input for Program {
             );
         }
         f.nested("referredReward", &mut self.reward);
+        f.about("referredReward", "What each referred customer is given, once. Null is nothing.");
         f.nested("attribution", &mut self.attribution);
+        f.about("attribution", "Which clicks and leads can earn. Null restores the defaults.");
         let start = if name == DEFAULT_PROGRAM { Self::initial(f.now()) } else { Self::default() };
         f.nested_from("payout", start.payout, &mut self.payout);
+        f.about(
+            "payout",
+            "When commission is approved and paid. Null restores the program's starting values.",
+        );
         f.nested("fraud", &mut self.fraud);
+        f.about(
+            "fraud",
+            "The guards that reject an order or hold up its approval. Null restores the defaults.",
+        );
         f.nested("recurring", &mut self.recurring);
+        f.about("recurring", "Which later payments earn, and for how long. Null restores the defaults.");
         if name == DEFAULT_PROGRAM {
             self.join_durations(cookie_days, f);
         }
@@ -158,12 +206,25 @@ named! {
 impl Input for RewardOffer {
     fn read(&mut self, f: &Fields) {
         let before = (self.kind, self.value_kind);
-        f.required("type", choice(), &mut self.kind);
+        f.required(
+            "type",
+            choice().about(
+                "`discount` gives a single-use code, and `credit` money in the customer's wallet.",
+            ),
+            &mut self.kind,
+        );
         let value_kind = choice().map(|kind| match kind {
             RewardValueKind::Percentage => DiscountKind::Percentage,
             RewardValueKind::Fixed | RewardValueKind::Flat => DiscountKind::Fixed,
         });
-        f.optional("valueType", value_kind, &mut self.value_kind);
+        f.optional(
+            "valueType",
+            value_kind.about(
+                "Whether a discount's `value` is a `percentage` (the default) or `fixed`, for which `flat` \
+                 is another name. A credit is always fixed.",
+            ),
+            &mut self.value_kind,
+        );
         if self.kind == RewardKind::Credit {
             if f.has("valueType") && self.value_kind == DiscountKind::Percentage {
                 f.reject("valueType", "must be fixed for a credit");
@@ -171,7 +232,14 @@ impl Input for RewardOffer {
             self.value_kind = DiscountKind::Fixed;
         }
         let rule = if self.kind == RewardKind::None { amount() } else { self.value_kind.value_rule() };
-        f.optional("value", rule, &mut self.value);
+        f.optional(
+            "value",
+            rule.about(
+                "Percent for a percentage discount, and otherwise major units of the business's currency. \
+                 Send it whenever the reward's type changes, except to `none`.",
+            ),
+            &mut self.value,
+        );
         f.require_anew("value", self.kind != RewardKind::None && (self.kind, self.value_kind) != before);
         if self.kind == RewardKind::None {
             *self = Self::default();
@@ -204,10 +272,30 @@ impl Default for AttributionRules {
 
 impl Input for AttributionRules {
     fn read(&mut self, f: &Fields) {
-        f.optional("windowDays", integer(1, MAX_DAYS), &mut self.window_days);
-        f.optional("leadWindowDays", integer(0, MAX_DAYS), &mut self.lead_window_days);
-        f.optional("model", choice(), &mut self.model);
-        f.optional("allowSelfReferral", boolean(), &mut self.allow_self_referral);
+        f.optional(
+            "windowDays",
+            integer(1, MAX_DAYS).about(
+                "Days after a click within which an order is credited to it. By default 30.",
+            ),
+            &mut self.window_days,
+        );
+        f.optional(
+            "leadWindowDays",
+            integer(0, MAX_DAYS).about(
+                "Days after a lead within which an order is credited to it. By default 365.",
+            ),
+            &mut self.lead_window_days,
+        );
+        f.optional(
+            "model",
+            choice().about("Which of several clicks in the window wins. By default `last_click`."),
+            &mut self.model,
+        );
+        f.optional(
+            "allowSelfReferral",
+            boolean().about("Whether affiliates earn on their own purchases. By default those are rejected."),
+            &mut self.allow_self_referral,
+        );
     }
 }
 
@@ -226,9 +314,30 @@ impl Default for PayoutRules {
 
 impl Input for PayoutRules {
     fn read(&mut self, f: &Fields) {
-        f.optional("holdDays", integer(0, 365), &mut self.hold_days);
-        f.optional("minPayout", amount(), &mut self.min_payout);
-        f.optional("autoCredit", boolean(), &mut self.auto_credit);
+        f.optional(
+            "holdDays",
+            integer(0, 365).about(
+                "Days from `converted_at` to automatic approval. It starts at 7, or at 0 in the `default` \
+                 program.",
+            ),
+            &mut self.hold_days,
+        );
+        f.optional(
+            "minPayout",
+            amount().about(
+                "The least balance that a payout run pays, in major units of the business's currency. By \
+                 default 0.",
+            ),
+            &mut self.min_payout,
+        );
+        f.optional(
+            "autoCredit",
+            boolean().about(
+                "Whether orders are approved automatically after `holdDays`. It starts true, or false in \
+                 the `default` program.",
+            ),
+            &mut self.auto_credit,
+        );
     }
 }
 
@@ -256,11 +365,46 @@ impl Default for FraudRules {
 
 impl Input for FraudRules {
     fn read(&mut self, f: &Fields) {
-        f.optional("maxReferralsPerDay", count(0), &mut self.max_referrals_per_day);
-        f.optional("requireUniqueEmail", boolean(), &mut self.require_unique_email);
-        f.optional("requirePaidOrder", boolean(), &mut self.require_paid_order);
-        f.optional("minOrderAmount", amount(), &mut self.min_order_amount);
-        f.optional("blockSameIP", boolean(), &mut self.block_same_ip);
+        f.optional(
+            "maxReferralsPerDay",
+            count(0).about(
+                "How many of one affiliate's orders may pass in a UTC day, renewals aside. By default 0, \
+                 which is no limit.",
+            ),
+            &mut self.max_referrals_per_day,
+        );
+        f.optional(
+            "requireUniqueEmail",
+            boolean().about(
+                "Whether to reject an order whose email has had one pass in this program, renewals aside. \
+                 By default false.",
+            ),
+            &mut self.require_unique_email,
+        );
+        f.optional(
+            "requirePaidOrder",
+            boolean().about(
+                "Whether an order sent with `paid: false` must be paid before it can be approved. By \
+                 default true.",
+            ),
+            &mut self.require_paid_order,
+        );
+        f.optional(
+            "minOrderAmount",
+            amount().about(
+                "Orders with a lower `order_total` are rejected. In major units of the business's \
+                 currency, and by default 0.",
+            ),
+            &mut self.min_order_amount,
+        );
+        f.optional(
+            "blockSameIP",
+            boolean().about(
+                "Whether to reject an order from an `ip_address` that another of the affiliate's customers \
+                 ordered from that UTC day. By default false.",
+            ),
+            &mut self.block_same_ip,
+        );
     }
 }
 
@@ -282,7 +426,21 @@ named! {
 
 impl Input for Recurring {
     fn read(&mut self, f: &Fields) {
-        f.nullable("months", integer(0, 1200), &mut self.months);
-        f.optional("scope", choice(), &mut self.scope);
+        f.nullable(
+            "months",
+            integer(0, 1200).about(
+                "For how many calendar months a subscription earns, from its first paid period. 0 pays the \
+                 first order alone, and null (the default) for ever.",
+            ),
+            &mut self.months,
+        );
+        f.optional(
+            "scope",
+            choice().about(
+                "What counts as a renewal: later payments of a `subscription` (the default), or also a \
+                 referred `customer`'s later orders that have no evidence of their own.",
+            ),
+            &mut self.scope,
+        );
     }
 }

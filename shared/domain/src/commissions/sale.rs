@@ -45,13 +45,36 @@ impl LineItem {
 
 impl Input for LineItem {
     fn read(&mut self, f: &Fields) {
-        f.nullable("product_id", identifier(), &mut self.product_id);
-        f.nullable("name", text(limits::NOTE_CHARS), &mut self.name);
+        f.nullable(
+            "product_id",
+            identifier().about("The shop's own id for the product, which finds its rules in `/v1/products`."),
+            &mut self.product_id,
+        );
+        f.nullable(
+            "name",
+            text(limits::NOTE_CHARS).about("What the shop calls the item, to show with the order."),
+            &mut self.name,
+        );
         self.quantity = 1;
-        f.optional("quantity", integer(1, 1_000_000_000), &mut self.quantity);
-        f.required("price", amount(), &mut self.price);
+        f.optional(
+            "quantity",
+            integer(1, 1_000_000_000).about("How many units were bought. By default 1."),
+            &mut self.quantity,
+        );
+        f.required(
+            "price",
+            amount().about("The price of one unit, in major units of the order's currency."),
+            &mut self.price,
+        );
         self.total = self.price * Decimal::from(self.quantity);
-        f.optional("total", amount(), &mut self.total);
+        f.optional(
+            "total",
+            amount().about(
+                "What the line came to after its own discounts, in major units. By default `price` times \
+                 `quantity`.",
+            ),
+            &mut self.total,
+        );
         check_derived(f, "total", self.total);
     }
 }
@@ -120,11 +143,39 @@ impl Sale {
     }
 
     pub(crate) fn read_amounts(&mut self, f: &Fields) {
-        f.optional("order_total", amount(), &mut self.order_total);
-        f.optional("subtotal", amount(), &mut self.subtotal);
-        f.optional("discount_applied", amount(), &mut self.discount_applied);
-        f.optional("tax", amount(), &mut self.tax);
-        f.optional("shipping", amount(), &mut self.shipping);
+        f.optional(
+            "order_total",
+            amount().about(
+                "What the customer was charged, in major units of `currency` (19.99, not 1999). Send this \
+                 or `subtotal`. By default `subtotal - discount_applied + tax + shipping`.",
+            ),
+            &mut self.order_total,
+        );
+        f.optional(
+            "subtotal",
+            amount().about(
+                "The goods before discount, tax and shipping, in major units. Commission is earned on this \
+                 less `discount_applied`. By default it follows from `order_total`.",
+            ),
+            &mut self.subtotal,
+        );
+        f.optional(
+            "discount_applied",
+            amount().about("What was taken off `subtotal`, in major units and not percent. By default 0."),
+            &mut self.discount_applied,
+        );
+        f.optional(
+            "tax",
+            amount().about("The tax in `order_total`, in major units. It earns nothing. By default 0."),
+            &mut self.tax,
+        );
+        f.optional(
+            "shipping",
+            amount().about(
+                "The delivery charge in `order_total`, in major units. It earns nothing. By default 0.",
+            ),
+            &mut self.shipping,
+        );
         if !f.has("order_total") && !f.has("subtotal") {
             f.reject("order_total", "field is required when subtotal is not present");
         }

@@ -21,9 +21,24 @@ pub struct AmountTier {
 
 impl Input for AmountTier {
     fn read(&mut self, f: &Fields) {
-        f.required("min_amount", amount(), &mut self.min_amount);
-        f.nullable("max_amount", amount(), &mut self.max_amount);
-        f.required("rate", rate(), &mut self.rate);
+        f.required(
+            "min_amount",
+            amount().about(
+                "The least subtotal after discount that the tier holds, in major units of the business's \
+                 currency. A boundary that two tiers share belongs to the higher.",
+            ),
+            &mut self.min_amount,
+        );
+        f.nullable(
+            "max_amount",
+            amount().about("The greatest such amount that the tier holds. Null is no upper bound."),
+            &mut self.max_amount,
+        );
+        f.required(
+            "rate",
+            rate().about("What an order in the tier earns on its whole base, in percent (10 is 10%)."),
+            &mut self.rate,
+        );
         if self.max_amount.is_some_and(|max| max < self.min_amount) {
             f.reject("max_amount", "must not be less than the min amount");
         }
@@ -79,9 +94,24 @@ impl CountTier {
 
 impl Input for CountTier {
     fn read(&mut self, f: &Fields) {
-        f.required("minConversions", count(0), &mut self.min);
-        f.nullable("maxConversions", count(0), &mut self.max);
-        f.required("percentage", rate(), &mut self.percentage);
+        f.required(
+            "minConversions",
+            count(0).about(
+                "The fewest earlier pending or approved orders that put an affiliate in the tier. Their \
+                 first order has a count of 0.",
+            ),
+            &mut self.min,
+        );
+        f.nullable(
+            "maxConversions",
+            count(0).about("The most such orders that the tier holds. Null is no upper bound."),
+            &mut self.max,
+        );
+        f.required(
+            "percentage",
+            rate().about("What an order in the tier earns, in percent (10 is 10%)."),
+            &mut self.percentage,
+        );
         if self.range().is_empty() {
             f.reject("maxConversions", "must not be less than minConversions");
         }
@@ -113,12 +143,46 @@ pub struct ProgramCommission {
 impl Input for ProgramCommission {
     fn read(&mut self, f: &Fields) {
         let (kind, cap) = (self.kind, self.max_commission);
-        f.required("type", choice().map(Some), &mut self.kind);
-        f.nullable("flatAmount", amount(), &mut self.flat_amount);
-        f.nullable("percentage", rate(), &mut self.percentage);
-        f.optional("tiers", list(object(), 0, limits::TIERS), &mut self.tiers);
-        f.nullable("maxCommission", amount(), &mut self.max_commission);
-        f.optional("countRenewals", boolean().map(|counts| !counts), &mut self.skips_renewals);
+        f.required(
+            "type",
+            choice().map(Some).about(
+                "Which of `percentage`, `flatAmount` and `tiers` prices orders. That one must be set.",
+            ),
+            &mut self.kind,
+        );
+        f.nullable(
+            "flatAmount",
+            amount().about("For `flat`: what each order earns, in major units of the business's currency."),
+            &mut self.flat_amount,
+        );
+        f.nullable(
+            "percentage",
+            rate().about("For `percentage`: the percent (10 is 10%) of the subtotal after discount."),
+            &mut self.percentage,
+        );
+        f.optional(
+            "tiers",
+            list(object(), 0, limits::TIERS).about(
+                "For `tiered`: percentages by the affiliate's number of earlier orders. They may not \
+                 overlap, and an edit replaces them all.",
+            ),
+            &mut self.tiers,
+        );
+        f.nullable(
+            "maxCommission",
+            amount().about(
+                "The most that this commission pays on one order, in major units of the business's \
+                 currency. It outlasts a change of `type`. Null is no cap.",
+            ),
+            &mut self.max_commission,
+        );
+        f.optional(
+            "countRenewals",
+            boolean().map(|counts| !counts).about(
+                "Whether renewals count as orders towards `tiers`. By default true.",
+            ),
+            &mut self.skips_renewals,
+        );
         if let Some(cap) = cap.filter(|_| self.kind != kind && self.max_commission == cap) {
             let cap = f.currency().show(cap);
             f.warn(

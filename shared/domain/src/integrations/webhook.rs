@@ -50,9 +50,11 @@ named! {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 pub struct Attempt {
+    /// When the attempt was made, or put off.
     pub at: Timestamp,
     /// The receiver's HTTP status, if it answered.
     pub response_status: Option<u16>,
+    /// Why the attempt failed. Null if the receiver answered 2xx in time.
     pub error: Option<String>,
 }
 

@@ -42,11 +42,15 @@ pub struct Act<'a> {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 pub struct HistoryEntry {
+    /// What happened to the order.
     pub action: OrderAction,
     /// The order's status after the change.
     pub status: OrderStatus,
+    /// When the change was made.
     pub at: Timestamp,
+    /// Who made it: an API key's public id, a payment provider's name, or `system`.
     pub actor: String,
+    /// The notes or reason that came with the change, or null.
     pub note: Option<String>,
 }
 

@@ -14,14 +14,23 @@ use crate::time::Timestamp;
 pub struct RefundedLine {
     /// The line item's position in the order, from 0.
     pub index: usize,
+    /// How many of that line's units were returned.
     pub quantity: u64,
 }
 
 impl Input for RefundedLine {
     fn read(&mut self, f: &Fields) {
-        f.required("index", integer(0, limits::LINE_ITEMS), &mut self.index);
+        f.required(
+            "index",
+            integer(0, limits::LINE_ITEMS).about("The line's position in the order's `line_items`, from 0."),
+            &mut self.index,
+        );
         self.quantity = 1;
-        f.optional("quantity", integer(1, 1_000_000_000), &mut self.quantity);
+        f.optional(
+            "quantity",
+            integer(1, 1_000_000_000).about("How many of that line's units are returned. By default 1."),
+            &mut self.quantity,
+        );
     }
 }
 
@@ -38,13 +47,57 @@ pub struct RefundRequest {
 
 impl Input for RefundRequest {
     fn read(&mut self, f: &Fields) {
-        f.required("order_id", identifier(), &mut self.order_id);
-        f.required("refund_id", identifier(), &mut self.refund_id);
-        f.nullable("amount", unscaled_amount(), &mut self.amount);
-        f.nullable("tax", unscaled_amount(), &mut self.tax);
-        f.nullable("shipping", unscaled_amount(), &mut self.shipping);
-        f.optional("line_items", list(object(), 0, limits::LINE_ITEMS), &mut self.lines);
-        f.nullable("reason", text(limits::NOTE_CHARS), &mut self.reason);
+        f.required(
+            "order_id",
+            identifier().about(
+                "The shop's own id, as sent to `POST /v1/conversions`, and not Tributary's `id`.",
+            ),
+            &mut self.order_id,
+        );
+        f.required(
+            "refund_id",
+            identifier().about(
+                "The shop's own id for this refund. Repeating it for the order changes nothing.",
+            ),
+            &mut self.refund_id,
+        );
+        f.nullable(
+            "amount",
+            unscaled_amount().about(
+                "The money given back, tax and shipping included, in major units of the order's currency. \
+                 Without it the refund is for the `line_items`, `tax` and `shipping` that it names, and if \
+                 it names none, for all that is left of the order.",
+            ),
+            &mut self.amount,
+        );
+        f.nullable(
+            "tax",
+            unscaled_amount().about(
+                "The part of the refund that is tax, in major units. It takes back no commission.",
+            ),
+            &mut self.tax,
+        );
+        f.nullable(
+            "shipping",
+            unscaled_amount().about(
+                "The part of the refund that is shipping, in major units. It takes back no commission.",
+            ),
+            &mut self.shipping,
+        );
+        f.optional(
+            "line_items",
+            list(object(), 0, limits::LINE_ITEMS).about(
+                "The units returned, which take back the commission that they earned.",
+            ),
+            &mut self.lines,
+        );
+        f.nullable(
+            "reason",
+            text(limits::NOTE_CHARS).about(
+                "Why it was refunded. It is kept in the order's `history`, so put no personal data in it.",
+            ),
+            &mut self.reason,
+        );
     }
 }
 

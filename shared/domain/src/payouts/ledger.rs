@@ -132,13 +132,26 @@ pub struct Adjustment {
 impl Input for Adjustment {
     fn read(&mut self, f: &Fields) {
         self.currency = f.currency();
-        f.optional("currency", currency(), &mut self.currency);
+        f.optional(
+            "currency",
+            currency().about("The ISO 4217 code of the balance to change. By default the business's."),
+            &mut self.currency,
+        );
         f.use_currency(self.currency);
         f.required(
             "amount",
-            signed_amount().check(|amount| !amount.is_zero(), "must not be 0"),
+            signed_amount().check(|amount| !amount.is_zero(), "must not be 0").about(
+                "What to add to `available`, in major units of `currency`. A negative amount takes money \
+                 away, and 0 is refused.",
+            ),
             &mut self.amount,
         );
-        f.required("reason", text(limits::NOTE_CHARS), &mut self.reason);
+        f.required(
+            "reason",
+            text(limits::NOTE_CHARS).about(
+                "Why the balance changes. It stays in the ledger, so put no personal data in it.",
+            ),
+            &mut self.reason,
+        );
     }
 }

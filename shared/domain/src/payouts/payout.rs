@@ -15,8 +15,11 @@ use crate::time::Timestamp;
 /// Whom a payout goes to, as it stood when the payout was made.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 pub struct Recipient {
+    /// The affiliate's name when the payout was made.
     pub name: String,
+    /// The business that they then traded as, or null.
     pub company_name: Option<String>,
+    /// Where the money goes, under the names that `payout_details` takes for the payout's method.
     pub details: PayoutDetails,
 }
 

@@ -83,8 +83,16 @@ impl Input for DayFilter {
 
 impl DayFilter {
     pub fn read_named(&mut self, f: &Fields, from: &str, to: &str) {
-        f.nullable(from, date(), &mut self.from);
-        f.nullable(to, date(), &mut self.to);
+        f.nullable(
+            from,
+            date().about("The first UTC day to include. By default there is no start."),
+            &mut self.from,
+        );
+        f.nullable(
+            to,
+            date().about("The last UTC day to include, all of it. By default there is no end."),
+            &mut self.to,
+        );
         if self.from.zip(self.to).is_some_and(|(from, to)| from > to) {
             f.reject(to, &format!("must be a date on or after {from}"));
         }
@@ -94,6 +102,11 @@ impl DayFilter {
     pub fn read_report(f: &Fields) -> Days {
         let mut filter = Self::default();
         filter.read(f);
+        f.about(
+            "from",
+            "The first UTC day to include. By default 30 days before `to`, and at most 10 years before it.",
+        );
+        f.about("to", "The last UTC day to include, all of it. By default today.");
         let to = filter.to.unwrap_or(f.now().day());
         let days = Days { from: filter.from.unwrap_or(to - TimeDelta::days(30)), to };
         if days.from > days.to && filter.to.is_none() {

@@ -49,10 +49,13 @@ impl Batch {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 pub struct BatchError {
+    /// The link's place in the request, from 0. Absent if the error is not about one link.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub index: Option<usize>,
+    /// Where that link was to lead. Absent if the error is not about one link.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub destination_url: Option<String>,
+    /// What went wrong, for a person to read.
     pub message: String,
 }
 
@@ -61,7 +64,9 @@ pub struct BatchError {
 pub struct BatchWarning {
     /// The link's place in the request, from 0.
     pub index: usize,
+    /// The link's field that did not have the effect asked for.
     pub field: String,
+    /// What happened instead, for a person to read.
     pub message: String,
 }
 
@@ -98,7 +103,13 @@ pub struct LinksForOne {
 
 impl Input for LinksForOne {
     fn read(&mut self, f: &Fields) {
-        f.required("links", list(object(), 1, limits::LINKS_PER_BATCH), &mut self.links);
+        f.required(
+            "links",
+            list(object(), 1, limits::LINKS_PER_BATCH).about(
+                "The links to make in the background. One that cannot be made does not stop the rest.",
+            ),
+            &mut self.links,
+        );
         let mut slugs = std::collections::HashSet::new();
         for (index, link) in self.links.iter().enumerate() {
             if !link.details.slug.is_empty() && !slugs.insert(link.details.slug.to_ascii_lowercase()) {
@@ -126,8 +137,18 @@ struct AffiliateSearch(Option<String>);
 
 impl Input for AffiliateSearch {
     fn read(&mut self, f: &Fields) {
-        f.optional("status", choice(), &mut TargetStatus::Active);
-        f.nullable("search", trimmed(limits::TEXT_CHARS), &mut self.0);
+        f.optional(
+            "status",
+            choice().about("Only active affiliates get links, whether or not this is sent."),
+            &mut TargetStatus::Active,
+        );
+        f.nullable(
+            "search",
+            trimmed(limits::TEXT_CHARS).about(
+                "Text to find in the name, email or referral code, in any case. By default all match.",
+            ),
+            &mut self.0,
+        );
     }
 }
 
@@ -146,6 +167,8 @@ impl Input for SharedTemplate {
             );
         }
         self.0.read(f);
+        f.about("slug", "Refused here: a slug is generated for each affiliate's link.");
+        f.about("coupon_code", "Refused here: `coupon_code_prefix` gives each affiliate their own code.");
     }
 }
 
@@ -153,8 +176,15 @@ impl Input for LinksForAll {
     fn read(&mut self, f: &Fields) {
         let mut filter = AffiliateSearch::default();
         f.nested("affiliate_filter", &mut filter);
+        f.about("affiliate_filter", "Which active affiliates get the links. By default all of them.");
         self.search = filter.0;
         let template = object().map(|SharedTemplate(template)| template);
-        f.required("links", list(template, 1, limits::TEMPLATES_FOR_ALL), &mut self.links);
+        f.required(
+            "links",
+            list(template, 1, limits::TEMPLATES_FOR_ALL).about(
+                "The links to make for each affiliate, at most 50,000 in all.",
+            ),
+            &mut self.links,
+        );
     }
 }

@@ -82,18 +82,79 @@ impl Input for Coupon {
     fn read(&mut self, f: &Fields) {
         let discount = &mut self.discount;
         let kind = discount.kind;
-        f.required("code", coupon_code(), &mut self.code);
-        f.required("type", choice(), &mut discount.kind);
-        f.required("value", discount.kind.value_rule(), &mut discount.value);
+        f.required(
+            "code",
+            coupon_code().about(
+                "What the customer types at checkout. It ignores case, and is unique in the business.",
+            ),
+            &mut self.code,
+        );
+        f.required(
+            "type",
+            choice().about("Whether `value` is a percentage or a fixed amount."),
+            &mut discount.kind,
+        );
+        f.required(
+            "value",
+            discount.kind.value_rule().about(
+                "Percent off (10 is 10%) for `percentage`, or major units of the business's currency off \
+                 for `fixed`. Send it whenever `type` changes.",
+            ),
+            &mut discount.value,
+        );
         f.require_anew("value", discount.kind != kind);
-        f.nullable("min_order", amount(), &mut discount.min_order);
-        f.nullable("max_uses", count(1), &mut discount.max_uses);
-        f.nullable("expires_at", time(), &mut discount.expires_at);
-        f.nullable("affiliate_id", id(), &mut self.affiliate_id);
-        f.nullable("external_id", identifier(), &mut self.external_id);
+        f.nullable(
+            "min_order",
+            amount().about(
+                "The least amount that validation accepts, in major units of the business's currency. Null \
+                 is no minimum.",
+            ),
+            &mut discount.min_order,
+        );
+        f.nullable(
+            "max_uses",
+            count(1).about(
+                "How many orders may use the code before validation refuses it. Null is no limit.",
+            ),
+            &mut discount.max_uses,
+        );
+        f.nullable(
+            "expires_at",
+            time().about(
+                "After this time validation refuses the code. A bare date is the start of that day in UTC, \
+                 and null is never.",
+            ),
+            &mut discount.expires_at,
+        );
+        f.nullable(
+            "affiliate_id",
+            id().about("The affiliate whom orders with the code credit. Null is nobody."),
+            &mut self.affiliate_id,
+        );
+        f.nullable(
+            "external_id",
+            identifier().about(
+                "The shop's own id for the code. Stripe's events name a promotion code only by its id, so \
+                 put that here.",
+            ),
+            &mut self.external_id,
+        );
         self.is_active |= f.is_new();
-        f.optional("is_active", boolean(), &mut self.is_active);
-        f.optional("credits_owner", boolean().map(|credits| !credits), &mut self.credits_nobody);
+        f.optional(
+            "is_active",
+            boolean().about(
+                "Whether validation accepts the code, by default true. It does not affect crediting.",
+            ),
+            &mut self.is_active,
+        );
+        f.optional(
+            "credits_owner",
+            boolean().map(|credits| !credits).about(
+                "Whether orders with the code credit its affiliate, even past its limits or expiry. By \
+                 default true.",
+            ),
+            &mut self.credits_nobody,
+        );
     }
 }
 

@@ -16,24 +16,45 @@ use crate::time::{Day, Timestamp};
 /// A customer as the shop names them.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
 pub struct Contact {
+    /// The shop's own id for the customer, or null.
     pub id: Option<String>,
+    /// The customer's email as the shop sent it, or null.
     pub email: Option<String>,
+    /// The customer's name as the shop sent it, or null.
     pub name: Option<String>,
 }
 
 impl Input for Contact {
     fn read(&mut self, f: &Fields) {
-        f.nullable("id", identifier(), &mut self.id);
+        f.nullable(
+            "id",
+            identifier().about("The shop's own id for the customer. `0`, as for a guest, is no id."),
+            &mut self.id,
+        );
         self.id.take_if(|id| is_no_id(id));
-        f.nullable("email", email(), &mut self.email);
-        f.nullable("name", text(limits::TEXT_CHARS), &mut self.name);
+        f.nullable(
+            "email",
+            email().about("Recognises the customer across leads and orders, and names their wallet."),
+            &mut self.email,
+        );
+        f.nullable(
+            "name",
+            text(limits::TEXT_CHARS).about("The customer's name, only to show. Nothing is matched by it."),
+            &mut self.name,
+        );
     }
 }
 
 impl Contact {
     /// Reads a `customer` that must have an id or an email.
     pub fn read_identified(&mut self, f: &Fields) {
-        f.required("customer", crate::input::object(), self);
+        f.required(
+            "customer",
+            crate::input::object().about(
+                "Who was referred. Give the `id` or `email` that their orders will come with.",
+            ),
+            self,
+        );
         if self.id.is_none() && self.email.is_none() && f.are_valid(&["customer"]) {
             f.reject("customer", "must have an id or an email");
         }

@@ -54,26 +54,101 @@ pub struct LinkTemplate {
 impl Input for LinkTemplate {
     fn read(&mut self, f: &Fields) {
         let details = &mut self.details;
-        f.required("destination_url", web_address(), &mut details.destination_url);
-        f.optional("slug", code(SLUG_CHARS), &mut details.slug);
-        f.nullable("campaign", trimmed(limits::TEXT_CHARS), &mut details.campaign);
+        f.required(
+            "destination_url",
+            web_address().about(
+                "The `http` or `https` address that visitors are sent to. The redirect adds the click id \
+                 to it as `tclid`.",
+            ),
+            &mut details.destination_url,
+        );
+        f.optional(
+            "slug",
+            code(SLUG_CHARS).about(
+                "The end of `/r/{slug}`, generated unless sent. It ignores case, and is unique across all \
+                 businesses.",
+            ),
+            &mut details.slug,
+        );
+        f.nullable(
+            "campaign",
+            trimmed(limits::TEXT_CHARS).about(
+                "A label of your own that lists filter by and reports group clicks under.",
+            ),
+            &mut details.campaign,
+        );
         details.is_active |= f.is_new();
-        f.optional("is_active", boolean(), &mut details.is_active);
-        f.nullable("metadata", metadata(), &mut details.metadata);
-        f.nullable("discount_code_id", id(), &mut details.discount_code_id);
+        f.optional(
+            "is_active",
+            boolean().about("Whether the link redirects, by default true. An inactive one answers 404."),
+            &mut details.is_active,
+        );
+        f.nullable(
+            "metadata",
+            metadata().about("A JSON object of your own, of up to 16 KiB. An edit replaces it whole."),
+            &mut details.metadata,
+        );
+        f.nullable(
+            "discount_code_id",
+            id().about(
+                "An existing discount code for the link to carry. Send at most one of this, `coupon_code` \
+                 and `coupon_code_prefix`.",
+            ),
+            &mut details.discount_code_id,
+        );
         self.coupon = read_coupon(f);
     }
 }
 
 fn read_coupon(f: &Fields) -> Option<CouponRequest> {
     let (mut whole, mut prefix, mut discount) = (None, None, Discount::default());
-    f.nullable("coupon_code", coupon_code(), &mut whole);
-    f.nullable("coupon_code_prefix", code(30), &mut prefix);
-    f.optional("coupon_type", choice(), &mut discount.kind);
-    f.optional("coupon_value", discount.kind.value_rule(), &mut discount.value);
-    f.nullable("coupon_min_order", amount(), &mut discount.min_order);
-    f.nullable("coupon_max_uses", count(1), &mut discount.max_uses);
-    f.nullable("coupon_expires_at", time(), &mut discount.expires_at);
+    f.nullable(
+        "coupon_code",
+        coupon_code().about(
+            "A discount code for the link to carry. A new one is made for the affiliate from `coupon_type` \
+             and `coupon_value`. An existing one keeps its owner and terms.",
+        ),
+        &mut whole,
+    );
+    f.nullable(
+        "coupon_code_prefix",
+        code(30).about(
+            "Gives the link the code `PREFIX-REFERRALCODE`, made if it does not exist. It needs \
+             `coupon_type` and `coupon_value`.",
+        ),
+        &mut prefix,
+    );
+    f.optional(
+        "coupon_type",
+        choice().about("Whether a new code's `coupon_value` is a percentage or a fixed amount."),
+        &mut discount.kind,
+    );
+    f.optional(
+        "coupon_value",
+        discount.kind.value_rule().about(
+            "What a new code takes off: percent (10 is 10%) for `percentage`, or major units of the \
+             business's currency for `fixed`.",
+        ),
+        &mut discount.value,
+    );
+    f.nullable(
+        "coupon_min_order",
+        amount().about(
+            "The least amount that a new code is valid for, in major units of the business's currency. By \
+             default there is no minimum.",
+        ),
+        &mut discount.min_order,
+    );
+    f.nullable(
+        "coupon_max_uses",
+        count(1).about("How many orders a new code is valid for. By default there is no limit."),
+        &mut discount.max_uses,
+    );
+    f.nullable(
+        "coupon_expires_at",
+        time().about("When a new code stops being valid, which must be in the future. By default never."),
+        &mut discount.expires_at,
+    );
     if discount.expires_at.is_some_and(|expiry| expiry <= f.now()) {
         f.reject("coupon_expires_at", "must be in the future");
     }

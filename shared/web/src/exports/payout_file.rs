@@ -39,8 +39,21 @@ pub struct PayoutFile {
 impl Input for PayoutFile {
     fn read(&mut self, f: &Fields) {
         self.part = 1;
-        f.optional("format", choice(), &mut self.format);
-        f.optional("part", count(1), &mut self.part);
+        f.optional(
+            "format",
+            choice().about(
+                "`paypal` and `wise` give that method's pending payouts in the provider's layout. `csv`, \
+                 the default, gives those of every method.",
+            ),
+            &mut self.format,
+        );
+        f.optional(
+            "part",
+            count(1).about(
+                "Which part of the file to get, by default 1. `X-Export-Parts` says how many there are.",
+            ),
+            &mut self.part,
+        );
         self.columns.read(f);
         if self.format != PayoutFormat::Wise {
             f.ignore("columns", "Only the Wise file takes a header of your own.");

@@ -28,7 +28,14 @@ pub struct Sections(Option<Vec<String>>);
 
 impl Input for Sections {
     fn read(&mut self, f: &Fields) {
-        f.nullable("sections", comma_separated(trimmed(limits::URL_CHARS)), &mut self.0);
+        f.nullable(
+            "sections",
+            comma_separated(trimmed(limits::URL_CHARS)).about(
+                "A comma-separated choice of `stats`, `top_affiliates`, `clicks_by_campaign`, \
+                 `commission_chart` and `payouts`. By default `all`.",
+            ),
+            &mut self.0,
+        );
         self.0.take_if(|names| names.is_empty() || names.iter().any(|name| name == "all"));
         for name in self.0.iter().flatten().filter(|name| Section::from_name(name).is_none()) {
             f.warn("sections", &format!("There is no section {name}."));

@@ -52,7 +52,14 @@ impl WiseColumns {
     /// Takes the header as it is copied from the file or from a spreadsheet's first row.
     pub(super) fn read(&mut self, f: &Fields) {
         let mut header = None;
-        f.nullable("columns", text(limits::URL_CHARS), &mut header);
+        f.nullable(
+            "columns",
+            text(limits::URL_CHARS).about(
+                "For `format=wise`: the comma-separated header of your own Wise template. It needs \
+                 `recipientEmail` and `amount`, and unknown columns stay blank.",
+            ),
+            &mut header,
+        );
         let Some(header) = header else { return };
         let is_padding = |c: char| c.is_whitespace() || c == '"' || c == '\u{feff}';
         let line = header.trim_start().lines().next().unwrap_or_default();

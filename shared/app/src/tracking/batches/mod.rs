@@ -148,9 +148,13 @@ pub async fn get(cx: &Cx, id: BatchId) -> Result<BatchState> {
 
 #[derive(Clone, Debug, Default, serde::Serialize, schemars::JsonSchema)]
 pub struct AffiliateResult {
+    /// The affiliate whom these links were for.
     pub affiliate_id: AffiliateId,
+    /// The ids of the links that were made.
     pub created: Vec<LinkId>,
+    /// Why each of the other links was not made.
     pub errors: Vec<BatchError>,
+    /// What was not as asked about links that were made. Absent if there is nothing.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<BatchWarning>,
 }

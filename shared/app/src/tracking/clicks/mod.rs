@@ -150,24 +150,69 @@ pub struct ClickReport {
 
 impl ClickReport {
     pub fn read_pages(&mut self, f: &Fields) {
-        f.nullable("landing_page", trimmed(limits::BODY_BYTES), &mut self.landing_page);
-        f.nullable("referrer", trimmed(limits::BODY_BYTES), &mut self.referrer);
+        f.nullable(
+            "landing_page",
+            trimmed(limits::BODY_BYTES).about(
+                "The address that the visitor arrived at, by default the link's destination if there is a \
+                 link. The first 500 characters are kept.",
+            ),
+            &mut self.landing_page,
+        );
+        f.nullable(
+            "referrer",
+            trimmed(limits::BODY_BYTES).about(
+                "The address that the visitor came from. The first 500 characters are kept.",
+            ),
+            &mut self.referrer,
+        );
     }
 }
 
 impl Input for ClickReport {
     fn read(&mut self, f: &Fields) {
-        f.nullable("slug", trimmed(limits::TEXT_CHARS), &mut self.slug);
-        f.nullable("referral_code", trimmed(limits::TEXT_CHARS), &mut self.referral_code);
+        f.nullable(
+            "slug",
+            trimmed(limits::TEXT_CHARS).about(
+                "The slug of the active link that was followed. Send this or `referral_code`.",
+            ),
+            &mut self.slug,
+        );
+        f.nullable(
+            "referral_code",
+            trimmed(limits::TEXT_CHARS).about(
+                "An affiliate's referral code or tracking id, for a click without a link.",
+            ),
+            &mut self.referral_code,
+        );
         if !f.has("slug") && !f.has("referral_code") {
             f.reject("slug", "field is required when referral_code is not present");
         }
         if self.slug.is_some() {
             f.ignore("referral_code", "The slug already names the affiliate.");
         }
-        f.nullable("ip_address", ip_address(), &mut self.ip_address);
-        f.nullable("user_agent", text(limits::URL_CHARS), &mut self.user_agent);
-        f.nullable("clicked_at", past_time(), &mut self.clicked_at);
+        f.nullable(
+            "ip_address",
+            ip_address().about(
+                "The visitor's address, not your server's. With `user_agent` it tells visitors apart, and \
+                 with neither each call is a new visitor.",
+            ),
+            &mut self.ip_address,
+        );
+        f.nullable(
+            "user_agent",
+            text(limits::URL_CHARS).about(
+                "The visitor's `User-Agent`. A crawler's or an HTTP library's is not counted, though its \
+                 click id still earns.",
+            ),
+            &mut self.user_agent,
+        );
+        f.nullable(
+            "clicked_at",
+            past_time().about(
+                "When the visitor clicked, which starts the attribution window. By default now.",
+            ),
+            &mut self.clicked_at,
+        );
         self.read_pages(f);
     }
 }

@@ -38,10 +38,28 @@ pub struct LinkFilter {
 
 impl Input for LinkFilter {
     fn read(&mut self, f: &Fields) {
-        f.nullable("affiliate_id", id(), &mut self.affiliate_id);
-        f.nullable("is_active", boolean(), &mut self.is_active);
-        f.nullable("campaign", trimmed(limits::TEXT_CHARS), &mut self.campaign);
-        f.nullable("search", trimmed(limits::TEXT_CHARS).map(|text| text.to_lowercase()), &mut self.search);
+        f.nullable(
+            "affiliate_id",
+            id().about("Keeps this affiliate's links. An affiliate in the path takes its place."),
+            &mut self.affiliate_id,
+        );
+        f.nullable(
+            "is_active",
+            boolean().about("True keeps the active links, and false the inactive ones. By default both."),
+            &mut self.is_active,
+        );
+        f.nullable(
+            "campaign",
+            trimmed(limits::TEXT_CHARS).about("Keeps the links that have exactly this campaign."),
+            &mut self.campaign,
+        );
+        f.nullable(
+            "search",
+            trimmed(limits::TEXT_CHARS).map(|text| text.to_lowercase()).about(
+                "Text to find in the slug, destination or campaign, in any case.",
+            ),
+            &mut self.search,
+        );
         self.sorting.read(f);
     }
 }
@@ -124,9 +142,13 @@ async fn click_counts_on(cx: &Cx, collection: ItemCollection) -> Result<HashMap<
 
 #[derive(Clone, Copy, Debug, serde::Serialize, schemars::JsonSchema)]
 pub struct LinkStats {
+    /// All the business's links, less the deleted ones.
     pub total: u64,
+    /// Those that redirect.
     pub active: u64,
+    /// Those that are switched off, and answer 404.
     pub inactive: u64,
+    /// The clicks ever counted on those links. Clicks made from a code alone are left out.
     pub total_clicks: u64,
 }
 
