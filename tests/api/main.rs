@@ -5,6 +5,7 @@ mod support;
 mod clicks;
 mod commissions;
 mod conventions;
+mod examples;
 mod integrations;
 mod main_job;
 mod management;

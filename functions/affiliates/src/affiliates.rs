@@ -21,15 +21,35 @@ pub fn routes() -> Vec<Route> {
         |line, summary, action| Route::new(line, AffiliatesWrite, summary, move |call, ()| act(call, action));
     vec![
         Route::new("GET /v1/affiliates", AffiliatesRead, "List affiliates", list),
-        Route::new("POST /v1/affiliates", AffiliatesWrite, "Create an active affiliate", create),
+        Route::new("POST /v1/affiliates", AffiliatesWrite, "Create an active affiliate", create)
+            .explained(
+                "An affiliate is one person's enrolment in one program. An email that is already in that \
+                 program is 409 `AFFILIATE_EXISTS`.",
+            )
+            .example(
+                r#"{
+                    "name": "Jane Doe",
+                    "email": "jane@example.com",
+                    "referral_code": "JANE",
+                    "payout_method": "paypal",
+                    "payout_details": {"email": "jane@example.com"}
+                }"#,
+            ),
         Route::new("POST /v1/affiliates/register", AffiliatesWrite, "Register a pending affiliate", register)
+            .explained(
+                "For a sign-up form of your own. The affiliate earns nothing until approved. While \
+                 `allow_self_registration` is off, this is 403 `REGISTRATION_DISABLED`.",
+            )
+            .example(r#"{"name": "Sam Lee", "email": "sam@example.com"}"#)
             .limited_as(RateGroup::Register),
         Route::new("GET /v1/affiliates/stats", AffiliatesRead, "Count affiliates by status", stats),
         Route::new("GET /v1/affiliates/export", AffiliatesRead, "Export affiliates", export)
             .limited_as(RateGroup::Export),
         Route::new("GET /v1/affiliates/{id}", AffiliatesRead, "Read an affiliate", show),
-        Route::new("PATCH /v1/affiliates/{id}", AffiliatesWrite, "Change the fields that are sent", update),
-        Route::new("PUT /v1/affiliates/{id}", AffiliatesWrite, "The same as PATCH", update),
+        Route::new("PATCH /v1/affiliates/{id}", AffiliatesWrite, "Change the fields that are sent", update)
+            .example(r#"{"company_name": "Doe Media", "country_code": "US"}"#),
+        Route::new("PUT /v1/affiliates/{id}", AffiliatesWrite, "The same as PATCH", update)
+            .example(r#"{"company_name": "Doe Media", "country_code": "US"}"#),
         Route::new(
             "DELETE /v1/affiliates/{id}",
             AffiliatesWrite,
@@ -53,8 +73,18 @@ pub fn routes() -> Vec<Route> {
             AffiliatesWrite,
             "Make a one-time link into the portal",
             portal_link,
+        )
+        .explained(
+            "Whoever opens the link can see and do all that the affiliate can, so give it to them alone.",
         ),
-        Route::new("POST /v1/erasures", AffiliatesWrite, "Erase a person's data", erase),
+        Route::new("POST /v1/erasures", AffiliatesWrite, "Erase a person's data", erase)
+            .explained(
+                "In the background and for good, removes the name, email, phone, addresses and payout \
+                 details held under this email, as an affiliate and as a customer. Amounts stay, and so do \
+                 notes on orders. Pay an affiliate first, since a payout without a recipient is left out of \
+                 providers' files.",
+            )
+            .example(r#"{"email": "jane@example.com", "close_account": true}"#),
         Route::new(
             "GET /v1/erasures/{id}",
             Access(vec![AffiliatesRead, AffiliatesWrite]),
@@ -66,7 +96,10 @@ pub fn routes() -> Vec<Route> {
 
 inputs! {
     struct Expand {
-        expand: Vec<Expansion> = optional(comma_separated(choice())),
+        expand: Vec<Expansion> = optional(comma_separated(choice()).about(
+            "What to add to each affiliate, separated by commas: `payoutMethod`, `promoCodes`, \
+             `commissionOverrides` or `invoiceDetails`. It needs `affiliates:read`."
+        )),
     }
 }
 
@@ -131,6 +164,7 @@ async fn act(call: Call, action: StatusAction) -> Result<Data<AffiliateView>> {
 
 #[derive(Serialize, JsonSchema)]
 struct PortalLink {
+    /// Signs the affiliate in to the portal. It works once, within 15 minutes.
     url: String,
 }
 
@@ -140,7 +174,9 @@ async fn portal_link(call: Call, (): ()) -> Result<Data<PortalLink>> {
 
 #[derive(Serialize, JsonSchema)]
 struct Erasure {
+    /// Names the erasure in `GET /v1/erasures/{id}`.
     id: JobId,
+    /// How far the erasure has come. It is over at `completed` or `failed`.
     status: Progress,
 }
 

@@ -13,9 +13,11 @@ use tributary_web::{Body, Call, Created, Data, NoContent, Patch, Query, Route};
 pub fn routes() -> Vec<Route> {
     vec![
         Route::new("GET /v1/program/groups", AffiliatesRead, "List groups", list),
-        Route::new("POST /v1/program/groups", AffiliatesWrite, "Create a group", create),
+        Route::new("POST /v1/program/groups", AffiliatesWrite, "Create a group", create)
+            .example(r#"{"name": "Top sellers", "commission": {"type": "percentage", "value": 20}}"#),
         Route::new("GET /v1/program/groups/{id}", AffiliatesRead, "Read a group", show),
-        Route::new("PATCH /v1/program/groups/{id}", AffiliatesWrite, "Change a group", update),
+        Route::new("PATCH /v1/program/groups/{id}", AffiliatesWrite, "Change a group", update)
+            .example(r#"{"commission": {"type": "flat", "value": "25.00"}}"#),
         Route::new(
             "DELETE /v1/program/groups/{id}",
             AffiliatesWrite,
@@ -27,10 +29,15 @@ pub fn routes() -> Vec<Route> {
 
 #[derive(Serialize, JsonSchema)]
 struct GroupView {
+    /// Names the group in paths, and as an affiliate's `group_id`.
     id: GroupId,
+    /// A label, which the explanations of orders quote.
     name: String,
+    /// Free text, or null. Also null to a key without `affiliates:read` that did not send it.
     description: Option<String>,
+    /// What members earn in place of their program's commission. Null if the group sets none.
     commission: Option<TermsView>,
+    /// When the group was made.
     created_at: Timestamp,
 }
 

@@ -17,29 +17,37 @@ pub fn routes() -> Vec<Route> {
             AffiliatesWrite,
             "Set or clear an affiliate's rate",
             set_rate,
-        ),
+        )
+        .example(r#"{"commission_rate": 20}"#),
         Route::new(
             "PUT /affiliate/affiliates/{id}/commission-override",
             AffiliatesWrite,
             "Set or clear a flat or percentage override",
             set_terms,
-        ),
+        )
+        .example(r#"{"commissionOverride": {"type": "flat", "value": "25.00"}}"#),
     ]
 }
 
 inputs! {
-    struct NewRate {
-        commission_rate: Option<Terms> = stated(rate().map(Terms::percentage)),
+    struct AffiliateRate {
+        commission_rate: Option<Terms> = stated(rate().map(Terms::percentage).about(
+            "The affiliate's own percentage, in place of any override. Null clears it, and 0 pays nothing."
+        )),
     }
 
-    struct NewTerms {
-        terms as "commissionOverride": Option<Terms> = stated(object()),
+    struct CommissionOverride {
+        terms as "commissionOverride": Option<Terms> = stated(object().about(
+            "The affiliate's own commission, which only link rules and flows outrank. Null clears it."
+        )),
     }
 }
 
 #[derive(Serialize, JsonSchema)]
 struct Rates {
+    /// The affiliate's own percentage. Null if they have no override, or a flat one.
     affiliate_rate: Option<DecimalNumber>,
+    /// The percentage in the business's `commission_rate` setting. Null if that is unset.
     business_default_rate: Option<DecimalNumber>,
     /// The affiliate's rate, or else the business's. Other rules can outrank both.
     effective_rate: Option<DecimalNumber>,
@@ -59,12 +67,12 @@ async fn show(call: Call, (): ()) -> Result<Data<Rates>> {
     rates(&call, affiliates::get(&call, call.id()?).await?).await.map(Data::new)
 }
 
-async fn set_rate(call: Call, Body(new): Body<NewRate>) -> Result<Data<Rates>> {
+async fn set_rate(call: Call, Body(new): Body<AffiliateRate>) -> Result<Data<Rates>> {
     let affiliate = affiliates::set_override(&call, call.id()?, new.commission_rate).await?;
     Ok(Data::saying("Commission rate updated.", rates(&call, affiliate).await?))
 }
 
-async fn set_terms(call: Call, Body(new): Body<NewTerms>) -> Result<Bare<AffiliateView>> {
+async fn set_terms(call: Call, Body(new): Body<CommissionOverride>) -> Result<Bare<AffiliateView>> {
     let affiliate = affiliates::set_override(&call, call.id()?, new.terms).await?;
     crate::affiliates::view(&call, affiliate, &[]).await.map(Bare)
 }

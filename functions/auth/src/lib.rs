@@ -15,7 +15,13 @@ use tributary_web::{Access, Body, Call, Data, OpenCall, Request, Response, Route
 
 pub static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
     vec![
-        Route::open("POST /v1/auth/token", "Exchange an API key and secret for an access token", token),
+        Route::open("POST /v1/auth/token", "Exchange an API key and secret for an access token", token)
+            .explained(
+                "An operator makes a key and its secret with `tributary key create` or in the dashboard, \
+                 and `tributary dev` prints the first. The token lasts 4 hours, and only the secret renews \
+                 it. A server may skip this step, and send the secret itself as the bearer.",
+            )
+            .example(r#"{"api_key": "tk_YOUR_KEY", "api_secret": "ts_YOUR_SECRET"}"#),
         Route::new("GET /v1/me", Access::ANY_KEY, "Read the caller's business and scopes", me),
     ]
 });
@@ -26,16 +32,22 @@ pub async fn handle(app: App, request: Request) -> Response {
 
 inputs! {
     struct Credentials {
-        api_key: String = required(trimmed(limits::TEXT_CHARS)),
-        api_secret: String = required(trimmed(limits::URL_CHARS)),
+        api_key: String = required(trimmed(limits::TEXT_CHARS)
+            .about("The key's public name, which starts with `tk_`.")),
+        api_secret: String = required(trimmed(limits::URL_CHARS)
+            .about("The secret that was printed when the key was made. It starts with `ts_`.")),
     }
 }
 
 #[derive(Serialize, JsonSchema)]
 struct Token {
+    /// A JWT, to send as `Authorization: Bearer`. Revoking its key ends it.
     access_token: String,
+    /// Always `Bearer`.
     token_type: &'static str,
+    /// Seconds until the token expires.
     expires_in: i64,
+    /// What the token may do: the scopes of its key.
     scopes: Vec<Permission>,
 }
 
@@ -47,16 +59,23 @@ async fn token(call: OpenCall, Body(sent): Body<Credentials>) -> Result<Data<Tok
 
 #[derive(Serialize, JsonSchema)]
 struct BusinessView {
+    /// Tributary's number for the business.
     id: BusinessId,
+    /// Names the business in hook addresses, the tracker and the sign-up page.
     slug: String,
+    /// The name that affiliates see.
     name: String,
+    /// The ISO 4217 currency of the amounts in rules, and the default for orders and reports.
     currency: Currency,
 }
 
 #[derive(Serialize, JsonSchema)]
 struct Me {
+    /// The business that the credential belongs to.
     business: BusinessView,
+    /// The public name of the key behind the credential.
     api_key: String,
+    /// What the credential may do.
     scopes: Vec<Permission>,
 }
 

@@ -21,9 +21,25 @@ pub fn routes() -> Vec<Route> {
             "List a program's flows, in the order they are tried",
             list,
         ),
-        Route::new("POST /api/v1/flows", SettingsWrite, "Create a flow", create),
+        Route::new("POST /api/v1/flows", SettingsWrite, "Create a flow", create)
+            .explained(
+                "The highest-priority active flow that matches an order prices it, and only a link rule \
+                 outranks that. Unlike other amounts, a flow's are in minor units: 7500 is 75.00 USD.",
+            )
+            .example(
+                r#"{
+                    "name": "Large orders",
+                    "action_type": "flat",
+                    "action_value": 7500,
+                    "conditions": [{"field": "txn_amount_cents", "op": "gt", "value": 50000}]
+                }"#,
+            ),
         Route::new("GET /api/v1/flows/{flow}", SettingsRead, "Read a flow", show),
-        Route::new("PATCH /api/v1/flows/{flow}", SettingsWrite, "Change a flow", update),
+        Route::new("PATCH /api/v1/flows/{flow}", SettingsWrite, "Change a flow", update)
+            .explained(
+                "`conditions` is replaced whole. A change of `action_type` must send `action_value` too.",
+            )
+            .example(r#"{"action_type": "percentage", "action_value": 15}"#),
         Route::new("DELETE /api/v1/flows/{flow}", SettingsWrite, "Delete a flow", delete),
     ]
 }
@@ -37,23 +53,36 @@ enum Comparand {
 
 #[derive(Serialize, JsonSchema)]
 struct ConditionView {
+    /// The fact about the order that is tested.
     field: ConditionField,
+    /// How the fact is compared with `value`. Text is compared without case.
     op: Operator,
-    /// An email is null to a key without `settings:read` that did not send it.
+    /// Text, or for `txn_amount_cents` minor units of the business's currency. An email is null to a key
+    /// without `settings:read` that did not send it.
     value: Option<Comparand>,
 }
 
 #[derive(Serialize, JsonSchema)]
 struct FlowView {
+    /// Names the flow in paths. It starts with `flw_`.
     id: String,
+    /// The `name` of the program whose orders the flow prices.
     program_id: String,
+    /// A label, which the explanations of orders quote.
     name: String,
+    /// `transaction_completed` covers every order, and `subscription_renewed` only renewals.
     event: FlowEvent,
+    /// Whether `action_value` is a percentage of the base or a flat amount per order.
     action_type: TermsKind,
+    /// A percentage, or for a flat flow minor units of the business's currency.
     action_value: DecimalNumber,
+    /// All must hold for the flow to apply. With none, it applies to every order of its `event`.
     conditions: Vec<ConditionView>,
+    /// Whether the flow is tried at all.
     active: bool,
+    /// Higher flows are tried first, and at a tie the older one.
     priority: i64,
+    /// When the flow was made.
     created_at: Timestamp,
 }
 
@@ -117,12 +146,14 @@ impl FlowView {
 
 #[derive(Serialize, JsonSchema)]
 struct Flows {
+    /// All of the program's flows, the highest priority first.
     data: Vec<FlowView>,
 }
 
 inputs! {
     struct OfProgram {
-        program_id: Option<String> = nullable(identifier()),
+        program_id: Option<String> = nullable(identifier()
+            .about("A program's `name`, by default `default`. A `program_id` in the body outranks it.")),
     }
 }
 

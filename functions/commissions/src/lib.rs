@@ -17,7 +17,12 @@ use tributary_web::{Body, Call, Data, Request, Response, Route};
 
 pub static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
     let preview =
-        Route::new("POST /v1/commissions/preview", OrdersRead, "Price an order without storing it", preview);
+        Route::new("POST /v1/commissions/preview", OrdersRead, "Price an order without storing it", preview)
+            .explained(
+                "Takes the body of `POST /v1/conversions`, with or without an `order_id`, and returns the \
+                 order that it would make, with its `explanation`. It uses up no cap, lead or reward.",
+            )
+            .example(r#"{"order_total": "80.00", "referral_code": "JANE"}"#);
     let routes = [programs::routes, flows::routes, products::routes].into_iter().flat_map(|routes| routes());
     routes.chain([preview.limited_as(RateGroup::Read)]).collect()
 });

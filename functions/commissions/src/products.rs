@@ -19,19 +19,25 @@ pub fn routes() -> Vec<Route> {
             SettingsWrite,
             "Create a product or replace it whole",
             put,
-        ),
+        )
+        .example(r#"{"name": "Tea course", "affiliateCommission": {"type": "percentage", "value": 30}}"#),
         Route::new("DELETE /v1/products/{product_id+}", SettingsWrite, "Delete a product", delete),
     ]
 }
 
 #[derive(Serialize, JsonSchema)]
 struct ProductView {
+    /// The shop's own id, as line items send it.
     product_id: String,
+    /// A label for people, or null. Line items are matched by `product_id` alone.
     name: Option<String>,
+    /// If false, the product's share of an order earns nothing under any rule.
     #[serde(rename = "affiliateEligible")]
     eligible: bool,
+    /// A percentage of the product's share of an order, or a flat amount per unit. Null if it has none.
     #[serde(rename = "affiliateCommission")]
     commission: Option<TermsView>,
+    /// When the product was first stored.
     created_at: Timestamp,
 }
 

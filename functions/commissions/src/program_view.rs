@@ -13,22 +13,30 @@ use tributary_domain::tracking::{DiscountKind, RewardKind};
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 struct CountTierView {
+    /// The fewest earlier pending or approved orders that put an affiliate in this tier.
     min_conversions: u64,
+    /// The most such orders, inclusive. Absent if the tier has no upper end.
     #[serde(skip_serializing_if = "Option::is_none")]
     max_conversions: Option<u64>,
+    /// The percentage of the base that the tier pays.
     percentage: DecimalNumber,
 }
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 struct CommissionView {
+    /// Which of `flatAmount`, `percentage` and `tiers` prices an order.
     r#type: ProgramCommissionKind,
+    /// What `flat` pays per order, in major units of the business's currency. Absent if unset.
     #[serde(skip_serializing_if = "Option::is_none")]
     flat_amount: Option<DecimalNumber>,
+    /// The percentage of the base that `percentage` pays. Absent if unset.
     #[serde(skip_serializing_if = "Option::is_none")]
     percentage: Option<DecimalNumber>,
+    /// What `tiered` pays, by the affiliate's number of earlier orders. Absent if there are none.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     tiers: Vec<CountTierView>,
+    /// The most that this pays on one order, in major units of the business's currency. Absent if uncapped.
     #[serde(skip_serializing_if = "Option::is_none")]
     max_commission: Option<DecimalNumber>,
     /// Whether renewals climb the tiers.
@@ -54,9 +62,12 @@ fn commission(commission: ProgramCommission) -> Option<CommissionView> {
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 struct OfferView {
+    /// A single-use `discount` code, `credit` in a wallet, or `none`.
     r#type: RewardKind,
+    /// Major units of the business's currency, or a percentage if `valueType` says so. Absent for `none`.
     #[serde(skip_serializing_if = "Option::is_none")]
     value: Option<DecimalNumber>,
+    /// Whether a discount's `value` is a percentage or a fixed amount. Absent for other rewards.
     #[serde(skip_serializing_if = "Option::is_none")]
     value_type: Option<DiscountKind>,
 }
@@ -64,27 +75,40 @@ struct OfferView {
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 struct AttributionView {
+    /// Days after a click in which an order is credited to it.
     window_days: u32,
+    /// Days after a sign-up in which the customer's order is credited to that lead.
     lead_window_days: u32,
+    /// Whether the latest or the earliest click in the window wins.
     model: ClickModel,
+    /// Whether affiliates earn on their own purchases.
     allow_self_referral: bool,
 }
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 struct PayoutRulesView {
+    /// Days from an order's `converted_at` until `autoCredit` approves it.
     hold_days: u32,
+    /// The least that a payout run pays an affiliate, in major units of the business's currency.
     min_payout: DecimalNumber,
+    /// Whether orders are approved automatically after `holdDays`.
     auto_credit: bool,
 }
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 struct FraudView {
+    /// How many of one affiliate's orders pass in a UTC day. Further ones are rejected. 0 is no limit.
     max_referrals_per_day: u64,
+    /// Whether an order is rejected if its email already has one in this program. Renewals are exempt.
     require_unique_email: bool,
+    /// Whether an order sent with `paid: false` must be reported paid before it can be approved.
     require_paid_order: bool,
+    /// An `order_total` under this is rejected. In major units of the business's currency.
     min_order_amount: DecimalNumber,
+    /// Whether an order is rejected if another customer's, from its IP address, passed for the same affiliate
+    /// that UTC day.
     #[serde(rename = "blockSameIP")]
     block_same_ip: bool,
 }
@@ -93,17 +117,29 @@ struct FraudView {
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct PublicProgram {
+    /// Names the program in paths, and as `program_id` elsewhere. It never changes.
     name: String,
+    /// What people see, as on the sign-up page. By default the `name`.
     title: String,
+    /// Free text about the program, or null.
     description: Option<String>,
+    /// Only an `active` program takes new orders. A `paused` one still pays renewals.
     status: ProgramStatus,
+    /// A label of your own, by default `referral`. It changes no rule.
     r#type: String,
+    /// Days for which the tracker keeps a click.
     tracking_cookie_age: u32,
+    /// What the program pays. If null, the business's or the platform's tiers and rate apply.
     commission: Option<CommissionView>,
+    /// What a referred customer gets, once.
     referred_reward: OfferView,
+    /// How clicks and leads are credited with an order.
     attribution: AttributionView,
+    /// When commission is approved, and the least that is paid out.
     payout: PayoutRulesView,
+    /// Which later orders are renewals, and for how long they earn.
     recurring: Recurring,
+    /// When the program was made.
     created_at: Timestamp,
 }
 
@@ -144,7 +180,9 @@ impl From<Program> for PublicProgram {
 pub struct ProgramView {
     #[serde(flatten)]
     public: PublicProgram,
+    /// The guards that an order must pass to earn.
     fraud: FraudView,
+    /// The program's figures for all time, with sums in the business's currency.
     stats: ProgramStats,
 }
 

@@ -14,9 +14,23 @@ use crate::program_view::{ProgramView, PublicProgram};
 pub fn routes() -> Vec<Route> {
     vec![
         Route::new("GET /affiliate/programs", SettingsRead, "List programs", list),
-        Route::new("POST /affiliate/programs", SettingsWrite, "Create a program", create),
+        Route::new("POST /affiliate/programs", SettingsWrite, "Create a program", create)
+            .explained("A new program is a `draft`, which earns nothing, unless `status` says otherwise.")
+            .example(
+                r#"{
+                    "name": "partners",
+                    "title": "Partner program",
+                    "status": "active",
+                    "commission": {"type": "percentage", "percentage": 20}
+                }"#,
+            ),
         Route::new("GET /affiliate/programs/{name}", SettingsRead, "Read a program", show),
-        Route::new("PUT /affiliate/programs/{name}", SettingsWrite, "Merge changes into a program", update),
+        Route::new("PUT /affiliate/programs/{name}", SettingsWrite, "Merge changes into a program", update)
+            .explained(
+                "Objects are merged field by field, and arrays are replaced. Null for a whole block \
+                 restores its starting values. The name cannot change.",
+            )
+            .example(r#"{"payout": {"holdDays": 30}, "recurring": {"months": 12}}"#),
         Route::new(
             "GET /client/affiliate/programs",
             Access::ANY_KEY,
@@ -30,7 +44,7 @@ pub fn routes() -> Vec<Route> {
 
 inputs! {
     struct WithStatus {
-        status: Option<ProgramStatus> = nullable(choice()),
+        status: Option<ProgramStatus> = nullable(choice().about("Keeps only the programs in this status.")),
     }
 }
 

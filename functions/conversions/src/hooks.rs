@@ -7,7 +7,12 @@ use tributary_web::{Data, ForeignBody, OpenCall, Route};
 
 pub fn routes() -> Vec<Route> {
     let hook = |line, summary, provider, header| {
-        Route::open(line, summary, move |call, ForeignBody| receive(call, provider, header))
+        Route::open(line, summary, move |call, ForeignBody| receive(call, provider, header)).explained(
+            "The provider calls this, with its signature in place of a credential. It is a 404 until `PUT \
+             /v1/integrations/{provider}` has saved the signing secret, and a bad signature is a 401. An \
+             event is stored once and read in the background: `GET /v1/integrations/{provider}/events` says \
+             what became of it.",
+        )
     };
     vec![
         hook(
@@ -27,6 +32,7 @@ pub fn routes() -> Vec<Route> {
 
 #[derive(Serialize, JsonSchema)]
 struct Stored {
+    /// The event's `id` in `GET /v1/integrations/{provider}/events`.
     event_id: String,
 }
 

@@ -17,19 +17,28 @@ pub fn routes() -> Vec<Route> {
             ConversionsWrite,
             "Give a referred customer their reward at checkout",
             claim,
-        ),
+        )
+        .explained(
+            "Gives the program's `referredReward` ahead of the order, which would otherwise bring it. A \
+             repeated claim returns the same reward. Credit reaches the wallet only when the order is \
+             approved.",
+        )
+        .example(r#"{"customer": {"email": "pat@example.com"}, "referral_code": "JANE"}"#),
         Route::new("GET /v1/wallets", ConversionsWrite, "Read a customer's wallet", show),
         Route::new(
             "POST /v1/wallets/redeem",
             ConversionsWrite,
             "Spend from a wallet, once per reference",
             redeem,
-        ),
+        )
+        .explained("Answers with what is left. More than the wallet holds is 409 `INSUFFICIENT_BALANCE`.")
+        .example(r#"{"email": "pat@example.com", "amount": "15.00", "reference": "cart-77"}"#),
     ]
 }
 
 #[derive(Serialize, JsonSchema)]
 struct Claimed {
+    /// What the customer gets. Null if the evidence names nobody, or no reward is due.
     referred_reward: Option<RewardView>,
 }
 
@@ -39,19 +48,23 @@ async fn claim(call: Call, Body(referral): Body<Referral>) -> Result<Data<Claime
 
 inputs! {
     struct Owner {
-        email: String = required(email()),
+        email: String = required(email().about("The customer's email, which the wallet is kept under.")),
     }
 
-    struct Spending {
-        email: String = required(email()),
-        amount: Decimal = required(amount().positive()),
-        reference: String = required(identifier()),
+    struct WalletRedemption {
+        email: String = required(email().about("The customer's email, which the wallet is kept under.")),
+        amount: Decimal = required(amount().positive()
+            .about("What to spend, in major units of the business's currency.")),
+        reference: String = required(identifier()
+            .about("Your own id for this spending, such as a cart's. A repeat of it spends nothing.")),
     }
 }
 
 #[derive(Serialize, JsonSchema)]
 struct Wallet {
+    /// Credit left, in major units. It is negative if credit that was spent has been taken back.
     balance: DecimalText,
+    /// The business's currency, which every wallet is in.
     currency: Currency,
 }
 
@@ -65,7 +78,7 @@ async fn show(call: Call, Query(owner): Query<Owner>) -> Result<Data<Wallet>> {
 
 async fn redeem(
     call: Call,
-    Body(Spending { email, amount, reference }): Body<Spending>,
+    Body(WalletRedemption { email, amount, reference }): Body<WalletRedemption>,
 ) -> Result<Data<Wallet>> {
     Ok(wallet(&call, rewards::redeem(&call, &email, amount, &reference).await?))
 }

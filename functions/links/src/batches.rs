@@ -18,6 +18,12 @@ pub fn routes() -> Vec<Route> {
             "Create the same links for every active affiliate",
             start,
         )
+        .explained(
+            "The links are made in the background: poll `status_url` until `status` is `completed` or \
+             `failed`. One that cannot be made is listed as an error, and the rest are made. A batch holds \
+             at most 50 templates and 50,000 links.",
+        )
+        .example(r#"{"links": [{"destination_url": "https://shop.example/sale", "campaign": "spring"}]}"#)
         .worded(Wording {
             invalid: "The given data was invalid.",
             fault: "Failed to queue bulk link creation.",
@@ -34,11 +40,17 @@ pub fn routes() -> Vec<Route> {
 
 #[derive(Serialize, JsonSchema)]
 pub struct Queued {
+    /// Names the batch in paths.
     batch_id: BatchId,
+    /// Whether the batch is for one affiliate or for all.
     scope: BatchScope,
+    /// How far the batch has come. It is over at `completed` or `failed`.
     status: Progress,
+    /// How many affiliates the batch covers.
     total_affiliates: u64,
+    /// Links to make: the affiliates times the entries of `links`.
     total_items: u64,
+    /// The path to poll for progress and results.
     status_url: String,
 }
 

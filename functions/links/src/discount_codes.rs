@@ -16,7 +16,12 @@ pub fn routes() -> Vec<Route> {
     let checkouts = Access(vec![AffiliatesRead, ConversionsWrite]);
     vec![
         Route::new("GET /v1/discount-codes", AffiliatesRead, "List discount codes", list),
-        Route::new("POST /v1/discount-codes", AffiliatesWrite, "Create a discount code", create),
+        Route::new("POST /v1/discount-codes", AffiliatesWrite, "Create a discount code", create)
+            .explained(
+                "An order that carries the code is credited to `affiliate_id`. Tributary does not create \
+                 the code in your shop.",
+            )
+            .example(r#"{"code": "JANE10", "type": "percentage", "value": 10, "affiliate_id": 1}"#),
         Route::new(
             "GET /v1/discount-codes/export",
             AffiliatesRead,
@@ -24,9 +29,15 @@ pub fn routes() -> Vec<Route> {
             export,
         )
         .limited_as(RateGroup::Export),
-        Route::new("POST /v1/discount-codes/validate", checkouts, "Check a code at checkout", validate),
+        Route::new("POST /v1/discount-codes/validate", checkouts, "Check a code at checkout", validate)
+            .explained(
+                "A code that cannot be used is still a 200, with a `reason`. Checking does not use the code \
+                 up.",
+            )
+            .example(r#"{"code": "JANE10", "amount": "80.00"}"#),
         Route::new("GET /v1/discount-codes/{id}", AffiliatesRead, "Read a discount code", show),
-        Route::new("PATCH /v1/discount-codes/{id}", AffiliatesWrite, "Change a discount code", update),
+        Route::new("PATCH /v1/discount-codes/{id}", AffiliatesWrite, "Change a discount code", update)
+            .example(r#"{"value": 15, "max_uses": 100}"#),
         Route::new("DELETE /v1/discount-codes/{id}", AffiliatesWrite, "Delete a discount code", delete),
     ]
 }
@@ -59,20 +70,24 @@ async fn delete(call: Call, (): ()) -> Result<NoContent> {
 }
 
 inputs! {
-    struct Checkout {
-        code: String = required(identifier()),
-        amount: Decimal = required(amount()),
+    struct CouponCheck {
+        code: String = required(identifier().about("What the customer typed, in any case.")),
+        amount: Decimal = required(amount()
+            .about("The sum to discount, in major units of the business's currency.")),
     }
 }
 
 #[derive(Serialize, JsonSchema)]
 struct Validation {
+    /// Whether the code can be used on this amount now.
     valid: bool,
+    /// Why it cannot. Null if it is valid.
     reason: Option<CouponRefusal>,
+    /// What to take off, in major units of the business's currency. 0 if the code is not valid.
     discount_amount: DecimalText,
 }
 
-async fn validate(call: Call, Body(checkout): Body<Checkout>) -> Result<Data<Validation>> {
+async fn validate(call: Call, Body(checkout): Body<CouponCheck>) -> Result<Data<Validation>> {
     let outcome = coupons::validate(&call, &checkout.code, checkout.amount).await?;
     let discount_amount = call.business.currency.text(outcome.unwrap_or_default());
     Ok(Data::new(Validation { valid: outcome.is_ok(), reason: outcome.err(), discount_amount }))

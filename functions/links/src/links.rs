@@ -19,7 +19,8 @@ pub fn routes() -> Vec<Route> {
         Route::new("GET /v1/links", AffiliatesRead, "List links", list),
         Route::new("GET /v1/links/stats", AffiliatesRead, "Count links and their clicks", stats),
         Route::new("GET /v1/links/{id}", AffiliatesRead, "Read a link", show),
-        Route::new("PATCH /v1/links/{id}", AffiliatesWrite, "Change a link", update),
+        Route::new("PATCH /v1/links/{id}", AffiliatesWrite, "Change a link", update)
+            .example(r#"{"destination_url": "https://shop.example/summer", "campaign": "summer"}"#),
         Route::new("DELETE /v1/links/{id}", AffiliatesWrite, "Delete a link", delete),
         Route::new("GET /v1/affiliates/{id}/links", AffiliatesRead, "List an affiliate's links", list_own),
         Route::new(
@@ -27,13 +28,20 @@ pub fn routes() -> Vec<Route> {
             AffiliatesWrite,
             "Create a link, or with bulk_create a batch of them",
             create,
-        ),
+        )
+        .explained(
+            "One link answers 201, with the `tracking_url` to share. With `bulk_create=true` the body is \
+             `{links: […]}`, of up to 500, and the answer is 202 with a `status_url` to poll. A `slug` is \
+             unique across all businesses, and is generated unless sent.",
+        )
+        .example(r#"{"destination_url": "https://shop.example/tea", "campaign": "spring"}"#),
     ]
 }
 
 inputs! {
     struct Mode {
-        bulk_create: bool = optional(boolean()),
+        bulk_create: bool = optional(boolean()
+            .about("If true, the body is `{links: […]}`, and the links are made in the background.")),
     }
 }
 

@@ -17,13 +17,16 @@ pub fn routes() -> Vec<Route> {
             "List a link's rules, the strongest first",
             list,
         ),
-        Route::new("POST /v1/links/{id}/commission-rules", AffiliatesWrite, "Add a rule to a link", create),
+        Route::new("POST /v1/links/{id}/commission-rules", AffiliatesWrite, "Add a rule to a link", create)
+            .explained("While it applies, a link's rule outranks every other commission. Renewals use none.")
+            .example(r#"{"label": "Launch", "commission_rate": 25, "max_conversions": 100}"#),
         Route::new(
             "PATCH /v1/links/{id}/commission-rules/{rule_id}",
             AffiliatesWrite,
             "Change a link's rule",
             update,
-        ),
+        )
+        .example(r#"{"max_conversions": 200}"#),
         Route::new(
             "DELETE /v1/links/{id}/commission-rules/{rule_id}",
             AffiliatesWrite,
@@ -35,16 +38,27 @@ pub fn routes() -> Vec<Route> {
 
 #[derive(Serialize, JsonSchema)]
 struct RuleView {
+    /// Names the rule in paths, as `rule_id`.
     id: RuleId,
+    /// A name that the explanations of orders quote, or null.
     label: Option<String>,
+    /// The percentage of the base that the rule pays.
     commission_rate: DecimalNumber,
+    /// Of a link's rules that apply, the highest wins, and at a tie the older one.
     priority: u64,
+    /// The earliest `converted_at` that the rule covers. Null is no bound.
     valid_from: Option<Timestamp>,
+    /// The latest `converted_at` that the rule covers. Null is no bound.
     valid_until: Option<Timestamp>,
+    /// How many orders the rule may price. Null is no limit.
     max_conversions: Option<u64>,
+    /// Orders that the rule has priced. A rejection or a refund does not lower it.
     conversion_count: u64,
+    /// The rule's switch. If false, it is `disabled` whatever its dates.
     is_active: bool,
+    /// `active` if the rule would apply now, and otherwise why not.
     status: RuleStatus,
+    /// When the rule was added.
     created_at: Timestamp,
 }
 

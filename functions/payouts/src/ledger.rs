@@ -28,12 +28,18 @@ pub fn routes() -> Vec<Route> {
             PayoutsWrite,
             "Add a bonus, a correction or an opening balance",
             adjust,
-        ),
+        )
+        .explained(
+            "Changes what is `available` at once, and is never edited: undo it with the opposite amount. \
+             Send an `Idempotency-Key`, so that a repeat makes no second one.",
+        )
+        .example(r#"{"amount": "50.00", "reason": "Launch bonus"}"#),
     ]
 }
 
 #[derive(Serialize, JsonSchema)]
 struct CurrencyBalance {
+    /// The ISO 4217 currency of this row's amounts.
     currency: Currency,
     #[serde(flatten)]
     balance: BalanceView,

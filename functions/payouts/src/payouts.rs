@@ -13,7 +13,13 @@ use tributary_web::{Body, Call, Created, Data, Query, Route};
 pub fn routes() -> Vec<Route> {
     vec![
         Route::new("GET /v1/payouts", PayoutsRead, "List payouts", list),
-        Route::new("POST /v1/payouts", PayoutsWrite, "Make a payout", create),
+        Route::new("POST /v1/payouts", PayoutsWrite, "Make a payout", create)
+            .explained(
+                "Sets money aside as a `pending` payout, by default all that is available. Tributary moves \
+                 no money: pay it yourself, then complete or fail it. Too little available is 409 \
+                 `INSUFFICIENT_BALANCE`.",
+            )
+            .example(r#"{"affiliate_id": 1, "amount": "50.00"}"#),
         Route::new("GET /v1/payouts/{id}", PayoutsRead, "Read a payout", show),
         Route::new(
             "GET /v1/payouts/{id}/statement",
@@ -21,13 +27,16 @@ pub fn routes() -> Vec<Route> {
             "Read a payout's recipient, and the entries since the one before",
             statement,
         ),
-        Route::new("POST /v1/payouts/{id}/complete", PayoutsWrite, "Mark a payout paid", complete),
+        Route::new("POST /v1/payouts/{id}/complete", PayoutsWrite, "Mark a payout paid", complete)
+            .explained("Records a payment that you have made, and mails the affiliate.")
+            .example(r#"{"reference": "TRANSFER-2041"}"#),
         Route::new(
             "POST /v1/payouts/{id}/fail",
             PayoutsWrite,
             "Mark a payout failed, which makes its money available again",
             fail,
-        ),
+        )
+        .example(r#"{"reason": "The account is closed"}"#),
     ]
 }
 
@@ -52,12 +61,15 @@ async fn show(call: Call, (): ()) -> Result<Data<PayoutView>> {
 
 #[derive(Serialize, JsonSchema)]
 struct StatementView {
+    /// The payout that the statement ends in.
     payout: PayoutView,
-    /// As it stood when the payout was made. Null once erased.
+    /// Who is paid and where, as it stood when the payout was made. Null once erased.
     recipient: Option<Recipient>,
+    /// The affiliate's balance in the payout's currency, before the first of `entries`.
     opening_balance: BalanceView,
-    /// Oldest first, ending in the payout's own.
+    /// The ledger in that currency since the previous payout. Oldest first, ending in the payout's own.
     entries: Vec<EntryView>,
+    /// That balance just after the payout was made.
     closing_balance: BalanceView,
 }
 
@@ -77,11 +89,12 @@ async fn complete(call: Call, Body(completion): Body<Completion>) -> Result<Data
 }
 
 inputs! {
-    struct Failure {
-        reason: Option<String> = nullable(text(limits::NOTE_CHARS)),
+    struct PayoutFailure {
+        reason: Option<String> = nullable(text(limits::NOTE_CHARS)
+            .about("Why the money did not arrive. The payout shows it as `failure_reason`.")),
     }
 }
 
-async fn fail(call: Call, Body(failure): Body<Failure>) -> Result<Data<PayoutView>> {
+async fn fail(call: Call, Body(failure): Body<PayoutFailure>) -> Result<Data<PayoutView>> {
     Ok(Data::new(view(&call, payouts::fail(&call, call.id()?, failure.reason.as_deref()).await?)))
 }

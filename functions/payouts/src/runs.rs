@@ -18,51 +18,85 @@ use tributary_web::{Accepted, Body, Call, Csv, Data, Query, Route, exports};
 pub fn routes() -> Vec<Route> {
     vec![
         Route::new("GET /v1/payout-runs", PayoutsRead, "List payout runs", list),
-        Route::new("POST /v1/payout-runs", PayoutsWrite, "Make a payout for everyone who is due one", start),
+        Route::new("POST /v1/payout-runs", PayoutsWrite, "Make a payout for everyone who is due one", start)
+            .explained(
+                "In the background, each active affiliate who has a payout method and their program's \
+                 `minPayout` gets a `pending` payout of all that they have available in one currency. Read \
+                 the run until its `status` is `completed` or `failed`. No money moves: export the run, pay \
+                 it, then complete it.",
+            )
+            .example(r#"{"currency": "USD", "dry_run": false}"#),
         Route::new("GET /v1/payout-runs/{id}", PayoutsRead, "Read a run's progress and totals", show),
         Route::new("GET /v1/payout-runs/{id}/export", PayoutsRead, "Download a run's file", export)
+            .explained(
+                "The file holds the payouts that are still pending, so uploading it twice pays twice. The \
+                 header `X-Export-Parts` says how many parts there are. A dry or unfinished run has no \
+                 file.",
+            )
             .limited_as(RateGroup::Export),
         Route::new(
             "POST /v1/payout-runs/{id}/complete",
             PayoutsWrite,
             "Mark a run's pending payouts paid",
             complete,
-        ),
+        )
+        .explained(
+            "Works in the background. First fail the payouts that bounced, or name them in `except_ids`. \
+             One that its provider's file left out stays pending.",
+        )
+        .example(r#"{"method": "paypal", "reference": "April payouts"}"#),
         Route::new(
             "POST /v1/payout-runs/{id}/cancel",
             PayoutsWrite,
             "Fail a run's pending payouts, which makes their money available again",
             cancel,
-        ),
+        )
+        .explained(
+            "Works in the background. A pending payout that has been in a downloaded file may have been \
+             sent, so that is 409 `INVALID_STATUS` without `include_exported`. So is a run that is being \
+             marked paid.",
+        )
+        .example(r#"{"include_exported": false}"#),
     ]
 }
 
 #[derive(Serialize, JsonSchema)]
 struct RunView {
+    /// Names the run in paths, and as `run_id` in its payouts.
     id: JobId,
+    /// How far the making of payouts has come. `completed` does not mean that they are paid.
     status: Progress,
+    /// If true, the run only counts, and makes no payout.
     dry_run: bool,
+    /// The one currency whose balances the run pays.
     currency: Currency,
+    /// Payouts made so far, or that a dry run would make.
     payout_count: u64,
+    /// The sum of those payouts, in major units of `currency`.
     total_amount: DecimalText,
-    /// Payouts by method.
+    /// How many payouts there are of each method.
     methods: BTreeMap<String, u64>,
-    /// Affiliates without a payout, by reason.
+    /// How many affiliates got no payout, by reason.
     skipped: BTreeMap<String, u64>,
     /// The first 100 of those skipped as `deleted` or `unreadable`.
     passed_over: Vec<PassedOver>,
     /// The first 100 payouts that their provider's file cannot hold.
     left_out_ids: Vec<PayoutId>,
-    /// Why the run stopped short. The payouts that it had made stand.
+    /// Why the run stopped short, or null. The payouts that it had made stand, unless it was cancelled.
     failure_reason: Option<String>,
+    /// When the run was cancelled. Null if it was not.
     cancelled_at: Option<Timestamp>,
+    /// When the run was asked for.
     created_at: Timestamp,
+    /// When the run stopped making payouts. Null until then.
     completed_at: Option<Timestamp>,
 }
 
 #[derive(Serialize, JsonSchema)]
 struct PassedOver {
+    /// An affiliate who got no payout, and needs a person's attention.
     affiliate_id: AffiliateId,
+    /// `deleted` while owed money, or with a record that is `unreadable`.
     reason: Skip,
 }
 

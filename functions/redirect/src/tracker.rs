@@ -16,6 +16,17 @@ const BODY_BYTES: usize = 32 * 1024;
 pub static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
     vec![
         Route::open("POST /t/click", "Turn a referral code into a click, for the tracker", track)
+            .explained(
+                "The script at `/t.js` calls this from the visitor's browser, without a credential and at \
+                 most 60 times a minute from one address. A server uses `POST /v1/clicks` instead.",
+            )
+            .example(
+                r#"{
+                    "business": "my-shop",
+                    "referral_code": "JANE",
+                    "landing_page": "https://shop.example/?via=JANE"
+                }"#,
+            )
             .taking_up_to(BODY_BYTES),
     ]
 });
@@ -46,17 +57,22 @@ pub async fn click(app: App, request: Request) -> Response {
 
 /// A code to make a click from, or a click id whose cookie's age is wanted.
 #[derive(Default)]
-struct Arrival {
+struct TrackerClick {
     business: String,
     click_id: Option<String>,
     report: ClickReport,
 }
 
-impl Input for Arrival {
+impl Input for TrackerClick {
     fn read(&mut self, f: &Fields) {
-        f.required("business", trimmed(limits::TEXT_CHARS), &mut self.business);
-        f.nullable("click_id", trimmed(limits::TEXT_CHARS), &mut self.click_id);
-        f.nullable("referral_code", trimmed(limits::TEXT_CHARS), &mut self.report.referral_code);
+        let business = trimmed(limits::TEXT_CHARS).about("The business's `slug`, as `GET /v1/me` gives it.");
+        f.required("business", business, &mut self.business);
+        let click_id = trimmed(limits::TEXT_CHARS)
+            .about("A click that the visitor already has. With it, no new click is recorded.");
+        f.nullable("click_id", click_id, &mut self.click_id);
+        let code = trimmed(limits::TEXT_CHARS)
+            .about("An affiliate's referral code or tracking id. Required without `click_id`.");
+        f.nullable("referral_code", code, &mut self.report.referral_code);
         if !f.has("click_id") && !f.has("referral_code") {
             f.reject_missing("referral_code");
         }
@@ -66,13 +82,15 @@ impl Input for Arrival {
 
 #[derive(Serialize, JsonSchema)]
 struct Tracked {
+    /// The new click's id, or the one that was sent.
     click_id: String,
+    /// Days for which to keep the click: the `trackingCookieAge` of its affiliate's program.
     cookie_days: u32,
 }
 
 async fn track(
     OpenCall { app, request, .. }: OpenCall,
-    Body(arrival): Body<Arrival>,
+    Body(arrival): Body<TrackerClick>,
 ) -> Result<Made<Tracked>> {
     let cx = app.open_by_slug(&arrival.business, request.trace.clone()).await?;
     cx.throttle("tracker", &request.source_ip, CALLS_PER_ADDRESS_A_MINUTE, MINUTE).await?;

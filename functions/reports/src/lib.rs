@@ -56,7 +56,9 @@ pub async fn handle(app: App, request: Request) -> Response {
 
 #[derive(Serialize, JsonSchema)]
 struct Filters {
+    /// The first UTC day covered, as YYYY-MM-DD.
     from: String,
+    /// The last UTC day covered, as YYYY-MM-DD.
     to: String,
 }
 
@@ -66,6 +68,7 @@ struct Filters {
 pub(crate) struct Report<T> {
     #[serde(flatten)]
     content: T,
+    /// The days that the report covers, with defaults filled in.
     filters: Filters,
     #[serde(flatten)]
     currencies: Currencies,
@@ -81,11 +84,12 @@ async fn report<T>(cx: &Cx, range: Range, what: &str, content: T) -> Result<Data
 
 inputs! {
     struct Buckets {
-        granularity: Granularity = optional(choice()),
+        granularity: Granularity = optional(choice()
+            .about("The span of each point, by default `daily`. Weeks are counted from `from`.")),
     }
 
     struct Top {
-        limit: Option<usize> = nullable(integer(1, 50)),
+        limit: Option<usize> = nullable(integer(1, 50).about("The most rows to return, by default 10.")),
     }
 }
 

@@ -26,16 +26,25 @@ impl Input for ShortPages {
 
 #[derive(Serialize, JsonSchema)]
 pub struct ReportedPayout {
+    /// The payout's id in `/v1/payouts`.
     id: PayoutId,
+    /// The affiliate whom it pays.
     affiliate_id: AffiliateId,
+    /// That affiliate's present name.
     affiliate_name: String,
+    /// In major units of the payout's `currency`.
     amount: DecimalNumber,
+    /// The ISO 4217 currency that it is paid in.
     currency: Currency,
-    /// `paypal`, `bank_transfer` or `other`.
+    /// `paypal`, `bank_transfer` or `other`. Null if the affiliate had no payout method.
     method: Option<&'static str>,
+    /// `pending` until it is marked paid or failed.
     status: PayoutStatus,
+    /// The payment's reference, if one was given when it was marked paid.
     reference: Option<String>,
+    /// When it was paid. Null unless it is completed.
     paid_at: Option<Timestamp>,
+    /// When the payout was made.
     created_at: Timestamp,
 }
 

@@ -20,7 +20,12 @@ pub fn routes() -> Vec<Route> {
             "Read an integration, without its secret",
             show,
         ),
-        Route::new("PUT /v1/integrations/{provider}", SettingsWrite, "Turn a provider's hook on", connect),
+        Route::new("PUT /v1/integrations/{provider}", SettingsWrite, "Turn a provider's hook on", connect)
+            .explained(
+                "Give the provider the answer's `hook_url`, and save here the secret that it signs with. \
+                 Each call replaces both the secret and `allow_test`.",
+            )
+            .example(r#"{"signing_secret": "whsec_YOUR_SECRET"}"#),
         Route::new(
             "DELETE /v1/integrations/{provider}",
             SettingsWrite,
@@ -38,6 +43,9 @@ pub fn routes() -> Vec<Route> {
             SettingsWrite,
             "Have a kept event read again",
             replay,
+        )
+        .explained(
+            "It is read in the background. An event that is not `replayable` is 409 `INVALID_STATUS`.",
         ),
     ];
     routes.map(|route| route.choosing::<Provider>("provider")).into()
@@ -49,10 +57,13 @@ fn provider(call: &Call) -> Result<Provider, Denial> {
 
 #[derive(Serialize, JsonSchema)]
 struct IntegrationView {
+    /// The system that sends the events.
     provider: Provider,
     /// Where the provider is to send its events.
     hook_url: String,
+    /// Whether test-mode events make orders, which then earn real commission.
     allow_test: bool,
+    /// When the signing secret was last saved.
     updated_at: Timestamp,
 }
 
@@ -79,13 +90,21 @@ async fn disconnect(call: Call, (): ()) -> Result<NoContent> {
 
 #[derive(Serialize, JsonSchema)]
 struct EventView {
+    /// The provider's id for the event, or a digest of the event if it has no usable id.
     id: String,
+    /// Stripe's event type, or Shopify's topic.
     r#type: String,
+    /// What became of it. `received` is yet to be read, and `waiting` needs the event that says it is paid.
     status: Outcome,
+    /// Why the event waits, was ignored or failed. Otherwise null.
     reason: Option<String>,
+    /// The `order_id` of the order that it concerns. Null if none is known.
     order_id: Option<String>,
+    /// Whether the provider sent it in test mode.
     test: bool,
+    /// Whether its body is still kept, so that it can be read again.
     replayable: bool,
+    /// When the hook first took it.
     received_at: Timestamp,
 }
 
@@ -108,7 +127,7 @@ impl From<ProviderEvent> for EventView {
 
 inputs! {
     struct WithStatus {
-        status: Option<Outcome> = nullable(choice()),
+        status: Option<Outcome> = nullable(choice().about("Keeps only the events with this outcome.")),
     }
 }
 

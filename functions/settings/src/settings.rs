@@ -16,31 +16,54 @@ use tributary_web::{Body, Call, Data, Described, Extract, Patch, Request, Route}
 pub fn routes() -> Vec<Route> {
     vec![
         Route::new("GET /v1/settings", SettingsRead, "Read all settings", show),
-        Route::new("PUT /v1/settings", SettingsWrite, "Change the settings that are sent", update),
+        Route::new("PUT /v1/settings", SettingsWrite, "Change the settings that are sent", update)
+            .explained(
+                "A new rate prices later orders only. A change to automatic approval also governs the \
+                 orders that are already pending.",
+            )
+            .example(
+                r#"{"commission_rate": 15, "auto_approve_enabled": true, "auto_approve_delay_days": 30}"#,
+            ),
         Route::new("GET /v1/settings/{key}", SettingsRead, "Read one setting", show_one)
             .choosing::<SettingKey>("key"),
         Route::new("PUT /v1/settings/{key}", SettingsWrite, "Change one setting", update_one)
+            .example(r#"{"value": 15}"#)
             .choosing::<SettingKey>("key"),
         Route::new("GET /v1/settings/branding", SettingsRead, "Read the branding", show_branding),
-        Route::new("PUT /v1/settings/branding", SettingsWrite, "Change the branding", update_branding),
+        Route::new("PUT /v1/settings/branding", SettingsWrite, "Change the branding", update_branding)
+            .example(r#"{"logo_url": "https://shop.example/logo.png", "link_hosts": ["shop.example"]}"#),
         Route::new("GET /v1/settings/exchange-rates", SettingsRead, "Read the exchange rates", show_rates),
         Route::new(
             "PUT /v1/settings/exchange-rates",
             SettingsWrite,
             "Replace the exchange rates",
             replace_rates,
-        ),
+        )
+        .explained(
+            "A currency that is left out loses its rate. Orders that wait for a rate are then priced in the \
+             background, and no other order is repriced.",
+        )
+        .example(r#"{"rates": {"EUR": "1.08", "GBP": "1.27"}}"#),
     ]
 }
 
 #[derive(Serialize, JsonSchema)]
 struct SettingsView {
+    /// The percentage paid where no other rule of the business applies. If null, the platform's applies.
     commission_rate: Option<DecimalNumber>,
+    /// Days for which a click earns: the `default` program's `trackingCookieAge` and `windowDays`.
     cookie_duration: u32,
+    /// Whether the `default` program's orders are approved automatically: its `autoCredit`.
     auto_approve_enabled: bool,
+    /// Days from an order's `converted_at` until that approval: the `default` program's `holdDays`.
     auto_approve_delay_days: u32,
+    /// The smallest `order_total` that any program approves automatically, in major units of the business's
+    /// currency. Null is no bound.
     auto_approve_min_amount: Option<DecimalNumber>,
+    /// The largest `order_total` that any program approves automatically, in major units of the business's
+    /// currency. Null is no bound.
     auto_approve_max_amount: Option<DecimalNumber>,
+    /// Whether people may apply, on the sign-up page or by `POST /v1/affiliates/register`.
     allow_self_registration: bool,
 }
 
@@ -78,7 +101,9 @@ enum SettingValue {
 
 #[derive(Serialize, JsonSchema)]
 struct Setting {
+    /// The setting that the path named.
     key: SettingKey,
+    /// What `GET /v1/settings` shows under this key.
     value: SettingValue,
 }
 
@@ -109,8 +134,16 @@ impl Extract for NewValue {
     }
 
     fn describe(described: &mut Described) {
-        let value = json!({"type": ["number", "string", "boolean", "null"]});
-        described.json(json!({"type": "object", "properties": {"value": value}, "required": ["value"]}));
+        let value = json!({
+            "type": ["number", "string", "boolean", "null"],
+            "description": "What `PUT /v1/settings` takes under this key. Null clears a rate or an amount.",
+        });
+        described.json(json!({
+            "title": "SettingInput",
+            "type": "object",
+            "properties": {"value": value},
+            "required": ["value"],
+        }));
     }
 }
 
@@ -142,6 +175,7 @@ async fn update_branding(call: Call, Patch(edit): Patch<Branding>) -> Result<Dat
 struct RatesView {
     /// The business's currency. A rate is units of it for one unit of another.
     currency: Currency,
+    /// By ISO 4217 code: units of the business's currency for one unit of that one.
     rates: BTreeMap<String, DecimalText>,
 }
 

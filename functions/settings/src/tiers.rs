@@ -16,8 +16,14 @@ pub fn routes() -> Vec<Route> {
             "List the business's and the platform's tiers",
             list,
         ),
-        Route::new("POST /v1/settings/commission-tiers", SettingsWrite, "Add a tier", create),
-        Route::new("PUT /v1/settings/commission-tiers/{id}", SettingsWrite, "Replace a tier", replace),
+        Route::new("POST /v1/settings/commission-tiers", SettingsWrite, "Add a tier", create)
+            .explained(
+                "The tier that holds an order's base prices all of it. Tiers may not overlap, but may share \
+                 a boundary, which belongs to the higher one.",
+            )
+            .example(r#"{"min_amount": "100.00", "max_amount": "500.00", "rate": 12}"#),
+        Route::new("PUT /v1/settings/commission-tiers/{id}", SettingsWrite, "Replace a tier", replace)
+            .example(r#"{"min_amount": "100.00", "max_amount": null, "rate": 15}"#),
         Route::new("DELETE /v1/settings/commission-tiers/{id}", SettingsWrite, "Delete a tier", delete),
         Route::new(
             "POST /v1/settings/commission-tiers/reset",
@@ -30,14 +36,19 @@ pub fn routes() -> Vec<Route> {
 
 #[derive(Serialize, JsonSchema)]
 struct TierRange {
+    /// The smallest base in the tier, in major units of the business's currency.
     min_amount: DecimalText,
+    /// The largest base in the tier, unless a higher tier starts there. Null is no upper end.
     max_amount: Option<DecimalText>,
+    /// The percentage that the tier pays on the whole base.
     rate: DecimalText,
 }
 
 #[derive(Serialize, JsonSchema)]
 struct TierView {
+    /// Names the tier in paths.
     id: TierId,
+    /// The tier's place by ascending `min_amount`, from 0.
     sort_order: usize,
     #[serde(flatten)]
     range: TierRange,
@@ -45,8 +56,11 @@ struct TierView {
 
 #[derive(Serialize, JsonSchema)]
 struct Tiers {
+    /// Whether the business has any tier of its own.
     using_custom: bool,
+    /// The deployment's tiers, which apply where neither a tier nor the rate of the business does.
     platform_tiers: Vec<TierRange>,
+    /// The business's own tiers, the lowest first.
     business_tiers: Vec<TierView>,
 }
 

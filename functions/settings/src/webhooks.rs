@@ -15,7 +15,18 @@ use tributary_web::{Accepted, Body, Call, Created, Data, NoContent, Query, Route
 pub fn routes() -> Vec<Route> {
     vec![
         Route::new("GET /v1/webhooks", SettingsRead, "List webhooks", list),
-        Route::new("POST /v1/webhooks", SettingsWrite, "Create a webhook, and get its secret once", create),
+        Route::new("POST /v1/webhooks", SettingsWrite, "Create a webhook, and get its secret once", create)
+            .explained(
+                "The key also needs the read scope of each event. Deliveries are signed as Standard \
+                 Webhooks, and arrive at least once, in any order. A webhook cannot be edited: create \
+                 another, and delete this one.",
+            )
+            .example(
+                r#"{
+                    "url": "https://shop.example/tributary",
+                    "events": ["order.approved", "payout.completed"]
+                }"#,
+            ),
         Route::new("GET /v1/webhooks/{id}", SettingsRead, "Read a webhook", show),
         Route::new("DELETE /v1/webhooks/{id}", SettingsWrite, "Delete a webhook", delete),
         Route::new(
@@ -35,11 +46,16 @@ pub fn routes() -> Vec<Route> {
 
 #[derive(Serialize, JsonSchema)]
 struct WebhookView {
+    /// Names the webhook in paths.
     id: WebhookId,
+    /// Where events are posted.
     url: String,
+    /// The types of event that are sent.
     events: Vec<EventType>,
+    /// Signs each delivery, and starts with `whsec_`. Only the answer that creates the webhook has it.
     #[serde(skip_serializing_if = "Option::is_none")]
     secret: Option<String>,
+    /// When the webhook was made. It hears nothing from before then.
     created_at: Timestamp,
 }
 
@@ -68,14 +84,19 @@ async fn delete(call: Call, (): ()) -> Result<NoContent> {
 
 #[derive(Serialize, JsonSchema)]
 struct DeliveryView {
+    /// Names the delivery in the path that retries it.
     id: DeliveryId,
     /// The `webhook-id` header.
     message_id: String,
+    /// The type of the event that is sent.
     r#type: EventType,
+    /// `pending` until the receiver answers 2xx, or the attempts run out.
     status: DeliveryStatus,
-    /// Oldest first.
+    /// The last 20 tries, oldest first.
     attempts: Vec<Attempt>,
+    /// When it is next tried. Null once it is delivered or has failed.
     next_attempt_at: Option<Timestamp>,
+    /// When the delivery was queued. It is kept for 30 days.
     created_at: Timestamp,
 }
 
@@ -87,7 +108,8 @@ impl From<Delivery> for DeliveryView {
 
 inputs! {
     struct WithStatus {
-        status: Option<DeliveryStatus> = nullable(choice()),
+        status: Option<DeliveryStatus> = nullable(choice()
+            .about("Keeps only the deliveries in this status.")),
     }
 }
 
