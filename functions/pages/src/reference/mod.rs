@@ -1,6 +1,9 @@
 //! The OpenAPI document, and a page to read it on.
 
+mod operation;
+mod prose;
 mod schema;
+mod walkthrough;
 
 use std::sync::LazyLock;
 
@@ -9,6 +12,7 @@ use maud::{Markup, html};
 use serde_json::Value;
 use tributary_web::{Response, respond};
 
+use self::prose::prose;
 use self::schema::{Schemas, entries, items, text};
 use crate::brand::Brand;
 use crate::ui::format::sentence;
@@ -44,67 +48,6 @@ fn operations<'a>(document: &'a Value, tag: &str) -> Vec<(&'a str, &'a str, &'a 
     found
 }
 
-fn access(operation: &Value) -> String {
-    let ways = items(&operation["security"]);
-    let scopes: Vec<&str> = ways.iter().flat_map(|way| items(&way["bearer"])).map(text).collect();
-    if ways.is_empty() {
-        "Needs no bearer token.".into()
-    } else if scopes.is_empty() {
-        "Takes any key of the business.".into()
-    } else {
-        format!("Needs the scope {}.", scopes.join(" or "))
-    }
-}
-
-fn content(schemas: Schemas<'_>, content: &Value) -> Markup {
-    html! {
-        @for (media_type, body) in entries(content) {
-            @if media_type == "application/json" {
-                (table("Fields", &["Field", "Type", "Notes"], schemas.rows(&body["schema"]), "A JSON value."))
-            } @else {
-                p { code { (media_type) } }
-            }
-        }
-    }
-}
-
-fn operation(schemas: Schemas<'_>, path: &str, method: &str, operation: &Value) -> Markup {
-    let parameters = html! {
-        @for parameter in items(&operation["parameters"]) {
-            tr {
-                td { code { (text(&parameter["name"])) } (schema::required(parameter["required"] == true)) }
-                td { (text(&parameter["in"])) }
-                td { (schemas.kind(&parameter["schema"])) }
-                td.wrap { (schemas.notes(&parameter["schema"])) }
-            }
-        }
-    };
-    html! {
-        details.card.fold id=(text(&operation["operationId"])) {
-            summary {
-                span.badge.method.good[method == "get"].bad[method == "delete"] { (method.to_uppercase()) }
-                code { (path) }
-                span.muted { (text(&operation["summary"])) }
-            }
-            p { (access(operation)) " " (text(&operation["description"])) }
-            @if !parameters.0.is_empty() {
-                h3 { "Parameters" }
-                (table("Parameters", &["Name", "In", "Type", "Notes"], parameters, ""))
-            }
-            @if operation["requestBody"].is_object() {
-                h3 { "Request body" }
-                (content(schemas, &operation["requestBody"]["content"]))
-            }
-            @for (status, response) in entries(&operation["responses"]) {
-                @if status.starts_with('2') {
-                    h3 { "Response " (status) " " (text(&response["description"])) }
-                    (content(schemas, &response["content"]))
-                }
-            }
-        }
-    }
-}
-
 fn render(document: &Value) -> Markup {
     let schemas = Schemas(document);
     let tags: Vec<&str> = items(&document["tags"]).iter().map(|tag| text(&tag["name"])).collect();
@@ -112,14 +55,21 @@ fn render(document: &Value) -> Markup {
         div.frame {
             header.sidebar {
                 (Brand::product().mark())
-                nav aria-label="Contents" { @for tag in &tags { a href={ "#" (tag) } { (sentence(*tag)) } } }
+                nav aria-label="Contents" {
+                    a href={ "#" (walkthrough::ANCHOR) } { (walkthrough::TITLE) }
+                    @for tag in &tags { a href={ "#" (tag) } { (sentence(*tag)) } }
+                }
                 div.account { a href="/dashboard" { "Dashboard" } }
             }
             main.stack.reference id="main" tabindex="-1" {
                 div.heading {
-                    div { h1 { "API reference" } p.muted { (text(&document["info"]["description"])) } }
+                    div {
+                        h1 { "API reference" }
+                        p.muted { (prose(text(&document["info"]["description"]))) }
+                    }
                     a.button href="/openapi.json" { "OpenAPI document" }
                 }
+                (walkthrough::section())
                 section.card {
                     h2 { "Authentication and errors" }
                     p {
@@ -137,7 +87,7 @@ fn render(document: &Value) -> Markup {
                     section.stack.tight id=(tag) {
                         h2 { (sentence(*tag)) }
                         @for (path, method, found) in operations(document, tag) {
-                            (operation(schemas, path, method, found))
+                            (operation::fold(schemas, path, method, found))
                         }
                     }
                 }

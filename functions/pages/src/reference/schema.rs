@@ -1,7 +1,11 @@
 //! A JSON Schema as the rows of a table, one for each field by its dotted path.
 
+use std::iter::once;
+
 use maud::{Markup, html};
 use serde_json::Value;
+
+use super::prose::prose;
 
 /// Bounds the walk, should a schema ever refer to itself.
 const DEEPEST: usize = 10;
@@ -20,6 +24,16 @@ pub fn entries(value: &Value) -> Vec<(&str, &Value)> {
 
 pub fn required(is_required: bool) -> Markup {
     html! { @if is_required { " " small.muted { "required" } } }
+}
+
+fn limits(form: &Value) -> Vec<String> {
+    let mut limits = Vec::new();
+    limits.extend(form.get("maxLength").map(|most| format!("At most {most} characters.")));
+    limits.extend(form.get("maxItems").map(|most| format!("At most {most} items.")));
+    if let format @ ("date" | "date-time" | "email") = text(&form["format"]) {
+        limits.push(format!("Format: {format}."));
+    }
+    limits
 }
 
 /// The document that `$ref`s point into.
@@ -54,23 +68,40 @@ impl Schemas<'_> {
         kinds.join(" or ")
     }
 
-    pub fn notes(self, schema: &Value) -> String {
-        let mut notes = Vec::new();
-        for form in self.forms(schema) {
-            notes.extend(form["description"].as_str().map(str::to_owned));
-            let choices = items(&form["enum"]).iter().chain(items(&form["items"]["enum"]));
-            let choices: Vec<&str> = choices.filter_map(Value::as_str).collect();
-            if !choices.is_empty() {
-                notes.push(format!("One of: {}.", choices.join(", ")));
-            }
-            notes.extend(form.get("const").map(|value| format!("Always {value}.")));
-            notes.extend(form.get("maxLength").map(|most| format!("At most {most} characters.")));
-            notes.extend(form.get("maxItems").map(|most| format!("At most {most} items.")));
-            if let format @ ("date" | "date-time" | "email") = text(&form["format"]) {
-                notes.push(format!("Format: {format}."));
+    /// What a field or parameter says of itself, or else what its type says, and then its type's rules.
+    pub fn notes(self, subject: &Value, schema: &Value) -> Markup {
+        let forms = self.forms(schema);
+        // A constant among the alternatives is described beside its value.
+        let types = forms.iter().copied().filter(|form| form.get("const").is_none());
+        let described = once(subject).chain(types).find(|it| !text(&it["description"]).is_empty());
+        let mut notes: Vec<String> = Vec::new();
+        notes.extend(described.map(|it| text(&it["description"]).to_owned()));
+        notes.extend(schema.get("const").map(|value| format!("Always `{value}`.")));
+        notes.extend(self.choices(schema));
+        for limit in forms.into_iter().flat_map(limits) {
+            if !notes.contains(&limit) {
+                notes.push(limit);
             }
         }
-        notes.join(" ")
+        prose(&notes.join(" "))
+    }
+
+    /// The values that it, or each of its items, may have.
+    fn choices(self, schema: &Value) -> Option<String> {
+        let forms = self.forms(schema);
+        let of_items = forms.iter().copied().flat_map(|form| self.forms(&form["items"]));
+        let mut choices: Vec<String> = Vec::new();
+        for form in forms.iter().copied().chain(of_items) {
+            let names = items(&form["enum"]).iter().filter_map(Value::as_str);
+            choices.extend(names.map(|name| format!("`{name}`")));
+            if let Some(name) = form["const"].as_str() {
+                choices.push(match text(&form["description"]).trim_end_matches('.') {
+                    "" => format!("`{name}`"),
+                    meaning => format!("`{name}` ({meaning})"),
+                });
+            }
+        }
+        (!choices.is_empty()).then(|| format!("One of: {}.", choices.join(", ")))
     }
 
     pub fn rows(self, schema: &Value) -> Markup {
@@ -92,7 +123,7 @@ impl Schemas<'_> {
                             (required(items(&form["required"]).iter().any(|it| text(it) == name)))
                         }
                         td { (self.kind(field)) }
-                        td.wrap { (self.notes(field)) }
+                        td.wrap { (self.notes(field, field)) }
                     }
                     (self.rows_under(&format!("{parent}{dot}{name}"), field, depth + 1))
                 }
@@ -101,5 +132,22 @@ impl Schemas<'_> {
                 }
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::{Value, json};
+
+    use super::Schemas;
+
+    #[test]
+    fn a_field_is_described_by_itself_or_else_by_its_type() {
+        let choices = json!([{"enum": ["a"]}, {"const": "b", "description": "Rare."}]);
+        let document = json!({"Kind": {"description": "A kind.", "oneOf": choices}});
+        let notes = |field: Value| Schemas(&document).notes(&field, &field).0;
+        let listed = "One of: <code>a</code>, <code>b</code> (Rare).";
+        assert_eq!(notes(json!({"$ref": "#/Kind"})), format!("A kind. {listed}"));
+        assert_eq!(notes(json!({"$ref": "#/Kind", "description": "Mine."})), format!("Mine. {listed}"));
     }
 }
