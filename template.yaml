@@ -464,6 +464,9 @@ Resources:
         UnderImports:
           Type: HttpApi
           Properties: { ApiId: !Ref Api, Path: "/v1/imports/{proxy+}", Method: ANY }
+        ListImports:
+          Type: HttpApi
+          Properties: { ApiId: !Ref Api, Path: /v1/imports, Method: ANY }
         Erasures:
           Type: HttpApi
           Properties: { ApiId: !Ref Api, Path: /v1/erasures, Method: ANY }
@@ -516,6 +519,9 @@ Resources:
         UnderLinkBatches:
           Type: HttpApi
           Properties: { ApiId: !Ref Api, Path: "/v1/link-batches/{proxy+}", Method: ANY }
+        ListBatches:
+          Type: HttpApi
+          Properties: { ApiId: !Ref Api, Path: /v1/link-batches, Method: ANY }
         AffiliateLinks:
           Type: HttpApi
           Properties: { ApiId: !Ref Api, Path: "/v1/affiliates/{id}/links", Method: ANY }
@@ -914,6 +920,10 @@ Resources:
         OpenApi:
           Type: HttpApi
           Properties: { ApiId: !Ref Api, Path: /openapi.json, Method: ANY }
+        # A route cannot end in a slash, as in /portal/, so whatever has no route comes here.
+        AnyOther:
+          Type: HttpApi
+          Properties: { ApiId: !Ref Api, Path: "/{proxy+}", Method: ANY }
         UnderAssets:
           Type: HttpApi
           Properties: { ApiId: !Ref Api, Path: "/assets/{proxy+}", Method: ANY }

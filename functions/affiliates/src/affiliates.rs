@@ -12,6 +12,7 @@ use tributary_domain::ids::JobId;
 use tributary_domain::input::{choice, comma_separated};
 use tributary_domain::inputs;
 use tributary_domain::status::Progress;
+use tributary_web::exports::{Mark, Width};
 use tributary_web::{
     Accepted, Access, Body, Call, Created, Csv, Data, NoContent, Patch, Query, Route, exports,
 };
@@ -136,8 +137,11 @@ async fn stats(call: Call, (): ()) -> Result<Data<AffiliateStats>> {
     affiliates::stats(&call).await.map(Data::new)
 }
 
-async fn export(call: Call, Query(filter): Query<AffiliateFilter>) -> Result<Csv> {
-    exports::affiliates(&call, &filter).await
+async fn export(
+    call: Call,
+    Query((filter, width, mark)): Query<(AffiliateFilter, Width, Mark)>,
+) -> Result<Csv> {
+    Ok(exports::affiliates_with(&call, &filter, width.columns).await?.marked(mark.bom))
 }
 
 async fn show(call: Call, Query(wanted): Query<Expand>) -> Result<Data<AffiliateView>> {

@@ -1,6 +1,7 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 use tributary_app::Result;
+use tributary_app::runtime::paging::{Page, Paging};
 use tributary_app::tracking::batches;
 use tributary_app::views::{BatchView, ResultsWanted};
 use tributary_domain::accounts::Permission::{AffiliatesRead, AffiliatesWrite};
@@ -28,6 +29,7 @@ pub fn routes() -> Vec<Route> {
             invalid: "The given data was invalid.",
             fault: "Failed to queue bulk link creation.",
         }),
+        Route::new("GET /v1/link-batches", AffiliatesRead, "List batches, without their results", list),
         Route::new("GET /v1/link-batches/{id}", AffiliatesRead, "Read a batch's progress and results", show),
         Route::new(
             "GET /v1/affiliates/{id}/link-batches/{batch_id}",
@@ -74,6 +76,10 @@ async fn start(call: Call, Body(request): Body<LinksForAll>) -> Result<Accepted<
         "Bulk creation queued for all affiliates.",
         batches::start_for_all(&call, &request).await?.into(),
     ))
+}
+
+async fn list(call: Call, Query(paging): Query<Paging>) -> Result<Data<Page<BatchView>>> {
+    Ok(Data::new(batches::list(&call, &paging).await?.map(|state| BatchView::summary(&state))))
 }
 
 async fn show(call: Call, Query(wanted): Query<ResultsWanted>) -> Result<Data<BatchView>> {

@@ -53,8 +53,8 @@ async fn create(call: Call, Body(coupon): Body<Coupon>) -> Result<Created<Coupon
     Ok(Created::new(CouponView::new(&call, coupons::create(&call, coupon).await?)))
 }
 
-async fn export(call: Call, Query(filter): Query<CouponFilter>) -> Result<Csv> {
-    exports::discount_codes(&call, &filter).await
+async fn export(call: Call, Query((filter, mark)): Query<(CouponFilter, exports::Mark)>) -> Result<Csv> {
+    Ok(exports::discount_codes(&call, &filter).await?.marked(mark.bom))
 }
 
 async fn show(call: Call, (): ()) -> Result<Data<CouponView>> {

@@ -1,4 +1,5 @@
 use tributary_app::runtime::paging::{Page, Paging};
+use tributary_app::runtime::throttle::RateGroup;
 use tributary_app::tracking::links::{LinkFilter, LinkStats};
 use tributary_app::tracking::{batches, links};
 use tributary_app::views::LinkView;
@@ -8,8 +9,10 @@ use tributary_domain::denial::Denial;
 use tributary_domain::input::{Context, boolean, schema_of};
 use tributary_domain::inputs;
 use tributary_domain::tracking::{LinkTemplate, LinksForOne};
+use tributary_web::exports::{self, LinksWanted, Mark};
 use tributary_web::{
-    Accepted, Body, Call, Created, Data, Described, Either, Extract, NoContent, Patch, Query, Request, Route,
+    Accepted, Body, Call, Created, Csv, Data, Described, Either, Extract, NoContent, Patch, Query, Request,
+    Route,
 };
 
 use crate::batches::Queued;
@@ -17,6 +20,14 @@ use crate::batches::Queued;
 pub fn routes() -> Vec<Route> {
     vec![
         Route::new("GET /v1/links", AffiliatesRead, "List links", list),
+        Route::new(
+            "GET /v1/links/export",
+            AffiliatesRead,
+            "Export links with their affiliates and coupons",
+            export,
+        )
+        .explained("A file holds 10,000 links. The header `X-Export-Parts` says how many parts there are.")
+        .limited_as(RateGroup::Export),
         Route::new("GET /v1/links/stats", AffiliatesRead, "Count links and their clicks", stats),
         Route::new("GET /v1/links/{id}", AffiliatesRead, "Read a link", show),
         Route::new("PATCH /v1/links/{id}", AffiliatesWrite, "Change a link", update)
@@ -97,6 +108,10 @@ async fn list_own(
 ) -> Result<Data<Page<LinkView>>> {
     let affiliate_id = Some(affiliates::get(&call, call.id()?).await?.id);
     list(call, Query((LinkFilter { affiliate_id, ..filter }, paging))).await
+}
+
+async fn export(call: Call, Query((wanted, mark)): Query<(LinksWanted, Mark)>) -> Result<Csv> {
+    Ok(exports::links(&call, &wanted).await?.marked(mark.bom))
 }
 
 async fn stats(call: Call, (): ()) -> Result<Data<LinkStats>> {

@@ -12,6 +12,7 @@ use tributary_app::views::{OrderSummary, OrderView};
 use tributary_app::{App, Result, orders};
 use tributary_domain::accounts::Permission::OrdersRead;
 use tributary_domain::reports::DayFilter;
+use tributary_web::exports::{Mark, Width};
 use tributary_web::{Call, Csv, Data, Query, Request, Response, Route, exports};
 
 pub static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
@@ -43,8 +44,8 @@ async fn stats(
     orders::stats(&call, days, currency).await.map(Data::new)
 }
 
-async fn export(call: Call, Query(filter): Query<OrderFilter>) -> Result<Csv> {
-    exports::orders(&call, &filter).await
+async fn export(call: Call, Query((filter, width, mark)): Query<(OrderFilter, Width, Mark)>) -> Result<Csv> {
+    Ok(exports::orders_with(&call, &filter, width.columns).await?.marked(mark.bom))
 }
 
 async fn show(call: Call, (): ()) -> Result<Data<OrderView>> {

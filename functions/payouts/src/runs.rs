@@ -7,8 +7,10 @@ use tributary_app::runtime::paging::{Page, Paging};
 use tributary_app::runtime::throttle::RateGroup;
 use tributary_app::{Result, payouts};
 use tributary_domain::accounts::Permission::{PayoutsRead, PayoutsWrite};
+use tributary_domain::affiliates::PayoutMethod;
 use tributary_domain::ids::{AffiliateId, JobId, PayoutId};
 use tributary_domain::money::{Currency, DecimalText};
+use tributary_domain::payouts::RunLine;
 use tributary_domain::payouts::Skip;
 use tributary_domain::status::Progress;
 use tributary_domain::time::Timestamp;
@@ -27,6 +29,15 @@ pub fn routes() -> Vec<Route> {
             )
             .example(r#"{"currency": "USD", "dry_run": false}"#),
         Route::new("GET /v1/payout-runs/{id}", PayoutsRead, "Read a run's progress and totals", show),
+        Route::new(
+            "GET /v1/payout-runs/{id}/affiliates",
+            PayoutsRead,
+            "List who gets what, and who is skipped",
+            lines,
+        )
+        .explained(
+            "It leaves out affiliates with a balance of 0, and is kept for 30 days. A dry run has it too.",
+        ),
         Route::new("GET /v1/payout-runs/{id}/export", PayoutsRead, "Download a run's file", export)
             .explained(
                 "The file holds the payouts that are still pending, so uploading it twice pays twice. The \
@@ -127,6 +138,29 @@ impl From<Run> for RunView {
     }
 }
 
+#[derive(Serialize, JsonSchema)]
+struct RunLineView {
+    /// Whose balance it is.
+    affiliate_id: AffiliateId,
+    /// The payout, or for one who is skipped what they had available, in the run's currency.
+    amount: DecimalText,
+    /// How they are paid.
+    method: PayoutMethod,
+    /// Why they get no payout. Null if they get one.
+    skipped: Option<Skip>,
+}
+
+async fn lines(call: Call, Query(paging): Query<Paging>) -> Result<Data<Page<RunLineView>>> {
+    let run = payouts::get_run(&call, call.id()?).await?;
+    let view = |RunLine { affiliate_id, amount, method, skipped }| RunLineView {
+        affiliate_id,
+        amount: run.run.currency.text(amount),
+        method,
+        skipped,
+    };
+    Ok(Data::new(payouts::run_lines(&call, run.id, &paging).await?.map(view)))
+}
+
 async fn list(call: Call, Query(paging): Query<Paging>) -> Result<Data<Page<RunView>>> {
     Ok(Data::new(payouts::list_runs(&call, &paging).await?.map(Into::into)))
 }
@@ -139,8 +173,8 @@ async fn show(call: Call, (): ()) -> Result<Data<RunView>> {
     Ok(Data::new(payouts::get_run(&call, call.id()?).await?.into()))
 }
 
-async fn export(call: Call, Query(file): Query<PayoutFile>) -> Result<Csv> {
-    exports::payout_file(&call, call.id()?, file).await
+async fn export(call: Call, Query((file, mark)): Query<(PayoutFile, exports::Mark)>) -> Result<Csv> {
+    Ok(exports::payout_file(&call, call.id()?, file).await?.marked(mark.bom))
 }
 
 async fn complete(call: Call, Body(request): Body<RunCompletionRequest>) -> Result<Accepted<RunView>> {

@@ -48,9 +48,11 @@ async fn redirect(app: &App, slug: &str, request: &Request) -> Response {
         Ok(Some(location)) => {
             respond(StatusCode::FOUND, &[("location", &location), ("cache-control", "no-store")], "")
         }
-        Ok(None) => {
-            page(StatusCode::NOT_FOUND, "Link not found", "This link does not exist, or is no longer in use.")
-        }
+        Ok(None) => page(
+            StatusCode::NOT_FOUND,
+            "Link not found",
+            "This link does not exist, or is no longer in use. Look for the shop by its name instead.",
+        ),
         Err(error) => {
             tracing::error!(%error, "a link could not be read");
             let mut response =
@@ -61,14 +63,23 @@ async fn redirect(app: &App, slug: &str, request: &Request) -> Response {
     }
 }
 
+/// In the page itself, so that a dead link costs one request.
+const STYLE: &str = "body{margin:0;padding:18vh 16px;background:#f8f9fb;color:#1a1f2e;font:16px/1.5 system-ui,sans-serif}\
+    main{max-width:400px;margin:auto;padding:32px;border:1px solid #e3e6ec;border-radius:12px;background:#fff;\
+    text-align:center}h1{margin:0 0 8px;font-size:1.25rem}p{margin:0;color:#5b6375}";
+
 fn page(status: StatusCode, title: &str, text: &str) -> Response {
     let headers = [
         ("content-type", "text/html; charset=utf-8"),
         ("cache-control", "no-store"),
-        ("content-security-policy", "default-src 'none'"),
+        ("content-security-policy", "default-src 'none'; style-src 'unsafe-inline'"),
     ];
     let head = format!(
         r#"<!doctype html><html lang="en"><meta name="viewport" content="width=device-width"><title>{title}</title>"#
     );
-    respond(status, &headers, format!("{head}<main><h1>{title}</h1><p>{text}</p></main></html>"))
+    respond(
+        status,
+        &headers,
+        format!("{head}<style>{STYLE}</style><main><h1>{title}</h1><p>{text}</p></main></html>"),
+    )
 }

@@ -128,8 +128,11 @@ async fn campaigns(
     report(&call, range, "Clicks by campaign", Items { items }).await
 }
 
-async fn export(call: Call, Query((range, sections)): Query<(Range, Sections)>) -> Result<Csv> {
-    exports::report(&call, range, &sections).await
+async fn export(
+    call: Call,
+    Query((range, sections, mark)): Query<(Range, Sections, exports::Mark)>,
+) -> Result<Csv> {
+    Ok(exports::report(&call, range, &sections).await?.marked(mark.bom))
 }
 
 #[derive(Default)]

@@ -59,7 +59,7 @@ pub enum Task {
     CompleteRun(RunCompletion),
     /// Fails the pending payouts of this run.
     CancelRun(JobId),
-    Import(Import),
+    Import(Box<Import>),
 }
 
 impl Task {
@@ -147,7 +147,7 @@ impl Job {
 /// Background work that went wrong, kept until a person has seen it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 pub struct Setback {
-    /// `mail`, or `job-` and the job's id.
+    /// `mail`, `job-` and the job's id, or `signature-` and a provider's name.
     pub id: String,
     /// The latest cause.
     pub message: String,

@@ -45,7 +45,7 @@ pub mod commission {
 
     /// Takes a step or its sentence.
     pub fn tells_of_losing_flow(step: impl ToString) -> bool {
-        crate::commissions::tells_of_losing_flow(&step.to_string())
+        crate::commissions::format_1::tells_of_losing_flow(&step.to_string())
     }
 }
 

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use http::StatusCode;
 use schemars::SchemaGenerator;
 use serde_json::{Value, json};
-use tributary_app::{Error, Result};
+use tributary_app::{Cx, Error, Result};
 use tributary_domain::limits;
 
 use crate::request::{escaped_size, too_large_to_send};
@@ -59,6 +59,19 @@ impl Csv {
         } else {
             Ok(())
         }
+    }
+
+    /// With the byte order mark without which Excel misreads accents.
+    pub fn marked(mut self, is_marked: bool) -> Self {
+        self.content.splice(..0, "\u{feff}".bytes().filter(|_| is_marked));
+        self
+    }
+
+    /// Says, in the headers and in the file's name, that rows are missing.
+    pub(crate) fn cut(&mut self, cx: &Cx, suffix: &str, warning: String) {
+        self.name = format!("{}-{suffix}", self.name);
+        self.announce("x-export-truncated", true);
+        cx.trace.warnings.warn("", warning);
     }
 
     /// How much of a response it takes.

@@ -108,6 +108,10 @@ fn operation(tag: &str, route: &Route, schemas: &mut SchemaGenerator) -> Value {
         let is_required = schema["required"].as_array().is_none_or(|required| !required.is_empty());
         operation["requestBody"] =
             json!({"required": is_required, "content": {*media_type: {"schema": schema}}});
+        if *media_type == "text/csv" {
+            let file = json!({"schema": {"type": "string", "format": "binary"}});
+            operation["requestBody"]["content"]["application/octet-stream"] = file;
+        }
         if let Some(example) = route.example {
             operation["requestBody"]["content"][media_type]["example"] =
                 serde_json::from_str(example).unwrap_or_else(|_| example.into());
@@ -157,13 +161,17 @@ fn parameters(route: &Route, input: &Described) -> Vec<Value> {
             // A query has no null: leaving the parameter out says the same.
             let mut taken = schema.pointer("/anyOf/0").unwrap_or(schema).clone();
             taken.as_object_mut().map(|keywords| keywords.remove("description"));
-            parameters.push(json!({
+            let mut parameter = json!({
                 "name": name,
                 "in": "query",
                 "required": is_required,
                 "description": schema["description"].as_str().unwrap_or_default(),
                 "schema": taken,
-            }));
+            });
+            if schema["type"] == "object" {
+                (parameter["style"], parameter["explode"]) = ("deepObject".into(), true.into());
+            }
+            parameters.push(parameter);
         }
     }
     if route.method == Method::POST && matches!(route.handler, RouteHandler::Guarded(..)) {

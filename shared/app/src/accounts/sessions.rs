@@ -68,6 +68,15 @@ impl Session {
         self.pass.account.as_ref().map(|sealed| self.cx.keyring().open(sealed)).transpose()
     }
 
+    /// Refuses a link for a payout account that a later request, or a change, has overtaken.
+    pub(crate) fn check_is_latest(&self, affiliate: &Affiliate) -> Result<(), Denial> {
+        let waiting = affiliate.waiting_account.as_ref().map(|it| &it.account);
+        if self.pass.account.is_none() || self.pass.account.as_ref() == waiting {
+            return Ok(());
+        }
+        Err(Denial::Unauthorized("This link is for payout details that a later change has replaced."))
+    }
+
     /// Adds to the draft that this link is used up.
     pub(crate) async fn spend(&self, draft: &mut Draft) -> Result<()> {
         let spent = keys::once(self.cx.business.id, &self.pass.nonce);
@@ -162,7 +171,18 @@ pub async fn resume(app: &App, cookie: &str, trace: Trace) -> Result<Session> {
 /// Whose link this is, without spending it. What it returns must not be made into a cookie.
 #[boxed]
 pub async fn inspect_link(app: &App, token: &str, trace: Trace) -> Result<Session> {
-    admit(app, "link", token, trace).await
+    let link = admit(app, "link", token, trace).await?;
+    if let User::Affiliate(affiliate) = &link.user {
+        link.check_is_latest(affiliate)?;
+    }
+    Ok(link)
+}
+
+/// The business that issued a link, even one that no longer works.
+#[boxed]
+pub async fn issuer_of_link(app: &App, token: &str, trace: Trace) -> Result<Option<Cx>> {
+    let Some((business, _)) = app.secrets.redeem::<Pass>("link", token) else { return Ok(None) };
+    app.open(business, trace).await.map(Some)
 }
 
 /// A dashboard session with the scopes of the secret's key.

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use tributary_domain::accounts::EventType;
-use tributary_domain::accounts::Permission::AffiliatesWrite;
+use tributary_domain::accounts::Permission::{AffiliatesRead, AffiliatesWrite};
 use tributary_domain::affiliates::{
     Affiliate, AffiliateInput, AffiliateStatus, Occasion, Origin, PayoutAccount, Registration, StatusAction,
     Terms,
@@ -47,6 +47,13 @@ pub async fn by_id(cx: &Cx, ids: Vec<AffiliateId>) -> Result<HashMap<AffiliateId
     ids.iter().try_for_each(|id| cx.require_sight_of(Some(*id), NOT_FOUND))?;
     let all = cx.table().get_all(ids.into_iter().map(|id| keys::affiliate(cx.t, id)).collect()).await?;
     Ok(all.into_iter().map(|affiliate| (affiliate.id, affiliate)).collect())
+}
+
+/// Whom the code names.
+#[boxed]
+pub async fn with_code(cx: &Cx, code: &str) -> Result<Option<AffiliateId>> {
+    cx.require(AffiliatesRead)?;
+    Ok(cx.table().get(keys::affiliate_code(cx.t, code)).await?.and_then(|holder| holder.current()))
 }
 
 /// The email's enrolments, in any program.
@@ -118,7 +125,7 @@ pub fn payout_account(cx: &Cx, affiliate: &Affiliate) -> Result<PayoutAccount> {
 
 pub(crate) fn set_payout_account(cx: &Cx, affiliate: &mut Affiliate, account: &PayoutAccount) -> Result<()> {
     if payout_account(cx, affiliate)? != *account {
-        affiliate.payout_method = account.method;
+        (affiliate.payout_method, affiliate.waiting_account) = (account.method, None);
         affiliate.payout_details =
             (!account.details.0.is_empty()).then(|| cx.keyring().seal(&account.details)).transpose()?;
     }

@@ -123,6 +123,7 @@ pub(crate) async fn erase_affiliates(cx: &Cx, ids: &[AffiliateId], close_account
             let is_closed = old.profile.email.is_empty() && old.status == AffiliateStatus::Terminated;
             if close_account && !is_closed {
                 erased.profile.referral_code.clear();
+                erased.profile.further_codes.clear();
                 if old.status != AffiliateStatus::Terminated {
                     erased.act(StatusAction::Terminate, draft.now())?;
                 }

@@ -1,5 +1,7 @@
 //! The names that must be unique: an email within a program, and codes within a business.
 
+use std::collections::BTreeSet;
+
 use tributary_domain::accounts::slugify;
 use tributary_domain::address::{email_in_ascii, email_spellings};
 use tributary_domain::affiliates::{Affiliate, Profile};
@@ -37,13 +39,13 @@ pub(crate) fn stem(profile: &Profile) -> String {
 
 /// What enrolling this profile will most likely read.
 pub(crate) fn likely_keys(cx: &Cx, profile: &Profile) -> Vec<Key> {
-    let codes = [&profile.referral_code, &profile.tracking_id, &stem(profile)]
-        .map(|code| keys::affiliate_code(cx.t, code).key());
-    codes.into_iter().chain(person_keys(cx, &profile.email).iter().map(At::key)).collect()
+    let stem = stem(profile);
+    let codes = profile.codes().chain([&stem]).map(|code| keys::affiliate_code(cx.t, code).key());
+    codes.chain(person_keys(cx, &profile.email).iter().map(At::key)).collect()
 }
 
-fn codes(affiliate: &Affiliate) -> [String; 2] {
-    [affiliate.profile.referral_code.to_lowercase(), affiliate.profile.tracking_id.to_lowercase()]
+fn codes(affiliate: &Affiliate) -> BTreeSet<String> {
+    affiliate.profile.codes().map(|code| code.to_lowercase()).collect()
 }
 
 /// The email and program that the affiliate occupies.
@@ -60,7 +62,8 @@ pub(super) async fn claim(
     new: &mut Affiliate,
 ) -> Result<()> {
     let moves = old.map(seat) != Some(seat(new));
-    if !moves && old.map(codes) == Some(codes(new)) {
+    let lacks_a_code = new.profile.referral_code.is_empty() || new.profile.tracking_id.is_empty();
+    if !moves && !lacks_a_code && old.map(codes) == Some(codes(new)) {
         return Ok(());
     }
     draft.load(likely_keys(cx, &new.profile)).await?;
@@ -80,6 +83,13 @@ pub(super) async fn claim(
             return Err(Denial::Duplicate(duplicate).into());
         }
     }
+    for code in &new.profile.further_codes {
+        if !is_free(cx, draft, code, new.id)? {
+            let message = format!("The code {code} names another affiliate, or once did.");
+            return Err(Denial::invalid("further_codes", message).into());
+        }
+    }
+
     if new.profile.referral_code.is_empty() {
         // Unread, it is written on condition that it is free. A clash makes the whole decision start over.
         new.profile.referral_code = random_text(8).to_uppercase();
@@ -99,7 +109,7 @@ pub(super) async fn claim(
 }
 
 fn is_free(cx: &Cx, draft: &Draft, code: &str, id: AffiliateId) -> Result<bool> {
-    Ok(draft.peek(keys::affiliate_code(cx.t, code))?.is_none_or(|holder| holder.to == id))
+    Ok(code.is_empty() || draft.peek(keys::affiliate_code(cx.t, code))?.is_none_or(|holder| holder.to == id))
 }
 
 async fn free_tracking_id(cx: &Cx, draft: &mut Draft, affiliate: &Affiliate) -> Result<String> {

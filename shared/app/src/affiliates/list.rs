@@ -46,9 +46,9 @@ impl Input for AffiliateFilter {
         );
         f.nullable(
             "search",
-            trimmed(limits::TEXT_CHARS).map(|text| text.to_lowercase()).about(
-                "Text to find in the name, email, referral code or tracking id, in any case.",
-            ),
+            trimmed(limits::TEXT_CHARS)
+                .map(|text| text.to_lowercase())
+                .about("Text to find in the name, email, referral code or tracking id, in any case."),
             &mut self.search,
         );
         f.nullable(
@@ -64,9 +64,8 @@ impl Input for AffiliateFilter {
         );
         f.nullable(
             "ids",
-            comma_separated(id()).about(
-                "Comma-separated ids of the affiliates wanted. The other filters are then ignored.",
-            ),
+            comma_separated(id())
+                .about("Comma-separated ids of the affiliates wanted. The other filters are then ignored."),
             &mut self.ids,
         );
         if self.ids.is_some() {

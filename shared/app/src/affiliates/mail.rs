@@ -1,7 +1,7 @@
 //! Mail to affiliates. It holds no text that a visitor typed, not even a name, so the sign-up form
 //! cannot be used to write to strangers.
 
-use tributary_domain::affiliates::{Mail, Occasion};
+use tributary_domain::affiliates::{AffiliateStatus, Mail, Occasion};
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::AffiliateId;
 use tributary_domain::time::TimeDelta;
@@ -32,7 +32,8 @@ pub async fn dispatch<F: Future<Output: Into<Handover>>>(
 ) -> Result<()> {
     let Some(mail) = claim(cx, id).await? else { return Ok(()) };
     // Somebody is waiting for a link, and will have asked again by then. News can wait for days.
-    let is_awaited = matches!(mail.occasion, Occasion::SignIn | Occasion::ConfirmPayoutAccount(_));
+    let is_awaited =
+        matches!(mail.occasion, Occasion::SignIn | Occasion::Standing | Occasion::ConfirmPayoutAccount(_));
     let is_stale =
         cx.now() - mail.created_at > if is_awaited { TimeDelta::minutes(30) } else { TimeDelta::days(3) };
     if !is_stale && let Some(letter) = write(cx, &mail).await? {
@@ -131,6 +132,28 @@ async fn write(cx: &Cx, mail: &Mail) -> Result<Option<Letter>> {
             format!("You are now an affiliate of {business}"),
             format!("Your application is approved. Get your links in the portal:\n\n{portal}"),
         ),
+        Occasion::Standing => {
+            let standing = match affiliate.status {
+                AffiliateStatus::Pending => {
+                    "We have your application already, and will write once it is approved.".into()
+                }
+                AffiliateStatus::Active => format!("You are an affiliate already. Sign in here:\n\n{portal}"),
+                AffiliateStatus::Suspended => {
+                    format!(
+                        "Your account is suspended, so new orders earn nothing. Your balance is here:\n\n{portal}"
+                    )
+                }
+                AffiliateStatus::Terminated => {
+                    format!(
+                        "Your account is closed, so you cannot sign in or apply again. Ask {business} about any money that you are owed."
+                    )
+                }
+            };
+            let text = format!(
+                "{standing}\n\nSomebody entered this address on our pages. If it was not you, ignore this mail."
+            );
+            (format!("Your affiliate account at {business}"), text)
+        }
         Occasion::Paid(id) => {
             let payout = cx.table().get(keys::payout(cx.t, *id)).await?.ok_or(Denial::NotFound("Payout"))?;
             let amount = payout.currency.show(payout.amount);

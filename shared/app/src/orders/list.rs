@@ -62,9 +62,9 @@ impl Input for OrderFilter {
     fn read(&mut self, f: &Fields) {
         f.nullable(
             "search",
-            trimmed(limits::TEXT_CHARS).map(|text| text.to_lowercase()).about(
-                "Text to find in the shop's order id or the affiliate's name, in any case.",
-            ),
+            trimmed(limits::TEXT_CHARS)
+                .map(|text| text.to_lowercase())
+                .about("Text to find in the shop's order id or the affiliate's name, in any case."),
             &mut self.search,
         );
         f.filter(

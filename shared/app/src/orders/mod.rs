@@ -10,10 +10,10 @@ mod subscriptions;
 mod verdicts;
 
 pub use self::list::{OrderFilter, OrderSort, OrderStats, export, list, stats, with_affiliates};
-pub use self::order::{OrderDetail, get};
+pub use self::order::{OrderDetail, get, get_all, shop_ids};
 pub(crate) use self::order::{detail, load, save};
 pub use self::refunds::refund;
 pub use self::review::review;
 pub(crate) use self::review::review_next;
 pub(crate) use self::subscriptions::attribute_next;
-pub use self::verdicts::{Verdict, judge, judge_all, reassign, void};
+pub use self::verdicts::{Verdict, judge, judge_all, reassign, try_reassigning, void};

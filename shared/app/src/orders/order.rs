@@ -1,6 +1,9 @@
 //! Reading one order, and saving it with all that follows from a change.
 
+use std::collections::HashMap;
+
 use tributary_domain::accounts::EventType;
+use tributary_domain::accounts::Permission::OrdersRead;
 use tributary_domain::affiliates::Affiliate;
 use tributary_domain::denial::{Denial, Limit};
 use tributary_domain::ids::OrderId;
@@ -13,6 +16,7 @@ use tributary_store::{Draft, keys};
 
 use crate::commissions::attribute::waiting_name;
 use crate::payouts::ledger;
+use crate::runtime::listing::Selection;
 use crate::runtime::{events, jobs};
 use crate::tracking::customers;
 use crate::{Cx, Result, boxed};
@@ -37,6 +41,27 @@ pub async fn get(cx: &Cx, id: OrderId) -> Result<OrderDetail> {
     detail(cx, &mut draft, order).await
 }
 
+/// The shop's own id for each order that exists.
+#[boxed]
+pub async fn shop_ids(cx: &Cx, ids: Vec<OrderId>) -> Result<HashMap<OrderId, String>> {
+    cx.require(OrdersRead)?;
+    let mut orders =
+        Selection::new(keys::orders(cx.t), ids.into_iter().map(|id| keys::order(cx.t, id)).collect());
+    let (mut found, bare) = (HashMap::new(), |order: Order| (order.id, order.sale.order_id));
+    while let Some(chunk) = orders.next_chunk_of(cx, bare).await? {
+        found.extend(chunk);
+    }
+    Ok(found)
+}
+
+/// Those that exist.
+#[boxed]
+pub async fn get_all(cx: &Cx, ids: &[OrderId]) -> Result<Vec<OrderDetail>> {
+    cx.require(OrdersRead)?;
+    let orders = cx.table().get_all(ids.iter().map(|id| keys::order(cx.t, *id)).collect()).await?;
+    super::with_affiliates(cx, orders).await
+}
+
 /// Joins the affiliate, and the click's pages if it was counted after the order came.
 pub(crate) async fn detail(cx: &Cx, draft: &mut Draft, mut order: Order) -> Result<OrderDetail> {
     let affiliate = order.affiliate_id.map(|id| keys::affiliate(cx.t, id));
@@ -57,6 +82,7 @@ pub(crate) async fn save(cx: &Cx, draft: &mut Draft, old: Option<&Order>, order:
     if old == Some(order) {
         return Ok(());
     }
+    order.is_sorted = true;
     let left = old.and_then(|old| old.affiliate_id).filter(|id| order.affiliate_id != Some(*id));
     for affiliate_id in left.into_iter().chain(order.affiliate_id) {
         let changes = order.contribution(affiliate_id)

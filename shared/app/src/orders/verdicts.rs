@@ -134,3 +134,13 @@ pub async fn reassign(
     })
     .await
 }
+
+/// The order as reassigning would leave it. Its draft is never committed.
+#[boxed]
+pub async fn try_reassigning(cx: &Cx, id: OrderId, affiliate: AffiliateId) -> Result<OrderDetail> {
+    cx.require(OrdersWrite)?;
+    let mut draft = cx.draft();
+    let mut order = load(cx, &mut draft, id).await?;
+    assess::reassign(cx, &mut draft, &mut order, affiliate).await?;
+    detail(cx, &mut draft, order).await
+}

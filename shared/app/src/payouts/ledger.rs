@@ -1,7 +1,11 @@
 //! Balances, the entries behind them, and adjustments.
 
+use std::collections::HashMap;
+
 use tributary_domain::accounts::Permission::{PayoutsRead, PayoutsWrite};
+use tributary_domain::denial::Denial;
 use tributary_domain::ids::AffiliateId;
+use tributary_domain::limits;
 use tributary_domain::money::Currency;
 use tributary_domain::payouts::{Adjustment, Balance, EntryKind, LedgerEntry};
 use tributary_domain::tally::{Counts, Metric, Scope};
@@ -9,6 +13,7 @@ use tributary_store::{Draft, keys};
 
 use crate::runtime::listing::Listing;
 use crate::runtime::paging::{Page, Paging};
+use crate::runtime::totals;
 use crate::{Cx, Result, affiliates, boxed};
 
 /// Appends an entry, which moves the balance by `ADD`. It commits only while no payout has closed the
@@ -34,8 +39,45 @@ async fn account(cx: &Cx, id: AffiliateId) -> Result<Counts> {
 /// One for each currency that the affiliate has had an entry in.
 #[boxed]
 pub async fn balances(cx: &Cx, id: AffiliateId) -> Result<Vec<(Currency, Balance)>> {
-    let account = account(cx, id).await?;
-    Ok(account.currencies().into_iter().map(|currency| (currency, Balance::of(&account, currency))).collect())
+    Ok(by_currency(&account(cx, id).await?))
+}
+
+fn by_currency(account: &Counts) -> Vec<(Currency, Balance)> {
+    account.currencies().into_iter().map(|currency| (currency, Balance::of(account, currency))).collect()
+}
+
+/// [`balances`] of several affiliates.
+#[boxed]
+pub async fn balances_of(
+    cx: &Cx,
+    ids: Vec<AffiliateId>,
+) -> Result<HashMap<AffiliateId, Vec<(Currency, Balance)>>> {
+    cx.require(PayoutsRead)?;
+    let accounts = totals::each(cx, ids.iter().copied().map(Scope::Account).collect()).await?;
+    Ok(ids.into_iter().zip(accounts.iter().map(by_currency)).collect())
+}
+
+/// Every id that an affiliate may have, since no list holds deleted ones. `None` if there are too many to read.
+pub(crate) async fn all_ids(cx: &Cx) -> Result<Option<Vec<AffiliateId>>> {
+    let unused = cx.table().reserve::<AffiliateId>(Some(cx.t), 0).await?;
+    Ok((unused <= limits::SUMMED_BALANCES).then(|| (1..unused).map(AffiliateId).collect()))
+}
+
+/// Whoever is owed money or owes it, deleted affiliates included: debts first, then the largest balances.
+#[boxed]
+pub async fn unsettled(cx: &Cx, currency: Currency, paging: &Paging) -> Result<Page<(AffiliateId, Balance)>> {
+    cx.require(PayoutsRead)?;
+    let ids = all_ids(cx).await?.ok_or_else(|| {
+        Denial::BadRequest(format!(
+            "With more than {} affiliates, export them to see their balances.",
+            limits::SUMMED_BALANCES
+        ))
+    })?;
+    let accounts = totals::each(cx, ids.iter().copied().map(Scope::Account).collect()).await?;
+    let mut all: Vec<_> = ids.into_iter().zip(accounts.iter().map(|it| Balance::of(it, currency))).collect();
+    all.retain(|(_, it)| !it.available.is_zero() || !it.in_payout.is_zero());
+    all.sort_by_key(|(id, it)| (it.available >= 0.into(), -(it.available.abs() + it.in_payout), *id));
+    Page::of(cx, &format!("balances {currency}"), all, paging)
 }
 
 /// An adjustment's reason is the merchant's own note.

@@ -5,6 +5,7 @@ mod list;
 mod run_ending;
 mod run_files;
 mod run_making;
+mod run_state;
 mod runs;
 
 use tributary_domain::accounts::EventType;
@@ -26,6 +27,7 @@ pub use self::run_ending::{RunCancellation, RunCompletionRequest, cancel_run, co
 pub(crate) use self::run_ending::{cancel_next, complete_next};
 pub use self::run_files::{RowSize, count_parts, download, run_payouts};
 pub(crate) use self::run_making::pay_next;
+pub use self::run_state::{Settlement, Unpaid, run_lines, settlement, unpaid_in};
 pub use self::runs::{Run, RunRequest, get_run, list_runs, start_run};
 use crate::affiliates::mail;
 use crate::runtime::events;
@@ -79,12 +81,34 @@ impl Input for PayoutRequest {
         f.use_currency(self.currency);
         f.nullable(
             "amount",
-            amount().positive().about(
-                "How much to pay, in major units of `currency`. By default all that is available.",
-            ),
+            amount()
+                .positive()
+                .about("How much to pay, in major units of `currency`. By default all that is available."),
             &mut self.amount,
         );
     }
+}
+
+/// What the request would pay, and to whom.
+async fn decide(cx: &Cx, draft: &mut Draft, request: &PayoutRequest) -> Result<(Affiliate, Decimal)> {
+    let (affiliate, currency) =
+        (affiliates::get_even_if_deleted(cx, draft, request.affiliate_id).await?, request.currency);
+    let available = draft.counts(&Scope::Account(affiliate.id)).await?.get(Metric::Available(currency));
+    let amount = request.amount.unwrap_or(affiliate.payout_method.payable(currency, available));
+    if affiliate.payout_method.payable(currency, amount) != amount {
+        Err(Denial::invalid("amount", format!("PayPal takes only whole amounts in {currency}.")).into())
+    } else if amount <= Decimal::ZERO || amount > available {
+        Err(Denial::InsufficientBalance(Funds::Affiliate(currency, available)).into())
+    } else {
+        Ok((affiliate, amount))
+    }
+}
+
+/// What [`create`] would pay, and to whom.
+#[boxed]
+pub async fn try_creating(cx: &Cx, request: &PayoutRequest) -> Result<(Affiliate, Decimal)> {
+    cx.require(PayoutsWrite)?;
+    decide(cx, &mut cx.draft(), request).await
 }
 
 #[boxed]
@@ -94,19 +118,7 @@ pub async fn create(cx: &Cx, request: &PayoutRequest) -> Result<NamedPayout> {
     let id = cx
         .create(|| async {
             let mut draft = cx.draft();
-            let affiliate = affiliates::get_even_if_deleted(cx, &mut draft, request.affiliate_id).await?;
-            let available =
-                draft.counts(&Scope::Account(affiliate.id)).await?.get(Metric::Available(currency));
-            let amount = request.amount.unwrap_or(affiliate.payout_method.payable(currency, available));
-            if affiliate.payout_method.payable(currency, amount) != amount {
-                return Err(Denial::invalid(
-                    "amount",
-                    format!("PayPal takes only whole amounts in {currency}."),
-                )
-                .into());
-            } else if amount <= Decimal::ZERO || amount > available {
-                return Err(Denial::InsufficientBalance(Funds::Affiliate(currency, available)).into());
-            }
+            let (affiliate, amount) = decide(cx, &mut draft, request).await?;
             make(cx, &mut draft, id, &affiliate, (currency, amount), None).await?;
             Ok((draft, id))
         })
@@ -192,9 +204,8 @@ impl Input for Completion {
     fn read(&mut self, f: &Fields) {
         f.nullable(
             "reference",
-            text(limits::TEXT_CHARS).about(
-                "Your own record of the transfer, such as the provider's transaction id.",
-            ),
+            text(limits::TEXT_CHARS)
+                .about("Your own record of the transfer, such as the provider's transaction id."),
             &mut self.reference,
         );
         f.nullable(

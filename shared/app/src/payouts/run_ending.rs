@@ -1,15 +1,17 @@
 //! Marking a run's pending payouts paid, or cancelling them.
 
+use std::collections::BTreeSet;
+
 use tributary_domain::accounts::Permission::PayoutsWrite;
 use tributary_domain::affiliates::PayoutMethod;
 use tributary_domain::denial::{Denial, WrongStatus};
-use tributary_domain::ids::JobId;
+use tributary_domain::ids::{JobId, PayoutId};
 use tributary_domain::input::{Fields, Input, boolean, choice, id, list, text};
 use tributary_domain::jobs::Task;
 use tributary_domain::payouts::{Payout, PayoutStatus, RunCompletion};
 use tributary_domain::status::Progress;
 use tributary_domain::{inputs, limits};
-use tributary_store::{Draft, keys};
+use tributary_store::{At, Draft, keys};
 
 use super::run_files::{has_any_pending, has_exported_pending, payout_id};
 use super::runs::{self, Run, get_run};
@@ -34,11 +36,15 @@ impl Input for RunCompletionRequest {
             list(id(), 0, 5_000).about("Payouts to leave pending. An id that is not in the run is a 422."),
             &mut self.0.except_ids,
         );
+        let only = list(id(), 1, 5_000).about("Marks these payouts of the run and no others.");
+        f.optional("only_ids", only, &mut self.0.only_ids);
+        if !f.are_valid(&["only_ids"]) {
+            f.bind();
+        }
         f.nullable(
             "reference",
-            text(limits::TEXT_CHARS).about(
-                "Stored on each payout that is marked paid, such as the provider's batch id.",
-            ),
+            text(limits::TEXT_CHARS)
+                .about("Stored on each payout that is marked paid, such as the provider's batch id."),
             &mut self.0.reference,
         );
     }
@@ -64,17 +70,21 @@ pub async fn complete_run(
     run.check_made()?;
 
     // A mistyped id would mark paid the very payout that it was meant to hold back.
-    let mut strays = completion.except_ids.clone();
-    for ids in completion.except_ids.chunks(1000) {
+    let named = [&completion.except_ids[..], &completion.only_ids].concat();
+    let mut strays = named.clone();
+    for ids in named.chunks(1000) {
         let held = cx.table().get_all(ids.iter().map(|id| keys::payout(cx.t, *id)).collect()).await?;
         strays.retain(|id| !held.iter().any(|payout| payout.id == *id && payout.run_id == Some(run_id)));
     }
     if let Some(id) = strays.first() {
-        return Err(Denial::invalid("except_ids", format!("Payout {id} is not in this run."))
-            .binding()
-            .into());
+        return Err(Denial::invalid(
+            if completion.only_ids.contains(id) { "only_ids" } else { "except_ids" },
+            format!("Payout {id} is not in this run."),
+        )
+        .binding()
+        .into());
     }
-    let (method, task) = (completion.method, Task::CompleteRun(RunCompletion { run_id, ..completion }));
+    let task = Task::CompleteRun(RunCompletion { run_id, ..completion.clone() });
     cx.create(|| async {
         let mut draft = cx.draft();
         let mut run = runs::load(cx, &mut draft, run_id).await?;
@@ -90,12 +100,17 @@ pub async fn complete_run(
     let left_out =
         cx.table().get_all(run.run.left_out.iter().map(|id| keys::payout(cx.t, *id)).collect()).await?;
     for payout in left_out.iter().filter(|it| it.status == PayoutStatus::Pending) {
-        if method.is_none_or(|method| method == payout.method) {
+        if completion.covers(payout) {
             let why = "stays pending, since its provider's file left it out. If you paid it, mark it paid by itself.";
             cx.trace.warnings.warn("", format!("Payout {} {why}", payout.id));
         }
     }
     Ok(run)
+}
+
+pub(super) async fn is_being_completed(cx: &Cx, run: &Run) -> Result<bool> {
+    let Some(job) = run.run.completion else { return Ok(false) };
+    Ok(cx.table().get(keys::job(cx.t, job)).await?.is_some_and(|job| !job.status.is_over()))
 }
 
 /// It commits with the run's own record, as a download does, so no file can slip in after the check.
@@ -108,9 +123,7 @@ pub async fn cancel_run(cx: &Cx, id: JobId, cancellation: &RunCancellation) -> R
         if run.run.dry_run {
             return Err(Denial::InvalidStatus(WrongStatus::DryRun).into());
         }
-        if let Some(job) = run.run.completion
-            && cx.table().get(keys::job(cx.t, job)).await?.is_some_and(|job| !job.status.is_over())
-        {
+        if is_being_completed(cx, &run).await? {
             return Err(Denial::InvalidStatus(WrongStatus::RunBeingCompleted).into());
         }
         if !cancellation.include_exported
@@ -145,11 +158,29 @@ async fn next_pending(
     let (entries, step) = jobs::advance(cx, position, collection, PAYOUTS_PER_STEP).await?;
     let wanted =
         entries.iter().map(|entry| Ok(keys::payout(cx.t, payout_id(entry)?))).collect::<Result<Vec<_>>>()?;
+    Ok((pending_among(draft, wanted).await?, step))
+}
+
+/// The position counts the ids that are done.
+async fn next_named(
+    cx: &Cx,
+    draft: &mut Draft,
+    position: &mut Option<String>,
+    ids: &[PayoutId],
+) -> Result<(Vec<Payout>, JobStep)> {
+    let done: usize = position.as_deref().and_then(|text| text.parse().ok()).unwrap_or(0);
+    let wanted: BTreeSet<&PayoutId> = ids.iter().skip(done).take(PAYOUTS_PER_STEP).collect();
+    *position = Some((done + PAYOUTS_PER_STEP).to_string());
+    let step = if done + PAYOUTS_PER_STEP < ids.len() { JobStep::More } else { JobStep::EndOfPass };
+    Ok((pending_among(draft, wanted.into_iter().map(|id| keys::payout(cx.t, *id)).collect()).await?, step))
+}
+
+async fn pending_among(draft: &mut Draft, wanted: Vec<At<Payout>>) -> Result<Vec<Payout>> {
     draft.load(wanted.iter().map(|at| at.key()).collect()).await?;
     let mut payouts =
         wanted.into_iter().filter_map(|at| draft.peek(at).transpose()).collect::<Result<Vec<_>>>()?;
     payouts.retain(|payout| payout.status == PayoutStatus::Pending);
-    Ok((payouts, step))
+    Ok(payouts)
 }
 
 pub(crate) async fn complete_next(
@@ -158,11 +189,14 @@ pub(crate) async fn complete_next(
     position: &mut Option<String>,
     wanted: &RunCompletion,
 ) -> Result<JobStep> {
-    let (payouts, step) = next_pending(cx, draft, position, (wanted.run_id, wanted.method)).await?;
+    let (payouts, step) = match wanted.only_ids[..] {
+        [] => next_pending(cx, draft, position, (wanted.run_id, wanted.method)).await?,
+        _ => next_named(cx, draft, position, &wanted.only_ids).await?,
+    };
     // The files of storage format 1 left nothing out.
     let had_whole_files = get_run(cx, wanted.run_id).await?.run.downloaded.is_none();
     let completion = Completion { reference: wanted.reference.clone(), paid_at: None };
-    for payout in payouts.into_iter().filter(|payout| !wanted.except_ids.contains(&payout.id)) {
+    for payout in payouts.into_iter().filter(|payout| wanted.covers(payout)) {
         // Of one that is in no provider's file, such as an erased recipient's, nothing says that it was sent.
         if recipient(cx, &payout)?.is_some_and(|it| had_whole_files || payout.why_left_out(&it).is_none()) {
             mark_paid(cx, draft, payout, &completion).await?;

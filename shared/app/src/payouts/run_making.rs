@@ -1,20 +1,21 @@
 //! A run's job. Each step's payouts commit with the run's new position, so nobody is paid twice.
 
 use tributary_domain::Decimal;
-use tributary_domain::affiliates::Affiliate;
+use tributary_domain::affiliates::{Affiliate, PayoutMethod};
 use tributary_domain::ids::{AffiliateId, JobId};
 use tributary_domain::limits;
-use tributary_domain::payouts::{PayoutRun, Skip};
+use tributary_domain::payouts::{PayoutRun, RunLine, Skip};
 use tributary_domain::tally::{Metric, Scope};
-use tributary_store::records::{AffiliateRow, Pointer};
+use tributary_domain::time::TimeDelta;
+use tributary_store::records::{AffiliateRow, Pointer, RunLines};
 use tributary_store::{Draft, keys};
 
 use super::{make, recipient};
 use crate::runtime::jobs::{self, JobStep};
 use crate::{Cx, Result, affiliates};
 
-/// A payout, its entry, its account, its pointer, an event and change records.
-const ITEMS_PER_PAYOUT: usize = 8;
+/// A payout, its entry, its account, its pointer, an event, change records and the step's lines.
+const ITEMS_PER_PAYOUT: usize = 9;
 const AFFILIATES_PER_STEP: usize = 50;
 const IDS_PER_STEP: u64 = 400;
 /// Leads the position once the list of affiliates is done. The last id that was looked at follows.
@@ -28,20 +29,21 @@ pub(crate) async fn pay_next(
     run: &mut PayoutRun,
 ) -> Result<JobStep> {
     if let Some(after) = position.as_deref().and_then(|text| text.strip_prefix(AMONG_DELETED)?.parse().ok()) {
-        return count_deleted(cx, draft, position, run, after).await;
+        return count_deleted(cx, draft, position, id, run, after).await;
     }
     let (entries, step) = jobs::advance(cx, position, keys::affiliates(cx.t), AFFILIATES_PER_STEP).await?;
     let ids = entries.iter().map(|entry| Ok(entry.row::<AffiliateRow>()?.id)).collect::<Result<Vec<_>>>()?;
     let wanted =
         ids.iter().flat_map(|&id| [keys::affiliate(cx.t, id).key(), keys::total(cx.t, &Scope::Account(id))]);
     draft.load(wanted.collect()).await?;
+    let mut lines = Vec::new();
     for (entry, affiliate) in entries.iter().zip(ids) {
         if !draft.has_room_for(ITEMS_PER_PAYOUT) {
-            return Ok(JobStep::More);
+            return keep_lines(cx, draft, id, run, lines).map(|()| JobStep::More);
         }
         *position = Some(entry.position.clone());
         match read(cx, draft, affiliate, run).await {
-            Ok(Some(due)) => pay(cx, draft, id, run, due).await?,
+            Ok(Some(due)) => lines.push(pay(cx, draft, id, run, due).await?),
             Ok(None) => {}
             Err(error) => {
                 tracing::error!(%error, affiliate = affiliate.0, "a payout run passes over an affiliate");
@@ -52,7 +54,19 @@ pub(crate) async fn pay_next(
     if let JobStep::EndOfPass = step {
         *position = Some(format!("{AMONG_DELETED}0"));
     }
-    Ok(JobStep::More)
+    keep_lines(cx, draft, id, run, lines).map(|()| JobStep::More)
+}
+
+fn keep_lines(cx: &Cx, draft: &mut Draft, id: JobId, run: &PayoutRun, mut lines: Vec<RunLine>) -> Result<()> {
+    lines.retain(|line| !line.amount.is_zero());
+    if lines.is_empty() {
+        return Ok(());
+    }
+    let (seen, expires_at) = (
+        run.count() + run.skipped.values().sum::<u64>(),
+        draft.now() + TimeDelta::days(limits::LOG_RETENTION_DAYS),
+    );
+    draft.put(keys::run_lines_until(cx.t, id, seen), &RunLines { lines, expires_at })
 }
 
 /// The affiliate and what they have available, unless they were deleted. The draft has read both, so an
@@ -80,17 +94,18 @@ async fn pay(
     id: JobId,
     run: &mut PayoutRun,
     (affiliate, available): (Affiliate, Decimal),
-) -> Result<()> {
+) -> Result<RunLine> {
     let method = affiliate.payout_method;
     let amount = method.payable(run.currency, available);
     let checked = run.check(&affiliate, available, &*cx.rules().await?);
     if let Some(why) = checked.err().or(amount.is_zero().then_some(Skip::BelowMinimum)) {
         run.skip(affiliate.id, why);
-        return Ok(());
+        return Ok(RunLine { affiliate_id: affiliate.id, amount: available, method, skipped: Some(why) });
     }
+    let line = RunLine { affiliate_id: affiliate.id, amount, method, skipped: None };
     let part = run.admit(method, amount);
     if run.dry_run {
-        return Ok(());
+        return Ok(line);
     }
     let payout = make(cx, draft, cx.next_id().await?, &affiliate, (run.currency, amount), Some(id)).await?;
     let is_left_out =
@@ -98,7 +113,7 @@ async fn pay(
     if is_left_out && run.left_out.len() < limits::NAMED_IN_A_RUN {
         run.left_out.push(payout.id);
     }
-    draft.put(keys::run_payout(cx.t, id, method, part, payout.id), &Pointer { to: payout.id })
+    draft.put(keys::run_payout(cx.t, id, method, part, payout.id), &Pointer { to: payout.id }).map(|()| line)
 }
 
 /// No list holds deleted affiliates, so this goes through the ids that have been given out.
@@ -106,20 +121,30 @@ async fn count_deleted(
     cx: &Cx,
     draft: &mut Draft,
     position: &mut Option<String>,
+    run_id: JobId,
     run: &mut PayoutRun,
     after: u64,
 ) -> Result<JobStep> {
     let unused = cx.table().reserve::<AffiliateId>(Some(cx.t), 0).await?;
     let ids = after + 1..unused.min(after + 1 + IDS_PER_STEP);
     let found = cx.table().read(ids.clone().map(|id| keys::affiliate(cx.t, id.into()).key())).await?;
+    let mut lines = Vec::new();
     for id in ids.clone().map(AffiliateId) {
         // One that cannot be read has been counted as that.
         let is_deleted =
             found.get(keys::affiliate(cx.t, id)).is_ok_and(|it| it.is_some_and(|it| it.is_deleted()));
-        if is_deleted && available(draft, id, run).await? > Decimal::ZERO {
+        let amount = if is_deleted { available(draft, id, run).await? } else { Decimal::ZERO };
+        if amount > Decimal::ZERO {
             run.skip(id, Skip::Deleted);
+            lines.push(RunLine {
+                affiliate_id: id,
+                amount,
+                method: PayoutMethod::None,
+                skipped: Some(Skip::Deleted),
+            });
         }
     }
+    keep_lines(cx, draft, run_id, run, lines)?;
     *position = Some(format!("{AMONG_DELETED}{}", ids.end - 1));
     Ok(if ids.end < unused { JobStep::More } else { JobStep::EndOfPass })
 }

@@ -2,6 +2,7 @@
 
 pub mod audit;
 mod chart;
+mod outstanding;
 pub mod programs;
 mod rankings;
 
@@ -19,6 +20,7 @@ use tributary_domain::reports::{DayFilter, Days};
 use tributary_domain::tally::{Counts, Metric, Scope};
 
 pub use self::chart::{Chart, Granularity, chart};
+pub use self::outstanding::outstanding;
 pub use self::rankings::{CampaignClicks, TopAffiliate, TopAffiliates, clicks_by_campaign, top_affiliates};
 use crate::runtime::totals::{self, Currencies, InCurrency};
 use crate::{Cx, Result, affiliates, boxed};
@@ -41,6 +43,18 @@ impl Input for Range {
 #[boxed]
 pub async fn currencies(cx: &Cx, currency: Currency) -> Result<Currencies> {
     Ok(Currencies::new(cx, currency, &totals::all_time(cx, &Scope::Business).await?))
+}
+
+/// Stores what was costly to work out. If another request has stored its own meanwhile, that serves as well.
+async fn keep(cx: &Cx, draft: tributary_store::Draft) -> Result<()> {
+    cx.commit(draft).await.or_else(|error| if error.is_contention() { Ok(()) } else { Err(error) })
+}
+
+/// New customers with a click, per 100 clicks. `None` without clicks, or with orders that do not say.
+pub fn conversion_rate(counts: &Counts) -> Option<Decimal> {
+    let is_known = counts.count(Metric::SortedConversions) >= counts.count(Metric::Conversions);
+    let clicks = counts.get(Metric::Clicks);
+    (is_known && clicks > Decimal::ZERO).then(|| percentage(counts.get(Metric::CustomersByClick), clicks).0)
 }
 
 /// To one decimal. A share of nothing is 0.

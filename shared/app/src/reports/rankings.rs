@@ -107,8 +107,7 @@ async fn ranking(cx: &Cx, Range { days, currency }: Range, limit: usize) -> Resu
     let ranking = Ranking { as_of: draft.now(), places };
     if is_large {
         draft.put(at, &ranking)?;
-        // If another request has kept its own ranking meanwhile, that one serves as well.
-        cx.commit(draft).await.or_else(|error| if error.is_contention() { Ok(()) } else { Err(error) })?;
+        super::keep(cx, draft).await?;
     }
     Ok(ranking)
 }

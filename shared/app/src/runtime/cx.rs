@@ -1,12 +1,14 @@
 //! One business, as one request or one piece of work sees it.
 
+use std::sync::{Arc, Mutex};
+
 use tributary_domain::accounts::Business;
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::{BusinessId, Id};
 use tributary_domain::input::{Context, Warnings};
 use tributary_domain::orders::Act;
 use tributary_domain::time::Timestamp;
-use tributary_store::{Draft, Found, Table, Tenant, Version, back_off, keys};
+use tributary_store::{Draft, Found, Table, Tenant, Version, Work, back_off, keys};
 
 use crate::runtime::idempotency::Idempotency;
 use crate::{App, Caller, Error, Keyring, Result, boxed, random_text};
@@ -43,6 +45,8 @@ pub struct Cx {
     pub(crate) t: Tenant,
     pub(crate) config_version: Option<Version>,
     pub(crate) idempotency: Option<Idempotency>,
+    /// The change records that its commits made, where somebody waits to see the totals.
+    pub(crate) unfolded: Option<Arc<Mutex<Vec<String>>>>,
 }
 
 impl Cx {
@@ -56,6 +60,7 @@ impl Cx {
             trace,
             config_version,
             idempotency: None,
+            unfolded: None,
         }
     }
 
@@ -141,6 +146,13 @@ impl Cx {
 
     pub(crate) async fn commit(&self, draft: Draft) -> Result<()> {
         let hints = draft.commit().await?;
+        if let Some(Ok(mut unfolded)) = self.unfolded.as_deref().map(Mutex::lock) {
+            unfolded.extend(
+                hints
+                    .iter()
+                    .filter_map(|hint| if let Work::Fold(id) = &hint.work { Some(id.clone()) } else { None }),
+            );
+        }
         if self.app.queues.are_known()
             && let Err(error) = self.app.queues.send(hints).await
         {

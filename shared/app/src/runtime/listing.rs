@@ -28,9 +28,28 @@ impl SortKey {
     }
 }
 
-/// Whether any of the texts holds `needle`, which is in lowercase.
+/// In lowercase, with Latin letters and punctuation as a plain keyboard types them.
+fn plain(text: &str) -> String {
+    let mut plain = String::with_capacity(text.len());
+    for c in text.chars() {
+        match c {
+            '\u{300}'..='\u{36f}' => {}
+            '\u{80}'..='\u{2ff}' | '\u{1e00}'..='\u{1eff}' | '\u{2000}'..='\u{206f}' => {
+                plain.push_str(deunicode::deunicode_char(c).unwrap_or_default());
+            }
+            _ => plain.push(c),
+        }
+    }
+    plain.to_lowercase()
+}
+
+/// Whether any of the texts holds `needle`, which is in lowercase, with or without its accents.
 pub(crate) fn mentions(needle: &str, texts: &[&str]) -> bool {
-    texts.iter().any(|text| text.to_lowercase().contains(needle))
+    let typed = Some(plain(needle)).filter(|typed| !typed.is_empty());
+    texts.iter().any(|text| match &typed {
+        Some(typed) => plain(text).contains(typed),
+        None => text.contains(needle),
+    })
 }
 
 pub(crate) fn too_many_rows() -> Error {
@@ -234,6 +253,21 @@ impl<T: Record> Selection<T> {
         Self { collection, left: records, is_truncated: false }
     }
 
+    pub(crate) fn skipping(mut self, records: usize) -> Self {
+        self.left.truncate(self.left.len().saturating_sub(records));
+        self
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.left.len()
+    }
+
+    /// Leaves out all but the first so many.
+    pub(crate) fn cut_to(mut self, records: usize) -> Self {
+        self.is_truncated = self.left.drain(..self.left.len().saturating_sub(records)).count() > 0;
+        self
+    }
+
     /// Refuses a selection that its limit cut short.
     pub(crate) fn whole(self) -> Result<Self> {
         if self.is_truncated { Err(too_many_rows()) } else { Ok(self) }
@@ -244,7 +278,7 @@ impl<T: Record> Selection<T> {
     }
 
     /// Holds only what `part` keeps of each record.
-    pub async fn next_chunk_of(&mut self, cx: &Cx, part: fn(T) -> T) -> Result<Option<Vec<T>>> {
+    pub async fn next_chunk_of<U>(&mut self, cx: &Cx, part: fn(T) -> U) -> Result<Option<Vec<U>>> {
         let chunk: Vec<At<T>> =
             self.left.drain(self.left.len().saturating_sub(EXPORT_CHUNK)..).rev().collect();
         if chunk.is_empty() {
@@ -252,7 +286,7 @@ impl<T: Record> Selection<T> {
         }
         let collection = &self.collection;
         let read = |wanted: Vec<At<T>>| async move {
-            Result::<Vec<T>>::Ok(load(cx, collection, wanted).await?.into_iter().map(part).collect())
+            Result::<Vec<U>>::Ok(load(cx, collection, wanted).await?.into_iter().map(part).collect())
         };
         let reads: Vec<_> = chunk.chunks(READ_TOGETHER).map(|wanted| read(wanted.to_vec())).collect();
         futures::stream::iter(reads).buffered(PARALLEL_READS).try_concat().await.map(Some)

@@ -29,16 +29,14 @@ impl Input for Paging {
         );
         f.optional(
             "per_page",
-            integer(1, limits::PER_PAGE).about(
-                "How many rows a page holds. By default 25, or 15 in the payouts report.",
-            ),
+            integer(1, limits::PER_PAGE)
+                .about("How many rows a page holds. By default 25, or 15 in the payouts report."),
             &mut self.per_page,
         );
         f.nullable(
             "cursor",
-            trimmed(4096).about(
-                "The previous page's `meta.next_cursor`, with the same filters. It replaces `page`.",
-            ),
+            trimmed(4096)
+                .about("The previous page's `meta.next_cursor`, with the same filters. It replaces `page`."),
             &mut self.cursor,
         );
     }

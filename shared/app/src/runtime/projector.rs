@@ -30,3 +30,19 @@ pub async fn fold(cx: &Cx, change_ids: &[String]) -> Result<()> {
     }
     Ok(())
 }
+
+impl Cx {
+    /// Lets [`catch_up`] find what this context and its clones change from now on.
+    pub fn watch_totals(&mut self) {
+        self.unfolded = Some(Default::default());
+    }
+}
+
+/// Folds a watching context's own changes, so that the next page shows them. The worker still does if this fails.
+#[boxed]
+pub async fn catch_up(cx: &Cx) {
+    let unfolded = cx.unfolded.as_ref().and_then(|ids| Some(std::mem::take(&mut *ids.lock().ok()?)));
+    if let Err(error) = fold(cx, &unfolded.unwrap_or_default()).await {
+        tracing::warn!(%error, "the totals are left to the worker");
+    }
+}

@@ -63,9 +63,9 @@ impl Input for CouponFilter {
         );
         f.nullable(
             "search",
-            trimmed(limits::TEXT_CHARS).map(|text| text.to_lowercase()).about(
-                "Text to find in the code, in any case.",
-            ),
+            trimmed(limits::TEXT_CHARS)
+                .map(|text| text.to_lowercase())
+                .about("Text to find in the code, in any case."),
             &mut self.search,
         );
     }
@@ -179,6 +179,21 @@ async fn save(cx: &Cx, draft: &mut Draft, old: Option<&Coupon>, coupon: &Coupon)
 pub(crate) fn write(cx: &Cx, draft: &mut Draft, coupon: &Coupon) -> Result<()> {
     draft.put(keys::coupon_code(cx.t, &coupon.code), &Pointer { to: coupon.summary() })?;
     draft.put(keys::coupon(cx.t, coupon.id), coupon)
+}
+
+#[boxed]
+pub async fn with_code(cx: &Cx, code: &str) -> Result<Option<Coupon>> {
+    cx.require(AffiliatesRead)?;
+    let Some(pointer) = cx.table().get(keys::coupon_code(cx.t, code)).await? else { return Ok(None) };
+    cx.table().get(keys::coupon(cx.t, pointer.to.id)).await
+}
+
+/// The codes of those that still exist.
+#[boxed]
+pub async fn codes(cx: &Cx, ids: Vec<CouponId>) -> Result<std::collections::HashMap<CouponId, String>> {
+    cx.require(AffiliatesRead)?;
+    let all = cx.table().get_all(ids.into_iter().map(|id| keys::coupon(cx.t, id)).collect()).await?;
+    Ok(all.into_iter().map(|coupon| (coupon.id, coupon.code)).collect())
 }
 
 /// What the code takes off an order of `amount`, or why a checkout should refuse it.

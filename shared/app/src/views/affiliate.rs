@@ -97,6 +97,9 @@ pub struct AffiliateView {
     referral_code: String,
     /// A readable second code that works as `referral_code` does. Flows know it as `partner_slug`.
     tracking_id: String,
+    /// More codes that name the affiliate. Absent if there are none.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    further_codes: Vec<String>,
     /// Only an `active` affiliate is credited with orders. A `pending` one awaits approval.
     status: AffiliateStatus,
     /// `status` in other words: `PENDING`, `APPROVED` (active), `SUSPENDED` or `TERMINATED`.
@@ -159,6 +162,7 @@ impl AffiliateView {
             email,
             referral_code: profile.referral_code,
             tracking_id: profile.tracking_id,
+            further_codes: profile.further_codes,
             status,
             partnership_status: if status == AffiliateStatus::Active {
                 "APPROVED".into()

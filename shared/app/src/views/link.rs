@@ -142,9 +142,8 @@ impl Input for ResultsWanted {
         );
         f.optional(
             "results_limit",
-            integer(0, limits::BATCH_ITEMS).about(
-                "The most affiliates to show in `results`. By default all.",
-            ),
+            integer(0, limits::BATCH_ITEMS)
+                .about("The most affiliates to show in `results`. By default all."),
             &mut self.limit,
         );
     }
@@ -216,7 +215,13 @@ impl BatchView {
             (ending.created_link_ids, ending.errors) =
                 (Some(created), Some(Some(errors.into_iter().chain(failure).collect())));
         }
-        Ok(Self {
+        Ok(Self { ending, ..Self::summary(&state) })
+    }
+
+    /// Without its results.
+    pub fn summary(state: &BatchState) -> Self {
+        let batch = &state.batch;
+        Self {
             batch_id: batch.id,
             scope: batch.scope,
             status: batch.status,
@@ -227,7 +232,7 @@ impl BatchView {
             processed_affiliates: state.processed_affiliates,
             created_at: batch.created_at,
             completed_at: batch.completed_at,
-            ending,
-        })
+            ending: Ending::default(),
+        }
     }
 }

@@ -32,9 +32,8 @@ impl Input for IntegrationInput {
     fn read(&mut self, f: &Fields) {
         f.required(
             "signing_secret",
-            trimmed(limits::TEXT_CHARS).about(
-                "The secret that the provider signs its webhooks with. It is never read back.",
-            ),
+            trimmed(limits::TEXT_CHARS)
+                .about("The secret that the provider signs its webhooks with. It is never read back."),
             &mut self.signing_secret,
         );
         f.optional(

@@ -64,9 +64,8 @@ impl Input for Settings {
         );
         f.optional(
             "auto_approve_delay_days",
-            integer(0, 365).about(
-                "Days from `converted_at` to automatic approval, in the `default` program.",
-            ),
+            integer(0, 365)
+                .about("Days from `converted_at` to automatic approval, in the `default` program."),
             &mut self.auto_approve_delay_days,
         );
         f.nullable(
@@ -87,9 +86,8 @@ impl Input for Settings {
         );
         f.optional(
             "allow_self_registration",
-            boolean().about(
-                "Whether people may apply, on the sign-up page or by `POST /v1/affiliates/register`.",
-            ),
+            boolean()
+                .about("Whether people may apply, on the sign-up page or by `POST /v1/affiliates/register`."),
             &mut own.allow_self_registration,
         );
         if own.auto_approve_min_amount.zip(own.auto_approve_max_amount).is_some_and(|(min, max)| min > max) {
@@ -120,9 +118,8 @@ impl Input for Branding {
         };
         f.nullable(
             "logo_url",
-            web_address().about(
-                "The address of the logo that affiliates see in the portal. Null removes it.",
-            ),
+            web_address()
+                .about("The address of the logo that affiliates see in the portal. Null removes it."),
             &mut self.logo_url,
         );
         let color = trimmed(limits::TEXT_CHARS).check(is_color, "must be a hex color such as #FF6B2B");
@@ -133,8 +130,13 @@ impl Input for Branding {
         );
         let host = trimmed(limits::TEXT_CHARS).and_then(|text, _| {
             url::Host::parse(&text)
+                .ok()
                 .map(|host| host.to_string())
-                .map_err(|_| "must be host names such as shop.example".into())
+                .filter(|host| {
+                    host.strip_prefix("*.")
+                        .map_or(!host.contains('*'), |site| site.contains('.') && !site.contains('*'))
+                })
+                .ok_or("must be host names such as shop.example or *.shop.example".into())
         });
         f.optional(
             "link_hosts",

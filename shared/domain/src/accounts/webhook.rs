@@ -50,17 +50,15 @@ impl Input for Webhook {
     fn read(&mut self, f: &Fields) {
         f.required(
             "url",
-            web_address().about(
-                "The public `https` address that events are posted to. Redirects are not followed.",
-            ),
+            web_address()
+                .about("The public `https` address that events are posted to. Redirects are not followed."),
             &mut self.url,
         );
         self.events = EventType::ALL.to_vec();
         f.optional(
             "events",
-            list(choice(), 1, 100).about(
-                "The types to send, by default all. The key needs the read scope of each.",
-            ),
+            list(choice(), 1, 100)
+                .about("The types to send, by default all. The key needs the read scope of each."),
             &mut self.events,
         );
         self.events.sort();

@@ -60,6 +60,9 @@ pub struct Profile {
     /// Empty until one is given or generated, as is `tracking_id`.
     pub referral_code: String,
     pub tracking_id: String,
+    /// More codes that name them, such as those of their links at another tracker.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub further_codes: Vec<String>,
     pub group_id: Option<GroupId>,
     pub commission_override: Option<Terms>,
     pub company_name: Option<String>,
@@ -67,6 +70,21 @@ pub struct Profile {
     pub external_user_id: Option<String>,
     pub notes: Option<String>,
     pub metadata: Option<Metadata>,
+}
+
+impl Profile {
+    /// Every code that names them.
+    pub fn codes(&self) -> impl Iterator<Item = &String> {
+        let all = [&self.referral_code, &self.tracking_id].into_iter().chain(&self.further_codes);
+        all.filter(|code| !code.is_empty())
+    }
+}
+
+/// A payout account that the affiliate has asked for, and has yet to confirm by mail.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct WaitingAccount {
+    pub account: Sealed,
+    pub asked_at: Timestamp,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -135,9 +153,8 @@ impl AffiliateInput {
         );
         f.nullable(
             "external_user_id",
-            identifier().about(
-                "Their id in your own system. An order with this `customer.id` is a self-referral.",
-            ),
+            identifier()
+                .about("Their id in your own system. An order with this `customer.id` is a self-referral."),
             &mut profile.external_user_id,
         );
         f.nullable(
@@ -152,6 +169,9 @@ impl AffiliateInput {
 impl Input for AffiliateInput {
     fn read(&mut self, f: &Fields) {
         self.read_own(f);
+        let codes = crate::input::list(code(100), 0, limits::FURTHER_CODES);
+        let about = "More codes that name the affiliate as `referral_code` does. The list is replaced whole.";
+        f.optional("further_codes", codes.about(about), &mut self.profile.further_codes);
         f.nullable(
             "commission_rate",
             rate().map(Terms::percentage).about(
@@ -192,6 +212,8 @@ pub struct Affiliate {
     pub profile: Profile,
     pub payout_method: PayoutMethod,
     pub payout_details: Option<Sealed>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub waiting_account: Option<WaitingAccount>,
     pub created_at: Timestamp,
     pub updated_at: Timestamp,
     pub approved_at: Option<Timestamp>,
@@ -244,11 +266,12 @@ impl Affiliate {
             tracking_id: format!("erased-{}", self.id),
             program_id: kept.program_id,
             referral_code: kept.referral_code,
+            further_codes: kept.further_codes,
             group_id: kept.group_id,
             commission_override: kept.commission_override,
             ..Profile::default()
         };
-        (self.payout_method, self.payout_details) = (PayoutMethod::None, None);
+        (self.payout_method, self.payout_details, self.waiting_account) = (PayoutMethod::None, None, None);
     }
 
     pub fn tally(&self, tally: &mut Tally) {

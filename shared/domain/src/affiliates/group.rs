@@ -21,9 +21,8 @@ impl Input for Group {
     fn read(&mut self, f: &Fields) {
         f.required(
             "name",
-            text(limits::TEXT_CHARS).about(
-                "What the group is called. Orders' explanations quote it, so affiliates may read it.",
-            ),
+            text(limits::TEXT_CHARS)
+                .about("What the group is called. Orders' explanations quote it, so affiliates may read it."),
             &mut self.name,
         );
         f.nullable(

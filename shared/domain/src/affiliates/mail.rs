@@ -10,6 +10,8 @@ use crate::time::Timestamp;
 pub enum Occasion {
     SignIn,
     Approved,
+    /// They applied again, or asked for a way in that they cannot have.
+    Standing,
     Paid(PayoutId),
     /// Holds the payout account that waits for confirmation.
     ConfirmPayoutAccount(Sealed),

@@ -49,6 +49,14 @@ pub fn host(destination: &str) -> Option<String> {
     Url::parse(destination).ok()?.host_str().map(str::to_owned)
 }
 
+/// `*.shop.example` takes that site and all its subdomains. Any other pattern takes itself alone.
+pub fn host_matches(pattern: &str, host: &str) -> bool {
+    match pattern.strip_prefix("*.") {
+        Some(site) => host.strip_suffix(site).is_some_and(|rest| rest.is_empty() || rest.ends_with('.')),
+        None => host == pattern,
+    }
+}
+
 /// The email with its domain in Punycode.
 pub fn domain_in_ascii(email: &str) -> String {
     let international = email.rsplit_once('@').filter(|(_, domain)| !domain.is_ascii());

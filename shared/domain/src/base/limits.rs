@@ -4,6 +4,13 @@ pub const BODY_BYTES: usize = 1024 * 1024;
 pub const IMPORT_BYTES: usize = 5_000_000;
 pub const IMPORT_ROWS: usize = 200_000;
 pub const COUPONS_PER_IMPORTED_ROW: usize = 20;
+pub const UNPACKED_WORKBOOK_BYTES: u64 = 50_000_000;
+pub const WORKBOOK_SHEETS: usize = 20;
+/// How many of a file's columns can be matched by hand, or are named as not read.
+pub const MATCHED_COLUMNS: usize = 100;
+pub const PREVIEWED_ROWS: usize = 10;
+/// How many codes an affiliate can have besides their referral code and tracking id.
+pub const FURTHER_CODES: usize = 20;
 /// Lambda's limit on a request or response event.
 pub const LAMBDA_PAYLOAD_BYTES: usize = 6 * 1024 * 1024;
 
@@ -50,6 +57,11 @@ pub const PER_PAGE: u64 = 100;
 pub const PAGED_ROWS: u64 = 10_000;
 pub const EXAMINED_ROWS: usize = 200_000;
 pub const EXPORTED_ORDERS: usize = 10_000;
+pub const LINKS_PER_EXPORT_PART: usize = 10_000;
+/// With more affiliates than this, the sums of their balances are kept for [`RANKING_MINUTES`].
+pub const LIVE_BALANCES: u64 = 1_000;
+/// With more than this, their balances are not read together at all.
+pub const SUMMED_BALANCES: u64 = 50_000;
 /// About as many as one response can carry.
 pub const STATEMENT_ENTRIES: usize = 25_000;
 pub const REPORT_YEARS: u32 = 10;

@@ -66,6 +66,10 @@ pub enum Metric {
     Commission(OrderStatus, Currency),
     /// Pending and approved orders that have an affiliate.
     Conversions,
+    /// Those conversions that say whether they are a new customer's with a click.
+    SortedConversions,
+    /// Conversions with a click that are neither trials nor renewals.
+    CustomersByClick,
     Referrals,
     Buyers,
     Payouts(PayoutStatus),
@@ -106,6 +110,8 @@ impl fmt::Display for Metric {
             Self::Refunded(currency) => write!(f, "refunded:{currency}"),
             Self::Commission(status, currency) => write!(f, "commission:{status}:{currency}"),
             Self::Conversions => f.write_str("conversions"),
+            Self::SortedConversions => f.write_str("sorted_conversions"),
+            Self::CustomersByClick => f.write_str("customers_by_click"),
             Self::Referrals => f.write_str("referrals"),
             Self::Buyers => f.write_str("buyers"),
             Self::Payouts(status) => write!(f, "payouts:{status}"),

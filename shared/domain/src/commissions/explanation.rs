@@ -238,19 +238,56 @@ pub enum Audience {
 }
 
 impl Step {
-    /// `None` if the step is not for them. A flow that lost may be another affiliate's deal.
+    /// The sentence in the API's words. `None` if the step is for no affiliate to read.
     pub fn told_to(&self, audience: Audience) -> Option<String> {
-        let is_losing_flow = match self {
-            Self::FlowLost { .. } | Self::MoreFlowsLost(_) => true,
-            Self::Sentence(sentence) => tells_of_losing_flow(sentence),
+        (audience == Audience::Merchant || self.concerns(self.affiliate())).then(|| self.to_string())
+    }
+
+    /// The affiliate whom the step names.
+    pub fn affiliate(&self) -> Option<AffiliateId> {
+        match *self {
+            Self::SubscriptionCredits { affiliate, .. }
+            | Self::RenewalsEnded { affiliate, .. }
+            | Self::CodeCredits { affiliate, .. }
+            | Self::ClickCredits { affiliate, .. }
+            | Self::LeadCredits { affiliate, .. }
+            | Self::CustomerCredits(affiliate)
+            | Self::CreditedByHand(affiliate) => Some(affiliate),
+            Self::SubscriptionBarred(owner)
+            | Self::CodeBarred { owner, .. }
+            | Self::ClickMisses { why: Miss::Owner(owner), .. }
+            | Self::LeadMisses { why: Miss::Owner(owner), .. } => {
+                let (Barred::Deleted(id) | Barred::Inactive(id, _) | Barred::ProgramInactive(id, _)) = owner;
+                Some(id)
+            }
+            Self::Sentence(ref sentence) => super::format_1::affiliate_in(sentence).map(|(id, _)| id),
+            _ => None,
+        }
+    }
+
+    /// An affiliate reads their own evidence and the rule that won. What lost may be another's click or deal.
+    pub fn concerns(&self, reader: Option<AffiliateId>) -> bool {
+        let has_lost = match self {
+            Self::SubscriptionBarred(_)
+            | Self::RenewalsEnded { .. }
+            | Self::CodeBarred { .. }
+            | Self::CodeUnowned(_)
+            | Self::CouponSwitchedOff
+            | Self::CodeOutranksClick(_)
+            | Self::ClickMisses { .. }
+            | Self::ForgedClicks(_)
+            | Self::LeadMisses { .. }
+            | Self::NobodyCredited
+            | Self::LinkRuleLost { .. }
+            | Self::MoreLinkRulesLost(_)
+            | Self::FlowLost { .. }
+            | Self::MoreFlowsLost(_)
+            | Self::NoRuleAboveProducts
+            | Self::NoProgramTier { .. }
+            | Self::NoTier { .. } => true,
+            Self::Sentence(sentence) => super::format_1::tells_of_what_lost(sentence),
             _ => false,
         };
-        (audience == Audience::Merchant || !is_losing_flow).then(|| self.to_string())
+        !has_lost && self.affiliate().is_none_or(|named| Some(named) == reader)
     }
-}
-
-/// Knows a flow that lost by the words that storage format 1 has for one.
-pub(crate) fn tells_of_losing_flow(sentence: &str) -> bool {
-    sentence.starts_with("Flow \"") && sentence.contains("\" does not apply: ")
-        || sentence.contains("more flow(s) do not apply")
 }

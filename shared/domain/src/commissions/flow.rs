@@ -62,9 +62,8 @@ impl Input for Condition {
         );
         f.required(
             "op",
-            choice().about(
-                "`eq` and `neq` fit any field, `gt` and `lt` only the amount, `contains` only text.",
-            ),
+            choice()
+                .about("`eq` and `neq` fit any field, `gt` and `lt` only the amount, `contains` only text."),
             &mut self.op,
         );
         let is_amount = self.field == ConditionField::Amount && f.has("field") && f.are_valid(&["field"]);
@@ -150,9 +149,8 @@ impl Input for Flow {
         );
         f.required(
             "name",
-            text(limits::TEXT_CHARS).about(
-                "What the flow is called. Orders' explanations quote it, so affiliates may read it.",
-            ),
+            text(limits::TEXT_CHARS)
+                .about("What the flow is called. Orders' explanations quote it, so affiliates may read it."),
             &mut self.name,
         );
         f.optional(
@@ -183,16 +181,14 @@ impl Input for Flow {
         f.require_anew("action_value", self.action_type != action_type);
         f.optional(
             "conditions",
-            list(object(), 0, limits::CONDITIONS_PER_FLOW).about(
-                "Tests that must all hold. With none, every order of the `event` matches.",
-            ),
+            list(object(), 0, limits::CONDITIONS_PER_FLOW)
+                .about("Tests that must all hold. With none, every order of the `event` matches."),
             &mut self.conditions,
         );
         f.optional(
             "priority",
-            integer(i32::MIN.into(), i32::MAX.into()).about(
-                "Of the flows that match, the highest wins, and at a tie the older. By default 0.",
-            ),
+            integer(i32::MIN.into(), i32::MAX.into())
+                .about("Of the flows that match, the highest wins, and at a tie the older. By default 0."),
             &mut self.priority,
         );
         f.optional(

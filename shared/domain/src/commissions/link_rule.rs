@@ -43,16 +43,14 @@ impl Input for LinkRule {
         );
         f.nullable(
             "label",
-            text(limits::TEXT_CHARS).about(
-                "What the rule is called. Orders' explanations quote it, so affiliates may read it.",
-            ),
+            text(limits::TEXT_CHARS)
+                .about("What the rule is called. Orders' explanations quote it, so affiliates may read it."),
             &mut self.label,
         );
         f.optional(
             "priority",
-            count(0).about(
-                "Of the rules that apply, the highest wins, and at a tie the older. By default 0.",
-            ),
+            count(0)
+                .about("Of the rules that apply, the highest wins, and at a tie the older. By default 0."),
             &mut self.priority,
         );
         f.nullable(

@@ -5,6 +5,7 @@ mod config;
 mod exchange;
 mod explanation;
 mod flow;
+pub(crate) mod format_1;
 pub mod guards;
 mod link_rule;
 mod pricing;
@@ -12,7 +13,7 @@ mod product;
 mod program;
 mod sale;
 mod tiers;
-mod wording;
+pub(crate) mod wording;
 
 pub use self::attribution::*;
 pub use self::config::*;

@@ -21,9 +21,8 @@ impl Input for Product {
         self.eligible = true;
         f.nullable(
             "name",
-            text(limits::TEXT_CHARS).about(
-                "A label by which to recognise the product. Orders match it by its id alone.",
-            ),
+            text(limits::TEXT_CHARS)
+                .about("A label by which to recognise the product. Orders match it by its id alone."),
             &mut self.name,
         );
         f.optional(

@@ -109,9 +109,8 @@ impl Input for Program {
         let (name, cookie_days) = (self.name.clone(), self.cookie_days);
         f.required(
             "name",
-            program_name().about(
-                "Names the program in paths and as `program_id`. It is unique, and cannot change.",
-            ),
+            program_name()
+                .about("Names the program in paths and as `program_id`. It is unique, and cannot change."),
             &mut self.name,
         );
         if f.is_new() {
@@ -208,9 +207,8 @@ impl Input for RewardOffer {
         let before = (self.kind, self.value_kind);
         f.required(
             "type",
-            choice().about(
-                "`discount` gives a single-use code, and `credit` money in the customer's wallet.",
-            ),
+            choice()
+                .about("`discount` gives a single-use code, and `credit` money in the customer's wallet."),
             &mut self.kind,
         );
         let value_kind = choice().map(|kind| match kind {
@@ -274,16 +272,14 @@ impl Input for AttributionRules {
     fn read(&mut self, f: &Fields) {
         f.optional(
             "windowDays",
-            integer(1, MAX_DAYS).about(
-                "Days after a click within which an order is credited to it. By default 30.",
-            ),
+            integer(1, MAX_DAYS)
+                .about("Days after a click within which an order is credited to it. By default 30."),
             &mut self.window_days,
         );
         f.optional(
             "leadWindowDays",
-            integer(0, MAX_DAYS).about(
-                "Days after a lead within which an order is credited to it. By default 365.",
-            ),
+            integer(0, MAX_DAYS)
+                .about("Days after a lead within which an order is credited to it. By default 365."),
             &mut self.lead_window_days,
         );
         f.optional(

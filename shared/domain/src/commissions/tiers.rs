@@ -178,9 +178,9 @@ impl Input for ProgramCommission {
         );
         f.optional(
             "countRenewals",
-            boolean().map(|counts| !counts).about(
-                "Whether renewals count as orders towards `tiers`. By default true.",
-            ),
+            boolean()
+                .map(|counts| !counts)
+                .about("Whether renewals count as orders towards `tiers`. By default true."),
             &mut self.skips_renewals,
         );
         if let Some(cap) = cap.filter(|_| self.kind != kind && self.max_commission == cap) {

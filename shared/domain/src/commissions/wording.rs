@@ -3,13 +3,13 @@
 use std::fmt::{Display, Formatter, Result};
 
 use super::guards::Refusal;
-use super::{Barred, ClickModel, CodeKind, Miss, RuleAmount, RuleStatus, Step, WinningRule};
+use super::{Barred, ClickModel, CodeKind, ConditionField, Miss, RuleAmount, RuleStatus, Step, WinningRule};
 use crate::exact::Exact;
 use crate::ids::RuleId;
 use crate::money::{Currency, printed_rate};
 
 /// An unrounded amount, with enough decimals to show why it rounds as it does.
-fn show(currency: &Currency, amount: &Exact) -> String {
+pub(crate) fn show(currency: &Currency, amount: &Exact) -> String {
     let close = amount.round(currency.digits() + 4).normalize();
     match (Exact::of(close) == *amount, currency.holds(close)) {
         (true, true) => currency.show(close),
@@ -20,6 +20,32 @@ fn show(currency: &Currency, amount: &Exact) -> String {
 
 fn link_rule(id: &RuleId, label: &Option<String>) -> String {
     label.as_ref().map_or(format!("Link rule {id}"), |label| format!("Link rule \"{label}\""))
+}
+
+impl Step {
+    /// The sentence for a person, who knows the affiliate that it is about as `name`.
+    pub(crate) fn worded(&self, name: Option<&str>) -> String {
+        match self {
+            Self::FlowLost { name, unmet: Some(field) } => {
+                let field = match field {
+                    ConditionField::Amount => "the order's total",
+                    ConditionField::CustomerEmail => "the customer's email",
+                    ConditionField::PartnerSlug => "the affiliate's tracking ID",
+                    ConditionField::Provider => "the provider",
+                };
+                format!("Flow \"{name}\" does not apply: its condition on {field} is not met.")
+            }
+            Self::Renews(_) => "This counts as a renewal of the customer's first order.".into(),
+            _ => {
+                // Every step that names an affiliate does so in the words that storage format 1 has.
+                let mut sentence = self.to_string();
+                if let Some((name, (_, place))) = name.zip(super::format_1::affiliate_in(&sentence)) {
+                    sentence.replace_range(place, name);
+                }
+                sentence
+            }
+        }
+    }
 }
 
 impl Display for Step {

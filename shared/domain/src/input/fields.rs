@@ -154,6 +154,11 @@ impl Fields<'_> {
         self.refuse(name, Cause::Stated(sentence.into()));
     }
 
+    /// See [`Problems::is_binding`].
+    pub fn bind(&self) {
+        self.problems.borrow_mut().is_binding = true;
+    }
+
     pub fn reject_missing(&self, name: &str) {
         self.refuse(name, Cause::Missing);
     }
@@ -227,6 +232,24 @@ impl Fields<'_> {
         }
         if !self.mentions(name) {
             self.reject_missing(name);
+        }
+    }
+
+    /// Query parameters of the form `name[KEY]=VALUE`.
+    pub fn keyed<T: Default>(&self, name: &str, rule: Rule<T>, target: &mut BTreeMap<String, T>) {
+        self.note(
+            name,
+            false,
+            rule.about,
+            || json!({"type": "object", "additionalProperties": rule.schema()}),
+        );
+        if self.has(name) {
+            self.reject(name, &format!("must be sent as {name}[KEY]=VALUE"));
+        }
+        for sent in self.names() {
+            if let Some((_, key)) = super::names::split_keyed(sent).filter(|(own, _)| *own == name) {
+                self.assign(sent, &rule, target.entry(key.into()).or_default());
+            }
         }
     }
 

@@ -42,6 +42,11 @@ fn is_alias(sent: &str, known: &str) -> bool {
     letters(sent).eq(letters(known))
 }
 
+/// The two parts of `name[key]`.
+pub(super) fn split_keyed(sent: &str) -> Option<(&str, &str)> {
+    sent.strip_suffix(']')?.split_once('[')
+}
+
 impl Names {
     /// The body with its aliases renamed, if it has any. What is not a JSON object is left to its reader.
     pub fn in_body(&mut self, body: &[u8], schema: &Value) -> Option<Vec<u8>> {
@@ -56,7 +61,12 @@ impl Names {
         let mut read_as: BTreeMap<&str, Option<&str>> =
             pairs.iter().map(|(name, _)| (name.trim_end_matches("[]"), None)).collect();
         for sent in read_as.keys().copied().collect::<Vec<_>>() {
-            let name = self.resolve(sent, known, |name| read_as.contains_key(name), &Prefix::default());
+            let is_keyed = |(name, _): (&str, &str)| known.get(name).is_some_and(|it| it["type"] == "object");
+            let name = if split_keyed(sent).is_some_and(is_keyed) {
+                Some(sent)
+            } else {
+                self.resolve(sent, known, |name| read_as.contains_key(name), &Prefix::default())
+            };
             read_as.insert(sent, name);
         }
         let renamed =

@@ -38,11 +38,9 @@ pub fn decimal() -> Rule<Decimal> {
 }
 
 fn number(read: fn(&RawValue) -> Option<Decimal>) -> Rule<Decimal> {
-    Rule::new(
+    Rule::with_causes(
         || json!({"type": ["number", "string"], "pattern": r"^-?[0-9]+(\.[0-9]+)?$"}),
-        move |raw, _, _| {
-            read(raw).ok_or("must be a number of at most 28 digits, with a point before any decimals".into())
-        },
+        move |raw, _, _| read(raw).ok_or(Cause::NotANumber),
     )
 }
 

@@ -37,7 +37,7 @@ impl<T> Rule<T> {
         Self::with_causes(schema, move |raw, f, name| read(raw, f, name).map_err(Cause::Breaks))
     }
 
-    fn with_causes(
+    pub(super) fn with_causes(
         schema: impl Fn() -> Value + 'static,
         read: impl Fn(&RawValue, &Fields, &str) -> Result<T, Cause> + 'static,
     ) -> Self {

@@ -22,9 +22,8 @@ impl Conversion {
         sale.currency = f.currency();
         f.optional(
             "currency",
-            currency().about(
-                "The ISO 4217 code of the amounts and the commission. By default the business's.",
-            ),
+            currency()
+                .about("The ISO 4217 code of the amounts and the commission. By default the business's."),
             &mut sale.currency,
         );
         f.use_currency(sale.currency);
@@ -49,9 +48,8 @@ impl Conversion {
         f.about("customer", "The buyer, by whom leads, repeat orders and self-referrals are recognised.");
         f.nullable(
             "ip_address",
-            ip_address().about(
-                "The customer's address, not your server's, for the `fraud.blockSameIP` guard.",
-            ),
+            ip_address()
+                .about("The customer's address, not your server's, for the `fraud.blockSameIP` guard."),
             &mut sale.ip_address,
         );
         f.nullable(
@@ -74,9 +72,8 @@ impl Conversion {
         (sale.provider, sale.paid, sale.converted_at) = ("api".into(), true, f.now());
         f.optional(
             "provider",
-            trimmed(100).about(
-                "Your name for where the order came from, which flows can test. By default `api`.",
-            ),
+            trimmed(100)
+                .about("Your name for where the order came from, which flows can test. By default `api`."),
             &mut sale.provider,
         );
         f.optional(

@@ -3,6 +3,7 @@
 mod approval;
 mod assess;
 mod conversion;
+mod explained;
 mod ledger;
 mod order;
 mod refund;

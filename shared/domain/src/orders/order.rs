@@ -76,6 +76,8 @@ pub struct Order {
     /// A renewal in a program whose tiers leave those out.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub skips_tiers: bool,
+    /// Whether it adds to the counters that storage format 1 lacks. An order of that format never did.
+    pub is_sorted: bool,
     pub coupon_code: Option<String>,
     pub coupon: Option<CouponSummary>,
     /// The key of the customer's record.
@@ -123,8 +125,10 @@ impl Order {
         });
     }
 
+    /// In the API's words. The pages use [`Self::explained`].
     pub fn explanation(&self, audience: Audience) -> Vec<String> {
-        self.steps.iter().filter_map(|step| step.told_to(audience)).collect()
+        let is_told = |step: &&Step| audience == Audience::Merchant || step.concerns(self.affiliate_id);
+        self.steps.iter().filter(is_told).map(Step::to_string).collect()
     }
 
     /// The affiliate, while the order is pending or approved.
@@ -171,6 +175,11 @@ impl Order {
             ] {
                 tally.add_on(day, scope.clone(), metric, amount);
             }
+        }
+        if self.is_sorted && self.earner().is_some() {
+            let is_by_click = self.standing == OrderKind::First && self.click.is_some();
+            tally.add_on(day, Scope::Business, Metric::SortedConversions, 1);
+            tally.add_on(day, Scope::Business, Metric::CustomersByClick, u8::from(is_by_click));
         }
         if let Some(program) = &self.program_id {
             tally.add_on(day, Scope::Program(program.clone()), Metric::Conversions, is_conversion);

@@ -49,16 +49,14 @@ impl Input for RefundRequest {
     fn read(&mut self, f: &Fields) {
         f.required(
             "order_id",
-            identifier().about(
-                "The shop's own id, as sent to `POST /v1/conversions`, and not Tributary's `id`.",
-            ),
+            identifier()
+                .about("The shop's own id, as sent to `POST /v1/conversions`, and not Tributary's `id`."),
             &mut self.order_id,
         );
         f.required(
             "refund_id",
-            identifier().about(
-                "The shop's own id for this refund. Repeating it for the order changes nothing.",
-            ),
+            identifier()
+                .about("The shop's own id for this refund. Repeating it for the order changes nothing."),
             &mut self.refund_id,
         );
         f.nullable(
@@ -72,9 +70,8 @@ impl Input for RefundRequest {
         );
         f.nullable(
             "tax",
-            unscaled_amount().about(
-                "The part of the refund that is tax, in major units. It takes back no commission.",
-            ),
+            unscaled_amount()
+                .about("The part of the refund that is tax, in major units. It takes back no commission."),
             &mut self.tax,
         );
         f.nullable(
@@ -86,9 +83,8 @@ impl Input for RefundRequest {
         );
         f.optional(
             "line_items",
-            list(object(), 0, limits::LINE_ITEMS).about(
-                "The units returned, which take back the commission that they earned.",
-            ),
+            list(object(), 0, limits::LINE_ITEMS)
+                .about("The units returned, which take back the commission that they earned."),
             &mut self.lines,
         );
         f.nullable(
@@ -182,13 +178,17 @@ impl Order {
 
     pub(super) fn explain_refunds(&mut self) {
         if !self.price.amount.is_zero() {
-            self.steps.push(Step::Refunded {
-                currency: self.sale.currency,
-                refunded: self.refunded(),
-                total: self.sale.order_total,
-                before: self.price.amount,
-                after: self.commission,
-            });
+            self.steps.push(self.refund_step());
+        }
+    }
+
+    pub(super) fn refund_step(&self) -> Step {
+        Step::Refunded {
+            currency: self.sale.currency,
+            refunded: self.refunded(),
+            total: self.sale.order_total,
+            before: self.price.amount,
+            after: self.commission,
         }
     }
 

@@ -5,14 +5,23 @@ use rust_decimal::Decimal;
 use super::{Order, Refund, RefundedLine};
 use crate::exact::Exact;
 
-/// What is left of 1 once `part` of `whole` is gone. Nothing of nothing leaves it all.
-fn kept(part: &Exact, whole: &Exact) -> Exact {
-    if part.is_zero() {
-        Exact::of(1)
-    } else if part >= whole {
-        Exact::default()
-    } else {
-        (whole - part).over(whole)
+/// How much one kind of refund gave back, of how much.
+pub(super) struct Portion {
+    pub part: Exact,
+    pub whole: Exact,
+}
+
+impl Portion {
+    /// What is left of 1 once the part is gone. Nothing of nothing leaves it all.
+    pub fn kept(&self) -> Exact {
+        let Self { part, whole } = self;
+        if part.is_zero() {
+            Exact::of(1)
+        } else if part >= whole {
+            Exact::default()
+        } else {
+            (whole - part).over(whole)
+        }
     }
 }
 
@@ -36,15 +45,20 @@ impl Order {
     }
 
     /// Always from the original and all refunds together, so that rounding cannot pile up.
-    ///
-    /// The more a refund says, the earlier it counts: units, then goods beside named tax or shipping, then
-    /// amounts alone. Each kind takes its part of what the ones before it left.
     pub(super) fn commission_after_refunds(&self) -> Decimal {
         if self.is_refunded_in_full() {
             return Decimal::ZERO;
         } else if self.refunds.is_empty() {
             return self.price.amount;
         }
+        let left =
+            self.refunded_portions().iter().fold(Exact::of(self.price.amount), |left, it| &left * &it.kept());
+        left.round(self.sale.currency.digits())
+    }
+
+    /// The more a refund says, the earlier it counts: units, then goods beside named tax or shipping, then
+    /// amounts alone. Each kind takes its part of what the ones before it left.
+    pub(super) fn refunded_portions(&self) -> [Portion; 3] {
         let sum = |is_of_kind: fn(&Refund) -> bool, part: fn(&Refund) -> Decimal| {
             Exact::of(self.refunds.iter().filter(|refund| is_of_kind(refund)).map(part).sum::<Decimal>())
         };
@@ -64,14 +78,13 @@ impl Order {
         let excess = (&(&for_units - &rounded_shares) - &other_extras).max(Exact::default());
         let itemised = &(&for_units - &excess) + &with_extras;
 
-        let parts = [
-            kept(&self.units_of(&self.price.line_parts, self.refunded_lines()), &Exact::of(1)),
-            kept(&(&with_extras - &named_extras), &(&Exact::of(sale.base()) - &shares)),
-            kept(&(&alone + &excess), &(&Exact::of(sale.order_total) - &itemised)),
-        ];
-        parts
-            .iter()
-            .fold(Exact::of(self.price.amount), |left, part| &left * part)
-            .round(sale.currency.digits())
+        [
+            Portion {
+                part: self.units_of(&self.price.line_parts, self.refunded_lines()),
+                whole: Exact::of(1),
+            },
+            Portion { part: &with_extras - &named_extras, whole: &Exact::of(sale.base()) - &shares },
+            Portion { part: &alone + &excess, whole: &Exact::of(sale.order_total) - &itemised },
+        ]
     }
 }

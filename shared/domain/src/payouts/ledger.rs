@@ -148,9 +148,8 @@ impl Input for Adjustment {
         );
         f.required(
             "reason",
-            text(limits::NOTE_CHARS).about(
-                "Why the balance changes. It stays in the ledger, so put no personal data in it.",
-            ),
+            text(limits::NOTE_CHARS)
+                .about("Why the balance changes. It stays in the ledger, so put no personal data in it."),
             &mut self.reason,
         );
     }

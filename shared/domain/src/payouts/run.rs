@@ -25,6 +25,16 @@ named! {
     }
 }
 
+/// What a run made of an affiliate who has money, or owes some.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct RunLine {
+    pub affiliate_id: AffiliateId,
+    /// The payout, or else what they had available.
+    pub amount: Decimal,
+    pub method: PayoutMethod,
+    pub skipped: Option<Skip>,
+}
+
 /// One file of a run: a part of a provider's, or without a method a part of the file of all methods.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct RunFile {
@@ -109,5 +119,16 @@ pub struct RunCompletion {
     pub run_id: JobId,
     pub method: Option<PayoutMethod>,
     pub except_ids: Vec<PayoutId>,
+    /// If there are any, no other payout is marked.
+    #[serde(default)]
+    pub only_ids: Vec<PayoutId>,
     pub reference: Option<String>,
+}
+
+impl RunCompletion {
+    pub fn covers(&self, payout: &super::Payout) -> bool {
+        self.method.is_none_or(|method| method == payout.method)
+            && !self.except_ids.contains(&payout.id)
+            && (self.only_ids.is_empty() || self.only_ids.contains(&payout.id))
+    }
 }

@@ -181,9 +181,8 @@ impl Input for LinksForAll {
         let template = object().map(|SharedTemplate(template)| template);
         f.required(
             "links",
-            list(template, 1, limits::TEMPLATES_FOR_ALL).about(
-                "The links to make for each affiliate, at most 50,000 in all.",
-            ),
+            list(template, 1, limits::TEMPLATES_FOR_ALL)
+                .about("The links to make for each affiliate, at most 50,000 in all."),
             &mut self.links,
         );
     }

@@ -113,9 +113,8 @@ impl Input for Coupon {
         );
         f.nullable(
             "max_uses",
-            count(1).about(
-                "How many orders may use the code before validation refuses it. Null is no limit.",
-            ),
+            count(1)
+                .about("How many orders may use the code before validation refuses it. Null is no limit."),
             &mut discount.max_uses,
         );
         f.nullable(
@@ -142,9 +141,8 @@ impl Input for Coupon {
         self.is_active |= f.is_new();
         f.optional(
             "is_active",
-            boolean().about(
-                "Whether validation accepts the code, by default true. It does not affect crediting.",
-            ),
+            boolean()
+                .about("Whether validation accepts the code, by default true. It does not affect crediting."),
             &mut self.is_active,
         );
         f.optional(

@@ -50,9 +50,8 @@ impl Contact {
     pub fn read_identified(&mut self, f: &Fields) {
         f.required(
             "customer",
-            crate::input::object().about(
-                "Who was referred. Give the `id` or `email` that their orders will come with.",
-            ),
+            crate::input::object()
+                .about("Who was referred. Give the `id` or `email` that their orders will come with."),
             self,
         );
         if self.id.is_none() && self.email.is_none() && f.are_valid(&["customer"]) {

@@ -72,9 +72,8 @@ impl Input for LinkTemplate {
         );
         f.nullable(
             "campaign",
-            trimmed(limits::TEXT_CHARS).about(
-                "A label of your own that lists filter by and reports group clicks under.",
-            ),
+            trimmed(limits::TEXT_CHARS)
+                .about("A label of your own that lists filter by and reports group clicks under."),
             &mut details.campaign,
         );
         details.is_active |= f.is_new();

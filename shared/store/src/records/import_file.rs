@@ -4,10 +4,10 @@ use serde::{Deserialize, Serialize};
 use tributary_domain::ids::{JobId, Sealed};
 use tributary_domain::time::Timestamp;
 
-use crate::keys::at;
-use crate::{At, Placement, Record, Tenant};
+use crate::keys::{at, padded};
+use crate::{At, ItemCollection, Placement, Record, Tenant};
 
-/// Part of an uploaded file, kept until its import ends.
+/// Part of an uploaded file, or cells that an import quotes from it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct FilePiece {
     pub content: Sealed,
@@ -16,6 +16,19 @@ pub struct FilePiece {
 
 pub fn import_piece(t: Tenant, id: JobId, piece: usize) -> At<FilePiece> {
     at(format!("{t}#J#{id}"), format!("F#{piece:04}"))
+}
+
+pub fn import_preview(t: Tenant, id: JobId) -> At<FilePiece> {
+    at(format!("{t}#J#{id}"), "PREVIEW")
+}
+
+/// The values behind the errors that one step met.
+pub fn import_values_from(t: Tenant, id: JobId, row: u64) -> At<FilePiece> {
+    at(format!("{t}#J#{id}"), format!("V#{}", padded(row)))
+}
+
+pub fn import_values(t: Tenant, id: JobId) -> ItemCollection {
+    ItemCollection::table(format!("{t}#J#{id}"), "V#")
 }
 
 impl Record for FilePiece {

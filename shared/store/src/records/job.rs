@@ -16,18 +16,27 @@ pub fn payout_runs(t: Tenant) -> ItemCollection {
     ItemCollection::index(Index::List, format!("{t}#RUN"))
 }
 
+pub fn imports(t: Tenant) -> ItemCollection {
+    ItemCollection::index(Index::List, format!("{t}#IMPORT"))
+}
+
 impl Record for Job {
     const KIND: &'static str = "job";
 
     fn placement(&self, t: Tenant) -> Placement {
-        let runs = matches!(self.task, Task::PayoutRun(_)).then(|| payout_runs(t));
-        let is_kept = matches!(self.task, Task::PayoutRun(_) | Task::Import(_));
-        let expires =
-            self.completed_at.filter(|_| !is_kept).map(|at| at + TimeDelta::days(limits::LOG_RETENTION_DAYS));
+        let list = match self.task {
+            Task::PayoutRun(_) => Some(payout_runs(t)),
+            Task::Import(_) => Some(imports(t)),
+            _ => None,
+        };
+        let expires = self
+            .completed_at
+            .filter(|_| list.is_none())
+            .map(|at| at + TimeDelta::days(limits::LOG_RETENTION_DAYS));
         Placement {
             due: self.due_at.map(|at| (at, Work::Job(self.id))),
             expires,
-            ..Placement::listed(self.id.0, self.created_at, [runs], &())
+            ..Placement::listed(self.id.0, self.created_at, [list], &())
         }
     }
 }

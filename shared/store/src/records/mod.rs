@@ -26,6 +26,7 @@ pub(crate) mod link_rules;
 pub(crate) mod mail;
 pub(crate) mod marker;
 pub(crate) mod order;
+pub(crate) mod outstanding;
 pub(crate) mod payment;
 pub(crate) mod payout;
 pub(crate) mod person;
@@ -36,6 +37,7 @@ pub(crate) mod ranking;
 pub(crate) mod receipt;
 pub(crate) mod redemption;
 pub(crate) mod redirect;
+pub(crate) mod run_lines;
 pub(crate) mod setback;
 pub(crate) mod subscription;
 
@@ -47,6 +49,7 @@ use tributary_domain::integrations::{Delivery, Event, PaymentRecord, ProviderEve
 use tributary_domain::jobs::{Job, Setback};
 use tributary_domain::orders::Order;
 use tributary_domain::payouts::{LedgerEntry, Payout};
+use tributary_domain::reports::Outstanding;
 use tributary_domain::tally::Tally;
 use tributary_domain::tracking::{Batch, BatchResult, CountedClick, Coupon, Customer, Link, Redemption};
 
@@ -68,6 +71,7 @@ pub use self::provider_event::EventRow;
 pub use self::ranking::{RankedAffiliate, Ranking};
 pub use self::receipt::Receipt;
 pub use self::redirect::{Redirect, RedirectTarget};
+pub use self::run_lines::RunLines;
 pub use crate::released::records::*;
 use crate::{Error, Item, Record, Result};
 
@@ -99,6 +103,7 @@ pub fn tally_of(item: &Item, tally: &mut Tally) -> Result<()> {
         Some(Mail::KIND) => add::<Mail>(item, tally),
         Some(Marker::KIND) => add::<Marker>(item, tally),
         Some(Order::KIND) => add::<Order>(item, tally),
+        Some(Outstanding::KIND) => add::<Outstanding>(item, tally),
         Some(Part::KIND) => add::<Part>(item, tally),
         Some(PaymentRecord::KIND) => add::<PaymentRecord>(item, tally),
         Some(Payout::KIND) => add::<Payout>(item, tally),
@@ -112,6 +117,7 @@ pub fn tally_of(item: &Item, tally: &mut Tally) -> Result<()> {
         Some(ReferredSubscription::KIND) => add::<ReferredSubscription>(item, tally),
         Some(Roster::KIND) => add::<Roster>(item, tally),
         Some(RowErrors::KIND) => add::<RowErrors>(item, tally),
+        Some(RunLines::KIND) => add::<RunLines>(item, tally),
         Some(Setback::KIND) => add::<Setback>(item, tally),
         Some(StripeDiscount::KIND) => add::<StripeDiscount>(item, tally),
         Some(Templates::KIND) => add::<Templates>(item, tally),

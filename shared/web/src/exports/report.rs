@@ -2,11 +2,13 @@
 
 use tributary_app::payouts::NamedPayout;
 use tributary_app::reports::{Granularity, Range};
+use tributary_app::runtime::totals;
 use tributary_app::{Cx, Result, boxed, payouts, reports};
 use tributary_domain::input::{Fields, Input, comma_separated, trimmed};
 use tributary_domain::limits;
 use tributary_domain::names::Named;
-use tributary_domain::tally::Scope;
+use tributary_domain::orders::OrderStatus;
+use tributary_domain::tally::{Metric, Scope};
 
 use super::{dated, or_blank, time};
 use crate::Csv;
@@ -54,6 +56,63 @@ pub async fn report(cx: &Cx, range: Range, Sections(wanted): &Sections) -> Resul
     Ok(csv)
 }
 
+/// The overview as the dashboard shows it. [`report`] keeps the labels that programs rely on.
+#[boxed]
+pub async fn overview(cx: &Cx, range: Range) -> Result<Csv> {
+    let (Range { days, currency }, mut csv) = (range, dated(cx, "overview", "")?);
+    let (counts, outstanding) =
+        futures::try_join!(totals::within(cx, &Scope::Business, days.into()), reports::outstanding(cx))?;
+    let (money, code) = (|amount| currency.fix(amount).to_string(), currency.code());
+    let commission = |status| money(counts.commission(&[status], currency));
+    let owed = outstanding.map(|it| it.money.get(&currency).copied().unwrap_or_default());
+    csv.section("Summary");
+    csv.row(["Measure", "Value", "Unit"])?;
+    for (measure, value, unit) in [
+        ("From", days.from.to_string(), ""),
+        ("To", days.to.to_string(), ""),
+        ("Commission earned", money(counts.earned(currency)), code),
+        ("Of that, approved", commission(OrderStatus::Approved), code),
+        ("Of that, pending", commission(OrderStatus::Pending), code),
+        ("Owed to affiliates now", or_blank(owed.map(|it| money(it.owed))), code),
+        ("Owed by affiliates now", or_blank(owed.map(|it| money(it.debts))), code),
+        ("Clicks", counts.count(Metric::Clicks).to_string(), ""),
+        ("New customers per 100 clicks", or_blank(reports::conversion_rate(&counts)), "%"),
+    ] {
+        csv.row([measure, &value, unit])?;
+    }
+
+    csv.section("Affiliates");
+    csv.row([
+        "Name",
+        "Referral Code",
+        &format!("Commission Earned ({code})"),
+        "Clicks",
+        "Orders (Any Currency)",
+    ])?;
+    write_affiliates(cx, &mut csv, range).await?;
+    write(cx, &mut csv, Section::ClicksByCampaign, range).await?;
+    csv.section("By day");
+    csv.row(["Date", &format!("Commission Earned ({code})"), "Clicks"])?;
+    let chart = reports::chart(cx, &Scope::Business, range, Granularity::Daily).await?;
+    for ((day, amount), clicks) in days.each().zip(chart.data).zip(chart.clicks) {
+        csv.row([day.to_string(), amount.0.to_string(), clicks.to_string()])?;
+    }
+    write(cx, &mut csv, Section::Payouts, range).await.map(|()| csv)
+}
+
+async fn write_affiliates(cx: &Cx, csv: &mut Csv, range: Range) -> Result<()> {
+    for top in reports::top_affiliates(cx, range, usize::MAX).await?.items {
+        csv.row([
+            top.name,
+            top.referral_code,
+            top.earned.0.to_string(),
+            top.clicks.to_string(),
+            top.conversions.to_string(),
+        ])?;
+    }
+    Ok(())
+}
+
 async fn write(cx: &Cx, csv: &mut Csv, section: Section, range: Range) -> Result<()> {
     let (title, columns) = match section {
         Section::Stats => ("Report Stats", "Metric,Value,Trend (%)"),
@@ -78,17 +137,7 @@ async fn write(cx: &Cx, csv: &mut Csv, section: Section, range: Range) -> Result
                 csv.row([metric.into(), value.to_string(), trend.0.to_string()])?;
             }
         }
-        Section::TopAffiliates => {
-            for top in reports::top_affiliates(cx, range, usize::MAX).await?.items {
-                csv.row([
-                    top.name,
-                    top.referral_code,
-                    top.earned.0.to_string(),
-                    top.clicks.to_string(),
-                    top.conversions.to_string(),
-                ])?;
-            }
-        }
+        Section::TopAffiliates => write_affiliates(cx, csv, range).await?,
         Section::ClicksByCampaign => {
             for row in reports::clicks_by_campaign(cx, range.days, usize::MAX).await? {
                 csv.row([row.campaign.unwrap_or("(no campaign)".into()), row.clicks.to_string()])?;

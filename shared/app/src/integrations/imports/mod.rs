@@ -1,70 +1,105 @@
-//! Importing a CSV file. The file is kept encrypted while a job works through its rows.
+//! Importing a file. It is kept encrypted while a job works through its rows.
 
+mod affiliate;
+mod kept;
+mod lead;
 mod rows;
+mod state;
 
 use tokio::sync::OnceCell;
-use tributary_domain::accounts::Permission::AffiliatesWrite;
-use tributary_domain::denial::Denial;
+use tributary_domain::accounts::Permission::{AffiliatesRead, AffiliatesWrite};
 use tributary_domain::ids::JobId;
-use tributary_domain::integrations::import::{Import, ImportKind, RowError};
+use tributary_domain::integrations::import::{
+    self, Import, ImportKind, ImportOptions, PreviewRow, Reading, RowError, RowOutcome, SurveyedColumn,
+};
 use tributary_domain::jobs::{Job, Task};
 use tributary_domain::limits;
-use tributary_domain::status::Progress;
 use tributary_domain::time::TimeDelta;
-use tributary_store::records::{FilePiece, RowErrors};
+use tributary_store::records::RowErrors;
 use tributary_store::{Draft, keys};
 
-use self::rows::{RowOutcome, Rows};
+use self::rows::{Judged, Rows};
+pub use self::state::{ImportState, get, list};
 use crate::runtime::jobs::JobStep;
 use crate::{Cx, Result, boxed};
 
-/// Even if it does not compress, a piece this size fits an item once it is encoded.
-const PIECE_BYTES: usize = 280_000;
 const ROWS_PER_STEP: usize = 200;
 
 /// The rows of the import that an invocation is working on, read once.
 #[derive(Default)]
 pub(crate) struct FileCache(OnceCell<Rows>);
 
-#[derive(Clone, Debug, serde::Serialize, schemars::JsonSchema)]
-pub struct ImportState {
-    pub id: JobId,
-    pub status: Progress,
-    pub kind: ImportKind,
-    pub dry_run: bool,
-    pub total_rows: u64,
-    pub created_count: u64,
-    /// Rows that were there already.
-    pub skipped_count: u64,
-    pub error_count: u64,
-    /// The first 10,000.
-    pub errors: Vec<RowError>,
-    /// Why the import as a whole stopped.
-    pub failure_reason: Option<String>,
+/// [`start_with`], with no other options.
+#[boxed]
+pub async fn start(cx: &Cx, kind: ImportKind, file: &[u8], dry_run: bool) -> Result<ImportState> {
+    start_with(cx, kind, file, &ImportOptions { dry_run, ..ImportOptions::default() }).await
 }
 
 /// A file that cannot be read at all is refused here. Bad rows are reported by the job.
 #[boxed]
-pub async fn start(cx: &Cx, kind: ImportKind, file: &[u8], dry_run: bool) -> Result<ImportState> {
-    cx.require(AffiliatesWrite)?;
-    let total_rows = Rows::read(cx, kind, file)?.len() as u64;
+pub async fn start_with(
+    cx: &Cx,
+    kind: ImportKind,
+    file: &[u8],
+    options: &ImportOptions,
+) -> Result<ImportState> {
+    let import = plan(cx, kind, file, options)?;
     let id = cx.next_id().await?;
-    for (number, piece) in file.chunks(PIECE_BYTES).enumerate() {
-        let mut draft = cx.draft();
-        let piece = FilePiece {
-            content: cx.keyring().seal_bytes(piece)?,
-            expires_at: draft.now() + TimeDelta::days(7),
-        };
-        draft.put(keys::import_piece(cx.t, id, number), &piece)?;
-        cx.commit(draft).await?;
-    }
-    let task = Task::Import(Import {
-        kind,
-        dry_run,
-        pieces: file.len().div_ceil(PIECE_BYTES),
-        total_rows,
-        ..Import::default()
-    });
+    let pieces = kept::store_file(cx, id, file, TimeDelta::days(7)).await?;
+    launch(cx, id, Import { pieces, ..import }).await
+}
+
+/// Keeps a file for a day, in which its columns can be matched and it can be imported any number of times.
+#[boxed]
+pub async fn upload(cx: &Cx, kind: ImportKind, file: &[u8], options: &ImportOptions) -> Result<JobId> {
+    cx.require(AffiliatesWrite)?;
+    import::survey(kind, file, options)?;
+    let id = cx.next_id().await?;
+    kept::store_file(cx, id, file, kept::A_DAY).await?;
+    Ok(id)
+}
+
+#[boxed]
+pub async fn survey(
+    cx: &Cx,
+    upload: JobId,
+    kind: ImportKind,
+    options: &ImportOptions,
+) -> Result<(Vec<SurveyedColumn>, Reading)> {
+    cx.require_all(&[AffiliatesRead, AffiliatesWrite])?;
+    Ok(import::survey(kind, &kept::file(cx, upload).await?, options)?)
+}
+
+#[boxed]
+pub async fn start_upload(
+    cx: &Cx,
+    upload: JobId,
+    kind: ImportKind,
+    options: &ImportOptions,
+) -> Result<ImportState> {
+    let import = plan(cx, kind, &kept::file(cx, upload).await?, options)?;
+    launch(cx, cx.next_id().await?, Import { upload: Some(upload), ..import }).await
+}
+
+/// The upload that an import read and the options that it had, while that upload is kept.
+#[boxed]
+pub async fn origin(cx: &Cx, id: JobId) -> Result<Option<(JobId, ImportOptions)>> {
+    let Some(Job { task: Task::Import(import), .. }) = cx.table().get(keys::job(cx.t, id)).await? else {
+        return Err(state::NOT_FOUND.into());
+    };
+    let Some(upload) = import.upload else { return Ok(None) };
+    let first = cx.table().get(keys::import_piece(cx.t, upload, 0)).await?;
+    Ok(first.filter(|piece| piece.expires_at > cx.now()).map(|_| (upload, import.options)))
+}
+
+fn plan(cx: &Cx, kind: ImportKind, file: &[u8], options: &ImportOptions) -> Result<Import> {
+    cx.require(AffiliatesWrite)?;
+    let (rows, reading) = Rows::read(cx, kind, file, options)?;
+    Ok(Import { kind, options: options.clone(), reading, total_rows: rows.len() as u64, ..Import::default() })
+}
+
+async fn launch(cx: &Cx, id: JobId, import: Import) -> Result<ImportState> {
+    let task = Task::Import(Box::new(import));
     let id = cx
         .create(|| async {
             let mut draft = cx.draft();
@@ -75,44 +110,9 @@ pub async fn start(cx: &Cx, kind: ImportKind, file: &[u8], dry_run: bool) -> Res
     get(cx, id).await
 }
 
-#[boxed]
-pub async fn get(cx: &Cx, id: JobId) -> Result<ImportState> {
-    let Some(Job { status, failure, task: Task::Import(import), .. }) =
-        cx.table().get(keys::job(cx.t, id)).await?
-    else {
-        return Err(Denial::NotFound("Import").into());
-    };
-    let Import { kind, dry_run, total_rows, created_count, skipped_count, error_count, .. } = import;
-    let (mut walk, mut errors) = (cx.table().walk(keys::import_errors(cx.t, id)), Vec::new());
-    while errors.len() < limits::LISTED_IMPORT_ERRORS.min(error_count as usize)
-        && let Some(entry) = walk.next().await?
-    {
-        errors.extend(entry.item.value::<RowErrors>()?.0);
-    }
-    errors.truncate(limits::LISTED_IMPORT_ERRORS);
-    Ok(ImportState {
-        id,
-        status,
-        kind,
-        dry_run,
-        total_rows,
-        created_count,
-        skipped_count,
-        error_count,
-        errors,
-        failure_reason: failure,
-    })
-}
-
-async fn read_file(cx: &Cx, id: JobId, import: &Import) -> Result<Rows> {
-    let mut file = Vec::new();
-    for number in 0..import.pieces {
-        let piece = cx.table().get(keys::import_piece(cx.t, id, number)).await?;
-        file.extend(cx.keyring().open_bytes(
-            &piece.ok_or(Denial::NotFound("The file, which is kept for 7 days, was"))?.content,
-        )?);
-    }
-    Rows::read(cx, import.kind, &file)
+async fn read_rows(cx: &Cx, id: JobId, import: &Import) -> Result<Rows> {
+    let file = kept::file(cx, import.upload.unwrap_or(id)).await?;
+    Ok(Rows::read(cx, import.kind, &file, &import.options)?.0)
 }
 
 pub(crate) async fn import_next(
@@ -130,24 +130,40 @@ pub(crate) async fn import_next(
         import.pieces = last;
         return Ok(if last == 0 { JobStep::EndOfPass } else { JobStep::More });
     }
-    let rows = file.0.get_or_try_init(|| read_file(cx, id, import)).await?;
+
+    let rows = file.0.get_or_try_init(|| read_rows(cx, id, import)).await?;
+    let range = first as usize..rows.len().min(first as usize + ROWS_PER_STEP);
     // A dry run makes the same decisions, on a draft that is thrown away.
     let mut scratch = cx.draft();
-    let target = if import.dry_run { &mut scratch } else { &mut *draft };
-    let mut errors = Vec::new();
-    for (line, outcome) in rows
-        .import(cx, target, first as usize..rows.len().min(first as usize + ROWS_PER_STEP), import.dry_run)
-        .await?
-    {
-        match outcome {
-            RowOutcome::Created => import.created_count += 1,
-            RowOutcome::Skipped => import.skipped_count += 1,
-            RowOutcome::Refused(message) => errors.push(RowError { line, message }),
+    let target = if import.options.dry_run { &mut scratch } else { &mut *draft };
+    let judged = rows.import(cx, target, range, &import.options).await?;
+    if import.options.dry_run && first == 0 {
+        let shown = judged.iter().take(limits::PREVIEWED_ROWS).enumerate().map(|(index, it)| PreviewRow {
+            row: it.row,
+            outcome: it.verdict.outcome,
+            message: it.verdict.message.clone(),
+            values: rows.understood(cx, index),
+        });
+        kept::note(cx, draft, keys::import_preview(cx.t, id), &shown.collect::<Vec<_>>())?;
+    }
+
+    let (mut errors, mut values) = (Vec::new(), Vec::new());
+    for Judged { line, row, verdict } in judged {
+        import.count(verdict.outcome);
+        verdict.warning.inspect(|warning| import.warn(row, warning));
+        if verdict.outcome == RowOutcome::Refused {
+            errors.push(RowError {
+                line,
+                row: Some(row),
+                message: verdict.message.unwrap_or_default(),
+                value: None,
+            });
+            values.extend(verdict.quoted.map(|value| (row, value)));
         }
     }
-    import.error_count += errors.len() as u64;
     if !errors.is_empty() {
         draft.put(keys::import_errors_from(cx.t, id, first), &RowErrors(errors))?;
+        kept::note(cx, draft, keys::import_values_from(cx.t, id, first), &values)?;
     }
     Ok(JobStep::More)
 }

@@ -9,13 +9,16 @@ use tributary_domain::accounts::{Integration, IntegrationInput, Provider};
 use tributary_domain::denial::{Denial, WrongStatus};
 use tributary_domain::input::is_code;
 use tributary_domain::integrations::{Outcome, ProviderEvent, provider};
+use tributary_domain::jobs::Setback;
 use tributary_domain::names::Named;
-use tributary_store::keys;
+use tributary_domain::time::TimeDelta;
 use tributary_store::records::EventRow;
+use tributary_store::{Draft, keys};
 
 pub use self::process::process;
 use crate::runtime::listing::Listing;
 use crate::runtime::paging::{Page, Paging};
+use crate::runtime::setbacks;
 use crate::{Cx, Result, boxed};
 
 const NOT_FOUND: Denial = Denial::NotFound("Integration");
@@ -30,11 +33,59 @@ pub async fn get(cx: &Cx, provider: Provider) -> Result<Integration> {
 #[boxed]
 pub async fn connect(cx: &Cx, provider: Provider, input: &IntegrationInput) -> Result<Integration> {
     cx.require(SettingsWrite)?;
+    if ["sk_", "rk_", "pk_", "shpat_"].iter().any(|prefix| input.signing_secret.starts_with(prefix)) {
+        let place = match provider {
+            Provider::Stripe => {
+                "The signing secret starts with whsec_, and is on the webhook's own page in Stripe."
+            }
+            Provider::Shopify => "Shopify shows the signing secret below its list of webhooks.",
+        };
+        return Err(Denial::invalid(
+            "signing_secret",
+            format!("This is an API key, which signs nothing. {place}"),
+        )
+        .into());
+    }
     let signing_secret = cx.keyring().seal(&input.signing_secret)?;
     let integration =
         Integration { provider, signing_secret, allow_test: input.allow_test, updated_at: cx.now() };
     cx.edit_config(|config| Ok(config.integrations.insert(provider, integration.clone()))).await?;
+    cx.transact(|| async {
+        let mut draft = cx.draft();
+        draft.delete(keys::setback(cx.t, &setback_id(provider))).await?;
+        Ok((draft, ()))
+    })
+    .await?;
     Ok(integration)
+}
+
+fn setback_id(provider: Provider) -> String {
+    format!("signature-{provider}")
+}
+
+/// The latest of the requests that were refused for their signature since the secret was saved.
+#[boxed]
+pub async fn bad_signatures(cx: &Cx, provider: Provider) -> Result<Option<Setback>> {
+    cx.require(SettingsRead)?;
+    cx.table().get(keys::setback(cx.t, &setback_id(provider))).await
+}
+
+/// Anybody can send these, so one a minute is written down.
+async fn note_bad_signature(cx: &Cx, provider: Provider) -> Result<(Draft, ())> {
+    let (mut draft, id) = (cx.draft(), setback_id(provider));
+    if draft
+        .get(keys::setback(cx.t, &id))
+        .await?
+        .is_none_or(|last| draft.now() - last.last_at >= TimeDelta::minutes(1))
+    {
+        let name = if provider == Provider::Stripe { "Stripe" } else { "Shopify" };
+        let message = format!(
+            "An event sent to your {name} address was refused, since its signature does not match the signing \
+             secret. If {name} sent it, its order earned nothing: save the right secret, and have it sent again."
+        );
+        setbacks::note(cx, &mut draft, &id, message).await?;
+    }
+    Ok((draft, ()))
 }
 
 #[boxed]
@@ -59,6 +110,7 @@ pub async fn receive<'a>(cx: &'a Cx, hook: Hook<'a>) -> Result<ProviderEvent> {
     let Hook { provider, topic, body, .. } = hook;
     let secret: String = cx.keyring().open(&get(cx, provider).await?.signing_secret)?;
     if !signature::is_valid(hook, &secret, cx.now()) {
+        cx.transact(|| note_bad_signature(cx, provider)).await?;
         return Err(
             Denial::Unauthorized("The signature does not match the signing secret, or is too old.").into()
         );

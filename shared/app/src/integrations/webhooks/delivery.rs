@@ -124,7 +124,7 @@ pub enum ReceiverAnswer {
     Unreachable(String),
 }
 
-fn rest_marker(cx: &Cx, webhook: WebhookId) -> At<Marker> {
+pub(super) fn rest_marker(cx: &Cx, webhook: WebhookId) -> At<Marker> {
     keys::once(cx.business.id, &format!("webhook {webhook} is slow"))
 }
 

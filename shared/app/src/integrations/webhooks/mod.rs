@@ -101,6 +101,8 @@ pub async fn retry(cx: &Cx, webhook: WebhookId, id: DeliveryId) -> Result<Delive
             .await?
             .filter(|it| it.webhook_id == webhook)
             .ok_or(Denial::NotFound("Delivery"))?;
+        // A person who asks knows better than the timeout whether the receiver is back.
+        draft.delete(delivery::rest_marker(cx, webhook)).await?;
         let delivery = Delivery { status: DeliveryStatus::Pending, due_at: Some(draft.now()), ..delivery };
         draft.put(at, &delivery)?;
         Ok((draft, delivery))

@@ -3,7 +3,7 @@
 mod children;
 mod fanout;
 
-use tributary_domain::accounts::Permission::AffiliatesWrite;
+use tributary_domain::accounts::Permission::{AffiliatesRead, AffiliatesWrite};
 use tributary_domain::affiliates::AffiliateStatus;
 use tributary_domain::denial::{Denial, Limit};
 use tributary_domain::ids::{AffiliateId, BatchId, LinkId};
@@ -19,7 +19,8 @@ use tributary_store::records::{Roster, Templates};
 
 pub use self::children::make_links;
 pub use self::fanout::fan_out;
-use crate::runtime::listing::mentions;
+use crate::runtime::listing::{Listing, mentions};
+use crate::runtime::paging::{Page, Paging};
 use crate::runtime::totals;
 use crate::tracking::links::{CountedLink, with_clicks};
 use crate::{Cx, Result, affiliates, boxed};
@@ -39,13 +40,27 @@ pub async fn start_for_one(cx: &Cx, affiliate: AffiliateId, request: &LinksForOn
 #[boxed]
 pub async fn start_for_all(cx: &Cx, request: &LinksForAll) -> Result<Batch> {
     cx.require(AffiliatesWrite)?;
+    start(cx, None, &request.links, || roster(cx, request)).await
+}
+
+/// The affiliates whom a batch for all would cover.
+#[boxed]
+pub async fn roster(cx: &Cx, request: &LinksForAll) -> Result<Vec<AffiliateId>> {
+    cx.require(AffiliatesWrite)?;
     let search = request.search.as_deref().unwrap_or_default().to_lowercase();
-    let roster = || {
-        affiliates::matching(cx, Some(AffiliateStatus::Active), |row| {
-            mentions(&search, &[&row.name, &row.email, &row.code])
-        })
-    };
-    start(cx, None, &request.links, roster).await
+    affiliates::matching(cx, Some(AffiliateStatus::Active), |row| {
+        mentions(&search, &[&row.name, &row.email, &row.code])
+    })
+    .await
+}
+
+/// Newest first.
+#[boxed]
+pub async fn list(cx: &Cx, paging: &Paging) -> Result<Page<BatchState>> {
+    cx.require(AffiliatesRead)?;
+    let Page { items, meta } = Listing::<()>::of(keys::batches(cx.t)).page(cx, &(), paging).await?;
+    let states = futures::future::try_join_all(items.into_iter().map(|batch| measure(cx, batch)));
+    Ok(Page { items: states.await?, meta })
 }
 
 async fn start<F>(

@@ -160,9 +160,8 @@ impl ClickReport {
         );
         f.nullable(
             "referrer",
-            trimmed(limits::BODY_BYTES).about(
-                "The address that the visitor came from. The first 500 characters are kept.",
-            ),
+            trimmed(limits::BODY_BYTES)
+                .about("The address that the visitor came from. The first 500 characters are kept."),
             &mut self.referrer,
         );
     }
@@ -172,16 +171,14 @@ impl Input for ClickReport {
     fn read(&mut self, f: &Fields) {
         f.nullable(
             "slug",
-            trimmed(limits::TEXT_CHARS).about(
-                "The slug of the active link that was followed. Send this or `referral_code`.",
-            ),
+            trimmed(limits::TEXT_CHARS)
+                .about("The slug of the active link that was followed. Send this or `referral_code`."),
             &mut self.slug,
         );
         f.nullable(
             "referral_code",
-            trimmed(limits::TEXT_CHARS).about(
-                "An affiliate's referral code or tracking id, for a click without a link.",
-            ),
+            trimmed(limits::TEXT_CHARS)
+                .about("An affiliate's referral code or tracking id, for a click without a link."),
             &mut self.referral_code,
         );
         if !f.has("slug") && !f.has("referral_code") {
@@ -208,9 +205,8 @@ impl Input for ClickReport {
         );
         f.nullable(
             "clicked_at",
-            past_time().about(
-                "When the visitor clicked, which starts the attribution window. By default now.",
-            ),
+            past_time()
+                .about("When the visitor clicked, which starts the attribution window. By default now."),
             &mut self.clicked_at,
         );
         self.read_pages(f);

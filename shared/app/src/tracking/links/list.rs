@@ -3,17 +3,20 @@
 use std::collections::HashMap;
 
 use tributary_domain::accounts::Permission::AffiliatesRead;
-use tributary_domain::ids::{AffiliateId, LinkId};
+use tributary_domain::denial::Denial;
+use tributary_domain::ids::{AffiliateId, BatchId, LinkId};
 use tributary_domain::input::{Fields, Input, boolean, id, trimmed};
 use tributary_domain::tally::{Metric, Scope};
+use tributary_domain::tracking::Link;
 use tributary_domain::{Decimal, limits, named};
 use tributary_store::records::LinkRow;
 use tributary_store::{ItemCollection, keys};
 
 use super::{CountedLink, with_clicks};
-use crate::runtime::listing::{Listing, SortKey, mentions, too_many_rows};
+use crate::runtime::listing::{Listing, Selection, SortKey, mentions, too_many_rows};
 use crate::runtime::paging::{Page, Paging, Sorting};
 use crate::runtime::totals;
+use crate::tracking::batches;
 use crate::{Cx, Result, boxed};
 
 named! {
@@ -55,9 +58,9 @@ impl Input for LinkFilter {
         );
         f.nullable(
             "search",
-            trimmed(limits::TEXT_CHARS).map(|text| text.to_lowercase()).about(
-                "Text to find in the slug, destination or campaign, in any case.",
-            ),
+            trimmed(limits::TEXT_CHARS)
+                .map(|text| text.to_lowercase())
+                .about("Text to find in the slug, destination or campaign, in any case."),
             &mut self.search,
         );
         self.sorting.read(f);
@@ -65,11 +68,52 @@ impl Input for LinkFilter {
 }
 
 impl LinkFilter {
+    fn place(&self, cx: &Cx) -> (ItemCollection, Scope) {
+        match (self.affiliate_id, &self.campaign) {
+            (Some(owner), _) => (keys::links_of(cx.t, owner), Scope::Affiliate(owner)),
+            (None, Some(campaign)) => {
+                (keys::links_in_campaign(cx.t, campaign), Scope::Campaign(campaign.clone()))
+            }
+            (None, None) => (keys::links(cx.t), Scope::Business),
+        }
+    }
+
+    /// What sorting by clicks needs.
+    async fn clicks(&self, cx: &Cx) -> Result<HashMap<LinkId, Decimal>> {
+        match (self.sorting.by, self.place(cx)) {
+            (LinkSort::ClickCount, (_, Scope::Business)) => click_counts(cx).await,
+            (LinkSort::ClickCount, (collection, _)) => click_counts_on(cx, collection).await,
+            _ => Ok(HashMap::new()),
+        }
+    }
+
+    fn listing<'a>(&'a self, cx: &Cx, clicks: &'a HashMap<LinkId, Decimal>) -> Listing<'a, LinkRow> {
+        let mut listing = Listing::of(self.place(cx).0).going(self.sorting.direction);
+        if self.is_active.is_some()
+            || self.search.is_some()
+            || self.affiliate_id.is_some() && self.campaign.is_some()
+        {
+            listing = listing.keeping(|row| self.keeps(row));
+        }
+        match self.sorting.by {
+            LinkSort::CreatedAt => listing,
+            LinkSort::Slug => listing.sorted_by(|row| SortKey::text(&row.slug)),
+            LinkSort::ClickCount => listing.sorted_by(|row| SortKey::Number(clicks.get(&row.id).copied())),
+            LinkSort::DestinationUrl => listing.sorted_by(|row| SortKey::text(&row.url)),
+            LinkSort::Campaign => {
+                listing.sorted_by(|row| SortKey::text(row.campaign.as_deref().unwrap_or_default()))
+            }
+        }
+    }
+
     fn keeps(&self, row: &LinkRow) -> bool {
         self.is_active.is_none_or(|active| row.active == active)
             && (self.campaign.is_none() || row.campaign == self.campaign)
             && self.search.as_ref().is_none_or(|text| {
-                mentions(text, &[&row.slug, &row.url, row.campaign.as_deref().unwrap_or_default()])
+                // A link's own address, as it is pasted.
+                let pasted = text.rsplit_once("/r/").and_then(|(_, rest)| rest.split(['/', '?', '#']).next());
+                pasted.is_some_and(|slug| slug.eq_ignore_ascii_case(&row.slug))
+                    || mentions(text, &[&row.slug, &row.url, row.campaign.as_deref().unwrap_or_default()])
             })
     }
 }
@@ -77,37 +121,39 @@ impl LinkFilter {
 #[boxed]
 pub async fn list(cx: &Cx, filter: &LinkFilter, paging: &Paging) -> Result<Page<CountedLink>> {
     cx.require_unless_own(AffiliatesRead, filter.affiliate_id)?;
-    let (collection, scope) = match (filter.affiliate_id, &filter.campaign) {
-        (Some(owner), _) => (keys::links_of(cx.t, owner), Scope::Affiliate(owner)),
-        (None, Some(campaign)) => {
-            (keys::links_in_campaign(cx.t, campaign), Scope::Campaign(campaign.clone()))
-        }
-        (None, None) => (keys::links(cx.t), Scope::Business),
-    };
-    let clicks = match (filter.sorting.by, &scope) {
-        (LinkSort::ClickCount, Scope::Business) => click_counts(cx).await?,
-        (LinkSort::ClickCount, _) => click_counts_on(cx, collection.clone()).await?,
-        _ => HashMap::new(),
-    };
-    let total = totals::all_time(cx, &scope).await?.count(Metric::Links);
-    let mut listing = Listing::of(collection).going(filter.sorting.direction).counted(total);
-    if filter.is_active.is_some()
-        || filter.search.is_some()
-        || filter.affiliate_id.is_some() && filter.campaign.is_some()
-    {
-        listing = listing.keeping(|row| filter.keeps(row));
-    }
-    let listing = match filter.sorting.by {
-        LinkSort::CreatedAt => listing,
-        LinkSort::Slug => listing.sorted_by(|row| SortKey::text(&row.slug)),
-        LinkSort::ClickCount => listing.sorted_by(|row| SortKey::Number(clicks.get(&row.id).copied())),
-        LinkSort::DestinationUrl => listing.sorted_by(|row| SortKey::text(&row.url)),
-        LinkSort::Campaign => {
-            listing.sorted_by(|row| SortKey::text(row.campaign.as_deref().unwrap_or_default()))
-        }
-    };
-    let Page { items, meta } = listing.page(cx, filter, paging).await?;
+    let (clicks, total) = futures::try_join!(filter.clicks(cx), async {
+        Ok(totals::all_time(cx, &filter.place(cx).1).await?.count(Metric::Links))
+    })?;
+    let Page { items, meta } = filter.listing(cx, &clicks).counted(total).page(cx, filter, paging).await?;
     Ok(Page { items: with_clicks(cx, items).await?, meta })
+}
+
+/// One part of an export, counted from 1, and how many parts there are. A batch takes the filter's place.
+#[boxed]
+pub async fn export(
+    cx: &Cx,
+    filter: &LinkFilter,
+    batch: Option<BatchId>,
+    part: usize,
+) -> Result<(Selection<Link>, usize)> {
+    cx.require(AffiliatesRead)?;
+    let all = match batch {
+        Some(id) => {
+            batches::get(cx, id).await?;
+            let results = batches::results(cx, id, AffiliateId(0), limits::BATCH_ITEMS).await?;
+            let made = results.into_iter().flat_map(|result| result.created);
+            Selection::new(keys::links(cx.t), made.map(|id| keys::link(cx.t, id)).collect())
+        }
+        None => {
+            filter.listing(cx, &filter.clicks(cx).await?).select(cx, limits::EXAMINED_ROWS).await?.whole()?
+        }
+    };
+    let (size, parts) =
+        (limits::LINKS_PER_EXPORT_PART, all.len().div_ceil(limits::LINKS_PER_EXPORT_PART).max(1));
+    if !(1..=parts).contains(&part) {
+        return Err(Denial::invalid("part", format!("This file has {parts} part(s).")).into());
+    }
+    Ok((all.skipping((part - 1) * size).cut_to(size), parts))
 }
 
 /// Of the links that have had a click.

@@ -14,7 +14,7 @@ use tributary_domain::tracking::{Coupon, Link, LinkTemplate};
 use tributary_store::records::{Pointer, Redirect, RedirectTarget};
 use tributary_store::{Draft, Key, keys};
 
-pub use self::list::{LinkFilter, LinkSort, LinkStats, list, stats};
+pub use self::list::{LinkFilter, LinkSort, LinkStats, export, list, stats};
 use crate::runtime::jobs::JobStep;
 use crate::runtime::{jobs, totals};
 use crate::tracking::coupons;
@@ -45,6 +45,14 @@ pub async fn get(cx: &Cx, id: LinkId) -> Result<CountedLink> {
     draft.load(vec![keys::link(cx.t, id).key(), keys::total(cx.t, &clicks)]).await?;
     let (link, _) = load(cx, &mut draft, id).await?;
     Ok(CountedLink { link, clicks: draft.counts(&clicks).await?.count(Metric::Clicks) })
+}
+
+/// Deleted links included, since orders still name them.
+#[boxed]
+pub async fn slugs(cx: &Cx, ids: Vec<LinkId>) -> Result<std::collections::HashMap<LinkId, String>> {
+    cx.require_sight_of(None, NOT_FOUND)?;
+    let all = cx.table().get_all(ids.into_iter().map(|id| keys::link(cx.t, id)).collect()).await?;
+    Ok(all.into_iter().map(|link| (link.id, link.details.slug)).collect())
 }
 
 /// A deleted affiliate's links are hidden at once, before the job that deletes them has run.
@@ -82,6 +90,10 @@ async fn add(cx: &Cx, affiliate: AffiliateId, template: &LinkTemplate) -> Result
 #[boxed]
 pub async fn update(cx: &Cx, id: LinkId, edit: &Edit<LinkTemplate>) -> Result<CountedLink> {
     cx.require(AffiliatesWrite)?;
+    change(cx, id, edit).await
+}
+
+async fn change(cx: &Cx, id: LinkId, edit: &Edit<LinkTemplate>) -> Result<CountedLink> {
     cx.transact(|| async {
         let mut draft = cx.draft();
         let (old, owner) = load(cx, &mut draft, id).await?;
@@ -96,6 +108,10 @@ pub async fn update(cx: &Cx, id: LinkId, edit: &Edit<LinkTemplate>) -> Result<Co
 #[boxed]
 pub async fn delete(cx: &Cx, id: LinkId) -> Result<()> {
     cx.require(AffiliatesWrite)?;
+    remove(cx, id).await
+}
+
+async fn remove(cx: &Cx, id: LinkId) -> Result<()> {
     cx.transact(|| async {
         let mut draft = cx.draft();
         let (link, _) = load(cx, &mut draft, id).await?;

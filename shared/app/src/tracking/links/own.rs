@@ -2,8 +2,9 @@
 
 use tributary_domain::address;
 use tributary_domain::denial::{Denial, Forbidden};
+use tributary_domain::ids::LinkId;
 use tributary_domain::input::Form;
-use tributary_domain::tracking::LinkTemplate;
+use tributary_domain::tracking::{Link, LinkTemplate};
 
 use super::CountedLink;
 use crate::runtime::throttle::HOUR;
@@ -30,10 +31,40 @@ pub async fn create(cx: &Cx, sent: Form) -> Result<CountedLink> {
     if hosts.is_empty() {
         return Err(Denial::Forbidden(Forbidden::OwnLinksOff).into());
     }
-    if address::host(&template.details.destination_url).is_none_or(|host| !hosts.contains(&host)) {
+    if address::host(&template.details.destination_url)
+        .is_none_or(|host| !hosts.iter().any(|it| address::host_matches(it, &host)))
+    {
         let message = format!("The destination must be a page on {}.", hosts.join(", "));
         return Err(Denial::invalid("destination_url", message).into());
     }
     cx.throttle("own link", &id.to_string(), LINKS_AN_HOUR, HOUR).await?;
     super::add(cx, id, &template).await
+}
+
+/// A link with a coupon or a commission of its own is a deal that the business made, and stays as it is.
+#[boxed]
+pub async fn may_change(cx: &Cx, link: &Link) -> Result<bool> {
+    Ok(link.details.discount_code_id.is_none() && super::rules::list(cx, link.id).await?.is_empty())
+}
+
+async fn check_is_theirs(cx: &Cx, id: LinkId) -> Result<()> {
+    let link = super::get(cx, id).await?.link;
+    if *cx.caller() == Caller::Affiliate(link.affiliate_id) && may_change(cx, &link).await? {
+        return Ok(());
+    }
+    Err(Denial::BadRequest(format!("{} set this link up, so ask them to change it.", cx.business.name))
+        .into())
+}
+
+/// Changes the link's campaign.
+#[boxed]
+pub async fn rename(cx: &Cx, id: LinkId, sent: Form) -> Result<CountedLink> {
+    check_is_theirs(cx, id).await?;
+    super::change(cx, id, &sent.only(&["campaign"]).into_edit()).await
+}
+
+#[boxed]
+pub async fn delete(cx: &Cx, id: LinkId) -> Result<()> {
+    check_is_theirs(cx, id).await?;
+    super::remove(cx, id).await
 }

@@ -11,6 +11,7 @@ use crate::money::Currency;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Cause {
     Missing,
+    NotANumber,
     TooLong {
         most: usize,
     },
@@ -43,7 +44,15 @@ pub enum Cause {
 impl Cause {
     /// The sentence, for a field that its reader knows as `label`.
     pub fn about(&self, label: &str) -> String {
-        let ending = match self {
+        self.ending().map_or_else(|sentence| sentence, |ending| format!("The {label} {ending}."))
+    }
+
+    /// The end of a sentence about the field, or else a whole sentence of its own.
+    pub fn ending(&self) -> Result<String, String> {
+        Ok(match self {
+            Self::NotANumber => {
+                "must be a number of at most 28 digits, with a point before any decimals".into()
+            }
             Self::Missing => "field is required".into(),
             Self::TooLong { most } => format!("must not be greater than {most} characters"),
             Self::TooSmall { least } => format!("must be at least {least}"),
@@ -55,14 +64,14 @@ impl Cause {
             Self::Before(other) => format!("must not be before {other}"),
             Self::WrongOperator { operator, field } => format!("{operator} cannot be used with {field}"),
             Self::Breaks(ending) => ending.clone(),
-            Self::TiersOverlap(one, other) => return format!("Tier {one} overlaps tier {other}."),
+            Self::TiersOverlap(one, other) => return Err(format!("Tier {one} overlaps tier {other}.")),
             Self::UnknownCouponCode => {
-                return "There is no such discount code. Send coupon_type and coupon_value to create it."
-                    .into();
+                return Err(
+                    "There is no such discount code. Send coupon_type and coupon_value to create it.".into(),
+                );
             }
-            Self::Stated(sentence) => return sentence.clone(),
-        };
-        format!("The {label} {ending}.")
+            Self::Stated(sentence) => return Err(sentence.clone()),
+        })
     }
 }
 

@@ -1,43 +1,58 @@
-//! Affiliates, in the columns of Tributary's export or Rewardful's.
+//! Affiliates, in the columns of Tributary's export, Rewardful's or AffiliateWP's.
 
 use std::collections::BTreeSet;
 
-use serde_json::json;
+use rust_decimal::Decimal;
 
-use super::cell::Cleaned;
+use super::cell::{self, Cleaned};
 use super::date::DateOrder;
+use super::header::{Column, Layout};
 use super::request::RowRequest;
-use super::table::{Cells, Column, CsvTable, Layout};
-use super::{Row, cell, encoding};
-use crate::affiliates::{AffiliateInput, AffiliateStatus, PayoutMethod};
+use super::source::Source;
+use super::table::Cells;
+use super::{ImportOptions, Row, RowFault, Sheet};
+use crate::affiliates::{AffiliateInput, AffiliateStatus, PayoutMethod, Terms};
 use crate::denial::Denial;
-use crate::input::{Context, Fields, Input, choice, list, past_time};
+use crate::input::{Context, Fields, Input, amount, choice, is_code, list, past_time, trimmed};
+use crate::limits;
+use crate::money::parse_decimal;
 use crate::time::Timestamp;
 use crate::tracking::coupon_code;
-
-const COUPONS_PER_ROW: usize = crate::limits::COUPONS_PER_IMPORTED_ROW;
 
 const NAME: Column = &["name", "full_name", "affiliate_name"];
 const FIRST_NAME: Column = &["first_name", "affiliate_first_name"];
 const LAST_NAME: Column = &["last_name", "affiliate_last_name"];
 const EMAIL: Column = &["email", "email_address", "affiliate_email"];
 const PHONE: Column = &["phone", "phone_number"];
-const REFERRAL_CODE: Column = &["referral_code", "token"];
+const REFERRAL_CODE: Column = &["referral_code", "token", "code", "affiliate_id"];
 const TOKEN: Column = &["token"];
+const FURTHER_CODES: Column = &["further_codes", "tokens"];
 const TRACKING_ID: Column = &["tracking_id"];
-const RATE: Column = &["commission_rate"];
+const USERNAME: Column = &["username"];
+const RATE: Column = &["commission_rate", "rate"];
+const RATE_TYPE: Column = &["rate_type"];
+const FLAT: Column = &["flat_commission"];
 const STATUS: Column = &["status", "state"];
-const JOINED: Column = &["joined", "joined_at", "created_at"];
+const JOINED: Column = &["joined", "joined_at", "created_at", "date_registered"];
 const NOTES: Column = &["notes"];
 const PROGRAM: Column = &["program", "program_id"];
+const GROUP: Column = &["group", "group_name"];
 const COMPANY: Column = &["company_name", "company"];
 const COUNTRY: Column = &["country_code"];
 const EXTERNAL_ID: Column = &["external_user_id"];
-const PAYPAL: Column = &["paypal_email", "affiliate_paypal_email"];
-const WISE: Column = &["wise_email"];
+const PAYPAL: Column = &["paypal_email", "affiliate_paypal_email", "paypal", "payment_email"];
+const WISE: Column = &["wise_email", "wise"];
+const HOLDER: Column = &["account_name", "account_holder"];
+const BANK: [Column; 5] = [
+    &["iban"],
+    &["bank_name"],
+    &["account_number"],
+    &["swift_code", "swift", "bic", "swift_bic"],
+    &["routing_number"],
+];
 const COUPONS: Column = &["coupon_codes", "coupon_code", "coupons", "coupon"];
 
-const LAYOUT: Layout = Layout {
+pub(super) const LAYOUT: Layout = Layout {
     columns: &[
         NAME,
         FIRST_NAME,
@@ -45,117 +60,220 @@ const LAYOUT: Layout = Layout {
         EMAIL,
         PHONE,
         REFERRAL_CODE,
+        FURTHER_CODES,
         TRACKING_ID,
+        USERNAME,
         RATE,
+        RATE_TYPE,
+        FLAT,
         STATUS,
         JOINED,
         NOTES,
         PROGRAM,
+        GROUP,
         COMPANY,
         COUNTRY,
         EXTERNAL_ID,
         PAYPAL,
         WISE,
+        HOLDER,
+        BANK[0],
+        BANK[1],
+        BANK[2],
+        BANK[3],
+        BANK[4],
         COUPONS,
     ],
     required: &[
-        &["name", "first_name", "last_name", "full_name", "affiliate_name", "affiliate_first_name"],
+        &[
+            "name",
+            "first_name",
+            "last_name",
+            "full_name",
+            "affiliate_name",
+            "affiliate_first_name",
+            "username",
+        ],
         EMAIL,
     ],
+    doubtful: &[
+        ("rate", "rate_type"),
+        ("username", "rate_type"),
+        ("affiliate_id", "rate_type"),
+        ("payment_email", "rate_type"),
+    ],
+    field_of: |name, _| Some(name),
 };
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ImportedAffiliate {
     pub input: AffiliateInput,
     pub status: AffiliateStatus,
+    /// Whether the row gives the status. If not, it is the one that a new affiliate gets.
+    pub has_status: bool,
     pub joined_at: Option<Timestamp>,
     pub coupon_codes: Vec<String>,
+    /// The name of their group.
+    pub group: Option<String>,
+    /// Whether a later row brings a code like the tracking id that their name would make.
+    pub has_namesake: bool,
 }
 
 impl Input for ImportedAffiliate {
     fn read(&mut self, f: &Fields) {
         self.input.read(f);
-        self.status = AffiliateStatus::Active;
+        f.optional(
+            "flat_commission",
+            amount().map(|it| Some(Terms::flat(it))),
+            &mut self.input.profile.commission_override,
+        );
+        if f.has("flat_commission") && f.has("commission_rate") {
+            f.report("flat_commission", "The row has both a rate and a flat commission. Leave one empty.");
+        }
+        (self.status, self.has_status) = (AffiliateStatus::Active, f.has("status"));
         f.optional("status", choice(), &mut self.status);
         f.nullable("joined_at", past_time(), &mut self.joined_at);
-        f.optional("coupon_codes", list(coupon_code(), 0, COUPONS_PER_ROW), &mut self.coupon_codes);
+        f.nullable("group", trimmed(limits::TEXT_CHARS), &mut self.group);
+        let coupons = list(coupon_code(), 0, limits::COUPONS_PER_IMPORTED_ROW);
+        f.optional("coupon_codes", coupons, &mut self.coupon_codes);
     }
+}
+
+/// The rows of [`affiliate_sheet`], with no options.
+pub fn affiliates(file: &[u8], context: Context) -> Result<Vec<Row<ImportedAffiliate>>, Denial> {
+    Ok(affiliate_sheet(file, &ImportOptions::default(), context)?.rows)
 }
 
 /// Fails only for a file that cannot be read at all.
-pub fn affiliates(file: &[u8], context: Context) -> Result<Vec<Row<ImportedAffiliate>>, Denial> {
-    let text = encoding::decode(file)?;
-    let table = CsvTable::find(&text, &LAYOUT)?;
-    let dates = DateOrder::of(table.values(JOINED));
-    table.rows(|cells| read_row(cells, dates, context))
+pub fn affiliate_sheet(
+    file: &[u8],
+    options: &ImportOptions,
+    context: Context,
+) -> Result<Sheet<ImportedAffiliate>, Denial> {
+    Source::open(file, options)?.read(&LAYOUT, options, |table| {
+        let dates = DateOrder::of(table.values(JOINED));
+        Ok(move |cells: Cells<'_>| read_row(cells, dates, context))
+    })
 }
 
-fn read_row(cells: Cells<'_>, dates: DateOrder, context: Context) -> Result<ImportedAffiliate, String> {
+fn is_affiliatewp(cells: Cells<'_>) -> bool {
+    cells.has(USERNAME) && cells.has(RATE_TYPE)
+}
+
+fn read_row(cells: Cells<'_>, dates: DateOrder, context: Context) -> Result<ImportedAffiliate, RowFault> {
     let mut request = RowRequest::new(cells);
-    read_name(&mut request);
-    read_codes(&mut request);
-    read_payout(&mut request);
-    read_coupons(&mut request);
+    let name = read_name(&mut request);
     request.copy("email", EMAIL, cell::exact);
+    read_codes(&mut request);
+    read_commission(&mut request);
+    read_payout(&mut request, name);
+    let coupons = read_list(&mut request, COUPONS);
+    request.set("coupon_codes", COUPONS, coupons);
     request.copy("phone", PHONE, cell::exact);
-    request.copy("commission_rate", RATE, cell::percentage);
-    if cells.has_split_number(RATE) {
-        request
-            .reject(RATE, "was split at its decimal comma. Write it with a point, or put quotes around it");
-    }
     request.copy("status", STATUS, status);
     request.copy("joined_at", JOINED, |text| dates.read(text));
     request.copy("notes", NOTES, cell::paragraphs);
     request.copy("program_id", PROGRAM, cell::exact);
+    request.copy("group", GROUP, |text| cell::exact(&cell::words(text)?));
     request.copy("company_name", COMPANY, cell::words);
     request.copy("country_code", COUNTRY, cell::exact);
     request.copy("external_user_id", EXTERNAL_ID, cell::exact);
     request.parse(context)
 }
 
-fn read_name(request: &mut RowRequest<'_>) {
-    let name = request.read(NAME, cell::words).unwrap_or_else(|| {
-        let parts: Vec<String> = [FIRST_NAME, LAST_NAME]
-            .into_iter()
-            .filter_map(|column| request.read(column, cell::words))
-            .collect();
-        parts.join(" ")
+fn read_name(request: &mut RowRequest<'_>) -> String {
+    let whole = request.read(NAME, cell::words).or_else(|| {
+        let parts =
+            [FIRST_NAME, LAST_NAME].into_iter().filter_map(|column| request.read(column, cell::words));
+        parts.reduce(|first, last| format!("{first} {last}"))
     });
-    request.set("name", NAME, name);
-}
-
-/// A token beside another referral code becomes the tracking id, which `?via=` finds as well.
-fn read_codes(request: &mut RowRequest<'_>) {
-    let code = request.read(REFERRAL_CODE, cell::exact);
-    let spare_token = request
-        .read(TOKEN, cell::exact)
-        .filter(|token| code.as_ref().is_none_or(|code| !code.eq_ignore_ascii_case(token)));
-    request.set("referral_code", REFERRAL_CODE, code);
-    match (request.read(TRACKING_ID, cell::exact), spare_token) {
-        (None, Some(token)) => request.set("tracking_id", TOKEN, token.to_lowercase()),
-        (id, _) => request.set("tracking_id", TRACKING_ID, id),
+    let mut name = whole.or_else(|| request.read(USERNAME, cell::words)).unwrap_or_default();
+    if is_affiliatewp(request.cells) {
+        name = name.replace("\\'", "'");
     }
+    request.set("name", NAME, name.clone());
+    name
 }
 
-fn read_payout(request: &mut RowRequest<'_>) {
-    for (method, column) in [(PayoutMethod::Paypal, PAYPAL), (PayoutMethod::Wise, WISE)] {
-        if let Some(email) = request.read(column, cell::exact) {
-            request.set("payout_method", column, method.to_string());
-            request.set("payout_details", column, json!({"email": email}));
-            return;
+/// Every code names the affiliate in `?via=`. A token beside another referral code becomes the tracking id.
+fn read_codes(request: &mut RowRequest<'_>) {
+    let mut further = read_list(request, FURTHER_CODES);
+    let code = request.read(REFERRAL_CODE, cell::exact).or_else(|| further.first().cloned());
+    let is_another = |other: &String| code.as_ref().is_none_or(|code| !code.eq_ignore_ascii_case(other));
+    let mut token = request.read(TOKEN, cell::exact).filter(is_another);
+    match request.read(TRACKING_ID, cell::exact) {
+        Some(id) => request.set("tracking_id", TRACKING_ID, id),
+        None => request.set("tracking_id", TOKEN, token.take().map(|token| token.to_lowercase())),
+    }
+    // AffiliateWP's links carry the id or the user name. One with a space or a dot can be no code.
+    further.extend(token.into_iter().chain(request.read(USERNAME, cell::words).filter(|name| is_code(name))));
+    further.retain(is_another);
+    request.set("referral_code", REFERRAL_CODE, code);
+    request.set("further_codes", FURTHER_CODES, further);
+}
+
+fn read_commission(request: &mut RowRequest<'_>) {
+    let kind = request.read(RATE_TYPE, |text| match cell::key(text).as_str() {
+        "flat" | "fixed" => Ok("flat".into()),
+        "percentage" | "percent" => Ok(String::new()),
+        "" if text == "%" => Ok(String::new()),
+        _ => Err("is not a kind of rate. Write percentage or flat"),
+    });
+    if kind.is_some() {
+        request.copy("flat_commission", RATE, cell::amount);
+    } else {
+        request.copy(
+            "commission_rate",
+            RATE,
+            if is_affiliatewp(request.cells) { fraction } else { cell::percentage },
+        );
+        request.copy("flat_commission", FLAT, cell::amount);
+    }
+    for column in [RATE, FLAT] {
+        if request.cells.has_split_number(column) {
+            request.reject(
+                column,
+                "was split at its decimal comma. Write it with a point, or put quotes around it",
+            );
         }
     }
 }
 
-fn read_coupons(request: &mut RowRequest<'_>) {
-    let listed = request.read(COUPONS, |text| cell::exact(&text.replace('\n', ","))).unwrap_or_default();
-    let mut seen = BTreeSet::new();
-    let codes: Vec<&str> = listed
-        .split([',', ';', '|'])
-        .map(str::trim)
-        .filter(|code| !code.is_empty() && seen.insert(code.to_lowercase()))
-        .collect();
-    request.set("coupon_codes", COUPONS, codes);
+/// AffiliateWP writes 20% as 0.2.
+fn fraction(text: &str) -> Cleaned {
+    let number = cell::percentage(text)?;
+    match parse_decimal(&number).filter(|_| !cell::narrow(text).contains('%')) {
+        Some(share) if share.abs() > Decimal::ONE => {
+            Err("is above 1, and AffiliateWP writes 20% as 0.2. Write 0.2 or 20%")
+        }
+        Some(share) => Ok((share * Decimal::ONE_HUNDRED).normalize().to_string()),
+        None => Ok(number),
+    }
+}
+
+/// The first that is filled of PayPal, Wise and a bank account, which is in their own name unless it says.
+fn read_payout(request: &mut RowRequest<'_>, name: String) {
+    for (method, column) in [(PayoutMethod::Paypal, PAYPAL), (PayoutMethod::Wise, WISE)] {
+        if let Some(email) = request.read(column, cell::exact) {
+            request.set("payout_method", column, method.to_string());
+            request.set("payout_details.email", column, email);
+            return;
+        }
+    }
+    let details = BANK.map(|column| request.read(column, cell::exact));
+    if details.iter().any(Option::is_some) {
+        request.set("payout_method", BANK[0], PayoutMethod::WireTransfer.to_string());
+        let holder = request.read(HOLDER, cell::words).unwrap_or(name);
+        for (column, value) in BANK.into_iter().zip(details).chain([(HOLDER, Some(holder))]) {
+            request.set(&format!("payout_details.{}", column[0]), column, value);
+        }
+    }
+}
+
+fn read_list(request: &mut RowRequest<'_>, column: Column) -> Vec<String> {
+    let listed = request.read(column, |text| cell::exact(&text.replace('\n', ","))).unwrap_or_default();
+    let (codes, mut seen) = (listed.split([',', ';', '|']).map(str::trim), BTreeSet::new());
+    codes.filter(|code| !code.is_empty() && seen.insert(code.to_lowercase())).map(Into::into).collect()
 }
 
 /// Rewardful's disabled and suspicious affiliates earn nothing and can be restored, as suspended ones here.
@@ -164,7 +282,7 @@ fn status(text: &str) -> Cleaned {
         "active" | "approved" => AffiliateStatus::Active,
         "pending" => AffiliateStatus::Pending,
         "suspended" | "disabled" | "suspicious" | "inactive" => AffiliateStatus::Suspended,
-        "terminated" => AffiliateStatus::Terminated,
+        "terminated" | "rejected" => AffiliateStatus::Terminated,
         _ => return Err("is not a status. Write active, pending, suspended or terminated"),
     };
     Ok(status.to_string())

@@ -104,3 +104,14 @@ pub(super) fn percentage(text: &str) -> Cleaned {
     }
     Ok(if number.starts_with('.') { format!("0{number}") } else { number.to_owned() })
 }
+
+/// Money, with or without its sign. A comma before three digits could be either mark.
+pub(super) fn amount(text: &str) -> Cleaned {
+    let number = narrow(text);
+    let number = number.trim_matches(|c: char| "$€£¥".contains(c) || c.is_whitespace());
+    match number.rsplit_once(',') {
+        None => Ok(number.into()),
+        Some((whole, cents)) if is_digits(whole) && cents.len() < 3 => Ok(format!("{whole}.{cents}")),
+        Some(_) => Err("could be more than one amount. Write it as 1000 or 12.50"),
+    }
+}

@@ -7,8 +7,7 @@ use super::unreadable;
 use crate::denial::Denial;
 
 const OTHER_FORMATS: &[(&[u8], &str)] = &[
-    (b"PK\x03\x04", "a workbook (.xlsx, .ods, .numbers) or a zip archive"),
-    (b"\xD0\xCF\x11\xE0", "an Excel workbook (.xls)"),
+    (b"\xD0\xCF\x11\xE0", "an old Excel workbook (.xls), or one with a password"),
     (b"\x1F\x8B", "a gzip archive"),
     (b"%PDF", "a PDF"),
 ];
@@ -17,18 +16,26 @@ const OTHER_FORMATS: &[(&[u8], &str)] = &[
 /// up to a tenth of French, Italian and Dutch files for Central European ones.
 const WESTERN_HINT: &[u8] = b"Agn\xE8s ";
 
-pub(super) fn decode(file: &[u8]) -> Result<String, Denial> {
+pub(super) fn decode(
+    file: &[u8],
+    named: Option<&'static Encoding>,
+) -> Result<(String, &'static Encoding), Denial> {
     if let Some((_, format)) = OTHER_FORMATS.iter().find(|(start, _)| file.starts_with(start)) {
-        return Err(unreadable(format!("The file is {format}. Save the table as CSV in UTF-8.")));
+        return Err(unreadable(format!(
+            "The file is {format}. Save the table as .xlsx, or as CSV in UTF-8."
+        )));
     }
-    // A byte order mark outranks either.
-    let (text, encoding, _) = if str::from_utf8(file).is_ok() { UTF_8 } else { code_page(file) }.decode(file);
+    let detect = || if str::from_utf8(file).is_ok() { UTF_8 } else { code_page(file) };
+    // A byte order mark outranks all of these.
+    let (text, encoding, _) = named.unwrap_or_else(detect).decode(file);
 
     // API Gateway reads a `text/*` body as UTF-8, and leaves this mark for each byte that is not.
-    if text.contains(char::REPLACEMENT_CHARACTER) || encoding.is_single_byte() && is_garbled(file, &text) {
+    if text.contains(char::REPLACEMENT_CHARACTER)
+        || named.is_none() && encoding.is_single_byte() && is_garbled(file, &text)
+    {
         return Err(unreadable(
             "Some of the file's characters were lost to a wrong encoding. Save it as CSV in UTF-8, \
-             or send it as application/octet-stream.",
+             name its encoding, or send it as application/octet-stream.",
         ));
     }
     if text.chars().take(4).any(|c| c == '\0') {
@@ -39,7 +46,7 @@ pub(super) fn decode(file: &[u8]) -> Result<String, Denial> {
     if text.trim().is_empty() {
         return Err(unreadable("The file is empty."));
     }
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+    Ok((text.replace("\r\n", "\n").replace('\r', "\n"), encoding))
 }
 
 fn code_page(file: &[u8]) -> &'static Encoding {

@@ -1,9 +1,11 @@
 //! Customers whom an affiliate has already referred.
 
 use super::date::DateOrder;
+use super::header::{Column, Layout};
 use super::request::RowRequest;
-use super::table::{Column, CsvTable, Layout};
-use super::{Row, cell, encoding, unreadable};
+use super::source::Source;
+use super::table::{Cells, CsvTable};
+use super::{ImportOptions, Row, Sheet, cell, unreadable};
 use crate::denial::Denial;
 use crate::input::{Context, Fields, Input, code, email, past_time};
 use crate::time::Timestamp;
@@ -19,7 +21,7 @@ const FIRST_NAME: Column = &["first_name"];
 /// Not read, but only an affiliate has these.
 const PAYOUT_EMAIL: Column = &["paypal_email", "wise_email"];
 
-const LAYOUT: Layout = Layout {
+pub(super) const LAYOUT: Layout = Layout {
     columns: &[
         REFERRAL_CODE,
         AFFILIATE_EMAIL,
@@ -35,6 +37,8 @@ const LAYOUT: Layout = Layout {
         &["referral_code", "affiliate_email", "token", "affiliate_token", "first_name"],
         &["customer_id", "email", "stripe_customer_id", "customer_email", "imported_id"],
     ],
+    doubtful: &[],
+    field_of,
 };
 
 /// Has a referral code or an affiliate's email, and a customer with an id or an email.
@@ -61,25 +65,42 @@ impl Input for ImportedLead {
     }
 }
 
-/// Fails only for a file that cannot be read at all.
+/// The rows of [`lead_sheet`], with no options.
 pub fn leads(file: &[u8], context: Context) -> Result<Vec<Row<ImportedLead>>, Denial> {
-    let text = encoding::decode(file)?;
-    let table = CsvTable::find(&text, &LAYOUT)?;
-    let (affiliate_email, customer_email) = email_columns(&table);
-    if !table.has(REFERRAL_CODE) && !table.has(affiliate_email) {
-        return Err(unreadable("The header lacks a column. Add referral_code or affiliate_email."));
-    }
-    let dates = DateOrder::of(table.values(SUBSCRIBED));
-    table.rows(|cells| {
-        let mut request = RowRequest::new(cells);
-        request.copy("referral_code", REFERRAL_CODE, cell::exact);
-        request.copy("affiliate_email", affiliate_email, cell::exact);
-        request.copy("id", CUSTOMER_ID, cell::exact);
-        request.copy("email", customer_email, cell::exact);
-        request.copy("name", CUSTOMER_NAME, cell::words);
-        request.copy("subscribed_at", SUBSCRIBED, |text| dates.read(text));
-        request.parse(context)
+    Ok(lead_sheet(file, &ImportOptions::default(), context)?.rows)
+}
+
+/// Fails only for a file that cannot be read at all.
+pub fn lead_sheet(
+    file: &[u8],
+    options: &ImportOptions,
+    context: Context,
+) -> Result<Sheet<ImportedLead>, Denial> {
+    Source::open(file, options)?.read(&LAYOUT, options, |table| {
+        let (affiliate_email, customer_email) = email_columns(table);
+        if !table.has(REFERRAL_CODE) && !table.has(affiliate_email) {
+            return Err(unreadable("The header lacks a column. Add referral_code or affiliate_email."));
+        }
+        let dates = DateOrder::of(table.values(SUBSCRIBED));
+        Ok(move |cells: Cells<'_>| {
+            let mut request = RowRequest::new(cells);
+            request.copy("referral_code", REFERRAL_CODE, cell::exact);
+            request.copy("affiliate_email", affiliate_email, cell::exact);
+            request.copy("id", CUSTOMER_ID, cell::exact);
+            request.copy("email", customer_email, cell::exact);
+            request.copy("name", CUSTOMER_NAME, cell::words);
+            request.copy("subscribed_at", SUBSCRIBED, |text| dates.read(text));
+            request.parse(context)
+        })
     })
+}
+
+fn field_of(name: &'static str, table: &CsvTable<'_>) -> Option<&'static str> {
+    match name {
+        "email" if email_columns(table).0 == [name] => Some(AFFILIATE_EMAIL[0]),
+        _ if FIRST_NAME.contains(&name) || PAYOUT_EMAIL.contains(&name) => None,
+        _ => Some(name),
+    }
 }
 
 /// The affiliate's and the customer's. In Rewardful's layout a bare `email` is the affiliate's.

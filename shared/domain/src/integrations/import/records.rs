@@ -10,6 +10,8 @@ const COLUMNS: usize = 16_384;
 
 pub(super) struct CsvRecord<'a> {
     pub line: u64,
+    /// Its row in a spreadsheet, where a cell of several lines takes only one.
+    pub row: u64,
     /// The record as the file has it.
     pub source: &'a str,
     /// `None` if a quote does not close at the end of its cell.
@@ -21,13 +23,14 @@ pub(super) struct CsvRecord<'a> {
 pub(super) struct CsvText<'a> {
     rest: &'a str,
     line: u64,
+    row: u64,
     pub separator: char,
 }
 
 impl<'a> CsvText<'a> {
     /// The separator is an ASCII character.
-    pub fn new(text: &'a str, separator: char) -> Self {
-        Self { rest: text, line: 1, separator }
+    pub fn new(text: &'a str, separator: char, first_row: u64) -> Self {
+        Self { rest: text, line: 1, row: first_row, separator }
     }
 
     pub fn records(self) -> CsvRecords<'a> {
@@ -82,7 +85,9 @@ impl<'a> Iterator for CsvRecords<'a> {
 
     fn next(&mut self) -> Option<Self::Item> {
         let text = Some(self.unread.rest.trim_start_matches('\n')).filter(|text| !text.is_empty())?;
-        let line = self.unread.line + (self.unread.rest.len() - text.len()) as u64;
+        let blank = (self.unread.rest.len() - text.len()) as u64;
+        let (line, row) = (self.unread.line + blank, self.unread.row + blank);
+        self.unread.row = row + 1;
         self.unread.rest = text;
         let cells = self.cells();
         if cells.is_none() {
@@ -91,6 +96,6 @@ impl<'a> Iterator for CsvRecords<'a> {
         }
         let source = &text[..text.len() - self.unread.rest.len()];
         self.unread.line = line + source.matches('\n').count() as u64;
-        Some(CsvRecord { line, source, cells })
+        Some(CsvRecord { line, row, source, cells })
     }
 }

@@ -2,23 +2,25 @@
 
 use serde_json::{Map, Value};
 
+use super::RowFault;
 use super::cell::{self, Cleaned};
-use super::table::{Cells, Column};
+use super::header::{Column, label};
+use super::table::Cells;
 use crate::denial::Denial;
-use crate::input::{Context, Form, Input, Problems};
+use crate::input::{Context, Form, Input};
 
 pub(super) struct RowRequest<'a> {
-    cells: Cells<'a>,
+    pub cells: Cells<'a>,
     fields: Map<String, Value>,
-    /// Each field, and the column that it came from.
-    sources: Vec<(&'static str, &'static str)>,
-    /// By column.
-    problems: Problems,
+    /// Each field's dotted path, and the column that it came from.
+    sources: Vec<(String, Column)>,
+    /// Each column's first problem.
+    problems: Vec<(Column, String)>,
 }
 
 impl<'a> RowRequest<'a> {
     pub fn new(cells: Cells<'a>) -> Self {
-        Self { cells, fields: Map::new(), sources: Vec::new(), problems: Problems::default() }
+        Self { cells, fields: Map::new(), sources: Vec::new(), problems: Vec::new() }
     }
 
     /// A column's value, unless it is empty or faulty.
@@ -40,42 +42,50 @@ impl<'a> RowRequest<'a> {
 
     /// Reports a problem as the end of a sentence about the column's value.
     pub fn reject(&mut self, column: Column, complaint: &str) {
-        let name = self.name_of(column);
-        self.problems.add(name, format!("The value {complaint}."));
+        self.report(column, format!("The value {complaint}."));
     }
 
-    /// Sets a field, whose problems are then laid to `column`.
-    pub fn set(&mut self, field: &'static str, column: Column, value: impl Into<Value>) {
-        let name = self.name_of(column);
-        self.sources.push((field, name));
-        self.fields.insert(field.into(), value.into());
+    fn report(&mut self, column: Column, sentence: String) {
+        if self.problems.iter().all(|(other, _)| *other != column) {
+            self.problems.push((column, sentence));
+        }
     }
 
-    pub fn copy(&mut self, field: &'static str, column: Column, clean: impl Fn(&str) -> Cleaned) {
+    /// Sets a field, or with a dot one within another. Its problems are then laid to `column`.
+    pub fn set(&mut self, path: &str, column: Column, value: impl Into<Value>) {
+        self.sources.push((path.into(), column));
+        match path.split_once('.') {
+            Some((outer, inner)) => self.fields.entry(outer).or_insert(Value::Null)[inner] = value.into(),
+            None => drop(self.fields.insert(path.into(), value.into())),
+        }
+    }
+
+    pub fn copy(&mut self, path: &str, column: Column, clean: impl Fn(&str) -> Cleaned) {
         let value = self.read(column, clean);
-        self.set(field, column, value);
+        self.set(path, column, value);
     }
 
-    pub fn parse<T: Input>(mut self, context: Context) -> Result<T, String> {
-        match Form::from_value(&Value::Object(self.fields), context).and_then(|form| form.parse::<T>()) {
-            Ok(value) if self.problems.fields.is_empty() => return Ok(value),
+    pub fn parse<T: Input>(mut self, context: Context) -> Result<T, RowFault> {
+        let fields = Value::Object(std::mem::take(&mut self.fields));
+        match Form::from_value(&fields, context).and_then(|form| form.parse::<T>()) {
+            Ok(value) if self.problems.is_empty() => return Ok(value),
             Ok(_) => {}
             Err(Denial::Invalid(problems)) => {
                 for (path, sentences) in problems.fields {
-                    let field = path.split('.').next().unwrap_or_default();
-                    let source = self.sources.iter().find(|(name, _)| *name == field);
-                    self.problems.add(source.map_or(field, |(_, column)| *column), sentences.join(" "));
+                    let source = self.sources.iter().find(|(own, _)| path.starts_with(own.as_str()));
+                    self.report(source.map_or(&["unknown"], |(_, column)| *column), sentences.join(" "));
                 }
             }
-            Err(denial) => return Err(denial.to_string()),
+            Err(denial) => return Err(RowFault { message: denial.to_string(), quoted: None }),
         }
-        let problems = self.problems.fields.into_iter();
-        let sentences: Vec<String> =
-            problems.map(|(column, sentences)| format!("Column {column}: {}", sentences.join(" "))).collect();
-        Err(sentences.join(" "))
-    }
-
-    fn name_of(&self, column: Column) -> &'static str {
-        self.cells.get(column).map_or(column[0], |(name, _)| name)
+        let told = |(column, sentence): &(Column, String)| {
+            format!("Column {}: {sentence}", self.cells.title(column))
+        };
+        let values = self.problems.iter().filter_map(|(column, _)| self.cells.get(column));
+        let quoted = values.map(|(_, text)| text).collect::<Vec<_>>().join(" · ");
+        Err(RowFault {
+            message: self.problems.iter().map(told).collect::<Vec<_>>().join(" "),
+            quoted: Some(label(&quoted)).filter(|quoted| !quoted.is_empty()),
+        })
     }
 }

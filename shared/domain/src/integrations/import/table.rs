@@ -1,9 +1,9 @@
 //! Finds a file's separator and header, and walks the rows below it.
 
-use std::collections::BTreeMap;
+use super::header::{Column, Header, Vocabulary, label};
 
 use super::records::{CsvRecord, CsvText};
-use super::{Row, cell, unreadable};
+use super::{Row, RowFault, cell, unreadable};
 use crate::denial::Denial;
 
 /// Bounds the memory that a file of very short rows takes.
@@ -11,86 +11,38 @@ const ROWS: usize = crate::limits::IMPORT_ROWS;
 /// How far down the header may lie.
 const TITLE_ROWS: usize = 100;
 
-/// The names that a column goes by, the preferred one first.
-pub(super) type Column = &'static [&'static str];
-
-/// What the header of one kind of file holds.
-pub(super) struct Layout {
-    pub columns: &'static [Column],
-    /// The header has at least one name from each of these. A refusal suggests the first two.
-    pub required: &'static [Column],
-}
-
-struct Header {
-    cells: Vec<String>,
-    positions: BTreeMap<&'static str, usize>,
-    repeated: Option<&'static str>,
-}
-
-impl Header {
-    fn new(cells: Vec<String>, layout: &Layout) -> Self {
-        let names = layout.columns.iter().copied().flatten();
-        let known: BTreeMap<String, &'static str> = names.map(|name| (cell::key(name), *name)).collect();
-        let (mut positions, mut repeated) = (BTreeMap::new(), None);
-        for (position, text) in cells.iter().enumerate() {
-            let key = cell::key(text);
-            let Some(&name) = known.get(key.strip_suffix("utc").unwrap_or(&key)) else { continue };
-            if positions.insert(name, position).is_some() {
-                repeated = Some(name);
-            }
-        }
-        Self { cells, positions, repeated }
-    }
-
-    fn has(&self, names: &[&str]) -> bool {
-        names.iter().any(|name| self.positions.contains_key(*name))
-    }
-
-    fn missing(&self, layout: &Layout) -> Option<Column> {
-        layout.required.iter().copied().find(|names| !self.has(names))
-    }
-}
-
 pub(super) struct CsvTable<'a> {
-    header: Header,
+    pub header: Header,
     body: CsvText<'a>,
 }
 
 impl<'a> CsvTable<'a> {
-    pub fn find(text: &'a str, layout: &Layout) -> Result<Self, Denial> {
+    /// The table under the row that looks most like a header, unless no row has anything in it.
+    pub fn find(text: &'a str, vocabulary: &Vocabulary) -> Option<Self> {
         let declared = text.trim_start_matches('"').strip_prefix("sep=").and_then(|rest| rest.chars().next());
         let separators =
             declared.filter(|c| c.is_ascii() && *c != '\n').into_iter().chain([',', ';', '\t', '|']);
-        let rank = |header: &Header| (header.missing(layout).is_none(), header.positions.len());
-        let mut best: Option<Self> = None;
+        let (mut best, mut best_rank) = (None, (false, 0, 0));
         for separator in separators {
-            let mut body = CsvText::new(text, separator).records();
+            // A spreadsheet does not show the line that declares the separator.
+            let mut body = CsvText::new(text, separator, declared.is_none().into()).records();
             for _ in 0..TITLE_ROWS {
                 let Some(record) = body.next() else { break };
-                let header = Header::new(record.cells.unwrap_or_default(), layout);
-                let found = rank(&header);
-                if found > best.as_ref().map_or((false, 0), |table| rank(&table.header)) {
-                    best = Some(Self { header, body: body.unread });
+                let header = Header::new(record.cells.unwrap_or_default(), vocabulary);
+                let rank = header.rank(vocabulary.layout);
+                if rank > best_rank {
+                    (best, best_rank) = (Some(Self { header, body: body.unread }), rank);
                 }
-                if found.0 {
+                if rank.0 {
                     break;
                 }
             }
         }
-        let Some(table) = best else {
-            let names: Vec<&str> = layout.required.iter().map(|names| names[0]).collect();
-            let names = names.join(" and ");
-            return Err(unreadable(format!(
-                "No header was found. The file must be CSV, with a row that names its columns, such as {names}."
-            )));
-        };
-        if let Some(names) = table.header.missing(layout) {
-            return Err(unreadable(format!("The header lacks a column. Add {}.", names[..2].join(" or "))));
-        }
-        if let Some(name) = table.header.repeated {
-            return Err(unreadable(format!("The header has the column {name} twice. Remove or rename one.")));
-        }
-        Ok(table)
+        best
+    }
+
+    pub fn first_rows(&self) -> Vec<Vec<String>> {
+        self.body.records().take(TITLE_ROWS).filter_map(|record| record.cells).collect()
     }
 
     pub fn has(&self, column: Column) -> bool {
@@ -105,7 +57,7 @@ impl<'a> CsvTable<'a> {
         })
     }
 
-    pub fn rows<T>(&self, read: impl Fn(Cells<'_>) -> Result<T, String>) -> Result<Vec<Row<T>>, Denial> {
+    pub fn rows<T>(&self, read: impl Fn(Cells<'_>) -> Result<T, RowFault>) -> Result<Vec<Row<T>>, Denial> {
         let mut rows = Vec::new();
         for record in self.body.records() {
             let cells = record.cells.as_deref();
@@ -114,7 +66,8 @@ impl<'a> CsvTable<'a> {
             }) {
                 continue;
             }
-            let value = self.cells(&record).and_then(&read);
+            let value =
+                self.cells(&record).map_err(|message| RowFault { message, quoted: None }).and_then(&read);
             if value.is_err() && cells.is_some_and(is_decoration) {
                 continue;
             }
@@ -123,7 +76,13 @@ impl<'a> CsvTable<'a> {
                     "The file has more than {ROWS} rows. Split it into several."
                 )));
             }
-            rows.push(Row { line: record.line, value });
+            let quoted = value.as_ref().err().and_then(|fault| fault.quoted.clone());
+            rows.push(Row {
+                line: record.line,
+                row: record.row,
+                value: value.map_err(|fault| fault.message),
+                quoted,
+            });
         }
         Ok(rows)
     }
@@ -188,6 +147,17 @@ impl<'a> Cells<'a> {
             let text = cell::unguard(self.cells.get(*self.header.positions.get(name)?)?);
             (!text.is_empty()).then_some((name, text))
         })
+    }
+
+    pub fn has(self, column: Column) -> bool {
+        self.header.has(column)
+    }
+
+    /// What the file calls the column, or else its usual name.
+    pub fn title(self, column: Column) -> String {
+        let filled = self.get(column).map(|(name, _)| name);
+        let position = filled.iter().chain(column).find_map(|name| self.header.positions.get(name));
+        position.map_or(column[0].into(), |position| label(&self.header.cells[*position]))
     }
 
     /// Whether an unquoted `12,5` in this column became two cells and pushed the others along.

@@ -1,0 +1,133 @@
+//! What importing does with the row of a customer who was referred already.
+
+use std::collections::HashMap;
+
+use tributary_domain::affiliates::DEFAULT_PROGRAM;
+use tributary_domain::ids::AffiliateId;
+use tributary_domain::integrations::import::{ImportedLead, Row, RowOutcome};
+use tributary_domain::tracking::{Lead, mailbox};
+use tributary_store::{Draft, Key, keys};
+
+use super::rows::{Content, Turn, Verdict};
+use crate::commissions::leads;
+use crate::tracking::customers::{self, Names};
+use crate::{Cx, Result, affiliates};
+
+const UNDATED: &str = "The program pays renewals for a limited time, and the row does not say when the customer \
+    subscribed. Their months would count from their next payment. Fill in subscribed_at.";
+
+/// A customer's first row counts. A later one that names another affiliate in the same way is an error.
+pub(super) fn merged(rows: Vec<Row<ImportedLead>>) -> Vec<Row<Content>> {
+    let mut seen: HashMap<_, (u64, [Option<String>; 2])> = HashMap::new();
+    let read = |Row { line, row, value, quoted }: Row<ImportedLead>| {
+        let value = value.and_then(|lead| {
+            let ids = lead.customer.id.iter().map(|id| ("id", id.clone()));
+            let names: Vec<_> =
+                ids.chain(lead.customer.email.iter().map(|email| ("email", mailbox(email)))).collect();
+            let referrer =
+                [&lead.referral_code, &lead.affiliate_email].map(|it| it.as_deref().map(str::to_lowercase));
+            let earlier = names.iter().find_map(|name| seen.get(name)).cloned();
+            let first = earlier.clone().unwrap_or((row, referrer.clone()));
+            seen.extend(names.into_iter().map(|name| (name, first.clone())));
+            match earlier {
+                None => Ok(Content::Lead(lead)),
+                Some((first, theirs))
+                    if theirs.iter().zip(&referrer).any(|(a, b)| a.is_some() && b.is_some() && a != b) =>
+                {
+                    Err(format!("Row {first} gives the same customer to another affiliate."))
+                }
+                Some((first, _)) => Ok(Content::Repeat(first)),
+            }
+        });
+        Row { line, row, value, quoted }
+    };
+    rows.into_iter().map(read).collect()
+}
+
+pub(super) fn needs(cx: &Cx, draft: &Draft, row: &ImportedLead) -> Result<Vec<Key>> {
+    let mut wanted = Names::new(cx, &row.customer).keys(draft)?;
+    wanted.extend(row.referral_code.iter().map(|code| keys::affiliate_code(cx.t, code).key()));
+    wanted.extend(
+        row.affiliate_email.iter().flat_map(|email| affiliates::person_keys(cx, email)).map(|at| at.key()),
+    );
+    Ok(wanted)
+}
+
+pub(super) fn fields(row: &ImportedLead) -> Vec<(&'static str, Option<String>)> {
+    let ImportedLead { referral_code, affiliate_email, customer, subscribed_at } = row.clone();
+    vec![
+        ("referral_code", referral_code),
+        ("affiliate_email", affiliate_email),
+        ("customer_id", customer.id),
+        ("customer_email", customer.email),
+        ("customer_name", customer.name),
+        ("subscribed_at", subscribed_at.map(|time| time.plain())),
+    ]
+}
+
+async fn referrer(cx: &Cx, draft: &mut Draft, row: &ImportedLead) -> Result<Result<AffiliateId, Verdict>> {
+    if let Some(code) = &row.referral_code {
+        let holder = draft.get(keys::affiliate_code(cx.t, code)).await?.and_then(|holder| holder.current());
+        return Ok(holder.ok_or(Verdict::refusing(
+            code,
+            "No affiliate has this referral code. Import the affiliates first.",
+        )));
+    }
+    let email = row.affiliate_email.as_deref().unwrap_or_default();
+    let person = affiliates::people(cx, draft, email)
+        .await?
+        .into_iter()
+        .next()
+        .map(|(_, person)| person)
+        .unwrap_or_default();
+    Ok(match person.enrolments.values().collect::<Vec<_>>()[..] {
+        [only] => Ok(*only),
+        [] => Err(Verdict::refusing(email, "No affiliate has this email. Import the affiliates first.")),
+        _ => {
+            let advice = "This affiliate is in several programs. Give their referral_code instead.";
+            person.enrolments.get(DEFAULT_PROGRAM).copied().ok_or(Verdict::refusing(email, advice))
+        }
+    })
+}
+
+pub(super) async fn import(turn: &Turn<'_>, draft: &mut Draft, row: &ImportedLead) -> Result<Verdict> {
+    let (cx, names) = (turn.cx, Names::new(turn.cx, &row.customer));
+    draft.load(names.keys(draft)?).await?;
+    let holder = names.lead_holder(draft)?;
+    if holder.is_some() && !turn.options.update_existing {
+        return Ok(Verdict::saying(RowOutcome::Skipped, "They are here already."));
+    }
+    let affiliate_id = match referrer(cx, draft, row).await? {
+        Ok(id) => id,
+        Err(refusal) => return Ok(refusal),
+    };
+    let program_id = affiliates::load(cx, draft, affiliate_id).await?.profile.program_id;
+    let is_limited =
+        cx.rules().await?.programs.get(&program_id).is_some_and(|it| it.recurring.months.is_some());
+    let warning = |lead: &Lead| (is_limited && lead.subscribed_at.is_none()).then_some(UNDATED);
+
+    let Some((old, mut customer)) = holder.and_then(|customer| Some((customer.lead.clone()?, customer)))
+    else {
+        let (subscribed_at, id) = (row.subscribed_at, turn.new_id().await?);
+        let occurred_at = subscribed_at.unwrap_or(draft.now());
+        let lead =
+            Lead { id, affiliate_id, program_id, click: None, occurred_at, subscribed_at, spent: false };
+        leads::attach(cx, draft, &row.customer, &lead).await?;
+        return Ok(Verdict { warning: warning(&lead), ..Verdict::default() });
+    };
+    let subscribed_at = row.subscribed_at.or(old.subscribed_at);
+    if (affiliate_id, subscribed_at) == (old.affiliate_id, old.subscribed_at) {
+        return Ok(Verdict::saying(RowOutcome::Skipped, "They are here already, as the row has them."));
+    } else if old.spent {
+        let message = "This customer's referral has brought an order already. Reassign that order instead.";
+        return Ok(Verdict::saying(RowOutcome::Refused, message));
+    }
+    let click = old.click.filter(|click| click.affiliate_id == affiliate_id);
+    let occurred_at = row.subscribed_at.unwrap_or(old.occurred_at);
+    let lead = Lead { affiliate_id, program_id, click, occurred_at, subscribed_at, ..old };
+    let verdict = Verdict::saying(RowOutcome::Updated, "It changes their affiliate or when they subscribed.");
+    let warning = warning(&lead);
+    customer.lead = Some(lead);
+    customers::save(cx, draft, &customer)?;
+    Ok(Verdict { warning, ..verdict })
+}
