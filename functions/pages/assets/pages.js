@@ -4,6 +4,7 @@
 
   const COPIED_MILLISECONDS = 2000;
   const DOUBLE_CLICK_MILLISECONDS = 2000;
+  const SUGGEST_MILLISECONDS = 250;
   const POLL_MILLISECONDS = 1000;
   const SLOWEST_POLL_MILLISECONDS = 10000;
 
@@ -62,16 +63,45 @@
   }
 
   function enhance() {
-    for (const button of all(document, "[data-copy], [data-all]", HTMLElement)) button.hidden = false;
+    for (const button of all(document, "[data-copy], label[data-all]", HTMLElement)) button.hidden = false;
     showRelevantFields();
     reflectTicks();
   }
 
-  /** Resolves to the block as it is now, or to null if the page has none any more. */
-  async function fetchLiveBlock() {
-    const response = await fetch(location.href);
+  /**
+   * @param {string} address
+   * @param {RequestInit} [request]
+   */
+  async function fetchPage(address, request) {
+    const response = await fetch(address, request);
     if (response.status >= 500 || response.status === 429) throw new Error(response.statusText);
-    return new DOMParser().parseFromString(await response.text(), "text/html").getElementById("live");
+    return new DOMParser().parseFromString(await response.text(), "text/html");
+  }
+
+  /**
+   * Sends a form whose result has a place of its own, so that the page's other forms keep what was typed.
+   * @param {HTMLFormElement} form
+   * @param {string} id
+   */
+  async function sendAside(form, id) {
+    const body = new URLSearchParams([...new FormData(form)].map(([name, value]) => [name, String(value)]));
+    const page = await fetchPage(form.action, { method: "POST", body }).catch(() => null);
+    const result = page?.getElementById(id);
+    if (!result) return form.submit();
+    document.getElementById(id)?.replaceWith(result);
+    result.focus({ preventScroll: true });
+    result.scrollIntoView({ block: "start" });
+  }
+
+  /** @param {HTMLInputElement} box */
+  async function suggest(box) {
+    const typed = box.value;
+    await new Promise((resolve) => setTimeout(resolve, SUGGEST_MILLISECONDS));
+    if (typed !== box.value || typed.endsWith(")")) return;
+    const response = await fetch(`${box.dataset.suggest}?search=${encodeURIComponent(typed)}`);
+    /** @type {[string, string][]} */
+    const found = response.ok ? await response.json() : [];
+    if (typed === box.value) box.list?.replaceChildren(...found.map(([value, label]) => new Option(label, value)));
   }
 
   /** Follows background work until it is over, more slowly the longer it takes. */
@@ -83,7 +113,10 @@
       if (document.hidden) continue;
       wait = Math.min(wait * 1.1, SLOWEST_POLL_MILLISECONDS);
       try {
-        const fresh = await fetchLiveBlock();
+        const page = await fetchPage(location.href);
+        const [fresh, heading] = [page.getElementById("live"), page.querySelector(".heading")];
+        // The heading has the status, and what can be done once the work is over.
+        if (fresh && heading) document.querySelector(".heading")?.replaceWith(heading);
         const hadFocus = block.contains(document.activeElement);
         if (fresh) block.replaceWith(fresh);
         if (fresh && hadFocus) {
@@ -110,20 +143,39 @@
     enhance();
   });
 
+  document.addEventListener("input", ({ target }) => {
+    if (target instanceof HTMLInputElement && target.dataset.suggest) suggest(target).catch(() => {});
+  });
+
   /** @type {WeakSet<EventTarget>} */
   const justSent = new WeakSet();
 
   // The second half of a double click would be refused, and its refusal is what the visitor would see.
   document.addEventListener("submit", (event) => {
     const form = event.target;
-    const question = event.submitter?.dataset.confirm;
-    if (!form || justSent.has(form) || (question && !confirm(question))) {
+    if (!(form instanceof HTMLFormElement)) return;
+    if (form.dataset.result) {
+      event.preventDefault();
+      sendAside(form, form.dataset.result);
+      return;
+    }
+    const [question] = all(form, "[name=_ask]", HTMLInputElement);
+    if (justSent.has(form) || (question && !confirm(question.value))) {
       event.preventDefault();
       return;
     }
+    // Left in, it has the server ask.
+    if (question) question.disabled = true;
     justSent.add(form);
     setTimeout(() => justSent.delete(form), DOUBLE_CLICK_MILLISECONDS);
   });
+
+  // A link to one operation of the API reference leads to a fold.
+  function unfoldTarget() {
+    for (const fold of all(document, "details:target", HTMLDetailsElement)) fold.open = true;
+  }
+  addEventListener("hashchange", unfoldTarget);
+  addEventListener("pageshow", unfoldTarget);
 
   // A browser restores what was chosen in a form only after scripts have run.
   addEventListener("pageshow", enhance);

@@ -7,13 +7,15 @@ use crate::assets;
 
 pub struct Brand {
     pub name: String,
+    /// In a portal, the title of the affiliate's program.
+    pub program: String,
     logo: Option<String>,
     color: Option<String>,
 }
 
 impl Brand {
     pub fn plain(name: &str) -> Self {
-        Self { name: name.into(), logo: None, color: None }
+        Self { name: name.into(), program: String::new(), logo: None, color: None }
     }
 
     pub fn product() -> Self {
@@ -22,7 +24,12 @@ impl Brand {
 
     pub async fn of(cx: &Cx) -> Result<Self> {
         let branding = cx.rules().await?.general.branding.clone();
-        Ok(Self { name: cx.business.name.clone(), logo: branding.logo_url, color: branding.primary_color })
+        Ok(Self { logo: branding.logo_url, color: branding.primary_color, ..Self::plain(&cx.business.name) })
+    }
+
+    pub async fn for_affiliate(cx: &Cx, program: &str) -> Result<Self> {
+        let title = cx.rules().await?.programs.get(program).map(|program| program.title.clone());
+        Ok(Self { program: title.unwrap_or_default(), ..Self::of(cx).await? })
     }
 
     pub fn stylesheet_url(&self) -> Option<String> {

@@ -13,6 +13,7 @@ use url::{Host, Url};
 use crate::area::Area;
 
 const NOTICE: &str = "tributary_notice";
+const NOTICE_BYTES: usize = 2_000;
 const NOTICE_SECONDS: i64 = 60;
 pub const BUSINESS: &str = "tributary_business";
 const BUSINESS_SECONDS: i64 = 365 * 24 * 3600;
@@ -69,7 +70,7 @@ impl Jar {
     }
 
     pub fn with_notice(&self, response: Response, notice: &Notice) -> Response {
-        let value = URL_SAFE_NO_PAD.encode(format!("{}\n{}", notice.text, notice.secret));
+        let value = URL_SAFE_NO_PAD.encode(serde_json::to_vec(notice).unwrap_or_default());
         self.set(response, NOTICE, &value, NOTICE_SECONDS)
     }
 
@@ -80,20 +81,33 @@ impl Jar {
 
 /// A confirmation, shown once. It travels in a cookie, so that no link can put words on a page and
 /// no secret reaches an address or a log.
+#[derive(Default, serde::Serialize, serde::Deserialize)]
 pub struct Notice {
     pub text: String,
     /// Empty, or a value to copy.
     pub secret: String,
+    pub warnings: Vec<String>,
 }
 
 impl Notice {
     pub fn saying(text: &str) -> Self {
-        Self { text: text.into(), secret: String::new() }
+        Self { text: text.into(), ..Self::default() }
+    }
+
+    /// With as many of the warnings as a cookie has room for.
+    pub fn warning(mut self, all: Vec<String>) -> Self {
+        let (count, mut bytes) = (all.len(), self.text.len());
+        let fitting = all.into_iter().take_while(|warning| {
+            bytes += warning.len() + 10;
+            bytes < NOTICE_BYTES
+        });
+        self.warnings = fitting.collect();
+        let untold = count - self.warnings.len();
+        self.warnings.extend((untold > 0).then(|| format!("And {untold} more.")));
+        self
     }
 
     pub fn of(request: &Request) -> Option<Self> {
-        let plain = String::from_utf8(URL_SAFE_NO_PAD.decode(read(request, NOTICE)?).ok()?).ok()?;
-        let (text, secret) = plain.rsplit_once('\n')?;
-        Some(Self { text: text.into(), secret: secret.into() })
+        serde_json::from_slice(&URL_SAFE_NO_PAD.decode(read(request, NOTICE)?).ok()?).ok()
     }
 }

@@ -3,8 +3,10 @@
 mod area;
 mod assets;
 mod brand;
+mod changes;
 mod cookies;
 mod dashboard;
+mod earning;
 mod failure;
 mod headers;
 mod join;
@@ -12,12 +14,14 @@ mod multipart;
 mod payout_account;
 mod portal;
 mod prelude;
+mod question;
 mod reference;
 mod request;
 mod route;
 mod session;
 mod sign_in;
 mod statement;
+mod typing;
 mod ui;
 mod values;
 
@@ -38,13 +42,19 @@ pub async fn handle(app: App, request: Request) -> Response {
 }
 
 async fn dispatch(app: &App, request: &Request) -> Result<Response> {
+    let path = request.path.trim_end_matches('/');
+    let is_page =
+        matches!(path, "" | "/affiliate/join" | "/docs" | "/openapi.json") || path.starts_with("/assets/");
+    // Whatever no other function serves comes here, and most of it from programs.
+    if !is_page && Area::holding(path).is_none() {
+        return Ok(tributary_web::failure(Denial::NotFound("Route").into()));
+    }
     let is_post = request.method == Method::POST;
     if is_post {
         headers::check_origin(app, request)?;
     } else if request.method != Method::GET && request.method != Method::HEAD {
         return Err(Denial::MethodNotAllowed.into());
     }
-    let path = request.path.trim_end_matches('/');
     match (path, Area::holding(path)) {
         ("/affiliate/join", _) => join::serve(app, request).await,
         ("/dashboard/enter" | "/portal/enter", _) => sign_in::by_link(app, request).await,

@@ -39,6 +39,16 @@ pub fn fields(f: &FormView) -> Markup {
     }
 }
 
+/// `PayPal: jane@example.com`.
+pub fn in_short(method: PayoutMethod, details: &PayoutDetails) -> String {
+    let names = ["email", "iban", "account_number", "account_id", "address"];
+    match (method, names.iter().find_map(|name| details.0.get(*name))) {
+        (PayoutMethod::None, _) => "No payout method".into(),
+        (method, Some(account)) => format!("{}: {account}", sentence(method)),
+        (method, None) => sentence(method),
+    }
+}
+
 pub fn summary(method: PayoutMethod, details: &PayoutDetails) -> Markup {
     facts(html! {
         (fact("Method", sentence(method)))

@@ -8,10 +8,11 @@ use tributary_app::accounts::sessions::User;
 use tributary_app::{Cx, Result};
 use tributary_domain::affiliates::Affiliate;
 use tributary_domain::denial::Denial;
-use tributary_domain::input::{Form, Input};
+use tributary_domain::input::{Edit, Form, Input};
 use tributary_web::pattern::{self, Variables};
 
 use crate::area::Area;
+use crate::changes;
 use crate::cookies::Notice;
 use crate::route::{Answer, PageRoute, done};
 use crate::ui::form::{Button, FILTER, FormView, Forms};
@@ -88,13 +89,40 @@ impl PageRequest {
         done(&self.forms.address, notice)
     }
 
+    /// Adds something to look into to the notice of a form that was taken.
+    pub fn warn(&self, message: impl Into<String>) {
+        self.trace.warnings.warn("", message);
+    }
+
     /// [`PageRequest::back`], with a secret that is shown this once.
     pub fn reveal(&self, notice: &str, secret: String) -> Result<Answer> {
-        Ok(Answer::Done(self.forms.address.clone(), Notice { text: notice.into(), secret }))
+        Ok(Answer::Done(self.forms.address.clone(), Notice { secret, ..Notice::saying(notice) }))
     }
 
     pub fn form(&self, name: &str, initial: Values) -> FormView {
         self.forms.view(name, initial)
+    }
+
+    /// A form that edits a record. [`Self::changes`] reads it.
+    pub fn edit_form(&self, name: &str, initial: Values) -> FormView {
+        let shown = initial.encode();
+        self.form(name, initial.with(changes::SHOWN, format!("{shown}&")))
+    }
+
+    /// The values that an edit form was shown with.
+    pub fn shown(&self) -> Result<Values, Denial> {
+        Values::parse(self.posted.get(changes::SHOWN).as_bytes()).tidied()
+    }
+
+    /// What was changed in an edit form. `request` makes the API's request of a form's values, and the fields
+    /// in `together` are sent all or none.
+    pub fn changes<T: Input>(
+        &self,
+        request: impl Fn(&Values) -> Value,
+        together: &[&str],
+    ) -> Result<Edit<T>, Denial> {
+        let changed = changes::between(&request(&self.shown()?), &request(&self.posted), together);
+        Ok(self.read(&changed)?.into_edit())
     }
 
     pub fn blank_form(&self, name: &str) -> FormView {

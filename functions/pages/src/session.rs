@@ -3,6 +3,7 @@
 use http::{Method, StatusCode};
 use maud::html;
 use tributary_app::accounts::sessions::{self, Session};
+use tributary_app::runtime::projector;
 use tributary_app::{App, Error, Result};
 use tributary_domain::denial::{Denial, Forbidden};
 use tributary_web::pattern::Variables;
@@ -11,12 +12,13 @@ use tributary_web::{Request, Response, status_of};
 use crate::area::Area;
 use crate::brand::Brand;
 use crate::cookies::{Jar, Notice};
+use crate::question::{self, Question};
 use crate::request::PageRequest;
-use crate::route::{Answer, PageRoute, Screen, done};
+use crate::route::{Action, Answer, PageRoute, Screen, done};
 use crate::ui::form::{FILTER, Forms, Refused};
 use crate::ui::layout;
 use crate::values::Values;
-use crate::{cookies, failure, headers, multipart, sign_in};
+use crate::{cookies, dashboard, failure, headers, multipart, sign_in};
 
 async fn resume(app: &App, request: &Request, area: Area) -> Result<Option<Session>> {
     let Some(cookie) = cookies::read(request, area.cookie()) else { return Ok(None) };
@@ -60,22 +62,22 @@ pub async fn serve(app: &App, request: &Request, area: Area, path: &str) -> Resu
     };
     let (status, screen) = match answer(request, &session, &mut v).await {
         Ok(Answer::File(response)) => return Ok(response),
-        Ok(Answer::Done(to, mut notice)) => {
+        Ok(Answer::Done(to, notice)) => {
             // A form also sends the fields that it hides, so what was ignored is no news.
-            for warning in v.trace.warnings.take().iter().filter(|warning| !warning.is_ignored) {
-                notice.text = format!("{} {}", notice.text, warning.message).trim().into();
-            }
+            let warnings = v.trace.warnings.take().into_iter().filter(|warning| !warning.is_ignored);
+            let notice = notice.warning(warnings.map(|warning| warning.message).collect());
             return Ok(jar.with_notice(headers::redirect(&to), &notice));
         }
         Ok(Answer::Screen(screen)) => {
-            let denial = v.forms.refused.as_ref().map(|refused| Error::Denied(refused.denial.clone()));
+            let denial =
+                v.forms.refused.as_ref().and_then(|refused| refused.denial.clone()).map(Error::Denied);
             (denial.map_or(StatusCode::OK, |error| status_of(&error).0), screen)
         }
         Err(error) => failure::in_frame(request, &error),
     };
     let brand = match area {
         Area::Dashboard => Brand::plain(&v.business.name),
-        Area::Portal => Brand::of(&v).await?,
+        Area::Portal => Brand::for_affiliate(&v, &v.affiliate()?.profile.program_id).await?,
     };
     let notice = Notice::of(request);
     let response = layout::framed(status, &brand, &v, notice.as_ref(), screen);
@@ -120,7 +122,7 @@ async fn answer(request: &Request, session: &Session, v: &mut PageRequest) -> Re
     if request.method == Method::POST { act(request, session, route, v).await } else { show(route, v).await }
 }
 
-/// A filter that is refused is shown with its errors, above the page as it is without one.
+/// A filter that is refused is shown with its errors, and without any data that it might be taken to cover.
 async fn show(route: &PageRoute, v: &mut PageRequest) -> Result<Answer> {
     let denial = match (route.page)(v.clone()).await {
         Err(Error::Denied(denial @ (Denial::Invalid(_) | Denial::LimitExceeded(_)))) => denial,
@@ -130,8 +132,11 @@ async fn show(route: &PageRoute, v: &mut PageRequest) -> Result<Answer> {
         return Err(denial.into());
     }
     let values = std::mem::take(&mut v.query);
-    v.forms.refused = Some(Refused { form: FILTER.into(), values, denial });
-    (route.page)(v.clone()).await
+    v.forms.refused = Some(Refused::new(FILTER, values, Some(denial)));
+    let Answer::Screen(Screen { title, .. }) = (route.page)(v.clone()).await? else {
+        return Err(Denial::NotFound("Page").into());
+    };
+    Screen::new(&title).actions(v.offer(&v.path, "Clear the filters")).show(v.forms.refused_filter())
 }
 
 async fn act(request: &Request, session: &Session, route: &PageRoute, v: &mut PageRequest) -> Result<Answer> {
@@ -143,6 +148,10 @@ async fn act(request: &Request, session: &Session, route: &PageRoute, v: &mut Pa
     let action = route.actions.iter().find(|action| action.form == posted.get("_form"));
     let action = action.ok_or(Denial::MethodNotAllowed)?;
     v.require_all(action.scopes)?;
+    if !posted.get(question::GO_BACK).is_empty() {
+        v.forms.refused = Some(Refused::new(action.form, posted, None));
+        return (route.page)(v.clone()).await;
+    }
     let mut acting = PageRequest { posted: posted.clone(), file, ..v.clone() };
     let key = posted.get("_once");
     if key.is_empty() || key.len() > 64 {
@@ -152,7 +161,11 @@ async fn act(request: &Request, session: &Session, route: &PageRoute, v: &mut Pa
     // Not the body itself: an upload's boundary differs each time it is sent.
     let sent = [posted.encode().as_bytes(), acting.file.as_slice()].concat();
     acting.cx.once_per(key, &v.path, &sent);
-    let denial = match (action.handler)(acting).await {
+    acting.cx.watch_totals();
+    let cx = acting.cx.clone();
+    let outcome = perform(action, acting).await;
+    projector::catch_up(&cx).await;
+    let denial = match outcome {
         // To a person, a name that is taken is one more field to correct.
         Err(Error::Denied(Denial::Duplicate(taken))) if let Some(field) = taken.field() => {
             Denial::invalid(field, taken.to_string())
@@ -160,6 +173,18 @@ async fn act(request: &Request, session: &Session, route: &PageRoute, v: &mut Pa
         Err(Error::Denied(denial)) => denial,
         outcome => return outcome,
     };
-    v.forms.refused = Some(Refused { form: action.form.into(), values: posted, denial });
+    v.forms.refused = Some(Refused::new(action.form, posted, Some(denial)));
     (route.page)(v.clone()).await
+}
+
+async fn perform(action: &Action, mut v: PageRequest) -> Result<Answer> {
+    let short = v.posted.get(question::SHORT_QUESTION);
+    if !short.is_empty()
+        && let Some(page) =
+            v.ask(Question::new("Are you sure?", "Yes, go ahead", html! { p { (short) } }).grave())
+    {
+        return page;
+    }
+    dashboard::choices::find_affiliate(&mut v).await?;
+    (action.handler)(v).await
 }

@@ -92,11 +92,19 @@ pub async fn by_email(app: &App, request: &Request) -> Result<Response> {
         Err(Error::Denied(_)) => return ask_for_business(query),
         found => found?,
     };
-    let (brand, address) = (Brand::of(&cx).await?, format!("/portal/sign-in?business={slug}"));
+    email_form(&cx, request, None).await
+}
+
+/// `refusal` says why a link did not let the visitor in.
+async fn email_form(cx: &Cx, request: &Request, refusal: Option<Denial>) -> Result<Response> {
+    let (query, slug) = (Values::parse(request.query.as_bytes()), &cx.business.slug);
+    let (brand, address) = (Brand::of(cx).await?, format!("/portal/sign-in?business={slug}"));
     let (mut forms, mut status) = (Forms::at(&address), StatusCode::OK);
-    if request.method == Method::POST {
+    if let Some(denial) = refusal {
+        status = forms.refuse("link", Values::default(), denial.into())?;
+    } else if request.method == Method::POST {
         let posted = Values::posted(request)?;
-        let outcome = mail_link(&cx, &posted, request).await;
+        let outcome = mail_link(cx, &posted, request).await;
         match outcome {
             Ok(()) => return Ok(headers::redirect(&format!("{address}&sent=1"))),
             Err(error) => status = forms.refuse("sign-in", posted, error)?,
@@ -104,8 +112,8 @@ pub async fn by_email(app: &App, request: &Request) -> Result<Response> {
     } else if !query.get("sent").is_empty() {
         let body = html! {
             p {
-                "If that address belongs to an affiliate, a sign-in link is on its way. "
-                "It works once, for 15 minutes."
+                "If that address belongs to an affiliate, a mail is on its way. "
+                "Its sign-in link works once, for 15 minutes."
             }
             p { a href=(address) { "Use another address" } }
         };
@@ -113,9 +121,11 @@ pub async fn by_email(app: &App, request: &Request) -> Result<Response> {
     }
     let is_open = cx.rules().await?.general.settings.allow_self_registration;
     let f = forms.view("sign-in", Values::default());
+    let form =
+        f.post("Email me a sign-in link", html! { (f.email("email", "Email").own("email").required()) });
     let body = html! {
         (forms.alert())
-        (f.post("Email me a sign-in link", html! { (f.email("email", "Email").own("email").required()) }))
+        (form)
         @if is_open {
             p.muted {
                 "Not an affiliate yet? " a href={ "/affiliate/join?business=" (slug) } { "Apply to join" } "."
@@ -128,7 +138,15 @@ pub async fn by_email(app: &App, request: &Request) -> Result<Response> {
 /// Opening the link only shows a button, so that a mail scanner cannot spend it.
 pub async fn by_link(app: &App, request: &Request) -> Result<Response> {
     let query = Values::parse(request.query.as_bytes());
-    let link = sessions::inspect_link(app, query.get("token"), request.trace.clone()).await?;
+    let link = match sessions::inspect_link(app, query.get("token"), request.trace.clone()).await {
+        Err(Error::Denied(denial)) if Area::holding(&request.path) == Some(Area::Portal) => {
+            return match sessions::issuer_of_link(app, query.get("token"), request.trace.clone()).await? {
+                Some(cx) => email_form(&cx, request, Some(denial)).await,
+                None => Err(denial.into()),
+            };
+        }
+        link => link?,
+    };
     let (area, account) = (Area::of(&link.user), link.account_to_confirm()?);
     if request.method == Method::POST {
         let session = portal::spend_link(app, query.get("token"), request.trace.clone()).await?;

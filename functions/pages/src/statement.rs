@@ -1,12 +1,41 @@
 //! Balances, ledger entries and a payout's statement, for the merchant and the affiliate alike.
 
+use std::collections::HashMap;
+
+use tributary_app::orders;
 use tributary_app::payouts::{self, Statement};
+use tributary_domain::Decimal;
+use tributary_domain::ids::OrderId;
 use tributary_domain::money::Currency;
-use tributary_domain::payouts::{Balance, LedgerEntry};
+use tributary_domain::payouts::{Balance, EntryKind, LedgerEntry, Payout, PayoutStatus};
 
 use crate::area::Area;
 use crate::payout_account;
 use crate::prelude::*;
+
+/// Each takes a read. A longer statement calls the rest what the portal calls them.
+const NAMED_ORDERS: usize = 2_000;
+
+fn debt_notice(v: &PageRequest, debts: &[(Currency, Decimal)]) -> Markup {
+    let whose = if v.area() == Area::Dashboard {
+        "they earn next"
+    } else {
+        "you earn next. You need not pay it back"
+    };
+    html! {
+        @if !debts.is_empty() {
+            (caution(format!(
+                "The balance is below zero by {}: a refund, a void or a correction took back money that had \
+                 gone into a payout, or was never there. It comes off what {whose}.",
+                sums(debts.iter().copied()),
+            )))
+        }
+    }
+}
+
+pub fn debts(balances: &[(Currency, Balance)]) -> Vec<(Currency, Decimal)> {
+    balances.iter().filter(|it| it.1.available < Decimal::ZERO).map(|it| (it.0, -it.1.available)).collect()
+}
 
 /// The business's own currency leads. Any other appears below it, where it holds something.
 pub fn balances(v: &PageRequest, balances: &[(Currency, Balance)]) -> Markup {
@@ -14,10 +43,7 @@ pub fn balances(v: &PageRequest, balances: &[(Currency, Balance)]) -> Markup {
     let (currency, balance) = own.copied().unwrap_or((v.business.currency, Balance::default()));
     let note = |index: usize, meaning: &str| {
         html! {
-            @for (other, held) in balances {
-                @let amount = held.parts()[index].1;
-                @if *other != currency && !amount.is_zero() { span.also { "and " (money(*other, amount)) } }
-            }
+            (also(currency, balances.iter().map(|(other, held)| (*other, held.parts()[index].1))))
             (meaning)
         }
     };
@@ -28,14 +54,22 @@ pub fn balances(v: &PageRequest, balances: &[(Currency, Balance)]) -> Markup {
             (stat("In payout", &money(currency, balance.in_payout), note(2, "On its way")))
             (stat("Paid", &money(currency, balance.paid), note(3, "All time")))
         }
+        (debt_notice(v, &debts(balances)))
     }
 }
 
-fn cause(v: &PageRequest, entry: &LedgerEntry) -> Markup {
-    let is_merchant = v.area() == Area::Dashboard;
-    let orders = if is_merchant { "/dashboard/orders" } else { "/portal/commissions" };
+/// What the portal calls an order. The shop's own id stays out of it, since that can open a receipt.
+pub fn referral(id: OrderId) -> String {
+    format!("Referral #{id}")
+}
+
+fn cause(v: &PageRequest, entry: &LedgerEntry, shop_ids: &HashMap<OrderId, String>) -> Markup {
+    let orders = if v.area() == Area::Dashboard { "/dashboard/orders" } else { "/portal/commissions" };
     html! {
-        @if let Some(id) = entry.order_id { (v.link(&format!("{orders}/{id}"), &format!("Order #{id}"))) }
+        @if let Some(id) = entry.order_id {
+            @let name = shop_ids.get(&id).map_or(referral(id), |own| format!("Order {own}"));
+            (v.link(&format!("{orders}/{id}"), &name))
+        }
         @if let Some(id) = entry.payout_id {
             (v.link(&format!("{}/payouts/{id}", v.area().root()), &format!("Payout #{id}")))
         }
@@ -45,11 +79,8 @@ fn cause(v: &PageRequest, entry: &LedgerEntry) -> Markup {
 
 fn amounts(currency: Currency, balance: Balance, blank_zeros: bool) -> Markup {
     html! {
-        @for (part, amount) in balance.parts() {
-            // A phone has no room for the columns, and labels each amount instead.
-            td.num data-part=(sentence(part)) {
-                @if !(blank_zeros && amount.is_zero()) { (money(currency, amount)) }
-            }
+        @for (_, amount) in balance.parts() {
+            td.num { @if !(blank_zeros && amount.is_zero()) { (money(currency, amount)) } }
         }
     }
 }
@@ -58,29 +89,50 @@ fn total(label: &str, currency: Currency, balance: Balance) -> Markup {
     html! { tr.total { th scope="row" colspan="3" { (label) } (amounts(currency, balance, false)) } }
 }
 
-fn rows(v: &PageRequest, entries: &[LedgerEntry]) -> Markup {
-    html! {
+async fn rows(v: &PageRequest, entries: &[LedgerEntry]) -> Result<Markup> {
+    let mut ids: Vec<OrderId> = entries.iter().filter_map(|entry| entry.order_id).collect();
+    ids.sort();
+    ids.dedup();
+    ids.truncate(NAMED_ORDERS);
+    let shop_ids = if v.may(OrdersRead) { orders::shop_ids(v, ids).await? } else { HashMap::new() };
+    Ok(html! {
         @for entry in entries {
             tr {
                 td { (day(entry.created_at)) }
-                td { (sentence(entry.kind)) }
-                td.wrap { (cause(v, entry)) }
+                td { @if entry.kind == EntryKind::PayoutCompleted { "Paid" } @else { (sentence(entry.kind)) } }
+                td.wrap { (cause(v, entry, &shop_ids)) }
                 (amounts(entry.currency, entry.changes, true))
             }
         }
-    }
+    })
 }
 
 const COLUMNS: &[&str] = &["Date", "Entry", "For", ">Pending", ">Available", ">In payout", ">Paid"];
 
-pub fn ledger(v: &PageRequest, entries: &[LedgerEntry]) -> Markup {
-    table("Ledger", COLUMNS, rows(v, entries), "Commissions, refunds and payouts will be recorded here.")
+pub async fn ledger(v: &PageRequest, entries: &[LedgerEntry]) -> Result<Markup> {
+    Ok(table(
+        "Ledger",
+        COLUMNS,
+        rows(v, entries).await?,
+        "Commissions, refunds and payouts will be recorded here.",
+    ))
 }
 
-pub fn show(v: &PageRequest, statement: &Statement) -> Result<Markup> {
-    let payout = &statement.payout.payout;
+/// How the payout ended, and what that moved. The entry itself comes later, so the next statement has it.
+fn ending(payout: &Payout) -> Option<(String, Balance)> {
+    let made = Payout { status: PayoutStatus::Pending, ..payout.clone() }.contribution();
+    let told = match payout.status {
+        PayoutStatus::Pending => return None,
+        PayoutStatus::Completed => format!("This payout was paid on {}", or_dash(payout.paid_at.map(day))),
+        PayoutStatus::Failed => "This payout failed".into(),
+    };
+    Some((told, payout.contribution() - made))
+}
+
+pub async fn show(v: &PageRequest, statement: &Statement) -> Result<Markup> {
+    let (payout, currency) = (&statement.payout.payout, statement.payout.payout.currency);
     let summary = facts(html! {
-        (fact("Amount", money(payout.currency, payout.amount)))
+        (fact("Amount", money(currency, payout.amount)))
         (fact("Created", moment(payout.created_at)))
         (optional_fact("Paid", payout.paid_at.map(moment)))
         (optional_fact("Reference", payout.reference.as_ref()))
@@ -95,13 +147,24 @@ pub fn show(v: &PageRequest, statement: &Statement) -> Result<Markup> {
         },
         None => html! { p.muted { "The recipient's details have been erased." } },
     };
+    let ending = ending(payout);
+    let closing = payout.closing + ending.as_ref().map(|it| it.1).unwrap_or_default();
     let lines = html! {
-        (total("Opening balance", payout.currency, statement.opening))
-        (rows(v, &statement.entries))
-        (total("Closing balance", payout.currency, payout.closing))
+        (total("Opening balance", currency, statement.opening))
+        (rows(v, &statement.entries).await?)
+        @if let Some((told, changes)) = &ending {
+            tr { th scope="row" colspan="3" { (told) } (amounts(currency, *changes, true)) }
+        }
+        (total("Closing balance", currency, closing))
     };
     Ok(html! {
         div.halves { (card("Summary", summary)) (card("Recipient", recipient)) }
-        (card("Statement", table("Statement", COLUMNS, lines, "")))
+        (debt_notice(v, &debts(&[(currency, closing)])))
+        (card("Statement", html! {
+            (table("Statement", COLUMNS, lines, ""))
+            @if statement.entries.iter().any(|it| matches!(it.kind, EntryKind::PayoutCompleted | EntryKind::PayoutFailed)) {
+                p.muted { "It opens as things stood when the previous payout was made, so it also lists how that ended." }
+            }
+        }))
     })
 }

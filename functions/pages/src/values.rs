@@ -1,12 +1,16 @@
 //! A form's fields as text. They are named as the API names them (`payout.holdDays`, `conditions.0.op`,
 //! `events[]`), so they fold into its JSON and its errors find their way back.
 
+use std::collections::HashMap;
+
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 use tributary_domain::denial::Denial;
 use tributary_domain::limits;
 use tributary_web::Request;
 use url::form_urlencoded;
+
+use crate::typing;
 
 const MOST_FIELDS: usize = 2_000;
 const DEEPEST_NAME: usize = 4;
@@ -38,14 +42,31 @@ impl Values {
         Self::parse(&request.body).tidied()
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.iter().map(|(name, value)| (name.as_str(), value.as_str()))
+    }
+
+    /// With numbers and addresses as the API takes them.
+    fn cleaned(&self) -> Self {
+        let markings: HashMap<&str, &str> =
+            self.all("_kind").into_iter().filter_map(|it| Some((it.split_once(' ')?.0, it))).collect();
+        let clean = |(name, text): (&str, &str)| {
+            (
+                name.into(),
+                markings.get(name).map_or(text.into(), |marking| typing::cleaned(text, marking, self)),
+            )
+        };
+        Self(self.iter().filter(|(name, _)| *name != "_kind").map(clean).collect())
+    }
+
     /// Drops the spare rows that were left blank and numbers the rest afresh, so that an error's
     /// index names the row that is shown with it.
     pub fn tidied(self) -> Result<Self, Denial> {
         if self.0.len() > MOST_FIELDS {
             return Err(Denial::BadRequest("This form has too many fields.".into()));
         }
-        let mut filled: Vec<(&str, usize)> = Vec::new();
-        for (name, value) in &self.0 {
+        let (all, mut filled) = (self.cleaned(), Vec::<(&str, usize)>::new());
+        for (name, value) in &all.0 {
             if let Some((list, index, _)) = row_of(name)
                 && !value.trim().is_empty()
                 && !filled.contains(&(list, index))
@@ -54,7 +75,7 @@ impl Values {
             }
         }
         let mut kept = Vec::new();
-        for (name, value) in &self.0 {
+        for (name, value) in &all.0 {
             let name = match row_of(name) {
                 None => Some(name.clone()),
                 Some((list, index, field)) => {

@@ -100,10 +100,23 @@ impl Browser {
         Box::pin(self.follow(&form.action, first)).await
     }
 
-    /// Opens a page, fills in one of its forms and sends it.
+    /// Sends the form, and says yes if it is asked about.
+    pub async fn carry_out(&self, form: &Form) -> Page {
+        let page = self.send(form).await;
+        match page.answer() {
+            Some(yes) => self.send(&yes).await,
+            None => page,
+        }
+    }
+
+    /// Opens a page, fills in one of its forms and sends it, up to any question.
+    pub async fn propose(&self, path: &str, form: &str, typed: Typed<'_>) -> Page {
+        self.send(&self.open(path).await.form(form).fill(typed)).await
+    }
+
+    /// Opens a page, fills in one of its forms and carries it out.
     pub async fn submit(&self, path: &str, form: &str, typed: Typed<'_>) -> Page {
-        let form = self.open(path).await.form(form).fill(typed);
-        self.send(&form).await
+        let form = self.open(path).await.form(form).fill(typed); self.carry_out(&form).await
     }
 
     /// Whether the dashboard or the portal at `root` knows this visitor.
@@ -135,6 +148,12 @@ impl Page {
     pub fn form(&self, name: &str) -> Form {
         let found = self.forms().into_iter().find(|form| form.value("_form") == name);
         found.unwrap_or_else(|| panic!("{} has no form {name}: {}", self.path, self.text()))
+    }
+
+    /// If the page asks a question, the form that says yes.
+    pub fn answer(&self) -> Option<Form> {
+        let terms = markup::tags(&self.last.text).into_iter().find(|tag| tag.get("name") == "_confirmed")?.get("value");
+        Some(self.forms().pop()?.fill(&[("_confirmed", &terms)]))
     }
 
     pub fn sign_out(&self) -> Option<Form> {

@@ -1,19 +1,33 @@
-//! The API's CSV files, under the same limit as there.
+//! The CSV files, under the same limit as the API's. They have every column, and the mark that Excel needs.
 
-use tributary_app::affiliates::AffiliateFilter;
-use tributary_app::orders::OrderFilter;
-use tributary_app::reports::Range;
 use tributary_app::runtime::throttle::{MINUTE, RateGroup};
-use tributary_web::exports::{self, PayoutFile, Sections};
+use tributary_web::Csv;
+use tributary_web::exports::{self, Columns, PayoutFile, PayoutFormat};
 
+use super::orders;
 use crate::prelude::*;
+use crate::ui::chart;
 
 pub fn routes() -> Vec<PageRoute> {
     vec![
-        PageRoute::new("/dashboard/report.csv", &[ReportsRead], report),
-        PageRoute::new("/dashboard/affiliates/export.csv", &[AffiliatesRead], affiliates),
-        PageRoute::new("/dashboard/orders/export.csv", &[OrdersRead], orders),
-        PageRoute::new("/dashboard/payouts/runs/{id}/export.csv", &[PayoutsRead], payout_file),
+        PageRoute::new("/dashboard/report.csv", &[ReportsRead], |v| async move {
+            send(&v, exports::overview(&v, chart::range(&v)?)).await
+        }),
+        PageRoute::new("/dashboard/affiliates/export.csv", &[AffiliatesRead], |v| async move {
+            send(&v, exports::affiliates_with(&v, &v.asked()?, Columns::All)).await
+        }),
+        PageRoute::new("/dashboard/orders/export.csv", &[OrdersRead], |v| async move {
+            send(&v, exports::orders_with(&v, &orders::filter(&v).await?.0, Columns::All)).await
+        }),
+        PageRoute::new("/dashboard/links/export.csv", &[AffiliatesRead], |v| async move {
+            send(&v, exports::links(&v, &v.asked()?)).await
+        }),
+        PageRoute::new("/dashboard/coupons/export.csv", &[AffiliatesRead], |v| async move {
+            send(&v, exports::discount_codes(&v, &v.asked()?)).await
+        }),
+        PageRoute::new("/dashboard/payouts/runs/{id}/export.csv", &[PayoutsRead], |v| async move {
+            payout_file(&v, v.asked()?).await
+        }),
     ]
 }
 
@@ -21,26 +35,14 @@ async fn admit(v: &PageRequest) -> Result<()> {
     v.throttle("export", &v.actor, RateGroup::Export.per_minute(), MINUTE).await
 }
 
-async fn report(v: PageRequest) -> Result<Answer> {
-    let (range, sections): (Range, Sections) = v.asked()?;
-    admit(&v).await?;
-    Answer::csv(exports::report(&v, range, &sections).await?)
+async fn send(v: &PageRequest, file: impl Future<Output = Result<Csv>>) -> Result<Answer> {
+    admit(v).await?;
+    Answer::csv(file.await?.marked(true))
 }
 
-async fn affiliates(v: PageRequest) -> Result<Answer> {
-    let filter: AffiliateFilter = v.asked()?;
-    admit(&v).await?;
-    Answer::csv(exports::affiliates(&v, &filter).await?)
-}
-
-async fn orders(v: PageRequest) -> Result<Answer> {
-    let filter: OrderFilter = v.asked()?;
-    admit(&v).await?;
-    Answer::csv(exports::orders(&v, &filter).await?)
-}
-
-async fn payout_file(v: PageRequest) -> Result<Answer> {
-    let file: PayoutFile = v.asked()?;
-    admit(&v).await?;
-    Answer::csv(exports::payout_file(&v, v.id()?, file).await?)
+/// A provider would take the mark for part of the first cell.
+pub async fn payout_file(v: &PageRequest, file: PayoutFile) -> Result<Answer> {
+    admit(v).await?;
+    let is_for_people = file.format == PayoutFormat::Csv;
+    Answer::csv(exports::payout_file(v, v.id()?, file).await?.marked(is_for_people))
 }

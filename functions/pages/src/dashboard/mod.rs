@@ -1,7 +1,7 @@
 //! The merchant's pages. Each needs the scopes of the API routes that do the same.
 
 mod affiliates;
-mod choices;
+pub mod choices;
 mod downloads;
 mod first_steps;
 mod links;
@@ -27,6 +27,7 @@ pub static ROUTES: LazyLock<Vec<PageRoute>> = LazyLock::new(|| {
         payouts::routes(),
         settings::routes(),
         downloads::routes(),
+        vec![choices::route()],
     ];
     parts.into_iter().flatten().collect()
 });
@@ -41,7 +42,7 @@ pub const SECTIONS: &[Section] = &[
         label: "Affiliates",
         icon: "M9 11a3.5 3.5 0 1 0 0-7 3.5 3.5 0 0 0 0 7zM3 20a6 6 0 0 1 12 0\
             M16 4.5a3.2 3.2 0 0 1 0 6M18 14.8a6 6 0 0 1 3 5.2",
-        tabs: &[("Affiliates", "/dashboard/affiliates")],
+        tabs: &[("Affiliates", "/dashboard/affiliates"), ("Imports", "/dashboard/affiliates/imports")],
     },
     Section {
         label: "Orders",
@@ -51,7 +52,11 @@ pub const SECTIONS: &[Section] = &[
     Section {
         label: "Links",
         icon: "M10 7H8a5 5 0 0 0 0 10h2M14 7h2a5 5 0 0 1 0 10h-2M8 12h8",
-        tabs: &[("Links", "/dashboard/links"), ("Coupons", "/dashboard/coupons")],
+        tabs: &[
+            ("Links", "/dashboard/links"),
+            ("Coupons", "/dashboard/coupons"),
+            ("Batches", "/dashboard/links/batches"),
+        ],
     },
     Section {
         label: "Commissions",
@@ -68,7 +73,11 @@ pub const SECTIONS: &[Section] = &[
     Section {
         label: "Payouts",
         icon: "M3 6h18v12H3zM12 14.5a2.5 2.5 0 1 0 0-5 2.5 2.5 0 0 0 0 5zM6 12h.5M17.5 12h.5",
-        tabs: &[("Payouts", "/dashboard/payouts"), ("Runs", "/dashboard/payouts/runs")],
+        tabs: &[
+            ("Payouts", "/dashboard/payouts"),
+            ("Runs", "/dashboard/payouts/runs"),
+            ("Balances", "/dashboard/payouts/balances"),
+        ],
     },
     Section {
         label: "Settings",

@@ -1,14 +1,15 @@
 //! How the program is doing, and what waits for a decision.
 
-use tributary_app::reports::{self, CampaignClicks, Headline, Range, TopAffiliates};
+use tributary_app::reports::{self, CampaignClicks, Range, TopAffiliates};
 use tributary_app::runtime::totals;
 use tributary_domain::Decimal;
 use tributary_domain::affiliates::AffiliateStatus;
 use tributary_domain::money::{Currency, with_decimals};
 use tributary_domain::orders::OrderStatus;
+use tributary_domain::reports::Outstanding;
 use tributary_domain::tally::{Counts, Metric, Scope};
 
-use super::{affiliates, first_steps, setbacks};
+use super::{affiliates, first_steps, orders, setbacks};
 use crate::prelude::*;
 use crate::ui::chart;
 
@@ -23,49 +24,52 @@ pub fn routes() -> Vec<PageRoute> {
 }
 
 async fn show(v: PageRequest) -> Result<Answer> {
-    let (range, scope): (Range, Scope) = (v.asked()?, Scope::Business);
-    let (headline, series, top, campaigns) = futures::try_join!(
-        reports::headline(&v, range),
+    let (range, scope): (Range, Scope) = (chart::range(&v)?, Scope::Business);
+    let (outstanding, series, top, campaigns) = futures::try_join!(
+        reports::outstanding(&v),
         reports::chart(&v, &scope, range, chart::granularity(range)),
         reports::top_affiliates(&v, range, RANKED),
         reports::clicks_by_campaign(&v, range.days, RANKED),
     )?;
-    let (alerts, ever, before) = futures::try_join!(
+    let (alerts, now, ever, before) = futures::try_join!(
         setbacks::alerts(&v),
+        totals::within(&v, &scope, range.days.into()),
         totals::all_time(&v, &scope),
         totals::within(&v, &scope, range.days.previous().into()),
     )?;
     let in_use: Vec<Currency> = ever.currencies().into_iter().collect();
     let export = v.offer(&filters(&v).at("/dashboard/report.csv"), "Export report");
-    let earned: Decimal = series.data.iter().map(|amount| amount.0).sum();
-    let approved = money(range.currency, headline.total_commission_paid.0);
+    let approved = money(range.currency, now.commission(&[OrderStatus::Approved], range.currency));
     let aside = html! { span.muted { "Approved so far: " (approved) } };
-    Screen::new("Overview").actions(html! { (waiting(&v, &ever)) (export) }).show(html! {
-        (alerts)
-        (first_steps::checklist(&v, &ever).await?)
-        (chart::range_filter(&v, range, &in_use))
-        (figures(&v, range.currency, earned, &headline, &before))
-        (card_with("Commission", aside, chart::commission(&series, range.currency)))
-        div.columns {
-            (card("Top affiliates", top_affiliates(&v, range.currency, &top)))
-            (card("Top campaigns", top_campaigns(&v, &campaigns)))
-        }
-    })
+    Screen::new("Overview").actions(html! { (waiting(&v, &ever, outstanding.as_ref())) (export) }).show(
+        html! {
+            (alerts)
+            (first_steps::checklist(&v, &ever).await?)
+            (chart::range_filter(&v, range, &in_use))
+            div.stats {
+                (earned(range.currency, &now, &before))
+                (owed(&v, range.currency, outstanding.as_ref(), &ever))
+                (traffic(&now, &before))
+            }
+            (card_with("Commission", aside, chart::commission(&series, range.currency)))
+            div.columns {
+                (card("Top affiliates", top_affiliates(&v, range.currency, &top)))
+                (card("Top campaigns", top_campaigns(&v, &campaigns)))
+            }
+        },
+    )
 }
 
-fn waiting(v: &PageRequest, ever: &Counts) -> Markup {
-    let queues = [
-        (Metric::Affiliates(AffiliateStatus::Pending), "application", "/dashboard/affiliates?status=pending"),
-        (Metric::Orders(OrderStatus::Pending), "pending order", "/dashboard/orders?status=pending"),
-    ];
-    let mut offers = Vec::new();
-    for (metric, noun, address) in queues {
-        let count = ever.count(metric);
-        if count > 0 && v.may_open(address) {
-            let plural = if count == 1 { "" } else { "s" };
-            offers.push(v.offer(address, &format!("{} {noun}{plural}", number(count))));
-        }
-    }
+fn waiting(v: &PageRequest, ever: &Counts, outstanding: Option<&Outstanding>) -> Markup {
+    let applications = ever.count(Metric::Affiliates(AffiliateStatus::Pending));
+    let mut queues =
+        vec![(applications, counted(applications, "application"), "/dashboard/affiliates?status=pending")];
+    queues.push(match outstanding {
+        Some(it) => (it.orders_to_review, counted(it.orders_to_review, "pending order"), orders::QUEUE),
+        None => (ever.count(Metric::Orders(OrderStatus::Pending)), "Pending orders".into(), orders::QUEUE),
+    });
+    queues.retain(|(count, _, address)| *count > 0 && v.may_open(address));
+    let offers: Vec<Markup> = queues.iter().map(|(_, label, address)| v.offer(address, label)).collect();
     html! {
         @if !offers.is_empty() {
             div.actions.queues { span.muted { "To review" } @for offer in &offers { (offer) } }
@@ -73,7 +77,7 @@ fn waiting(v: &PageRequest, ever: &Counts) -> Markup {
     }
 }
 
-/// A change from nothing has no size, though the report gives it as 0.
+/// A change from nothing has no size.
 fn trend(change: Decimal, unit: &str, before: Decimal) -> Markup {
     html! {
         @if before.is_zero() {
@@ -91,41 +95,57 @@ fn trend(change: Decimal, unit: &str, before: Decimal) -> Markup {
     }
 }
 
-/// Commission includes what is pending. Recent orders are still held, so the approved part alone would
-/// always seem to be falling.
-fn figures(
-    v: &PageRequest,
-    currency: Currency,
-    earned: Decimal,
-    headline: &Headline,
-    before: &Counts,
-) -> Markup {
-    let (trends, clicks_before) = (&headline.trends, before.get(Metric::Clicks));
-    let earned_before = before.earned(currency);
-    let growth = ((earned - earned_before) * Decimal::ONE_HUNDRED).checked_div(earned_before);
-    html! {
-        div.stats {
-            (stat(
-                "Commission earned",
-                &money(currency, earned),
-                trend(with_decimals(growth.unwrap_or_default(), 1), "%", earned_before),
-            ))
-            (stat(
-                "Owed to affiliates",
-                &money(currency, headline.pending_payouts.0),
-                v.link("/dashboard/payouts/runs", "Unpaid, from any date"),
-            ))
-            (stat(
-                "Clicks",
-                &number(headline.total_referral_clicks),
-                trend(trends.referral_clicks.0, "%", clicks_before),
-            ))
-            (stat(
-                "Conversion rate",
-                &percent(headline.conversion_rate.0),
-                trend(trends.conversion_rate.0, " pts", clicks_before),
-            ))
+fn growth(now: Decimal, before: Decimal) -> Markup {
+    let change = ((now - before) * Decimal::ONE_HUNDRED).checked_div(before);
+    trend(with_decimals(change.unwrap_or_default(), 1), "%", before)
+}
+
+/// It includes what is pending. Recent orders are still held, so the approved part alone would always seem to
+/// be falling.
+fn earned(currency: Currency, now: &Counts, before: &Counts) -> Markup {
+    let note = html! {
+        (also(currency, now.currencies().into_iter().map(|other| (other, now.earned(other)))))
+        (growth(now.earned(currency), before.earned(currency)))
+    };
+    stat("Commission earned", &money(currency, now.earned(currency)), note)
+}
+
+fn owed(v: &PageRequest, currency: Currency, outstanding: Option<&Outstanding>, ever: &Counts) -> Markup {
+    let Some(Outstanding { money: all, as_of, .. }) = outstanding else {
+        let net = money(currency, ever.get(Metric::Owed(currency)));
+        return stat("Owed, less debts", &net, html! { "Unpaid, from any date" });
+    };
+    let debts = sums(all.iter().map(|(currency, it)| (*currency, it.debts)).filter(|it| !it.1.is_zero()));
+    let note = html! {
+        (also(currency, all.iter().map(|(other, it)| (*other, it.owed))))
+        @if !debts.is_empty() { div { "Apart from that, affiliates owe you " (debts) "." } }
+        @if (v.now() - *as_of).num_minutes() > 0 { div { "As of " (moment(*as_of)) } }
+        (v.link(&format!("/dashboard/payouts/balances?currency={currency}"), "Unpaid, from any date"))
+    };
+    stat(
+        "Owed to affiliates",
+        &money(currency, all.get(&currency).map(|it| it.owed).unwrap_or_default()),
+        note,
+    )
+}
+
+fn traffic(now: &Counts, before: &Counts) -> Markup {
+    let (clicks, rate) = (now.get(Metric::Clicks), reports::conversion_rate(now));
+    let note = html! {
+        @if rate.is_some() {
+            div { (counted(now.count(Metric::CustomersByClick), "new customer")) " from these clicks" }
+        } @else if clicks > Decimal::ZERO {
+            "Not known for orders that an earlier version recorded"
+        } @else {
+            "No clicks in this period"
         }
+        @if let Some((rate, earlier)) = rate.zip(reports::conversion_rate(before)) {
+            (trend(rate - earlier, " pts", Decimal::ONE))
+        }
+    };
+    html! {
+        (stat("Clicks", &number(now.count(Metric::Clicks)), growth(clicks, before.get(Metric::Clicks))))
+        (stat("Conversion rate", &or_dash(rate.map(percent)), note))
     }
 }
 
@@ -133,7 +153,7 @@ fn top_affiliates(v: &PageRequest, currency: Currency, top: &TopAffiliates) -> M
     let rows = html! {
         @for place in &top.items {
             tr {
-                td { (affiliates::link(v, place.affiliate_id, &place.name)) }
+                td.wrap { (affiliates::link(v, place.affiliate_id, &place.name)) }
                 td.num { (number(place.clicks)) }
                 td.num { (number(place.conversions)) }
                 td.num { (money(currency, place.earned.0)) }

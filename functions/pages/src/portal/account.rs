@@ -33,7 +33,15 @@ pub async fn show(v: PageRequest) -> Result<Answer> {
     };
     Screen::new("Payout details").lead("A payout that is already on its way keeps its details.").show(html! {
         div.columns {
-            div.stack { (card("Current details", current)) }
+            div.stack {
+                (card("Current details", current))
+                @if let Some(waiting) = portal::waiting_account(&v, me)? {
+                    (card_with("Waiting for you to confirm", html! { (v.button("withdraw", "Withdraw")) }, html! {
+                        (caution("Open the link in our latest mail. Links in earlier mails no longer work."))
+                        (payout_account::summary(waiting.method, &waiting.details))
+                    }))
+                }
+            }
             (card("Change them", editor))
         }
     })
@@ -42,8 +50,14 @@ pub async fn show(v: PageRequest) -> Result<Answer> {
 pub async fn change(v: PageRequest) -> Result<Answer> {
     let (me, account) = (v.affiliate()?, v.parse::<PayoutAccount>()?);
     if account == affiliates::payout_account(&v, me)? {
+        portal::withdraw_payout_change(&v, me.id).await?;
         return v.back("These are already your payout details.");
     }
     portal::request_payout_change(&v, me.id, &account).await?;
     v.back("Check your email. Your details stay as they are until you confirm the change.")
+}
+
+pub async fn withdraw(v: PageRequest) -> Result<Answer> {
+    portal::withdraw_payout_change(&v, v.affiliate()?.id).await?;
+    v.back("The change is withdrawn, and its link no longer works.")
 }

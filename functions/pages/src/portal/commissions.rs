@@ -10,6 +10,7 @@ use tributary_domain::input::choice;
 use tributary_domain::orders::{Order, OrderStatus};
 
 use crate::prelude::*;
+use crate::statement::referral;
 
 pub const NONE_YET: &str = "Commissions appear here when your links and coupons bring orders.";
 
@@ -42,7 +43,7 @@ fn row(order: &Order) -> Markup {
     html! {
         tr {
             td {
-                a href={ "/portal/commissions/" (order.id) } { "Order #" (order.id) }
+                a href={ "/portal/commissions/" (order.id) } { (referral(order.id)) }
                 small { (day(order.sale.converted_at)) }
             }
             td.num { (earned(order)) }
@@ -58,7 +59,7 @@ fn row(order: &Order) -> Markup {
 
 pub fn listed(details: &[OrderDetail], empty: &str) -> Markup {
     let rows = html! { @for detail in details { (row(&detail.order)) } };
-    table("Commissions", &["Order", ">Commission", "Status", "Customer", ">Order total"], rows, empty)
+    table("Commissions", &["Referral", ">Commission", "Status", "Customer", ">Order total"], rows, empty)
 }
 
 pub async fn list(v: PageRequest) -> Result<Answer> {
@@ -109,14 +110,12 @@ fn refunds(order: &Order) -> Markup {
 
 pub async fn show(v: PageRequest) -> Result<Answer> {
     let order = orders::get(&v, v.id()?).await?.order;
-    let reasons = html! {
-        ol { @for step in order.explanation(Audience::Affiliate) { li { (step) } } }
-        p.muted { "In these steps, you are affiliate " (v.affiliate()?.id) "." }
-    };
+    let steps = order.explained(Audience::Affiliate, |_| Some("you".into()));
+    let reasons = html! { ol { @for step in steps { li { (step) } } } };
     let history = facts(html! {
         @for entry in &order.history { (fact(&sentence(entry.action), moment(entry.at))) }
     });
-    let screen = Screen::new(&format!("Order #{}", order.id)).status(badge(order.status));
+    let screen = Screen::new(&referral(order.id)).status(badge(order.status));
     screen.lead(&outlook(&order)).show(html! {
         div.columns {
             div.stack { (card("Summary", summary(&order))) (card("History", history)) }

@@ -3,9 +3,15 @@
 use tributary_app::runtime::paging::Paging;
 use tributary_app::tracking::coupons::{self, CountedCoupon, CouponFilter};
 
+use super::{obstacle, status_notice};
+use crate::earning::{self, Obstacle};
 use crate::prelude::*;
 
-fn item(v: &PageRequest, CountedCoupon { coupon, uses }: &CountedCoupon) -> Markup {
+fn item(
+    v: &PageRequest,
+    CountedCoupon { coupon, uses }: &CountedCoupon,
+    obstacle: Option<Obstacle>,
+) -> Markup {
     let (currency, discount) = (v.business.currency, &coupon.discount);
     // What a checkout would be told about an order that meets the minimum.
     let verdict = coupon.redeem(discount.min_order.unwrap_or_default(), *uses, currency, v.now());
@@ -24,7 +30,8 @@ fn item(v: &PageRequest, CountedCoupon { coupon, uses }: &CountedCoupon) -> Mark
                     "Uses: " (number(*uses))
                     @if let Some(most) = discount.max_uses { " of " (number(most)) }
                 }
-                @if let Err(refusal) = verdict { (badge(refusal)) } @else { (active_badge(true)) }
+                @if let Err(refusal) = verdict { (badge(refusal)) } @else if coupon.credits_nobody { (badge("earns_nothing")) }
+                @else { (earning::working(obstacle)) }
             }
         }
     }
@@ -34,22 +41,27 @@ pub async fn list(v: PageRequest) -> Result<Answer> {
     let (me, paging) = (v.affiliate()?, v.asked::<Paging>()?);
     let own = CouponFilter { affiliate_id: Some(me.id), ..CouponFilter::default() };
     let page = coupons::list(&v, &own, &paging).await?;
+    let obstacle = obstacle(&v).await?;
     let items = html! {
         @if page.items.is_empty() {
             p.empty { "You have no coupons. Those that " (v.business.name) " gives you will appear here." }
         } @else {
-            ul.list { @for counted in &page.items { (item(&v, counted)) } }
+            ul.list { @for counted in &page.items { (item(&v, counted, obstacle)) } }
         }
     };
     let referral = html! {
         p { (copyable(&me.profile.referral_code)) }
         p.muted { "It gives no discount. It names you wherever the shop asks who referred a customer." }
     };
-    Screen::new("Coupons").lead("An order that uses your coupon is yours, even without a click.").show(
-        html! {
-            (card("Your coupons", items))
-            (pager(&v, &page.meta))
-            (card("Your referral code", referral))
-        },
-    )
+    let lead = if obstacle.is_none() {
+        "An order that uses your coupon is yours, even without a click."
+    } else {
+        ""
+    };
+    Screen::new("Coupons").lead(lead).show(html! {
+        (status_notice(obstacle))
+        (card("Your coupons", items))
+        (pager(&v, &page.meta))
+        (card("Your referral code", referral))
+    })
 }

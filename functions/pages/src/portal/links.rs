@@ -1,20 +1,14 @@
-//! The affiliate's links, their QR codes, and making new ones.
+//! The affiliate's links, and making, renaming and removing them.
 
-use http::StatusCode;
-use qrcode::QrCode;
-use qrcode::render::svg;
-use tributary_app::Error;
 use tributary_app::runtime::paging::Paging;
 use tributary_app::tracking::links::{self, CountedLink, LinkFilter};
 use tributary_domain::tracking::Link;
-use tributary_web::respond;
 
-use super::status_notice;
+use super::{obstacle, status_notice};
+use crate::earning;
 use crate::prelude::*;
 
-const QR_PIXELS: u32 = 512;
-
-fn tracking_url(v: &PageRequest, link: &Link) -> String {
+pub fn tracking_url(v: &PageRequest, link: &Link) -> String {
     v.url(&format!("/r/{}", link.details.slug))
 }
 
@@ -29,7 +23,7 @@ fn item(v: &PageRequest, CountedLink { link, clicks }: &CountedLink) -> Markup {
                 @if !link.details.is_active { (active_badge(false)) }
                 @if let Some(campaign) = &link.details.campaign { span.tag { (campaign) } }
                 span { (number(*clicks)) @if *clicks == 1 { " click" } @else { " clicks" } }
-                a.button.small href={ "/portal/links/" (link.id) } { "QR code" }
+                a.button.small href={ "/portal/links/" (link.id) } { "QR code and more" }
             }
         }
     }
@@ -39,8 +33,12 @@ fn new_link(v: &PageRequest, hosts: &[String]) -> Markup {
     let Some(first) = hosts.first() else {
         return html! { p.muted { "To get a new link, ask " (v.business.name) "." } };
     };
-    let f = v.form("link", Values::default().with("destination_url", format!("https://{first}/")));
-    let hint = format!("Any page on {}.", hosts.join(", "));
+    let (f, sites) = (v.blank_form("link"), hosts.iter().map(|host| host.trim_start_matches("*.")));
+    let example = first.trim_start_matches("*.");
+    let hint = format!(
+        "Paste any page on {}. For the home page, type {example}.",
+        sites.collect::<Vec<_>>().join(", ")
+    );
     let fields = html! {
         (f.url("destination_url", "Destination").hint(&hint).required())
         (f.text("campaign", "Campaign (optional)").hint("A name to tell your links apart."))
@@ -59,8 +57,10 @@ pub async fn list(v: PageRequest) -> Result<Answer> {
             ul.list { @for counted in &page.items { (item(&v, counted)) } }
         }
     };
-    Screen::new("Links").lead("Share a link, and earn on the orders that it brings.").show(html! {
-        (status_notice(me))
+    let obstacle = obstacle(&v).await?;
+    let lead = if obstacle.is_none() { "Share a link, and earn on the orders that it brings." } else { "" };
+    Screen::new("Links").lead(lead).show(html! {
+        (status_notice(obstacle))
         @if me.is_active() { (new_link(&v, &hosts)) }
         (card("Your links", items))
         (pager(&v, &page.meta))
@@ -76,9 +76,13 @@ pub async fn create(v: PageRequest) -> Result<Answer> {
 pub async fn show(v: PageRequest) -> Result<Answer> {
     let CountedLink { link, clicks } = links::get(&v, v.id()?).await?;
     let (details, address) = (&link.details, tracking_url(&v, &link));
-    let image = format!("/portal/links/{}/qr.svg", link.id);
-    let download = html! { a.button.small href=(image) download={ (details.slug) ".svg" } { "Download" } };
-    let code = html! { img.qr src=(image) width="260" height="260" alt={ "QR code of " (address) }; };
+    let image = |format: &str| format!("/portal/links/{}/qr.{format}", link.id);
+    let download = html! {
+        @for format in ["png", "svg"] {
+            a.button.small href=(image(format)) download={ (details.slug) "." (format) } { (format.to_uppercase()) }
+        }
+    };
+    let code = html! { img.qr src=(image("svg")) width="260" height="260" alt={ "QR code of " (address) }; };
     let about = html! {
         p { (copyable(&address)) }
         (facts(html! {
@@ -88,14 +92,37 @@ pub async fn show(v: PageRequest) -> Result<Answer> {
             (fact("Created", day(link.created_at)))
         }))
     };
-    Screen::new(&format!("Link {}", details.slug)).status(active_badge(details.is_active)).show(html! {
-        div.columns { (card_with("QR code", download, code)) (card("Details", about)) }
-    })
+    let (obstacle, is_theirs) = futures::try_join!(obstacle(&v), links::own::may_change(&v, &link))?;
+    let f = v.form("link", Values::default().maybe("campaign", details.campaign.as_ref()));
+    let question =
+        "Remove this link? It stops working wherever you have shared it. What it has earned stays yours.";
+    Screen::new(&format!("Link {}", details.slug))
+        .status(if details.is_active { earning::working(obstacle) } else { active_badge(false) })
+        .actions(html! { @if is_theirs { (v.button("delete", "Remove link").confirming(question)) } })
+        .show(html! {
+            (status_notice(obstacle))
+            div.columns {
+                (card_with("QR code", download, code))
+                div.stack {
+                    (card("Details", about))
+                    @if is_theirs {
+                        (card("Rename", f.post("Save name", html! {
+                            (f.text("campaign", "Campaign").hint("The link's address stays the same."))
+                        })))
+                    } @else {
+                        p.muted { (v.business.name) " set this link up, so ask them to change or remove it." }
+                    }
+                }
+            }
+        })
 }
 
-pub async fn qr_code(v: PageRequest) -> Result<Answer> {
-    let counted = links::get(&v, v.id()?).await?;
-    let code = QrCode::new(tracking_url(&v, &counted.link)).map_err(Error::fault)?;
-    let image = code.render::<svg::Color>().min_dimensions(QR_PIXELS, QR_PIXELS).build();
-    Ok(Answer::File(respond(StatusCode::OK, &[("content-type", "image/svg+xml")], image)))
+pub async fn rename(v: PageRequest) -> Result<Answer> {
+    links::own::rename(&v, v.id()?, v.read(&v.posted.json())?).await?;
+    v.back("The link is renamed.")
+}
+
+pub async fn delete(v: PageRequest) -> Result<Answer> {
+    links::own::delete(&v, v.id()?).await?;
+    done("/portal/links", "The link is removed.")
 }

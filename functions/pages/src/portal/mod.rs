@@ -6,27 +6,36 @@ mod coupons;
 mod links;
 mod overview;
 mod payouts;
+mod qr;
 
 use std::sync::LazyLock;
 
-use tributary_domain::affiliates::{Affiliate, AffiliateStatus};
-
 use crate::area::Section;
+use crate::earning::Obstacle;
 use crate::prelude::*;
 
 pub static ROUTES: LazyLock<Vec<PageRoute>> = LazyLock::new(|| {
     vec![
         PageRoute::new("/portal", &[], overview::show),
         PageRoute::new("/portal/links", &[], links::list).on("link", &[], links::create),
-        PageRoute::new("/portal/links/{id}", &[], links::show),
-        PageRoute::new("/portal/links/{id}/qr.svg", &[], links::qr_code),
+        PageRoute::new("/portal/links/{id}", &[], links::show).on("link", &[], links::rename).on(
+            "delete",
+            &[],
+            links::delete,
+        ),
+        PageRoute::new("/portal/links/{id}/qr.svg", &[], qr::svg),
+        PageRoute::new("/portal/links/{id}/qr.png", &[], qr::png),
         PageRoute::new("/portal/coupons", &[], coupons::list),
         PageRoute::new("/portal/commissions", &[], commissions::list),
         PageRoute::new("/portal/commissions/{id}", &[], commissions::show),
         PageRoute::new("/portal/payouts", &[], payouts::list),
         PageRoute::new("/portal/payouts/{id}", &[], payouts::show),
         PageRoute::new("/portal/ledger", &[], payouts::entries),
-        PageRoute::new("/portal/account", &[], account::show).on("account", &[], account::change),
+        PageRoute::new("/portal/account", &[], account::show).on("account", &[], account::change).on(
+            "withdraw",
+            &[],
+            account::withdraw,
+        ),
     ]
 });
 
@@ -60,13 +69,10 @@ pub const SECTIONS: &[Section] = &[
 ];
 
 /// Why the affiliate earns nothing at the moment, if that is so.
-fn status_notice(me: &Affiliate) -> Markup {
-    let text = match me.status {
-        AffiliateStatus::Active => return Markup::default(),
-        AffiliateStatus::Pending => "Your application is under review. You earn once it is approved.",
-        AffiliateStatus::Suspended | AffiliateStatus::Terminated => {
-            "Your account is suspended, so new orders earn nothing."
-        }
-    };
-    html! { p.notice.warn { (text) } }
+async fn obstacle(v: &PageRequest) -> Result<Option<Obstacle>> {
+    Ok(Obstacle::of(&*v.rules().await?, v.affiliate()?))
+}
+
+fn status_notice(obstacle: Option<Obstacle>) -> Markup {
+    obstacle.map(|it| caution(it.for_affiliate())).unwrap_or_default()
 }

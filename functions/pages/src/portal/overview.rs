@@ -2,14 +2,14 @@
 
 use tributary_app::orders::OrderFilter;
 use tributary_app::payouts::ledger;
-use tributary_app::reports::Range;
+
 use tributary_app::runtime::paging::Paging;
 use tributary_app::runtime::totals;
 use tributary_app::{orders, reports};
 use tributary_domain::money::Currency;
 use tributary_domain::tally::{Counts, Metric, Scope};
 
-use super::{account, commissions, status_notice};
+use super::{account, commissions, obstacle, status_notice};
 use crate::prelude::*;
 use crate::statement;
 use crate::ui::chart;
@@ -19,7 +19,10 @@ const LATEST: u64 = 5;
 fn figures(counts: &Counts, currency: Currency) -> Markup {
     html! {
         div.stats {
-            (stat("Earned", &money(currency, counts.earned(currency)), html! { "Pending and approved" }))
+            (stat("Earned", &money(currency, counts.earned(currency)), html! {
+                (also(currency, counts.currencies().into_iter().map(|other| (other, counts.earned(other)))))
+                "Pending and approved"
+            }))
             (stat("Orders", &number(counts.count(Metric::Conversions)), html! { "Credited to you" }))
             (stat("Clicks", &number(counts.count(Metric::Clicks)), html! { "On your links" }))
         }
@@ -27,7 +30,7 @@ fn figures(counts: &Counts, currency: Currency) -> Markup {
 }
 
 pub async fn show(v: PageRequest) -> Result<Answer> {
-    let (me, range) = (v.affiliate()?, v.asked::<Range>()?);
+    let (me, range) = (v.affiliate()?, chart::range(&v)?);
     let scope = Scope::Affiliate(me.id);
     let own = OrderFilter { affiliate_id: Some(me.id), ..OrderFilter::default() };
     let few = Paging { per_page: LATEST, ..Paging::default() };
@@ -40,7 +43,7 @@ pub async fn show(v: PageRequest) -> Result<Answer> {
     let in_use: Vec<Currency> = balances.iter().map(|balance| balance.0).collect();
     let all = html! { a.button.small href="/portal/commissions" { "See all" } };
     Screen::new("Overview").actions(v.main_offer("/portal/links", "Get your links")).show(html! {
-        (status_notice(me))
+        (status_notice(obstacle(&v).await?))
         (account::reminder(me))
         (statement::balances(&v, &balances))
         h2 { "Performance" }

@@ -17,7 +17,7 @@ fn row(payout: &Payout) -> Markup {
                 small { (day(payout.created_at)) }
             }
             td.num { (money(payout.currency, payout.amount)) }
-            td { (badge(payout.status)) }
+            td { (badge(payout_status(payout.status))) }
             td { (sentence(payout.method)) }
             td { (or_dash(payout.paid_at.map(day))) }
         }
@@ -55,15 +55,15 @@ pub async fn show(v: PageRequest) -> Result<Answer> {
         PayoutStatus::Completed => "This payout has been paid.",
         PayoutStatus::Failed => "This payout failed, and its amount went back to your balance.",
     };
-    let screen = Screen::new(&format!("Payout #{}", payout.id)).status(badge(payout.status));
-    screen.lead(lead).show(statement::show(&v, &found)?)
+    let screen = Screen::new(&format!("Payout #{}", payout.id)).status(badge(payout_status(payout.status)));
+    screen.lead(lead).show(statement::show(&v, &found).await?)
 }
 
 pub async fn entries(v: PageRequest) -> Result<Answer> {
     let (me, paging) = (v.affiliate()?, v.asked::<Paging>()?);
     let page = ledger::entries(&v, me.id, &paging).await?;
     Screen::new("Ledger").lead("Every change to your balance, newest first.").show(html! {
-        (panel(statement::ledger(&v, &page.items)))
+        (panel(statement::ledger(&v, &page.items).await?))
         (pager(&v, &page.meta))
         p.muted { "An order that was moved to another affiliate stays here, but can no longer be opened." }
     })

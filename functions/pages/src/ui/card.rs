@@ -1,9 +1,11 @@
 //! Cards, figures and other small blocks.
 
 use maud::{Markup, Render, html};
+use tributary_domain::Decimal;
+use tributary_domain::money::Currency;
 use tributary_domain::status::Progress;
 
-use super::format::{badge, number};
+use super::format::{badge, money, number};
 
 pub fn card(title: &str, content: Markup) -> Markup {
     card_with(title, Markup::default(), content)
@@ -21,6 +23,15 @@ pub fn panel(content: Markup) -> Markup {
 
 pub fn stat(label: &str, value: &str, note: Markup) -> Markup {
     html! { div.stat { span.label { (label) } strong { (value) } span.note { (note) } } }
+}
+
+/// Below a figure in `shown`: the same figure in each other currency that has any.
+pub fn also(shown: Currency, amounts: impl IntoIterator<Item = (Currency, Decimal)>) -> Markup {
+    html! {
+        @for (currency, amount) in amounts {
+            @if currency != shown && !amount.is_zero() { span.also { "and " (money(currency, amount)) } }
+        }
+    }
 }
 
 pub fn facts(content: Markup) -> Markup {
@@ -49,19 +60,37 @@ pub fn copyable(text: &str) -> Markup {
 pub fn live(status: Progress, done_of: Option<(u64, u64)>, content: Markup) -> Markup {
     html! {
         div.stack id="live" data-running[!status.is_over()] {
-            div.card[done_of.is_some() || !status.is_over()] {
-                div.actions role="status" {
-                    (badge(status))
-                    @if let Some((done, total)) = done_of { span { (number(done)) " of " (number(total)) } }
-                    @if !status.is_over() { a href="" { "Refresh" } }
-                }
-                @if let Some((done, total)) = done_of {
-                    progress aria-label="Progress" value=(done) max=(total.max(1)) {}
-                } @else if !status.is_over() {
-                    progress aria-label="Progress" {}
+            @if done_of.is_some() || !status.is_over() {
+                div.card {
+                    div.actions role="status" {
+                        (badge(status))
+                        @if let Some((done, total)) = done_of { span { (number(done)) " of " (number(total)) } }
+                        @if !status.is_over() { a href="" { "Refresh" } }
+                    }
+                    @if let Some((done, total)) = done_of {
+                        progress aria-label="Progress" value=(done) max=(total.max(1)) {}
+                    } @else {
+                        progress aria-label="Progress" {}
+                    }
                 }
             }
             (content)
+        }
+    }
+}
+
+/// Something to know before going on.
+pub fn caution(content: impl Render) -> Markup {
+    html! { p.notice.warn { (content.render()) } }
+}
+
+/// Links that each show the page in another way: a label, an address, and whether it is the one shown.
+pub fn switch(choices: impl IntoIterator<Item = (String, String, bool)>) -> Markup {
+    html! {
+        div.presets {
+            @for (label, address, is_shown) in choices {
+                a href=(address) aria-current=[is_shown.then_some("true")] { (label) }
+            }
         }
     }
 }

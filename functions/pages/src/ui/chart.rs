@@ -6,11 +6,19 @@ use tributary_domain::Decimal;
 use tributary_domain::money::Currency;
 use tributary_domain::time::TimeDelta;
 
-use super::form::FILTER;
 use crate::prelude::*;
 
 const HEIGHT: u64 = 200;
 const PRESETS: [(i64, &str); 4] = [(7, "7 days"), (30, "30 days"), (90, "90 days"), (365, "12 months")];
+
+/// The range that the page's address asks for. By default 30 days, where the API has 31.
+pub fn range(v: &PageRequest) -> Result<Range, Denial> {
+    let mut range: Range = v.asked()?;
+    if v.query.get("from").is_empty() {
+        range.days.from = range.days.to - TimeDelta::days(29);
+    }
+    Ok(range)
+}
 
 /// As fine as still leaves each bar visible.
 pub fn granularity(range: Range) -> Granularity {
@@ -86,9 +94,9 @@ pub fn range_filter(v: &PageRequest, range: Range, in_use: &[Currency]) -> Marku
         currencies.iter().map(|it| (it.to_string(), it.to_string())).collect();
     let last =
         |days: i64| currency.clone().with("from", v.now().day() - TimeDelta::days(days - 1)).at(&v.path);
-    // The default range reaches back one day further than its preset.
+
     let reach = (range.days.to == v.now().day()).then_some((range.days.to - range.days.from).num_days());
-    let is_shown = |days: i64| reach == Some(days - 1) || reach == Some(days);
+    let is_shown = |days: i64| reach == Some(days - 1);
     html! {
         div.range {
             (f.search(html! {
@@ -96,11 +104,7 @@ pub fn range_filter(v: &PageRequest, range: Range, in_use: &[Currency]) -> Marku
                 (f.date("to", "To"))
                 @if currencies.len() > 1 { (f.select("currency", "Currency", options)) }
             }))
-            div.presets {
-                @for (days, label) in PRESETS {
-                    a href=(last(days)) aria-current=[is_shown(days).then_some("true")] { (label) }
-                }
-            }
+            (switch(PRESETS.map(|(days, label)| (label.into(), last(days), is_shown(days)))))
         }
     }
 }

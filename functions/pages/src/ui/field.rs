@@ -4,6 +4,7 @@ use maud::{Markup, Render, html};
 use tributary_domain::names::Named;
 
 use super::format::sentence;
+use crate::typing::Kind;
 
 /// Each choice's value and label.
 pub type Options = Vec<(String, String)>;
@@ -40,6 +41,9 @@ pub struct Field {
     pub(super) options: Options,
     pub(super) hint: Option<String>,
     pub(super) is_required: bool,
+    pub(super) kind: Option<Kind>,
+    /// Where the script asks for suggestions that fit what is typed.
+    pub(super) source: Option<&'static str>,
     pub(super) autocomplete: Option<&'static str>,
     pub(super) condition: Option<(&'static str, String)>,
 }
@@ -56,6 +60,20 @@ impl Field {
     /// Says that it asks for the visitor's own data, which the browser may fill in.
     pub fn own(self, autocomplete: &'static str) -> Self {
         Self { autocomplete: Some(autocomplete), ..self }
+    }
+
+    pub fn holding(self, kind: Kind) -> Self {
+        Self { kind: Some(kind), ..self }
+    }
+
+    /// It takes a percent sign while the select `name` says `percentage`.
+    pub fn rate_if(self, name: &'static str) -> Self {
+        self.holding(Kind::RateIf(name))
+    }
+
+    /// A search box that starts with `text`, and shows the problems of the field that it stands for.
+    pub fn searching(self, source: &'static str, text: Option<String>, error: Option<String>) -> Self {
+        Self { source: Some(source), value: text.unwrap_or(self.value), error, ..self }
     }
 
     pub fn suggesting(self, options: Options) -> Self {
@@ -83,7 +101,7 @@ impl Field {
             Some(notes.into_iter().flatten().collect::<Vec<_>>().join(" ")).filter(|it| !it.is_empty());
         let (described, invalid) = (described.as_deref(), self.error.as_ref().map(|_| "true"));
         let kind = if let Control::Typed(kind) = self.control { kind } else { "text" };
-        let list = (!self.options.is_empty()).then(|| format!("{id}-options"));
+        let list = (!self.options.is_empty() || self.source.is_some()).then(|| format!("{id}-options"));
         match self.control {
             Control::Check => html! {
                 // A box that is not ticked sends nothing, which an edit would read as no change.
@@ -107,8 +125,9 @@ impl Field {
                 input type=(kind) id=(id) name=(self.name) required[self.is_required] list=[list.as_deref()]
                     value=[(!matches!(kind, "password" | "file")).then_some(self.value.as_str())]
                     inputmode=[matches!(self.control, Control::Number).then_some("decimal")]
-                    autocomplete=(self.autocomplete.unwrap_or("off"))
+                    autocomplete=(self.autocomplete.unwrap_or("off")) data-suggest=[self.source]
                     aria-describedby=[described] aria-invalid=[invalid];
+                @if let Some(kind) = self.kind { input type="hidden" name="_kind" value=(kind.marking(&self.name)); }
                 @if let Some(list) = &list {
                     datalist id=(list) {
                         @for (value, label) in &self.options { option value=(value) { (label) } }

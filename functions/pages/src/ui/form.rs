@@ -3,23 +3,18 @@
 use http::StatusCode;
 use maud::{Markup, Render, html};
 use tributary_app::{Error, Result, random_text};
-use tributary_domain::denial::{Denial, Problem};
-use tributary_domain::input::Problems;
+
 use tributary_web::status_of;
 
 use super::field::{Control, Field, Options};
-use crate::failure;
+pub use super::refusal::{Refused, refile, reword};
+use crate::changes::SHOWN;
+use crate::question::SHORT_QUESTION;
+use crate::typing::Kind;
 use crate::values::Values;
 
 /// The name of the form that makes a page's query.
 pub const FILTER: &str = "filter";
-
-#[derive(Clone)]
-pub struct Refused {
-    pub form: String,
-    pub values: Values,
-    pub denial: Denial,
-}
 
 /// What the forms of one page share.
 #[derive(Clone, Default)]
@@ -40,60 +35,33 @@ impl Forms {
     pub fn refuse(&mut self, form: &str, values: Values, error: Error) -> Result<StatusCode> {
         let status = status_of(&error).0;
         let Error::Denied(denial) = error else { return Err(error) };
-        self.refused = Some(Refused { form: form.into(), values, denial });
+        self.refused = Some(Refused::new(form, values, Some(denial)));
         Ok(status)
     }
 
     pub fn view(&self, name: &str, initial: Values) -> FormView {
         let refused = self.refused.as_ref().filter(|refused| refused.form == name);
-        let mut problems = Problems::default();
-        match refused.map(|refused| &refused.denial) {
-            Some(Denial::Invalid(own)) => problems = own.clone(),
-            Some(denial) => {
-                denial.field().into_iter().for_each(|field| problems.add(field, denial.message()))
-            }
-            None => {}
-        }
+
         FormView {
             name: name.into(),
             address: self.address.clone(),
             token: self.token.clone(),
             is_barred: self.barred.contains(&name),
-            is_refused: refused.is_some(),
+            refused: refused.cloned(),
+            key: random_text(20),
             values: refused.map_or(initial, |refused| refused.values.clone()),
-            problems,
         }
     }
 
     /// Says at the top of the page why a form was refused.
     pub fn alert(&self) -> Markup {
-        let Some(refused) = &self.refused else { return Markup::default() };
-        html! {
-            div.alert role="alert" {
-                @if let Denial::Invalid(problems) = &refused.denial {
-                    strong { "Check what you entered." }
-                    ul { @for message in problems.fields.values().flatten().take(10) { li { (message) } } }
-                } @else {
-                    (failure::explain(&refused.denial))
-                }
-            }
-        }
+        self.refused.as_ref().map(Refused::alert).unwrap_or_default()
     }
-}
 
-/// Gives each problem the field and the sentence that `place` names, where a form's are not the API's.
-pub fn refile(error: Error, place: impl Fn(Problem) -> (String, String)) -> Error {
-    let Error::Denied(Denial::Invalid(problems)) = &error else { return error };
-    let mut moved = Problems::default();
-    for (field, sentence) in problems.iter().map(place) {
-        moved.add(&field, sentence);
+    /// The bar of filters, once a page whose filter was refused has drawn it.
+    pub fn refused_filter(&self) -> Markup {
+        self.refused.as_ref().map(|refused| refused.drawn().filter.clone()).unwrap_or_default()
     }
-    Denial::Invalid(moved).into()
-}
-
-/// Gives each problem the sentence that `words` has for it, if any.
-pub fn reword(error: Error, words: impl Fn(Problem) -> Option<String>) -> Error {
-    refile(error, |problem| (problem.field.into(), words(problem).unwrap_or_else(|| problem.sentence())))
 }
 
 /// One form.
@@ -102,17 +70,24 @@ pub struct FormView {
     address: String,
     token: String,
     is_barred: bool,
-    is_refused: bool,
+    refused: Option<Refused>,
+    /// New each time that the form is shown, so that a double click counts once.
+    key: String,
     values: Values,
-    problems: Problems,
 }
 
 impl FormView {
-    /// A list's field also shows the problems of its items.
-    fn error(&self, name: &str) -> Option<String> {
-        let inner = format!("{name}.");
-        let own = self.problems.fields.iter().find(|(field, _)| *field == name || field.starts_with(&inner));
-        own.map(|(_, messages)| messages.join(" "))
+    pub fn error(&self, name: &str, label: &str) -> Option<String> {
+        self.refused.as_ref()?.error(name, label)
+    }
+
+    /// With the key of the form that it goes on from.
+    pub fn keyed(self, key: &str) -> Self {
+        Self { key: key.into(), ..self }
+    }
+
+    pub fn is_shown_again(&self) -> bool {
+        self.refused.is_some()
     }
 
     fn field(&self, control: Control, name: &str, label: &str) -> Field {
@@ -122,7 +97,7 @@ impl FormView {
             name: name.into(),
             label: label.into(),
             value: self.values.get(name).into(),
-            error: self.error(name),
+            error: self.error(name, label),
             ..Field::default()
         }
     }
@@ -132,7 +107,8 @@ impl FormView {
     }
 
     pub fn number(&self, name: &str, label: &str) -> Field {
-        self.field(Control::Number, name, label)
+        let kind = if label.contains("(%)") { Kind::Rate } else { Kind::Number };
+        self.field(Control::Number, name, label).holding(kind)
     }
 
     pub fn email(&self, name: &str, label: &str) -> Field {
@@ -140,7 +116,7 @@ impl FormView {
     }
 
     pub fn url(&self, name: &str, label: &str) -> Field {
-        self.field(Control::Typed("url"), name, label)
+        self.field(Control::Typed("url"), name, label).holding(Kind::Address)
     }
 
     pub fn date(&self, name: &str, label: &str) -> Field {
@@ -179,7 +155,7 @@ impl FormView {
 
     /// Boxes that make a list.
     pub fn ticks(&self, list: &str, legend: &str, values: &[&str]) -> Markup {
-        let (error, error_id) = (self.error(list), format!("{}-{list}-error", self.name));
+        let (error, error_id) = (self.error(list, legend), format!("{}-{list}-error", self.name));
         html! {
             fieldset.ticks.wide aria-describedby=[error.as_ref().map(|_| error_id.as_str())] {
                 legend { (legend) }
@@ -206,18 +182,25 @@ impl FormView {
         }
     }
 
-    /// A form without a layout or a button. Its key is new each time it is shown, and makes a double
-    /// click count once.
+    /// A form without a layout or a button.
     pub fn bare(&self, content: Markup) -> Markup {
-        self.element(None, content)
+        self.element(None, None, content)
     }
 
-    fn element(&self, encoding: Option<&str>, content: Markup) -> Markup {
+    /// A form whose answer the script puts in the place of the element with the id `result`. Without the
+    /// script it opens a tab of its own. Either way, what was typed into the page's other forms stays.
+    pub fn aside(&self, result: &str, submit: &str, fields: Markup) -> Markup {
+        self.element(None, Some(result), self.laid_out(submit, fields))
+    }
+
+    fn element(&self, encoding: Option<&str>, result: Option<&str>, content: Markup) -> Markup {
         html! {
-            form method="post" action=(self.address) enctype=[encoding] novalidate {
+            form method="post" action={ (self.address) @if let Some(id) = result { "#" (id) } } enctype=[encoding]
+                data-result=[result] target=[result.map(|_| "_blank")] novalidate {
                 input type="hidden" name="_form" value=(self.name);
                 input type="hidden" name="_token" value=(self.token);
-                input type="hidden" name="_once" value=(random_text(20));
+                input type="hidden" name="_once" value=(self.key);
+                (self.hidden(SHOWN))
                 (content)
             }
         }
@@ -238,21 +221,23 @@ impl FormView {
     }
 
     pub fn upload(&self, submit: &str, fields: Markup) -> Markup {
-        self.element(Some("multipart/form-data"), self.laid_out(submit, fields))
+        self.element(Some("multipart/form-data"), None, self.laid_out(submit, fields))
     }
 
     /// A form that is folded away under its title until it is wanted.
     pub fn folded(&self, title: &str, submit: &str, fields: Markup) -> Markup {
         html! {
             @if !self.is_barred {
-                details.card.fold open[self.is_refused] { summary { (title) } (self.post(submit, fields)) }
+                details.card.fold open[self.is_shown_again()] { summary { (title) } (self.post(submit, fields)) }
             }
         }
     }
 
     /// A bar of filters.
     pub fn search(&self, fields: Markup) -> Markup {
-        html! { form.filters method="get" novalidate { (fields) button.button { "Apply" } } }
+        let bar = html! { form.filters method="get" novalidate { (fields) button.button { "Apply" } } };
+        self.refused.iter().for_each(|refused| refused.drawn().filter = bar.clone());
+        bar
     }
 }
 
@@ -279,7 +264,12 @@ impl Button {
         Self { subject: Some(subject.to_string()), ..self }
     }
 
-    /// For what cannot be undone.
+    /// For one whose handler asks before it does what cannot be undone.
+    pub fn grave(self) -> Self {
+        Self { class: "button danger", ..self }
+    }
+
+    /// For what cannot be undone, and takes one sentence to explain.
     pub fn confirming(self, question: &str) -> Self {
         Self { class: "button danger", question: Some(question.into()), ..self }
     }
@@ -292,7 +282,8 @@ impl Render for Button {
         }
         self.view.bare(html! {
             @if let Some(subject) = &self.subject { input type="hidden" name="_subject" value=(subject); }
-            button class=(self.class) data-confirm=[self.question.as_deref()] { (self.label) }
+            @if let Some(question) = &self.question { input type="hidden" name=(SHORT_QUESTION) value=(question); }
+            button class=(self.class) { (self.label) }
         })
     }
 }

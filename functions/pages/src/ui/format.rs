@@ -1,5 +1,6 @@
 //! Amounts, times and names as people read them.
 
+use std::collections::BTreeMap;
 use std::fmt::Display;
 
 use maud::{Markup, html};
@@ -7,7 +8,9 @@ use tributary_domain::Decimal;
 use tributary_domain::affiliates::Terms;
 use tributary_domain::commissions::AttributedBy;
 use tributary_domain::money::Currency;
+use tributary_domain::names::Named;
 use tributary_domain::orders::Order;
+use tributary_domain::payouts::PayoutStatus;
 use tributary_domain::time::Timestamp;
 use tributary_domain::tracking::{Discount, DiscountKind};
 
@@ -48,6 +51,19 @@ pub fn discount_text(currency: Currency, discount: &Discount) -> String {
     }
 }
 
+/// With its conditions.
+pub fn discount_in_full(currency: Currency, discount: &Discount) -> String {
+    let conditions = [
+        discount.min_order.map(|least| format!("on orders from {}", money(currency, least))),
+        discount.max_uses.map(|most| format!("for {}", counted(most, "use"))),
+        discount.expires_at.map(|expiry| format!("until {}", day(expiry))),
+    ];
+    conditions
+        .into_iter()
+        .flatten()
+        .fold(discount_text(currency, discount), |text, more| format!("{text}, {more}"))
+}
+
 pub fn day(time: Timestamp) -> String {
     time.day().format("%b %-d, %Y").to_string()
 }
@@ -75,12 +91,31 @@ pub fn sentence(name: impl Display) -> String {
 pub fn badge(status: impl Display) -> Markup {
     let name = status.to_string();
     let tone = match name.as_str() {
-        "active" | "approved" | "completed" | "connected" | "delivered" | "processed" => "badge good",
-        "pending" | "processing" | "waiting" | "received" | "scheduled" | "paused" => "badge warn",
-        "rejected" | "failed" | "suspended" | "terminated" => "badge bad",
+        "active" | "approved" | "paid" | "created" | "updated" | "completed" | "connected" | "delivered"
+        | "processed" => "badge good",
+        "pending" | "processing" | "waiting" | "received" | "scheduled" | "paused" | "ready_to_pay"
+        | "partly_paid" | "earns_nothing" | "no_events_yet" => "badge warn",
+        "rejected" | "refused" | "failed" | "failing" | "suspended" | "terminated" => "badge bad",
         _ => "badge",
     };
     html! { span class=(tone) { (sentence(name.as_str())) } }
+}
+
+/// `completed` would not say that the money has gone.
+pub fn payout_status(status: PayoutStatus) -> &'static str {
+    if status == PayoutStatus::Completed { "paid" } else { status.name() }
+}
+
+/// `1 order`, `1,200 orders`.
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", number(count), if count == 1 { "" } else { "s" })
+}
+
+/// Sums in several currencies, such as `12.00 USD and 300 JPY`.
+pub fn sums(amounts: impl IntoIterator<Item = (Currency, Decimal)>) -> String {
+    let mut sums = BTreeMap::<Currency, Decimal>::new();
+    amounts.into_iter().for_each(|(currency, amount)| *sums.entry(currency).or_default() += amount);
+    sums.into_iter().map(|(currency, sum)| money(currency, sum)).collect::<Vec<_>>().join(" and ")
 }
 
 pub fn active_badge(is_active: bool) -> Markup {

@@ -75,7 +75,7 @@ fn sidebar(brand: &Brand, v: &PageRequest, current: &str) -> Markup {
             }
             div.account {
                 @if let User::Affiliate(affiliate) = &v.user {
-                    span.muted { (affiliate.profile.name) }
+                    span.who { (affiliate.profile.name) small.muted { (brand.program) } }
                 } @else {
                     a href="/docs" { "API reference" }
                 }
@@ -121,6 +121,9 @@ pub fn framed(
                         p { (notice.text) }
                         @if !notice.secret.is_empty() { (copyable(&notice.secret)) }
                     }
+                }
+                @if let Some(notice) = notice.filter(|notice| !notice.warnings.is_empty()) {
+                    div.notice.warn role="status" { @for warning in &notice.warnings { p { (warning) } } }
                 }
                 (v.forms.alert())
                 (screen.body)

@@ -6,4 +6,5 @@ pub mod field;
 pub mod form;
 pub mod format;
 pub mod layout;
+pub mod refusal;
 pub mod table;

@@ -1,22 +1,23 @@
 //! Tables, and the links between their pages.
 
-use maud::{Markup, html};
+use maud::{Markup, PreEscaped, html};
 use tributary_app::runtime::paging::Meta;
 use tributary_domain::limits;
 
+use super::form::FormView;
 use super::format::number;
 use crate::request::PageRequest;
 use crate::values::Values;
 
 /// A column whose name starts with `>` holds figures. One that starts with `~` has a name for screen
-/// readers alone. Without rows, `empty` is shown instead.
+/// readers alone, and one that starts with `+` a box that ticks all rows. Without rows, `empty` is shown instead.
 pub fn table(label: &str, columns: &[&str], rows: Markup, empty: &str) -> Markup {
     if rows.0.is_empty() {
         return html! { p.empty { (empty) } };
     }
     html! {
         // It scrolls sideways on a phone, which a keyboard must be able to do too.
-        div.scroll role="group" aria-label=(label) tabindex="0" {
+        div.scroll.stacked[columns.len() > 3] role="group" aria-label=(label) tabindex="0" {
             table {
                 thead { tr {
                     @for column in columns {
@@ -24,15 +25,42 @@ pub fn table(label: &str, columns: &[&str], rows: Markup, empty: &str) -> Markup
                             th.num scope="col" { (name) }
                         } @else if let Some(name) = column.strip_prefix('~') {
                             th.narrow scope="col" { span.unseen { (name) } }
-                        } @else {
+                        } @else if let Some(name) = column.strip_prefix('+') {
+                                th.narrow scope="col" {
+                                    label.all data-all hidden { input type="checkbox" data-all; span { (name) } }
+                                    span.unseen { "Select" }
+                                }
+                            } @else {
                             th scope="col" { (column) }
                         }
                     }
                 } }
-                tbody { (rows) }
+                tbody { (labelled(columns, &rows)) }
             }
         }
     }
+}
+
+/// Gives each cell the name of its column, for a phone to show where it has no room for columns. Cells that
+/// span several come first in their row, so the others are counted from its end.
+fn labelled(columns: &[&str], rows: &Markup) -> Markup {
+    let mut labelled = String::with_capacity(rows.0.len() * 2);
+    for row in rows.0.split_inclusive("</tr>") {
+        let mut cells = row.split("<td");
+        labelled.extend(cells.next());
+        let names = &columns[columns.len().saturating_sub(cells.clone().count())..];
+        for (cell, name) in cells.zip(names) {
+            let name = if name.starts_with(['~', '+']) { "" } else { name.trim_start_matches('>') };
+            labelled.extend(["<td data-label=\"", &html! { (name) }.0, "\"", cell]);
+        }
+    }
+    PreEscaped(labelled)
+}
+
+/// The box of one row, in a form that acts on the ticked ones.
+pub fn tick(f: &FormView, id: impl ToString, label: &str) -> Markup {
+    let id = id.to_string();
+    html! { input type="checkbox" name="ids[]" value=(id) checked[f.is_ticked("ids", &id)] aria-label=(label); }
 }
 
 /// The page's filters, without its place in the list.

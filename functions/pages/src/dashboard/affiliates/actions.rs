@@ -1,25 +1,27 @@
-//! What changes an affiliate's place in the program: their status, their own commission, their
-//! way into the portal, and their removal.
+//! What changes an affiliate's place in the program: their status, their own commission and
+//! their way into the portal.
 
+use super::ending;
+use crate::prelude::*;
+use tributary_app::affiliates;
 use tributary_app::affiliates::portal;
-use tributary_app::affiliates::{self, erasure::ErasureRequest};
 use tributary_domain::affiliates::{Affiliate, AffiliateStatus, StatusAction, Terms};
 use tributary_domain::names::Named;
 
-use super::ROOT;
-use crate::prelude::*;
-
 pub fn with_forms(mut route: PageRoute) -> PageRoute {
     let scopes = &[AffiliatesWrite];
-    for &action in StatusAction::ALL {
-        route = route.on(action.name(), scopes, move |v| act(v, action));
+    for (action, outcome) in [
+        (StatusAction::Approve, "approved"),
+        (StatusAction::Suspend, "suspended"),
+        (StatusAction::Reactivate, "active again"),
+    ] {
+        route = route.on(action.name(), scopes, move |v| act(v, action, outcome));
     }
     route
         .on("override", scopes, set_override)
         .on("portal", scopes, invite)
-        .on("erase", scopes, |v| erase(v, false))
-        .on("close", scopes, |v| erase(v, true))
-        .on("delete", scopes, delete)
+        .on("terminate", scopes, ending::terminate)
+        .on("delete", scopes, ending::delete)
 }
 
 pub fn buttons(v: &PageRequest, affiliate: &Affiliate) -> Markup {
@@ -37,56 +39,29 @@ pub fn override_form(v: &PageRequest, affiliate: &Affiliate) -> Markup {
     let initial = Values::default()
         .maybe("type", terms.map(|terms| terms.kind))
         .maybe("value", terms.map(|terms| terms.value.normalize()));
-    let f = v.form("override", initial);
+    let f = v.edit_form("override", initial);
     let flat = format!("A flat amount in {}", v.business.currency);
     let kinds = pairs(&[("percentage", "A percentage"), ("flat", flat.as_str())]);
     let fields = html! {
         (f.select("type", "Commission", kinds)
             .or_blank("Follow the other rules")
             .hint("Link rules and flows still come first."))
-        (f.number("value", "Value").when("type", "percentage flat"))
+        (f.number("value", "Value").rate_if("type").when("type", "percentage flat"))
     };
     f.folded("Set their own commission", "Save commission", fields)
 }
 
-pub fn removal(v: &PageRequest, affiliate: &Affiliate) -> Markup {
-    if !v.may(AffiliatesWrite) {
-        return Markup::default();
-    }
-    let name = &affiliate.profile.name;
-    let terminate = format!("Terminate {name}? They stop earning and cannot be reactivated.");
-    let erase = format!("Erase the personal data of {name}, in every program and as a customer?");
-    let close =
-        format!("Erase {name}, terminate them, replace their codes, and delete their links and coupons?");
-    let delete = format!("Delete {name} and their links? Their orders and ledger are kept.");
-    let content = html! {
-        p.muted { "None of these can be undone. Orders, amounts and the ledger are always kept." }
-        div.actions {
-            @if StatusAction::Terminate.allowed_from(affiliate.status) {
-                (v.button("terminate", "Terminate").confirming(&terminate))
-            }
-            @if !affiliate.profile.email.is_empty() {
-                (v.button("erase", "Erase personal data").confirming(&erase))
-                (v.button("close", "Erase and close the account").confirming(&close))
-            }
-            (v.button("delete", "Delete affiliate").confirming(&delete))
-        }
-    };
-    card("End the partnership", content)
-}
-
-async fn act(v: PageRequest, action: StatusAction) -> Result<Answer> {
+async fn act(v: PageRequest, action: StatusAction, outcome: &str) -> Result<Answer> {
     let affiliate = affiliates::act(&v, v.id()?, action).await?;
-    let outcome = match action {
-        StatusAction::Approve => "approved",
-        StatusAction::Suspend => "suspended",
-        StatusAction::Reactivate => "active again",
-        StatusAction::Terminate => "terminated",
-    };
+
     v.back(&format!("{} is {outcome}.", affiliate.profile.name))
 }
 
 async fn set_override(v: PageRequest) -> Result<Answer> {
+    let shown = v.shown()?;
+    if ["type", "value"].iter().all(|name| shown.get(name) == v.posted.get(name)) {
+        return v.back("Nothing was changed.");
+    }
     let terms = if v.posted.get("type").is_empty() { None } else { Some(v.parse::<Terms>()?) };
     affiliates::set_override(&v, v.id()?, terms).await?;
     v.back("Commission saved. It applies to new orders.")
@@ -95,18 +70,4 @@ async fn set_override(v: PageRequest) -> Result<Answer> {
 async fn invite(v: PageRequest) -> Result<Answer> {
     let address = portal::invite(&v, v.id()?).await?;
     v.reveal("This link signs in to the affiliate's portal. It works once, within 15 minutes.", address)
-}
-
-async fn erase(v: PageRequest, close_account: bool) -> Result<Answer> {
-    let email = affiliates::get(&v, v.id()?).await?.profile.email;
-    // It is empty when the form comes a second time.
-    if email.is_empty() {
-        return v.back("Their personal data has been erased.");
-    }
-    super::erasure::start(&v, &ErasureRequest { email, close_account }).await
-}
-
-async fn delete(v: PageRequest) -> Result<Answer> {
-    affiliates::delete(&v, v.id()?).await?;
-    done(ROOT, "The affiliate is deleted.")
 }

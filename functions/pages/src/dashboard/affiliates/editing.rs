@@ -1,5 +1,6 @@
 //! The form that adds an affiliate or changes one.
 
+use serde_json::Value;
 use tributary_app::affiliates;
 use tributary_domain::affiliates::{AffiliateInput, DEFAULT_PROGRAM, Profile};
 use tributary_domain::commissions::Config;
@@ -26,17 +27,20 @@ pub fn groups(config: &Config) -> Options {
 }
 
 /// An edit has no rate, since a blank one would also clear a flat override.
-fn fields(f: &FormView, config: &Config, is_new: bool) -> Markup {
+fn fields(f: &FormView, config: &Config, stored: Option<&Profile>) -> Markup {
+    let (is_new, email) = (stored.is_none(), f.email("email", "Email"));
+    let is_erased = stored.is_some_and(|profile| profile.email.is_empty());
     let code_hint = if is_new { "Leave it blank to have one made." } else { "The old one stops working." };
     html! {
         (f.text("name", "Name").required())
-        (f.email("email", "Email").required())
+        (if is_erased { email.hint("It was erased.") } else { email.required() })
         (f.text("company_name", "Company"))
         (f.text("phone", "Phone"))
         (f.text("country_code", "Country").hint("Two letters, such as US or DE."))
         (f.text("external_user_id", "ID in your own system"))
         (f.text("referral_code", "Referral code").hint(code_hint))
         (f.text("tracking_id", "Tracking ID").hint(code_hint))
+        (f.text("further_codes", "Further codes").hint("Optional, with commas between them. Each names them too."))
         (f.select("program_id", "Program", programs(config)))
         @if !config.groups.is_empty() { (f.select("group_id", "Group", groups(config)).or_blank("No group")) }
         @if is_new {
@@ -53,6 +57,7 @@ fn values(profile: &Profile) -> Values {
         .with("email", &profile.email)
         .with("referral_code", &profile.referral_code)
         .with("tracking_id", &profile.tracking_id)
+        .with("further_codes", profile.further_codes.join(", "))
         .with("program_id", &profile.program_id)
         .maybe("group_id", profile.group_id)
         .maybe("company_name", profile.company_name.as_ref())
@@ -62,17 +67,26 @@ fn values(profile: &Profile) -> Values {
         .maybe("notes", profile.notes.as_ref())
 }
 
+fn request(values: &Values) -> Value {
+    let mut fields = values.json();
+    fields["further_codes"] = values.get("further_codes").replace(',', " ").split_whitespace().collect();
+    fields
+}
+
 async fn new(v: PageRequest) -> Result<Answer> {
     let config = v.rules().await?;
-    let f = v.form("affiliate", Values::default().with("program_id", DEFAULT_PROGRAM));
+    let program = Some(v.query.get("program_id"))
+        .filter(|it| config.programs.contains_key(*it))
+        .unwrap_or(DEFAULT_PROGRAM);
+    let f = v.form("affiliate", Values::default().with("program_id", program));
     Screen::new("Add an affiliate")
         .lead("A name and an email are enough. They are active at once.")
         .actions(v.offer(ROOT, "Cancel"))
-        .show(panel(f.post("Add affiliate", fields(&f, &config, true))))
+        .show(panel(f.post("Add affiliate", fields(&f, &config, None))))
 }
 
 async fn create(v: PageRequest) -> Result<Answer> {
-    let input: AffiliateInput = v.parse()?;
+    let input: AffiliateInput = v.read(&request(&v.posted))?.parse()?;
     let affiliate = affiliates::create(&v, &input).await?;
     done(&address(affiliate.id), &format!("{} is now an affiliate.", affiliate.profile.name))
 }
@@ -81,14 +95,14 @@ async fn edit(v: PageRequest) -> Result<Answer> {
     let affiliate = affiliates::get(&v, v.id()?).await?;
     let config = v.rules().await?;
     let account = affiliates::payout_account(&v, &affiliate)?;
-    let f = v.form("affiliate", payout_account::values(values(&affiliate.profile), &account));
+    let f = v.edit_form("affiliate", payout_account::values(values(&affiliate.profile), &account));
     Screen::new(&format!("Edit {}", affiliate.profile.name))
         .actions(v.offer(&address(affiliate.id), "Cancel"))
-        .show(panel(f.post("Save changes", fields(&f, &config, false))))
+        .show(panel(f.post("Save changes", fields(&f, &config, Some(&affiliate.profile)))))
 }
 
 async fn update(v: PageRequest) -> Result<Answer> {
-    let changes = v.read(&v.posted.json())?.into_edit::<AffiliateInput>();
+    let changes = v.changes(request, &["payout_method", "payout_details"])?;
     let affiliate = affiliates::update(&v, v.id()?, &changes).await?;
     done(&address(affiliate.id), "Changes saved.")
 }

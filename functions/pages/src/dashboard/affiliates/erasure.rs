@@ -1,20 +1,14 @@
 //! Erasing a person by their email, whether they are an affiliate or a customer.
 
+use tributary_app::affiliates;
 use tributary_app::affiliates::erasure::{self, ErasureRequest};
-use tributary_domain::input::boolean;
-use tributary_domain::inputs;
 use tributary_domain::jobs::Erased;
 
-use super::ROOT;
+use super::{ROOT, ending};
+use crate::dashboard::links::preset;
 use crate::prelude::*;
 
-const FORM: &str = "/dashboard/affiliates/erase";
-
-inputs! {
-    struct Consent {
-        confirmation: bool = required(boolean().check(|is_ticked| *is_ticked, "box must be ticked")),
-    }
-}
+pub const FORM: &str = "/dashboard/affiliates/erase";
 
 pub fn routes() -> Vec<PageRoute> {
     vec![
@@ -24,29 +18,48 @@ pub fn routes() -> Vec<PageRoute> {
 }
 
 async fn show(v: PageRequest) -> Result<Answer> {
-    let f = v.blank_form("erase");
+    let email = match preset(&v)?.filter(|_| v.may(AffiliatesRead)) {
+        Some(id) => affiliates::get(&v, id).await?.profile.email,
+        None => String::new(),
+    };
+    let f = v.form("erase", Values::default().with("email", email).with("close_account", true));
     let fields = html! {
         (f.email("email", "Their email").required())
         (f.check("close_account", "Also close their affiliate account")
-            .hint("This terminates them, replaces their codes, and deletes their links and coupons."))
-        (f.check("confirmation", "I understand that this cannot be undone"))
+            .hint("This terminates them, replaces their codes, and deletes their links and coupons. \
+                Without it, a name in a code or a link stays visible."))
+
     };
     Screen::new("Erase a person's data").actions(v.offer(ROOT, "Cancel")).show(panel(html! {
         p {
             "This removes their name, email, phone, addresses and payout details from every record that "
             "holds them, as an affiliate or as a customer. Amounts stay, so your books still add up."
         }
-        (f.post("Erase their data", fields))
+        (f.post("Continue", fields))
     }))
 }
 
 async fn erase(v: PageRequest) -> Result<Answer> {
-    let (request, Consent { .. }): (ErasureRequest, Consent) = v.parse()?;
-    start(&v, &request).await
-}
-
-pub async fn start(v: &PageRequest, request: &ErasureRequest) -> Result<Answer> {
-    done(&format!("{FORM}/{}", erasure::request(v, request).await?), "")
+    let request: ErasureRequest = v.parse()?;
+    let accounts = affiliates::with_email(&v, &request.email).await?;
+    let then = "Erasing removes their payout details, so no file and no run can pay it. Pay them first.";
+    let body = html! {
+        p {
+            "This removes the personal data of " strong { (request.email) } " from every record, and cannot be undone. "
+            @if v.may(AffiliatesRead) {
+                @if accounts.is_empty() { "No affiliate has this email, so it is looked for among your customers." }
+                @else if request.close_account { "Their account is closed, and its links and coupons are deleted." }
+                @else { "Their account stays open, and its codes, links and coupons stay as they are." }
+            }
+        }
+        @if v.may(AffiliatesRead) {
+            @for affiliate in &accounts { (ending::still_owed(&v, affiliate, then).await?) }
+        }
+    };
+    if let Some(page) = v.ask(Question::new("Erase this person?", "Erase their data", body).grave()) {
+        return page;
+    }
+    done(&format!("{FORM}/{}", erasure::request(&v, &request).await?), "")
 }
 
 async fn progress(v: PageRequest) -> Result<Answer> {

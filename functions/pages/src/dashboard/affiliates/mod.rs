@@ -3,8 +3,10 @@
 mod account;
 mod actions;
 mod editing;
+mod ending;
 mod erasure;
-mod importing;
+mod import_columns;
+mod imports;
 mod list;
 mod profile;
 
@@ -20,7 +22,8 @@ pub fn routes() -> Vec<PageRoute> {
     let mut routes = vec![list::route(), profile::route(), account::route()];
     routes.extend(erasure::routes());
     routes.extend(editing::routes());
-    routes.extend(importing::routes());
+    routes.extend(import_columns::routes());
+    routes.extend(imports::routes());
     routes
 }
 

@@ -2,17 +2,20 @@
 
 use tributary_app::orders::OrderFilter;
 use tributary_app::payouts::ledger;
-use tributary_app::reports::Performance;
 use tributary_app::runtime::paging::Paging;
+use tributary_app::runtime::totals;
+use tributary_app::tracking::coupons::{self, CouponFilter};
 use tributary_app::tracking::links::{self, LinkFilter};
-use tributary_app::{affiliates, orders, reports};
+use tributary_app::{affiliates, orders};
 use tributary_domain::affiliates::{Affiliate, Origin, PayoutMethod};
 use tributary_domain::commissions::Config;
 use tributary_domain::ids::AffiliateId;
-use tributary_domain::reports::DayFilter;
+use tributary_domain::tally::{Counts, Metric, Scope};
 
-use super::{account, actions, address, find};
+use super::{account, actions, address, ending, find};
+use crate::dashboard::links::{Names, coupon_badge, link_badge};
 use crate::dashboard::orders::recent;
+use crate::earning::Obstacle;
 use crate::prelude::*;
 use crate::{payout_account, statement};
 
@@ -27,12 +30,14 @@ async fn show(v: PageRequest) -> Result<Answer> {
     let id: AffiliateId = v.id()?;
     let affiliate = find(&v, id).await?;
     if affiliate.is_deleted() {
-        return deleted(&v, id);
+        return deleted(&v, &affiliate).await;
     }
-    let (config, performance, their_links, their_orders, their_money) = futures::try_join!(
+    let (scope, names) = (Scope::Affiliate(id), Names::load(&v, vec![id]).await?);
+    let (config, counts, their_links, their_coupons, their_orders, their_money) = futures::try_join!(
         v.rules(),
-        reports::performance(&v, id, DayFilter::default(), v.business.currency),
-        links_card(&v, id),
+        totals::all_time(&v, &scope),
+        links_card(&v, id, &names),
+        coupons_card(&v, id, &names),
         orders_card(&v, id),
         money_section(&v, id),
     )?;
@@ -43,9 +48,12 @@ async fn show(v: PageRequest) -> Result<Answer> {
     };
     let screen = Screen::new(&affiliate.profile.name).lead(&affiliate.profile.email);
     screen.status(badge(affiliate.status)).actions(actions).show(html! {
-        (figures(&performance))
+        @if let Some(obstacle) = Obstacle::of(&config, &affiliate) {
+            (caution(format!("{}, so their links and coupons earn nothing.", obstacle.for_merchant())))
+        }
+        (figures(&v, &counts))
         div.columns.aside {
-            div.stack { (their_links) (their_orders) }
+            div.stack { (their_links) (their_coupons) (their_orders) }
             div.stack {
                 (card("Details", details(&config, &affiliate)))
                 (payout)
@@ -53,14 +61,16 @@ async fn show(v: PageRequest) -> Result<Answer> {
             }
         }
         (their_money)
-        (actions::removal(&v, &affiliate))
+        (ending::card_for(&v, &affiliate))
     })
 }
 
 /// Orders and payouts still lead here.
-fn deleted(v: &PageRequest, id: AffiliateId) -> Result<Answer> {
-    Screen::new("Deleted affiliate").show(panel(html! {
+async fn deleted(v: &PageRequest, affiliate: &Affiliate) -> Result<Answer> {
+    let (id, then) = (affiliate.id, "No run will pay it, so pay it from their ledger.");
+    Screen::new(&affiliate.profile.name).status(badge("deleted")).show(panel(html! {
         p { "This affiliate was deleted. Their orders and their ledger are kept." }
+        @if v.may(PayoutsRead) { (ending::still_owed(v, affiliate, then).await?) }
         div.actions {
             (v.offer(&format!("/dashboard/orders?affiliate_id={id}"), "See their orders"))
             (v.offer(&format!("{}/ledger", address(id)), "See their ledger"))
@@ -68,16 +78,19 @@ fn deleted(v: &PageRequest, id: AffiliateId) -> Result<Answer> {
     }))
 }
 
-fn figures(performance: &Performance) -> Markup {
-    let currency = performance.currencies.currency;
-    let refunded = html! { (money(currency, performance.total_refunded.0)) " refunded" };
-    let pending = html! { (money(currency, performance.pending_payout.0)) " pending" };
+fn figures(v: &PageRequest, counts: &Counts) -> Markup {
+    let (own, used) = (v.business.currency, counts.currencies());
+    let lead = used.first().copied().filter(|_| !used.contains(&own)).unwrap_or(own);
+    let revenue = |currency| counts.get(Metric::Revenue(currency)) - counts.get(Metric::Refunded(currency));
+    let sales =
+        html! { (also(lead, used.iter().map(|it| (*it, revenue(*it))))) "After refunds, in any status" };
+    let earned = html! { (also(lead, used.iter().map(|it| (*it, counts.earned(*it))))) "Of pending and approved orders" };
     html! {
         div.stats {
-            (stat("Clicks", &number(performance.referral_clicks), html! { "Since they joined" }))
-            (stat("Orders", &number(performance.total_orders), html! { "In any status" }))
-            (stat("Revenue", &money(currency, performance.total_revenue.0), refunded))
-            (stat("Commission", &money(currency, performance.total_earned.0), pending))
+            (stat("Clicks", &number(counts.count(Metric::Clicks)), html! { "Since they joined" }))
+            (stat("Orders", &number(counts.orders()), html! { "In any status" }))
+            (stat("Revenue", &money(lead, revenue(lead)), sales))
+            (stat("Commission", &money(lead, counts.earned(lead)), earned))
         }
     }
 }
@@ -95,6 +108,7 @@ fn details(config: &Config, affiliate: &Affiliate) -> Markup {
     facts(html! {
         (fact("Referral code", copyable(&profile.referral_code)))
         (fact("Tracking ID", &profile.tracking_id))
+        @if !profile.further_codes.is_empty() { (fact("Further codes", profile.further_codes.join(", "))) }
         (fact("Affiliate ID", affiliate.id.to_string()))
         (fact("Program", program))
         (optional_fact("Group", group.map(|group| &group.name)))
@@ -120,7 +134,29 @@ fn payout_card(v: &PageRequest, affiliate: &Affiliate) -> Result<Markup> {
     Ok(card("Payout account", content))
 }
 
-async fn links_card(v: &PageRequest, id: AffiliateId) -> Result<Markup> {
+async fn coupons_card(v: &PageRequest, id: AffiliateId, names: &Names) -> Result<Markup> {
+    let page =
+        coupons::list(v, &CouponFilter { affiliate_id: Some(id), ..CouponFilter::default() }, NEWEST).await?;
+    let rows = html! {
+        @for counted in &page.items {
+            @let coupon = &counted.coupon;
+            tr {
+                td.wrap { (v.link(&format!("/dashboard/coupons/{}", coupon.id), &coupon.code)) }
+                td { (discount_text(v.business.currency, &coupon.discount)) }
+                td { (coupon_badge(v, names, counted)) }
+                td.num { (number(counted.uses)) }
+            }
+        }
+    };
+    let aside = html! {
+        @if page.meta.last_page > 1 { (v.offer(&format!("/dashboard/coupons?affiliate_id={id}"), "All coupons")) }
+        (v.offer(&format!("/dashboard/coupons/new?affiliate_id={id}"), "New coupon"))
+    };
+    let columns = ["Code", "Discount", "Status", ">Uses"];
+    Ok(card_with("Coupons", aside, table("Coupons", &columns, rows, "They have no coupon.")))
+}
+
+async fn links_card(v: &PageRequest, id: AffiliateId, names: &Names) -> Result<Markup> {
     let filter = LinkFilter { affiliate_id: Some(id), ..LinkFilter::default() };
     let page = links::list(v, &filter, NEWEST).await?;
     let rows = html! {
@@ -128,9 +164,9 @@ async fn links_card(v: &PageRequest, id: AffiliateId) -> Result<Markup> {
             @let link = &counted.link.details;
             @let place = format!("/dashboard/links/{}", counted.link.id);
             tr {
-                td { (v.link(&place, &format!("/r/{}", link.slug))) }
+                td.wrap { (v.link(&place, &format!("/r/{}", link.slug))) }
                 td.wrap { (link.destination_url) }
-                td { (active_badge(link.is_active)) }
+                td { (link_badge(names, &counted.link)) }
                 td.num { (number(counted.clicks)) }
             }
         }
@@ -166,7 +202,7 @@ async fn money_section(v: &PageRequest, id: AffiliateId) -> Result<Markup> {
     Ok(html! {
         h2 { "Balance" }
         (statement::balances(v, &balances))
-        (card_with("Ledger", aside, statement::ledger(v, &page.items)))
+        (card_with("Ledger", aside, statement::ledger(v, &page.items).await?))
         (account::adjustment_form(v))
     })
 }

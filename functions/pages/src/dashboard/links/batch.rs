@@ -1,15 +1,17 @@
-//! A batch of links: its progress while it runs, and then its results.
+//! The batches of links so far, and one batch's progress and results.
 
+use tributary_app::runtime::paging::Paging;
 use tributary_app::tracking::batches::{self, AffiliateResult};
 use tributary_domain::ids::AffiliateId;
 use tributary_domain::input::id;
 use tributary_domain::inputs;
 use tributary_domain::tracking::{Batch, BatchError, BatchWarning};
 
-use super::list::link_table;
+use super::list::{downloads, link_table};
 use super::owners::Names;
 use crate::prelude::*;
 
+const LIST: &str = "/dashboard/links/batches";
 const AFFILIATES_PER_PAGE: usize = 50;
 
 inputs! {
@@ -19,7 +21,36 @@ inputs! {
 }
 
 pub fn routes() -> Vec<PageRoute> {
-    vec![PageRoute::new("/dashboard/links/batches/{id}", &[AffiliatesRead], page)]
+    vec![
+        PageRoute::new(LIST, &[AffiliatesRead], list),
+        PageRoute::new("/dashboard/links/batches/{id}", &[AffiliatesRead], page),
+    ]
+}
+
+async fn list(v: PageRequest) -> Result<Answer> {
+    let page = batches::list(&v, &v.asked::<Paging>()?).await?;
+    let names = Names::load(&v, page.items.iter().filter_map(|it| it.batch.affiliate_id).collect()).await?;
+    let rows = html! {
+        @for state in &page.items {
+            @let batch = &state.batch;
+            tr {
+                td { (v.link(&format!("{LIST}/{}", batch.id), &format!("Batch #{}", batch.id))) }
+                td.wrap {
+                    @if let Some(owner) = batch.affiliate_id { (names.link(&v, owner)) }
+                    @else { (counted(batch.affiliates, "affiliate")) }
+                }
+                td { (moment(batch.created_at)) }
+                td { (badge(batch.status)) }
+                td.num { (number(state.created)) }
+                td.num { (number(state.failed)) }
+            }
+        }
+    };
+    let columns = ["Batch", "For", "Started", "Status", ">Created", ">Not created"];
+    let empty = "No batches yet. One makes links and coupons for all your affiliates, as a file to hand out.";
+    Screen::new("Batches")
+        .actions(v.main_offer("/dashboard/links/bulk-all", "Create links for all"))
+        .show(panel(html! { (table("Batches", &columns, rows, empty)) (pager(&v, &page.meta)) }))
 }
 
 fn failures(errors: &[BatchError]) -> Markup {
@@ -50,7 +81,7 @@ fn result_row(v: &PageRequest, names: &Names, result: &AffiliateResult) -> Marku
     let own_links = format!("/dashboard/links?affiliate_id={}", result.affiliate_id);
     html! {
         tr {
-            td { (names.link(v, result.affiliate_id)) }
+            td.wrap { (names.link(v, result.affiliate_id)) }
             td.num { (number(result.created.len())) }
             td.wrap {
                 @if result.errors.is_empty() && result.warnings.is_empty() { span.muted { "None" } }
@@ -109,6 +140,11 @@ async fn page(v: PageRequest) -> Result<Answer> {
     };
     Screen::new(&format!("Link batch #{}", batch.id))
         .lead(&format!("Started {}.", moment(batch.created_at)))
-        .actions(v.offer("/dashboard/links", "All links"))
+        .actions(html! {
+            (v.offer(LIST, "All batches"))
+            @if batch.status.is_over() {
+                (downloads(&v, &Values::default().with("batch_id", batch.id), state.created, "Download links and codes"))
+            }
+        })
         .show(live(batch.status, Some((state.created + state.failed, total)), content))
 }

@@ -2,17 +2,26 @@
 //! and share the other fields.
 
 use serde_json::Value;
-use tributary_app::Error;
+
+use tributary_app::affiliates;
+use tributary_app::tracking::coupons::{self, CouponFilter};
+
 use tributary_app::tracking::batches;
-use tributary_domain::denial::Cause;
+use tributary_domain::denial::{Cause, Limit, Problem};
+use tributary_domain::ids::AffiliateId;
 use tributary_domain::input::{Input, Problems};
 use tributary_domain::limits;
-use tributary_domain::tracking::{Batch, DiscountKind, LinksForAll, LinksForOne};
+use tributary_domain::tracking::{
+    Batch, CouponRequest, DiscountKind, LinkTemplate, LinksForAll, LinksForOne,
+};
 
 use super::link::check_discount_has;
-use super::owners::{self, Choices, Owner};
+use super::owners::{self, Names, Owner};
 use super::validity::Edge;
+use crate::dashboard::choices::Picker;
 use crate::prelude::*;
+use crate::typing;
+use crate::ui::refusal::told;
 
 const FOR_ONE: &str = "/dashboard/links/bulk";
 const FOR_ALL: &str = "/dashboard/links/bulk-all";
@@ -40,6 +49,7 @@ fn fields(v: &PageRequest, f: &FormView, destinations_hint: &str) -> Markup {
             .hint("SPRING makes the code SPRING-JANE for the referral code JANE.")
             .when("coupon_type", kinds))
         (f.number("coupon_value", "Discount value")
+            .rate_if("coupon_type")
             .hint(&format!("A percentage, or an amount in {}.", v.business.currency))
             .when("coupon_type", kinds))
         (f.number("coupon_max_uses", "Most uses").hint("Blank is no limit.").when("coupon_type", kinds))
@@ -49,7 +59,7 @@ fn fields(v: &PageRequest, f: &FormView, destinations_hint: &str) -> Markup {
 
 async fn for_one(v: PageRequest) -> Result<Answer> {
     let preset = owners::preset(&v)?;
-    let choices = Choices::load(&v, preset).await?;
+    let choices = Picker::load(&v, None, preset).await?;
     let f = v.form("batch", Values::default().maybe("affiliate_id", preset));
     let hint = format!(
         "One address on each line, {} at most. To choose a link's slug, put it after a space.",
@@ -86,11 +96,11 @@ fn templates(posted: &Values, most: usize) -> Value {
     for name in COUPON_FIELDS {
         shared = shared.with(name, posted.get(name));
     }
-    let shared = Edge::Last.read(shared, "coupon_expires_at", None);
+    let shared = Edge::Last.read(shared, "coupon_expires_at");
     // One line over the limit is enough to be refused.
     let each = lines(posted).into_iter().take(most + 1).map(|(_, line)| {
         let (destination, slug) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
-        shared.clone().with("destination_url", destination).with("slug", slug.trim()).json()
+        shared.clone().with("destination_url", typing::address(destination)).with("slug", slug.trim()).json()
     });
     Value::Array(each.collect())
 }
@@ -98,18 +108,17 @@ fn templates(posted: &Values, most: usize) -> Value {
 /// Moves the problems of `links.N.field` to the line or the shared field that they came from.
 fn refiled(problems: &Problems, posted: &Values, most: usize) -> Problems {
     let (numbered, mut moved, mut by_line) = (lines(posted), Problems::default(), Vec::new());
-    for (field, messages) in &problems.fields {
-        let message = messages.join(" ");
+    for problem @ Problem { field, cause } in problems.iter() {
         match field.strip_prefix("links.").and_then(|rest| rest.split_once('.')) {
             Some((index, "destination_url" | "slug")) => {
                 let line = index.parse::<usize>().ok().and_then(|index| numbered.get(index));
-                by_line.extend(line.map(|line| (line.0, message)));
+                by_line.extend(line.map(|line| (line.0, told(problem, None))));
             }
-            Some((_, shared)) => moved.add(shared, message),
+            Some((_, shared)) => moved.refuse(shared, cause.clone()),
             None if field == "links" => {
                 moved.add(DESTINATIONS, format!("Enter from 1 to {most} addresses, one on each line."));
             }
-            None => moved.add(field, message),
+            None => moved.refuse(field, cause.clone()),
         }
     }
     by_line.sort();
@@ -134,23 +143,85 @@ fn request<T: Input>(v: &PageRequest, most: usize) -> Result<T, Denial> {
     Ok(parsed)
 }
 
+/// What the coupons that have this prefix already will not do for these affiliates' links.
+async fn surprises(v: &PageRequest, roster: &[AffiliateId], request: &CouponRequest) -> Result<Vec<String>> {
+    let start = request.code_for("").to_lowercase();
+    let filter = CouponFilter { search: Some(start.clone()), ..CouponFilter::default() };
+    let (mut selection, mut surprises) = (coupons::export(v, &filter).await?, Vec::new());
+    while surprises.len() <= LISTED_PROBLEMS
+        && let Some(chunk) = selection.next_chunk(v).await?
+    {
+        let names = Names::load(v, chunk.iter().filter_map(|coupon| coupon.affiliate_id).collect()).await?;
+        for coupon in &chunk {
+            let code = coupon.code.to_lowercase();
+            let Some(referral_code) = code.strip_prefix(&start) else { continue };
+            let holder = match names.with_code(referral_code) {
+                None => affiliates::with_code(v, referral_code).await?,
+                holder => holder,
+            };
+            if holder.is_some_and(|id| roster.contains(&id)) {
+                surprises.extend(names.surprises(coupon, holder, request.discount.as_ref()));
+            }
+        }
+    }
+    Ok(surprises)
+}
+
+async fn question(
+    v: &PageRequest,
+    roster: &[AffiliateId],
+    whom: &str,
+    templates: &[LinkTemplate],
+) -> Result<Question> {
+    let wanted = roster.len() * templates.len();
+    if wanted > limits::BATCH_ITEMS {
+        return Err(Denial::LimitExceeded(Limit::BatchLinks { wanted }).into());
+    }
+    let coupon = templates.first().and_then(|template| template.coupon.as_ref());
+    let surprises = match coupon {
+        Some(request) => surprises(v, roster, request).await?,
+        None => Vec::new(),
+    };
+    let terms = coupon.and_then(|it| {
+        Some((it.code_for("…"), discount_in_full(v.business.currency, it.discount.as_ref()?)))
+    });
+    let body = html! {
+        (facts(html! {
+            (fact("For", whom))
+            (fact("To", counted(templates.len() as u64, "destination")))
+            (optional_fact("Coupon", terms.map(|(code, terms)| format!("{code}, with their referral code: {terms}"))))
+        }))
+        @for surprise in surprises.iter().take(LISTED_PROBLEMS) { (caution(surprise)) }
+        @if surprises.len() > LISTED_PROBLEMS { (caution("More coupons with this prefix are like that.")) }
+        @if !surprises.is_empty() { p { "For new coupons with the terms that you entered, go back and choose another prefix." } }
+    };
+    let action = format!("Create {}", counted(wanted as u64, "link"));
+    Ok(Question::new(&format!("{action}?"), &action, body))
+}
+
 fn started(batch: &Batch) -> Result<Answer> {
     done(&format!("/dashboard/links/batches/{}", batch.id), "")
 }
 
 async fn start_for_one(v: PageRequest) -> Result<Answer> {
     let (owner, wanted): (Owner, LinksForOne) = request(&v, limits::LINKS_PER_BATCH)?;
+    let affiliate = affiliates::get(&v, owner.affiliate_id).await.map_err(owners::at_field)?;
+    if let Some(page) = v.ask(question(&v, &[affiliate.id], &affiliate.profile.name, &wanted.links).await?) {
+        return page;
+    }
     let batch = batches::start_for_one(&v, owner.affiliate_id, &wanted).await.map_err(owners::at_field)?;
     started(&batch)
 }
 
 async fn start_for_all(v: PageRequest) -> Result<Answer> {
     let wanted: LinksForAll = request(&v, limits::TEMPLATES_FOR_ALL)?;
-    match batches::start_for_all(&v, &wanted).await {
-        Ok(batch) => started(&batch),
-        Err(Error::Denied(Denial::NoAffiliates)) => {
-            Err(Denial::invalid("affiliate_filter.search", "No active affiliate matches.").into())
-        }
-        Err(error) => Err(error),
+    let roster = batches::roster(&v, &wanted).await?;
+    if roster.is_empty() {
+        return Err(Denial::invalid("affiliate_filter.search", "No active affiliate matches.").into());
     }
+    let whom = counted(roster.len() as u64, "active affiliate");
+    if let Some(page) = v.ask(question(&v, &roster, &whom, &wanted.links).await?) {
+        return page;
+    }
+    started(&batches::start_for_all(&v, &wanted).await?)
 }

@@ -1,11 +1,11 @@
 //! A link's own commission rules.
 
+use serde_json::Value;
 use tributary_app::Error;
 use tributary_app::tracking::links::rules::{self, CountedRule};
 use tributary_domain::commissions::LinkRule;
-use tributary_domain::denial::Cause;
+use tributary_domain::denial::{Cause, Problem};
 use tributary_domain::ids::{LinkId, RuleId};
-use tributary_domain::input::Form;
 
 use super::validity::Edge;
 use crate::prelude::*;
@@ -74,21 +74,19 @@ pub fn section(v: &PageRequest, link: LinkId, all: &[CountedRule]) -> Markup {
     }
 }
 
-fn posted(v: &PageRequest, stored: &LinkRule) -> Result<Form, Denial> {
-    let values = Edge::First.read(v.posted.clone(), "valid_from", stored.valid_from);
-    v.read(&Edge::Last.read(values, "valid_until", stored.valid_until).json())
+fn request(values: &Values) -> Value {
+    Edge::Last.read(Edge::First.read(values.clone(), "valid_from"), "valid_until").json()
 }
 
 fn reworded(error: impl Into<Error>) -> Error {
-    reword(error.into(), |problem| match (problem.cause, problem.field) {
-        (Cause::Before(_), _) => Some("The last day must not be before the first day.".into()),
-        (cause, "valid_until") => Some(cause.about("last day")),
-        _ => None,
+    let is_early = |problem: Problem| matches!(problem.cause, Cause::Before(_));
+    reword(error.into(), |problem| {
+        is_early(problem).then(|| "The last day must not be before the first day.".into())
     })
 }
 
 pub async fn create(v: PageRequest) -> Result<Answer> {
-    let rule: LinkRule = posted(&v, &LinkRule::default())?.parse().map_err(reworded)?;
+    let rule: LinkRule = v.read(&request(&v.posted))?.parse().map_err(reworded)?;
     rules::create(&v, v.id()?, rule).await?;
     v.back("Rule added.")
 }
@@ -110,7 +108,7 @@ async fn show(v: PageRequest) -> Result<Answer> {
         .maybe("max_conversions", rule.max_conversions)
         .with("priority", rule.priority)
         .with("is_active", rule.is_active);
-    let f = v.form("rule", initial);
+    let f = v.edit_form("rule", initial);
     let actions = html! {
         (v.offer(&format!("/dashboard/links/{link}"), "Back to the link"))
         (v.button("delete", "Delete rule").confirming("Delete this rule? Orders keep what they earned."))
@@ -124,7 +122,7 @@ async fn show(v: PageRequest) -> Result<Answer> {
 
 async fn update(v: PageRequest) -> Result<Answer> {
     let (link, stored) = load(&v).await?;
-    let edit = posted(&v, &stored.rule)?.into_edit();
+    let edit = v.changes(request, &[])?;
     rules::update(&v, link, stored.rule.id, &edit).await.map_err(reworded)?;
     done(&format!("/dashboard/links/{link}"), "Rule saved.")
 }

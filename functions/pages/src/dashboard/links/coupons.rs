@@ -1,13 +1,13 @@
 //! Coupons: the discount codes that credit an order to their affiliate.
 
 use tributary_app::runtime::paging::Paging;
-use tributary_app::runtime::throttle::{MINUTE, RateGroup};
+
 use tributary_app::tracking::coupons::{self, CountedCoupon, CouponFilter};
 use tributary_domain::tracking::{Coupon, DiscountKind};
-use tributary_web::exports;
 
-use super::owners::{self, Choices, Names};
+use super::owners::{self, Names};
 use super::validity::Edge;
+use crate::dashboard::choices::Picker;
 use crate::prelude::*;
 
 const LIST: &str = "/dashboard/coupons";
@@ -17,7 +17,6 @@ const EXPORT: &str = "/dashboard/coupons/export.csv";
 pub fn routes() -> Vec<PageRoute> {
     vec![
         PageRoute::new(LIST, &[AffiliatesRead], list),
-        PageRoute::new(EXPORT, &[AffiliatesRead], export),
         PageRoute::new(NEW, &[AffiliatesRead, AffiliatesWrite], new).on("coupon", &[], create),
         PageRoute::new("/dashboard/coupons/{id}", &[AffiliatesRead], show)
             .on("coupon", &[AffiliatesWrite], update)
@@ -25,21 +24,26 @@ pub fn routes() -> Vec<PageRoute> {
     ]
 }
 
-/// What a checkout would be told of an order that is large enough.
-fn status_badge(v: &PageRequest, counted: &CountedCoupon) -> Markup {
+/// What a checkout would be told of an order that is large enough, and then whether anybody earns.
+pub fn coupon_badge(v: &PageRequest, names: &Names, counted: &CountedCoupon) -> Markup {
     let amount = counted.coupon.discount.min_order.unwrap_or_default();
     let outcome = counted.coupon.redeem(amount, counted.uses, v.business.currency, v.now());
-    outcome.map_or_else(badge, |_| active_badge(true))
+    match (outcome, counted.coupon.affiliate_id) {
+        (Err(refusal), _) => badge(refusal),
+        (Ok(_), Some(_)) if counted.coupon.credits_nobody => badge("earns_nothing"),
+        (Ok(_), Some(owner)) => names.working(owner),
+        (Ok(_), None) => active_badge(true),
+    }
 }
 
 fn row(v: &PageRequest, names: &Names, counted: &CountedCoupon) -> Markup {
     let (coupon, discount) = (&counted.coupon, &counted.coupon.discount);
     html! {
         tr {
-            td { (v.link(&format!("{LIST}/{}", coupon.id), &coupon.code)) }
+            td.wrap { (v.link(&format!("{LIST}/{}", coupon.id), &coupon.code)) }
             td { (discount_text(v.business.currency, discount)) }
-            td { @if let Some(owner) = coupon.affiliate_id { (names.link(v, owner)) } @else { "—" } }
-            td { (status_badge(v, counted)) }
+            td.wrap { @if let Some(owner) = coupon.affiliate_id { (names.link(v, owner)) } @else { "—" } }
+            td { (coupon_badge(v, names, counted)) }
             td { (or_dash(discount.expires_at.map(|time| Edge::Last.text(time)))) }
             td.num { (number(counted.uses)) @if let Some(most) = discount.max_uses { " of " (number(most)) } }
         }
@@ -77,12 +81,6 @@ async fn list(v: PageRequest) -> Result<Answer> {
         .show(body)
 }
 
-async fn export(v: PageRequest) -> Result<Answer> {
-    let filter: CouponFilter = v.asked()?;
-    v.throttle("export", &v.actor, RateGroup::Export.per_minute(), MINUTE).await?;
-    Answer::csv(exports::discount_codes(&v, &filter).await?)
-}
-
 /// The API can set the two apart.
 fn switch_hint(coupon: &Coupon) -> &'static str {
     match (coupon.is_active, coupon.credits_nobody) {
@@ -92,7 +90,7 @@ fn switch_hint(coupon: &Coupon) -> &'static str {
     }
 }
 
-fn editor(v: &PageRequest, choices: &Choices, coupon: &Coupon, submit: &str) -> Markup {
+fn editor(v: &PageRequest, choices: &Picker, coupon: &Coupon, submit: &str) -> Markup {
     let (discount, currency) = (&coupon.discount, v.business.currency);
     let initial = Values::default()
         .with("code", &coupon.code)
@@ -104,12 +102,14 @@ fn editor(v: &PageRequest, choices: &Choices, coupon: &Coupon, submit: &str) -> 
         .maybe("expires_at", discount.expires_at.map(|time| time.day()))
         .maybe("external_id", coupon.external_id.as_ref())
         .with("is_active", coupon.is_active);
-    let f = v.form("coupon", initial);
+    let f = v.edit_form("coupon", initial);
     let entries = html! {
         (f.text("code", "Code").required().hint("What customers type at checkout, in any case."))
         (choices.field(&f, "Nobody"))
         (f.select("type", "Discount", named::<DiscountKind>()))
-        (f.number("value", "Discount value").hint(&format!("A percentage, or an amount in {currency}.")))
+        (f.number("value", "Discount value")
+            .rate_if("type")
+            .hint(&format!("A percentage, or an amount in {currency}.")))
         (f.number("min_order", &format!("Smallest order ({currency})")).hint("Blank is any order."))
         (f.number("max_uses", "Most uses").hint("Blank is no limit."))
         (Edge::Last.field(&f, "expires_at", discount.expires_at))
@@ -121,7 +121,7 @@ fn editor(v: &PageRequest, choices: &Choices, coupon: &Coupon, submit: &str) -> 
 
 async fn new(v: PageRequest) -> Result<Answer> {
     let affiliate_id = owners::preset(&v)?;
-    let choices = Choices::load(&v, affiliate_id).await?;
+    let choices = Picker::load(&v, None, affiliate_id).await?;
     let blank = Coupon { affiliate_id, is_active: true, ..Coupon::default() };
     Screen::new("New coupon").lead("Orders that use the code are credited to its affiliate.").show(editor(
         &v,
@@ -132,7 +132,7 @@ async fn new(v: PageRequest) -> Result<Answer> {
 }
 
 async fn create(v: PageRequest) -> Result<Answer> {
-    let coupon: Coupon = v.read(&Edge::Last.read(v.posted.clone(), "expires_at", None).json())?.parse()?;
+    let coupon: Coupon = v.read(&Edge::Last.read(v.posted.clone(), "expires_at").json())?.parse()?;
     let made = coupons::create(&v, Coupon { credits_nobody: !coupon.is_active, ..coupon }).await?;
     done(&format!("{LIST}/{}", made.coupon.id), "Coupon created. Create the same code in your shop.")
 }
@@ -140,29 +140,25 @@ async fn create(v: PageRequest) -> Result<Answer> {
 async fn show(v: PageRequest) -> Result<Answer> {
     let counted = coupons::get(&v, v.id()?).await?;
     let coupon = &counted.coupon;
-    let choices = Choices::load(&v, coupon.affiliate_id).await?;
+    let choices = Picker::load(&v, None, coupon.affiliate_id).await?;
     let discount = discount_text(v.business.currency, &coupon.discount);
     let question = "Delete this coupon? Orders that use it will no longer be credited through it.";
     Screen::new(&coupon.code)
-        .status(status_badge(&v, &counted))
+        .status(coupon_badge(
+            &v,
+            &Names::load(&v, coupon.affiliate_id.into_iter().collect()).await?,
+            &counted,
+        ))
         .lead(&format!("{discount} · Uses: {} · Created {}", number(counted.uses), day(coupon.created_at)))
         .actions(html! { (v.button("delete", "Delete coupon").confirming(question)) })
         .show(editor(&v, &choices, coupon, "Save coupon"))
 }
 
 async fn update(v: PageRequest) -> Result<Answer> {
-    let stored = coupons::get(&v, v.id()?).await?.coupon;
-    let mut posted = Edge::Last.read(v.posted.clone(), "expires_at", stored.discount.expires_at);
-    // An imported code has no value here, and needs none to be edited.
-    if stored.discount.value.is_zero() && posted.get("value").trim().is_empty() {
-        posted = posted.without(&["type", "value"]);
-    }
-    let is_on = posted.get("is_active") == "true";
-    if is_on != stored.is_active {
-        posted = posted.with("credits_owner", is_on);
-    }
-    let edit = v.read(&posted.json())?.into_edit();
-    coupons::update(&v, stored.id, &edit).await?;
+    let request = |values: &Values| {
+        Edge::Last.read(values.clone(), "expires_at").with("credits_owner", values.get("is_active")).json()
+    };
+    coupons::update(&v, v.id()?, &v.changes(request, &["type", "value"])?).await?;
     v.back("Coupon saved.")
 }
 

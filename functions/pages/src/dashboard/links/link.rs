@@ -3,10 +3,13 @@
 use tributary_app::Error;
 use tributary_app::tracking::{coupons, links};
 use tributary_domain::denial::Cause;
+use tributary_domain::ids::AffiliateId;
 use tributary_domain::tracking::{Coupon, DiscountKind, Link, LinkTemplate};
 
-use super::owners::{Choices, Names, Owner};
+use super::list::link_badge;
+use super::owners::{Names, Owner};
 use super::{commission_rules, owners};
+use crate::dashboard::choices::Picker;
 use crate::prelude::*;
 use crate::ui::form::reword;
 
@@ -49,7 +52,7 @@ fn fields(f: &FormView, slug_hint: &str, coupon_hint: &str) -> Markup {
 
 async fn new(v: PageRequest) -> Result<Answer> {
     let preset = owners::preset(&v)?;
-    let choices = Choices::load(&v, preset).await?;
+    let choices = Picker::load(&v, None, preset).await?;
     let f = v.form("link", Values::default().maybe("affiliate_id", preset));
     let slug_hint = "The end of the link's address. Blank makes one up.";
     let coupon_hint = "Optional: one of your coupons, or a new code with its discount.";
@@ -58,6 +61,7 @@ async fn new(v: PageRequest) -> Result<Answer> {
         (fields(&f, slug_hint, coupon_hint))
         (f.select("coupon_type", "New coupon's discount", named::<DiscountKind>()).or_blank("No new coupon"))
         (f.number("coupon_value", "Discount value")
+            .rate_if("coupon_type")
             .hint(&format!("A percentage, or an amount in {}.", v.business.currency))
             .when("coupon_type", "percentage fixed"))
     };
@@ -66,13 +70,33 @@ async fn new(v: PageRequest) -> Result<Answer> {
         .show(panel(choices.or_first_step(&v, f.post("Create link", entries))))
 }
 
+/// Asks first if the link names a coupon that exists, and that will not do what the form suggests.
+async fn ask_about_coupon(
+    v: &PageRequest,
+    owner: AffiliateId,
+    template: &LinkTemplate,
+    button: &str,
+) -> Result<Option<Result<Answer>>> {
+    let Some(request) = &template.coupon else { return Ok(None) };
+    let Some(coupon) = coupons::with_code(v, &request.code).await? else { return Ok(None) };
+    let names = Names::load(v, coupon.affiliate_id.into_iter().collect()).await?;
+    let surprises = names.surprises(&coupon, Some(owner), request.discount.as_ref());
+    let question =
+        Question::new("Use this coupon anyway?", button, html! { @for it in &surprises { (caution(it)) } });
+    Ok(if surprises.is_empty() { None } else { v.ask(question) })
+}
+
 async fn create(mut v: PageRequest) -> Result<Answer> {
     if v.posted.get("coupon_type").is_empty() {
         v.posted = v.posted.clone().without(&["coupon_value"]);
     }
     let (owner, template): (Owner, LinkTemplate) = v.parse()?;
     check_discount_has("coupon_code", &v.posted)?;
+    if let Some(page) = ask_about_coupon(&v, owner.affiliate_id, &template, "Create link").await? {
+        return page;
+    }
     let made = links::create(&v, owner.affiliate_id, &template).await.map_err(reworded)?;
+    v.trace.warnings.take();
     done(&format!("/dashboard/links/{}", made.link.id), "Link created.")
 }
 
@@ -93,7 +117,7 @@ fn editor(v: &PageRequest, link: &Link, coupon: Option<&Coupon>) -> Markup {
         .maybe("campaign", link.details.campaign.as_ref())
         .maybe("coupon_code", coupon.map(|it| &it.code))
         .with("is_active", link.details.is_active);
-    let f = v.form("link", initial);
+    let f = v.edit_form("link", initial);
     let slug_hint = "Changing it breaks the address that is already shared.";
     let entries = html! {
         (fields(&f, slug_hint, "One of your coupons, or blank for none."))
@@ -129,15 +153,22 @@ async fn show(v: PageRequest) -> Result<Answer> {
     };
     let question = "Delete this link? Its address stops working, and its orders stay.";
     Screen::new(&link.details.slug)
-        .status(active_badge(link.details.is_active))
+        .status(link_badge(&names, link))
         .actions(html! { (v.button("delete", "Delete link").confirming(question)) })
         .show(body)
 }
 
 async fn update(v: PageRequest) -> Result<Answer> {
     // The code alone says which coupon is attached, so a blank one takes the old coupon off.
-    let edit = v.read(&v.posted.clone().with("discount_code_id", "").json())?.into_edit();
-    links::update(&v, v.id()?, &edit).await.map_err(reworded)?;
+    let request = |values: &Values| values.clone().with("discount_code_id", "").json();
+    let (edit, link) =
+        (v.changes(request, &["coupon_code", "discount_code_id"])?, links::get(&v, v.id()?).await?.link);
+    let template = edit.apply(LinkTemplate { details: link.details, coupon: None })?;
+    if let Some(page) = ask_about_coupon(&v, link.affiliate_id, &template, "Save link").await? {
+        return page;
+    }
+    links::update(&v, link.id, &edit).await.map_err(reworded)?;
+    v.trace.warnings.take();
     v.back("Link saved.")
 }
 

@@ -9,6 +9,9 @@ mod list;
 mod owners;
 mod validity;
 
+pub use self::coupons::coupon_badge;
+pub use self::list::link_badge;
+pub use self::owners::{Names, preset};
 use crate::route::PageRoute;
 
 pub fn routes() -> Vec<PageRoute> {

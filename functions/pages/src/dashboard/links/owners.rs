@@ -1,20 +1,18 @@
-//! The affiliate that a link or a coupon belongs to: choosing one, and naming one.
+//! The affiliate that a link or a coupon belongs to: naming them, and whether they earn.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
-use tributary_app::affiliates::AffiliateFilter;
-use tributary_app::runtime::paging::Paging;
 use tributary_app::{Error, affiliates};
 use tributary_domain::affiliates::Affiliate;
+use tributary_domain::commissions::Config;
 use tributary_domain::ids::AffiliateId;
 use tributary_domain::input::id;
 use tributary_domain::inputs;
+use tributary_domain::tracking::{Coupon, Discount};
 
+use crate::earning::{self, Obstacle};
 use crate::prelude::*;
-use crate::ui::field::{Field, Options};
-
-/// With more affiliates than this, the id is typed.
-const MOST_CHOICES: u64 = 200;
 
 inputs! {
     pub struct Owner {
@@ -41,60 +39,59 @@ pub fn at_field(error: Error) -> Error {
     }
 }
 
-pub struct Choices {
-    options: Options,
-    is_complete: bool,
-}
-
-impl Choices {
-    /// `chosen` is among them even if it is deleted, or too new to be listed.
-    pub async fn load(v: &PageRequest, chosen: Option<AffiliateId>) -> Result<Self> {
-        let filter = AffiliateFilter::default();
-        let paging = Paging { per_page: MOST_CHOICES, ..Paging::default() };
-        let page = affiliates::list(v, &filter, &paging).await?;
-        let mut all = page.items;
-        let unlisted = chosen.filter(|chosen| all.iter().all(|it| it.id != *chosen));
-        if let Some(chosen) = unlisted {
-            let found = affiliates::by_id(v, vec![chosen]).await?;
-            all.extend(found.into_values());
-        }
-        all.sort_by_cached_key(|it| it.profile.name.to_lowercase());
-        let label = |it: &Affiliate| format!("{} ({})", it.profile.name, it.profile.referral_code);
-        let options = all.iter().map(|it| (it.id.to_string(), label(it))).collect();
-        Ok(Self { options, is_complete: page.meta.last_page == 1 })
-    }
-
-    /// `form`, or where to begin if there is nobody to choose.
-    pub fn or_first_step(&self, v: &PageRequest, form: Markup) -> Markup {
-        if !self.options.is_empty() {
-            return form;
-        }
-        html! {
-            p.empty {
-                "Every link belongs to an affiliate. "
-                (v.link("/dashboard/affiliates", "Add your first affiliate"))
-                ", then come back."
-            }
-        }
-    }
-
-    pub fn field(&self, f: &FormView, blank: &str) -> Field {
-        if self.is_complete {
-            return f.select("affiliate_id", "Affiliate", self.options.clone()).or_blank(blank);
-        }
-        f.text("affiliate_id", "Affiliate ID")
-            .suggesting(self.options.clone())
-            .hint("The number at the end of the address of the affiliate's page.")
-    }
-}
-
-pub struct Names(HashMap<AffiliateId, Affiliate>);
+pub struct Names(HashMap<AffiliateId, Affiliate>, Arc<Config>);
 
 impl Names {
     pub async fn load(v: &PageRequest, mut ids: Vec<AffiliateId>) -> Result<Self> {
         ids.sort();
         ids.dedup();
-        Ok(Self(affiliates::by_id(v, ids).await?))
+        Ok(Self(affiliates::by_id(v, ids).await?, v.rules().await?))
+    }
+
+    pub fn with_code(&self, referral_code: &str) -> Option<AffiliateId> {
+        self.0
+            .values()
+            .find(|it| it.profile.referral_code.eq_ignore_ascii_case(referral_code))
+            .map(|it| it.id)
+    }
+
+    pub fn obstacle(&self, owner: AffiliateId) -> Option<Obstacle> {
+        self.0.get(&owner).map_or(Some(Obstacle::Deleted), |it| Obstacle::of(&self.1, it))
+    }
+
+    /// The badge of a link or a coupon of theirs that is switched on, with the reason if it earns nothing.
+    pub fn working(&self, owner: AffiliateId) -> Markup {
+        let obstacle = self.obstacle(owner);
+        html! { (earning::working(obstacle)) @if let Some(it) = obstacle { small.muted { (it.for_merchant()) } } }
+    }
+
+    /// What a link of `owner` does not get by carrying a coupon that exists already.
+    pub fn surprises(
+        &self,
+        coupon: &Coupon,
+        owner: Option<AffiliateId>,
+        wanted: Option<&Discount>,
+    ) -> Vec<String> {
+        let (code, mut surprises) = (&coupon.code, Vec::new());
+        if wanted.is_some_and(|wanted| *wanted != coupon.discount) {
+            let terms = discount_in_full(self.1.currency, &coupon.discount);
+            surprises.push(format!("The coupon {code} exists already, and keeps its own terms: {terms}."));
+        }
+        surprises.extend(match coupon.affiliate_id {
+            None => {
+                Some(format!("The coupon {code} belongs to nobody, so orders that use it credit nobody."))
+            }
+            Some(other) if owner.is_some_and(|owner| owner != other) => {
+                let name = self.0.get(&other).map_or("", |it| &it.profile.name);
+                Some(format!(
+                    "The coupon {code} belongs to {name}, so orders that use it are credited to them."
+                ))
+            }
+            Some(_) => coupon
+                .credits_nobody
+                .then(|| format!("The coupon {code} is switched off, so it credits nobody.")),
+        });
+        surprises
     }
 
     pub fn link(&self, v: &PageRequest, owner: AffiliateId) -> Markup {

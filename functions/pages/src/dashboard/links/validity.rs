@@ -19,12 +19,10 @@ impl Edge {
         }
     }
 
-    /// Turns the day in the field `name` into its instant. While the day stays the same, so does a
-    /// time that was set through the API.
-    pub fn read(self, posted: Values, name: &str, stored: Option<Timestamp>) -> Values {
+    /// Turns the day in the field `name` into its instant.
+    pub fn read(self, posted: Values, name: &str) -> Values {
         let Some(picked) = parse_day(posted.get(name).trim()) else { return posted };
-        let kept = stored.filter(|time| time.day() == picked);
-        posted.with(name, kept.unwrap_or_else(|| self.instant(picked)))
+        posted.with(name, self.instant(picked))
     }
 
     pub fn text(self, time: Timestamp) -> String {

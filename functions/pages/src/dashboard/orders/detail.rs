@@ -2,33 +2,36 @@
 
 use tributary_app::orders::{self, OrderDetail};
 use tributary_domain::Decimal;
-use tributary_domain::commissions::Audience;
+
 use tributary_domain::orders::{Order, OrderStatus};
 use tributary_domain::tracking::{DiscountKind, Reward};
 
-use super::{owner, refund, verdicts};
+use super::{needs_decision, owner, refund, status_badge, verdicts};
 use crate::prelude::*;
 
 pub async fn show(v: PageRequest) -> Result<Answer> {
     let detail = orders::get(&v, v.id()?).await?;
     let order = &detail.order;
     let reassignment = verdicts::reassignment_form(&v, order).await?;
-    let actions = html! {
-        @if order.status == OrderStatus::Pending { (v.button("approve", "Approve").primary()) }
+    let (steps, renewed) = futures::try_join!(
+        super::explanation(&v, &detail),
+        orders::shop_ids(&v, order.renews.into_iter().collect())
+    )?;
+    let actions = html! { @if needs_decision(order) { (v.button("approve", "Approve").primary()) }
     };
-    let screen = Screen::new(&format!("Order {}", order.sale.order_id)).status(badge(order.status));
+    let screen = Screen::new(&format!("Order {}", order.sale.order_id)).status(status_badge(order));
     screen.lead(&moment(order.sale.converted_at)).actions(actions).show(html! {
         (figures(order))
         div.columns.aside {
             div.stack {
-                (card("How the commission was worked out", explanation(order)))
+                (card("How the commission was worked out", explanation(order, steps)))
                 (card("What was bought", receipt(order)))
                 @if !order.refunds.is_empty() { (card("Refunds", refunds(order))) }
                 (refund::form(&v, order))
                 (card("History", history(order)))
             }
             div.stack {
-                (card("Referral", referral(&v, &detail)))
+                (card("Referral", referral(&v, &detail, renewed.values().next())))
                 (verdicts::rejection_form(&v, order))
                 (verdicts::voiding_form(&v, order))
                 (reassignment)
@@ -57,7 +60,8 @@ fn figures(order: &Order) -> Markup {
             (amount(price.amount)) " before refunds"
         } @else if let Some(time) = order.approve_at {
             "To be approved on " (day(time))
-        } @else {
+        } @else if order.affiliate_id.is_none() { "No affiliate is credited" }
+        @else {
             (sentence(order.status))
         }
     };
@@ -74,7 +78,7 @@ fn figures(order: &Order) -> Markup {
     }
 }
 
-fn explanation(order: &Order) -> Markup {
+fn explanation(order: &Order, steps: Markup) -> Markup {
     html! {
         @if let Some(refusal) = order.refusal {
             p { strong { "No commission: " } (refusal.reason()) "." }
@@ -82,7 +86,7 @@ fn explanation(order: &Order) -> Markup {
         @if order.steps.is_empty() {
             p.muted { "No rule has been applied to this order." }
         } @else {
-            ol { @for step in order.explanation(Audience::Merchant) { li { (step) } } }
+            (steps)
         }
     }
 }
@@ -143,12 +147,15 @@ fn history(order: &Order) -> Markup {
     table("History", &["When", "What", "Status after"], rows, "Nothing has happened yet.")
 }
 
-fn referral(v: &PageRequest, detail: &OrderDetail) -> Markup {
+fn referral(v: &PageRequest, detail: &OrderDetail, renewed: Option<&String>) -> Markup {
     let order = &detail.order;
     let link = order.link_id.map(|id| v.link(&format!("/dashboard/links/{id}"), &format!("Link #{id}")));
     let program =
         order.program_id.as_ref().map(|name| v.link(&format!("/dashboard/programs/{}", escaped(name)), name));
-    let renewed = order.renews.map(|id| v.link(&format!("/dashboard/orders/{id}"), &format!("Order #{id}")));
+    let renewed = order
+        .renews
+        .zip(renewed)
+        .map(|(id, own)| v.link(&format!("/dashboard/orders/{id}"), &format!("Order {own}")));
     facts(html! {
         (fact("Affiliate", owner(v, detail)))
         (optional_fact("Attributed by", credited_by(order)))
@@ -184,7 +191,7 @@ fn particulars(v: &PageRequest, order: &Order) -> Markup {
         (optional_fact("Customer's reward", order.reward.as_ref().map(|reward| reward_text(v, reward))))
         (optional_fact("Exchange rate", sale.exchange_rate.map(number)))
         (fact("Reported by", sentence(&sale.provider)))
-        (fact("In ledgers", format!("Order #{}", order.id)))
+        (fact("In the affiliate's portal", crate::statement::referral(order.id)))
         (fact("Received", moment(order.created_at)))
         (optional_fact("Metadata", sale.metadata.as_ref().map(|data| html! { code { (data.json()) } })))
     })

@@ -1,140 +1,163 @@
-//! The list of orders, where pending ones are ticked and decided on together.
+//! The list of orders, where those that need a decision are ticked.
 
-use tributary_app::orders::{self, OrderDetail, OrderFilter, OrderStats};
+use tributary_app::orders::{self, OrderDetail, OrderFilter, OrderSort};
 use tributary_app::runtime::paging::Paging;
-use tributary_app::runtime::totals::InCurrency;
+use tributary_app::runtime::totals::{self, InCurrency};
+use tributary_domain::Decimal;
 use tributary_domain::limits;
 use tributary_domain::money::Currency;
 use tributary_domain::orders::OrderStatus;
+use tributary_domain::tally::{Counts, Metric, Scope};
 
-use super::{link, outcome_cells, owner};
+use super::{QUEUE, link, needs_decision, outcome_cells, owner};
 use crate::dashboard::affiliates;
 use crate::prelude::*;
 
-const COLUMNS: [&str; 6] = ["Order", "Affiliate", "Date", "Status", ">Total", ">Commission"];
+const COLUMNS: [&str; 7] = ["+Select all", "Order", "Affiliate", "Date", "Status", ">Total", ">Commission"];
+
+/// The page's filter, and the currencies that the business has orders in. A currency that is named narrows the
+/// list, and amounts are ranked in one currency only.
+pub async fn filter(v: &PageRequest) -> Result<(OrderFilter, Vec<Currency>)> {
+    let (mut filter, InCurrency(currency)): (OrderFilter, InCurrency) = v.asked()?;
+    let ever = totals::all_time(v, &Scope::Business).await?;
+    let in_use: Vec<_> =
+        ever.currencies().into_iter().filter(|it| ever.count(Metric::OrdersIn(*it)) > 0).collect();
+    let is_ranked = matches!(filter.sorting.by, OrderSort::OrderTotal | OrderSort::CommissionAmount);
+    let is_named = !v.query.get("currency").is_empty();
+    filter.currency =
+        Some(currency).filter(|_| is_named && in_use != [currency] || is_ranked && in_use.len() > 1);
+    Ok((filter, in_use))
+}
 
 pub async fn show(v: PageRequest) -> Result<Answer> {
-    let (filter, paging, InCurrency(currency)): (OrderFilter, Paging, InCurrency) = v.asked()?;
-    let page = orders::list(&v, &filter, &paging).await?;
-    let (title, sums) = match filter.affiliate_id {
-        Some(id) => (format!("Orders of {}", affiliates::name(&v, id).await?), None),
-        None => ("Orders".to_owned(), Some(orders::stats(&v, filter.days, currency).await?)),
+    let ((filter, in_use), paging) = (filter(&v).await?, v.asked::<Paging>()?);
+    let scope = filter.affiliate_id.map_or(Scope::Business, Scope::Affiliate);
+    let (page, counts) =
+        futures::try_join!(orders::list(&v, &filter, &paging), totals::within(&v, &scope, filter.days))?;
+    let is_queue = filter.status == Some(OrderStatus::Pending) && filter.attributed == Some(true);
+    let title = match filter.affiliate_id {
+        Some(id) => format!("Orders of {}", affiliates::name(&v, id).await?),
+        None if is_queue => "Orders to review".into(),
+        None => "Orders".into(),
     };
+    let kept = Values::default().maybe("currency", filter.currency);
     let actions = html! {
-        @if filter.affiliate_id.is_some() { (v.offer("/dashboard/orders", "All orders")) }
+        @if filter.affiliate_id.is_some() || is_queue { (v.offer(&kept.at(&v.path), "All orders")) }
+        @else { (v.offer(&in_currency(QUEUE, filter.currency), "To review")) }
         (v.offer(&filters(&v).at("/dashboard/orders/export.csv"), "Export"))
     };
-    let can_judge = v.may(OrdersWrite) && page.items.iter().any(is_pending);
-    let list = if can_judge { with_ticks(&v, &page.items) } else { plain(&v, &page.items) };
+    let empty = match nothing(&v, "No orders yet. They appear here as your shop reports them.") {
+        _ if is_queue && filter.search.is_none() && filter.days.is_open() && filter.currency.is_none() => {
+            "No order needs a decision."
+        }
+        empty => empty,
+    };
     Screen::new(&title).actions(actions).show(html! {
-        @if let Some(sums) = sums.filter(|sums| sums.total_orders > 0) { (figures(&v, &sums)) }
-        (search(&v, currency))
-        (panel(html! { (list) (pager(&v, &page.meta)) }))
+        @if page.meta.total > 0 { (figures(&v, &filter, &counts, page.meta.total)) }
+        (search(&v, &filter, &in_use))
+        (panel(html! { (list(&v, &page.items, empty)) (pager(&v, &page.meta)) }))
         @if page.meta.total > limits::EXPORTED_ORDERS as u64 {
-            p.muted {
-                "An export holds the first " (number(limits::EXPORTED_ORDERS)) " orders. "
-                "Narrow the dates to get the rest."
-            }
+            (caution(format!(
+                "An export holds only the first {} orders. Narrow the dates to get the rest.",
+                number(limits::EXPORTED_ORDERS),
+            )))
         }
     })
 }
 
-fn is_pending(detail: &OrderDetail) -> bool {
-    detail.order.status == OrderStatus::Pending
+fn in_currency(address: &str, currency: Option<Currency>) -> String {
+    currency.map_or(address.into(), |currency| format!("{address}&currency={currency}"))
 }
 
-fn figures(v: &PageRequest, sums: &OrderStats) -> Markup {
-    let (currency, in_use) = (sums.currencies.currency, &sums.currencies.currencies);
-    let refunded = html! { (money(currency, sums.total_refunded.0)) " refunded" };
-    let review = v.link("/dashboard/orders?status=pending", "Waiting for approval");
-    let paid = v.link("/dashboard/payouts", "Paid out or still owed");
-    let elsewhere = filters(v).without(&["currency"]);
+/// Only those that cover exactly the orders in the list. No totals are kept by search.
+fn figures(v: &PageRequest, filter: &OrderFilter, counts: &Counts, listed: u64) -> Markup {
+    let mut used: Vec<Currency> =
+        counts.currencies().into_iter().filter(|it| counts.count(Metric::OrdersIn(*it)) > 0).collect();
+    used.retain(|it| filter.currency.is_none_or(|only| only == *it));
+    let own = v.business.currency;
+    let lead = used.iter().copied().find(|it| *it == own).or(used.first().copied()).unwrap_or(own);
+    let sum = |label: &str, metric: &dyn Fn(Currency) -> Metric, note: Markup| {
+        let others = also(lead, used.iter().map(|it| (*it, counts.get(metric(*it)))));
+        stat(label, &money(lead, counts.get(metric(lead))), html! { (others) (note) })
+    };
+    let refunds = used.iter().map(|it| (*it, counts.get(Metric::Refunded(*it))));
+    let refunded = sums(refunds.filter(|it| it.1 > Decimal::ZERO));
+    let has_commission = |status| {
+        filter.search.is_none()
+            && filter.attributed != Some(false)
+            && filter.status.is_none_or(|it| it == status)
+    };
+    let review =
+        filters(v).without(&["status", "attributed"]).with("status", "pending").with("attributed", true);
     html! {
         div.stats {
-            (stat("Orders", &number(sums.total_orders), html! { "In any status, credited or not" }))
-            (stat("Revenue", &money(currency, sums.total_revenue.0), refunded))
-            (stat("Pending commission", &money(currency, sums.pending_commission.0), review))
-            (stat("Approved commission", &money(currency, sums.approved_commission.0), paid))
-        }
-        @if in_use.iter().any(|other| *other != currency) {
-            div.actions {
-                span.muted { "These amounts cover orders in " (currency) ". Show" }
-                @for other in in_use.iter().filter(|other| **other != currency) {
-                    a.button.small href=(elsewhere.clone().with("currency", other).at(&v.path)) { (other) }
-                }
+            (stat("Orders", &number(listed), html! { "In this list" }))
+            @if filter.search.is_none() && filter.attributed.is_none() && filter.status.is_none() {
+                @let note = html! { @if refunded.is_empty() { "No refunds" } @else { "Before " (refunded) " of refunds" } };
+                (sum("Revenue", &Metric::Revenue, note))
+            }
+            @if has_commission(OrderStatus::Pending) {
+                @let note = v.link(&review.at(&v.path), "Waiting for approval");
+                (sum("Pending commission", &|it| Metric::Commission(OrderStatus::Pending, it), note))
+            }
+            @if has_commission(OrderStatus::Approved) {
+                @let note = html! { "Paid out or still owed" };
+                (sum("Approved commission", &|it| Metric::Commission(OrderStatus::Approved, it), note))
             }
         }
     }
 }
 
-fn search(v: &PageRequest, currency: Currency) -> Markup {
-    let f = v.filter();
+fn search(v: &PageRequest, filter: &OrderFilter, in_use: &[Currency]) -> Markup {
+    let f = v.form(FILTER, v.query.clone().maybe("currency", filter.currency));
     let sorts = pairs(&[("order_total", "Largest total"), ("commission_amount", "Largest commission")]);
     let owners = pairs(&[("true", "Credited"), ("false", "Not credited")]);
-    let only = pairs(&[("true", &format!("Only {currency}"))]);
+    let mut currencies = in_use.to_vec();
+    currencies.extend(filter.currency.filter(|it| !in_use.contains(it)));
+    let currencies: Vec<_> = currencies.iter().map(|it| (it.to_string(), it.to_string())).collect();
     f.search(html! {
         (f.hidden("affiliate_id"))
-        (f.hidden("currency"))
         (f.text("search", "Order or affiliate"))
         (f.select("status", "Status", named::<OrderStatus>()).or_blank("Any status"))
         (f.select("attributed", "Affiliate", owners).or_blank("Either"))
-        (f.select("currency_only", "Currency", only).or_blank("Any currency"))
+        @if currencies.len() > 1 { (f.select("currency", "Currency", currencies).or_blank("Any currency")) }
         (f.date("from", "From"))
         (f.date("to", "To"))
         (f.select("sort", "Sort by", sorts).or_blank("Newest"))
     })
 }
 
-fn cells(v: &PageRequest, detail: &OrderDetail) -> Markup {
-    html! { td { (link(v, &detail.order)) } td { (owner(v, detail)) } (outcome_cells(&detail.order)) }
-}
-
-fn plain(v: &PageRequest, details: &[OrderDetail]) -> Markup {
-    let rows = html! { @for detail in details { tr { (cells(v, detail)) } } };
-    table("Orders", &COLUMNS, rows, nothing(v, "No orders yet. They appear here as your shop reports them."))
-}
-
-fn tick(f: &FormView, detail: &OrderDetail) -> Markup {
-    let id = detail.order.id.to_string();
-    html! {
-        input type="checkbox" name="ids[]" value=(id) checked[f.is_ticked("ids", &id)]
-            aria-label={ "Select order " (detail.order.sale.order_id) };
-    }
-}
-
-/// Its first heading is a box, which [`table`] has no way to show.
-fn with_ticks(v: &PageRequest, details: &[OrderDetail]) -> Markup {
+fn list(v: &PageRequest, details: &[OrderDetail], empty: &str) -> Markup {
     let f = v.blank_form("judge");
-    let has_note = v.forms.refused.as_ref().is_some_and(|refused| !refused.values.get("note").is_empty());
-    f.bare(html! {
-        div.scroll role="group" aria-label="Orders" tabindex="0" {
-            table {
-                thead { tr {
-                    th.narrow scope="col" {
-                        span.unseen { "Select" }
-                        input type="checkbox" aria-label="Select all pending orders" data-all hidden;
-                    }
-                    @for column in COLUMNS {
-                        th.num[column.starts_with('>')] scope="col" { (column.trim_start_matches('>')) }
-                    }
-                } }
-                tbody {
-                    @for detail in details {
-                        tr { td { @if is_pending(detail) { (tick(&f, detail)) } } (cells(v, detail)) }
+    let can_judge = v.may(OrdersWrite) && details.iter().any(|it| needs_decision(&it.order));
+    let rows = html! {
+        @for detail in details {
+            @let order = &detail.order;
+            tr {
+                @if can_judge {
+                    td.tick {
+                        @if needs_decision(order) { (tick(&f, order.id, &format!("Select order {}", order.sale.order_id))) }
                     }
                 }
+                td.wrap { (link(v, order)) }
+                td.wrap { (owner(v, detail)) }
+                (outcome_cells(order))
             }
         }
+    };
+    if !can_judge {
+        return table("Orders", &COLUMNS[1..], rows, empty);
+    }
+    let has_note = v.forms.refused.as_ref().is_some_and(|refused| !refused.values.get("note").is_empty());
+    f.bare(html! {
+        (table("Orders", &COLUMNS, rows, empty))
         details.figures open[has_note] {
             summary { "Add a note to their history" }
             (f.area("note", "Note"))
         }
         div.actions {
             button.button.primary name="verdict" value="approve" { "Approve selected" }
-            button.button.danger name="verdict" value="reject"
-                data-confirm="Reject the selected orders? They will earn no commission." {
-                "Reject selected"
-            }
+            button.button.danger name="verdict" value="reject" { "Reject selected" }
         }
     })
 }

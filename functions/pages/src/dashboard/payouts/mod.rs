@@ -1,12 +1,16 @@
 //! Payouts, one at a time and in runs.
 
+mod balances;
 mod run;
+mod run_ending;
 mod run_files;
+mod run_lines;
 mod runs;
 mod single;
 
 use tributary_app::payouts::{self, NamedPayout, PayoutFilter};
 use tributary_app::runtime::paging::Paging;
+use tributary_domain::names::Named;
 use tributary_domain::payouts::PayoutStatus;
 
 use super::affiliates;
@@ -16,7 +20,8 @@ const ROOT: &str = "/dashboard/payouts";
 const RUNS: &str = "/dashboard/payouts/runs";
 
 pub fn routes() -> Vec<PageRoute> {
-    let mut routes = vec![PageRoute::new(ROOT, &[PayoutsRead], show), runs::route(), run::route()];
+    let mut routes =
+        vec![PageRoute::new(ROOT, &[PayoutsRead], show), runs::route(), run::route(), balances::route()];
     routes.extend(single::routes());
     routes
 }
@@ -41,7 +46,7 @@ async fn show(v: PageRequest) -> Result<Answer> {
         (f.search(html! {
             (f.hidden("affiliate_id"))
             (f.hidden("run_id"))
-            (f.select("status", "Status", named::<PayoutStatus>()).or_blank("Any status"))
+            (f.select("status", "Status", PayoutStatus::ALL.iter().map(|it| (it.to_string(), sentence(payout_status(*it)))).collect()).or_blank("Any status"))
         }))
         (panel(html! { (list(&v, &page.items, empty)) (pager(&v, &page.meta)) }))
     })
@@ -53,9 +58,9 @@ fn list(v: &PageRequest, all: &[NamedPayout], empty: &str) -> Markup {
             @let payout = &item.payout;
             tr {
                 td { (v.link(&format!("{ROOT}/{}", payout.id), &format!("Payout #{}", payout.id))) }
-                td { (affiliates::link(v, payout.affiliate_id, &item.affiliate_name)) }
+                td.wrap { (affiliates::link(v, payout.affiliate_id, &item.affiliate_name)) }
                 td { (sentence(payout.method)) }
-                td { (badge(payout.status)) }
+                td { (badge(payout_status(payout.status))) }
                 td { (day(payout.created_at)) }
                 td { (or_dash(payout.paid_at.map(day))) }
                 td.num { (money(payout.currency, payout.amount)) }

@@ -1,200 +1,107 @@
-//! One payout run: its totals, and marking it paid or cancelling it.
+//! One payout run: its totals, and the way from a preview to paid.
 
-use serde_json::json;
-use tributary_app::Error;
-use tributary_app::payouts::{self, Run, RunCancellation, RunCompletionRequest, RunRequest};
-use tributary_domain::denial::WrongStatus;
-use tributary_domain::names::Named;
-use tributary_domain::payouts::{PayoutRun, PayoutStatus, Skip};
+use tributary_app::payouts::{self, Run, Settlement};
+use tributary_domain::Decimal;
+use tributary_domain::payouts::{PayoutRun, PayoutStatus};
 use tributary_domain::status::Progress;
+use tributary_domain::time::TimeDelta;
 
-use super::{ROOT, list, run_files, runs};
-use crate::dashboard::affiliates;
+use super::{run_ending, run_files, run_lines, runs};
 use crate::prelude::*;
 
-const SHOWN_PAYOUTS: usize = 50;
+/// After this long, balances may well have moved, and a preview has to be made again.
+const FRESH: TimeDelta = TimeDelta::minutes(30);
 
 pub fn route() -> PageRoute {
     PageRoute::new("/dashboard/payouts/runs/{id}", &[PayoutsRead], show)
-        .on("run", &[PayoutsWrite], repeat_for_real)
-        .on("complete", &[PayoutsWrite], complete)
-        .on("cancel", &[PayoutsWrite], cancel)
+        .on("run", &[PayoutsWrite], go_on)
+        .on("complete", &[PayoutsWrite], run_ending::complete)
+        .on("cancel", &[PayoutsWrite], run_ending::cancel)
+        .on("wise", &[], run_files::wise_file)
 }
 
 async fn show(v: PageRequest) -> Result<Answer> {
     let run = payouts::get_run(&v, v.id()?).await?;
-    let outcome = if !run.status.is_over()
-        || run.status == Progress::Failed && (run.run.dry_run || run.run.count() == 0)
-    {
-        Markup::default()
-    } else if run.run.count() == 0 {
-        panel(html! { p.empty { "Nobody is due a payout in " (run.run.currency) "." } })
-    } else if run.run.dry_run {
-        panel(html! {
-            p { "This was a dry run, so no payout was made. A real one takes the balances as they are then." }
-            div.actions { (v.button("run", "Run payouts").primary()) }
-        })
-    } else {
-        settlement(&v, &run).await?
+    let is_made = run.status.is_over() && !run.run.dry_run;
+    let settlement = if is_made { Some(payouts::settlement(&v, &run).await?) } else { None };
+    let (progress, done_of) = match &settlement {
+        Some(it) if it.is_under_way => {
+            (Progress::Processing, Some((run.run.count() - it.unpaid.pending, run.run.count())))
+        }
+        _ => (run.status, None),
     };
     let content = html! {
         @if let Some(why) = &run.failure { div.alert role="alert" { "This run stopped short. " (why) } }
-        (figures(&run.run))
-        (passed_over(&v, &run.run).await?)
-        (outcome)
-        (breakdown(&run.run))
+        (figures(&run.run, settlement.as_ref()))
+        @if run.status == Progress::Completed && run.run.count() == 0 {
+            (panel(html! { p.empty { "Nobody is due a payout in " (run.run.currency) "." } }))
+        } @else if let Some(settlement) = &settlement {
+            (paying(&v, &run, settlement).await?)
+        } @else if run.status == Progress::Completed {
+            (offer(&v, &run))
+        }
+        @if run.status.is_over() { (run_lines::show(&v, &run).await?) }
     };
-    let lead = format!("Started {}", moment(run.created_at));
-    let screen = Screen::new(&runs::title(&run)).lead(&lead);
-    match run.run.cancelled_at {
-        Some(_) => screen.status(runs::status(&run)).show(content),
-        None => screen.show(live(run.status, None, content)),
-    }
+    Screen::new(&runs::title(&run))
+        .status(runs::status(&run, settlement.as_ref().map(|it| it.unpaid)))
+        .lead(&format!("Started {}", moment(run.created_at)))
+        .show(live(progress, done_of, content))
 }
 
-fn figures(run: &PayoutRun) -> Markup {
-    let (made, total) =
-        if run.dry_run { ("Would be made", "Would be paid") } else { ("One per affiliate", "In all") };
+fn figures(run: &PayoutRun, settlement: Option<&Settlement>) -> Markup {
+    let payouts = counted(run.count(), "payout");
+    let share = |label: &str, status: PayoutStatus, all: &Settlement| {
+        let own: Vec<Decimal> =
+            all.payouts.iter().filter(|it| it.status == status).map(|it| it.amount).collect();
+        stat(label, &money(run.currency, own.iter().sum()), html! { (counted(own.len() as u64, "payout")) })
+    };
     html! {
         div.stats {
-            (stat("Total", &money(run.currency, run.total), html! { (total) }))
-            (stat("Payouts", &number(run.count()), html! { (made) }))
-            (stat("Skipped", &number(run.skipped.values().sum::<u64>()), html! { "Affiliates without one" }))
-        }
-    }
-}
-
-fn why(skip: Skip) -> &'static str {
-    match skip {
-        Skip::NoBalance => "Nothing is available",
-        Skip::NotActive => "Not active",
-        Skip::NoPayoutMethod => "No payout method",
-        Skip::BelowMinimum => "Below the program's minimum",
-        Skip::ExchangeRateMissing => "No exchange rate to check the minimum with",
-        Skip::Deleted => "Deleted, and owed money at the time",
-        Skip::Unreadable => "Their record cannot be read",
-    }
-}
-
-async fn passed_over(v: &PageRequest, run: &PayoutRun) -> Result<Markup> {
-    let deleted = run.passed_over.iter().filter(|(_, skip)| *skip == Skip::Deleted).map(|(id, _)| *id);
-    let known = tributary_app::affiliates::by_id(v, deleted.collect()).await?;
-    let rows = html! {
-        @for (id, skip) in &run.passed_over {
-            @let name = known.get(id).map_or(format!("Affiliate #{id}"), |it| it.profile.name.clone());
-            tr {
-                td { (v.link(&format!("{}/ledger", affiliates::address(*id)), &name)) }
-                td.wrap { (why(*skip)) }
+            (stat(if run.dry_run { "Would be paid" } else { "Total" }, &money(run.currency, run.total), html! { (payouts) }))
+            @if let Some(all) = settlement {
+                (share("Still to pay", PayoutStatus::Pending, all))
+                (share("Paid", PayoutStatus::Completed, all))
+                @if all.unpaid.failed > 0 { (share("Failed or cancelled", PayoutStatus::Failed, all)) }
+            } @else {
+                (stat("Skipped", &number(run.skipped.values().sum::<u64>()), html! { "Affiliates without a payout" }))
             }
         }
-    };
-    Ok(html! {
-        @if !run.passed_over.is_empty() {
-            (card("No run pays these", html! {
-                p.muted { "Pay a deleted affiliate from their ledger, or correct their balance there." }
-                (table("Affiliates passed over", &["Affiliate", "Why"], rows, ""))
-            }))
-        }
-    })
-}
-
-fn breakdown(run: &PayoutRun) -> Markup {
-    let methods = html! {
-        @for (method, count) in &run.by_method {
-            tr { td { (sentence(method)) } td.num { (number(*count)) } }
-        }
-    };
-    let skipped = html! {
-        @for skip in Skip::ALL {
-            @if let Some(count) = run.skipped.get(skip.name()) {
-                tr { td.wrap { (why(*skip)) } td.num { (number(*count)) } }
-            }
-        }
-    };
-    html! {
-        div.columns {
-            (card("By method", table("Payouts by method", &["Method", ">Payouts"], methods, "No payouts.")))
-            (card("Skipped", table("Skipped affiliates", &["Reason", ">Affiliates"], skipped, "Nobody.")))
-        }
     }
 }
 
-/// Reads the run's own record of its payouts, since the list's index may not have them yet.
-async fn settlement(v: &PageRequest, run: &Run) -> Result<Markup> {
-    let mut selection = payouts::run_payouts(v, run, None).await?;
-    let mut first = selection.next_chunk(v).await?.unwrap_or_default();
-    let is_settled = first.len() as u64 == run.run.count()
-        && first.iter().all(|payout| payout.status != PayoutStatus::Pending);
-    first.truncate(SHOWN_PAYOUTS);
-    let shown = payouts::with_names(v, first).await?;
-    let all = v.offer(&format!("{ROOT}?run_id={}", run.id), "All its payouts");
-    Ok(html! {
-        @if is_settled {
-            (panel(html! { p { "No payout of this run is pending any more." } }))
-        } @else if run.run.cancelled_at.is_some() {
-            (panel(html! { p { "Its pending payouts are being marked failed, which makes their money available again." } }))
+fn is_fresh(v: &PageRequest, run: &Run) -> bool {
+    run.run.dry_run && run.completed_at.is_some_and(|at| v.now() - at < FRESH)
+}
+
+fn offer(v: &PageRequest, run: &Run) -> Markup {
+    panel(html! {
+        @if is_fresh(v, run) {
+            p {
+                "Nothing has moved yet. Making the payouts sets each balance aside as it is at that moment. "
+                "You then send the money with your provider."
+            }
+            div.actions { (v.button("run", &format!("Make {}", counted(run.run.count(), "payout"))).primary()) }
         } @else {
-            (card("Download the files", run_files::offers(v, run).await?))
-            @if v.may(PayoutsWrite) { (card("Once you have sent them", completion_form(v, &run.run))) }
-            (cancellation_form(v, &run.run))
+            p { "This preview moved nothing, and balances may have changed since." }
+            div.actions { (v.button("run", "Preview again").about("again").primary()) }
         }
-        (card_with("Payouts", all, list(v, &shown, "")))
     })
 }
 
-fn cancellation_form(v: &PageRequest, run: &PayoutRun) -> Markup {
-    let f = v.blank_form("cancel");
-    let fields = html! {
-        p.hint.wide { "Its pending payouts are marked failed, and their money is available for the next run." }
-        @if run.downloaded.as_ref().is_none_or(|files| !files.is_empty()) {
-            (f.check("include_exported", "No provider has been sent the payouts that are pending")
-                .hint("A file has been downloaded. If it was sent, cancelling would pay these affiliates twice."))
-        }
-    };
-    f.folded("Cancel this run", "Cancel run", fields)
+async fn paying(v: &PageRequest, run: &Run, settlement: &Settlement) -> Result<Markup> {
+    let is_open = settlement.unpaid.pending > 0 && !settlement.is_under_way;
+    Ok(html! {
+        @if is_open { (card("Send the money", run_files::offers(v, run, &settlement.payouts).await?)) }
+        (run_ending::payouts_card(v, run, settlement, is_open).await?)
+        @if is_open { (run_ending::cancellation_form(v, &run.run)) }
+    })
 }
 
-fn completion_form(v: &PageRequest, run: &PayoutRun) -> Markup {
-    let f = v.blank_form("complete");
-    let methods = run.by_method.keys().map(|method| (method.clone(), sentence(method))).collect();
-    let fields = html! {
-        (f.select("method", "Method", methods).or_blank("All methods"))
-        (f.text("reference", "Reference").hint("Optional, such as your provider's batch ID."))
-        (f.text("except_ids", "Except these payouts").hint("By number, such as 12, 15. They stay pending."))
-    };
-    f.post("Mark paid", fields)
-}
-
-async fn repeat_for_real(v: PageRequest) -> Result<Answer> {
-    let currency = payouts::get_run(&v, v.id()?).await?.run.currency;
-    runs::launch(&v, RunRequest(PayoutRun { currency, ..PayoutRun::default() })).await
-}
-
-fn completion(v: &PageRequest) -> Result<RunCompletionRequest, Denial> {
-    let numbers = v.posted.get("except_ids").split([',', ' ', '#']).filter(|part| !part.is_empty());
-    let mut fields = v.posted.json();
-    fields["except_ids"] = json!(numbers.collect::<Vec<_>>());
-    v.read(&fields)?.parse()
-}
-
-async fn complete(v: PageRequest) -> Result<Answer> {
-    let request = completion(&v)?;
-    payouts::complete_run(&v, v.id()?, request).await?;
-    // Counted, since the notice's cookie could not hold a sentence for each.
-    let left_out = match v.trace.warnings.take().len() {
-        0 => String::new(),
-        count => format!(" {count} that the provider's file left out stay pending."),
-    };
-    v.back(&format!("The payouts are being marked paid. Reload in a moment to see them.{left_out}"))
-}
-
-async fn cancel(v: PageRequest) -> Result<Answer> {
-    let cancellation: RunCancellation = v.parse()?;
-    match payouts::cancel_run(&v, v.id()?, &cancellation).await {
-        Err(Error::Denied(Denial::InvalidStatus(WrongStatus::RunExported))) => {
-            let message = "A file of this run has been downloaded. Confirm that it was not sent.";
-            Err(Denial::invalid("include_exported", message).into())
-        }
-        outcome => outcome.and_then(|_| v.back("The run is cancelled.")),
+async fn go_on(v: PageRequest) -> Result<Answer> {
+    let preview = payouts::get_run(&v, v.id()?).await?;
+    let is_agreed = v.posted.get("_subject").is_empty();
+    if is_agreed && !is_fresh(&v, &preview) {
+        v.warn("That preview was too old, so no payout was made. This is a new one.");
     }
+    runs::launch(&v, preview.run.currency, !(is_agreed && is_fresh(&v, &preview))).await
 }

@@ -1,7 +1,11 @@
 //! Starting a payout run, and the runs so far.
 
-use tributary_app::payouts::{self, Run, RunRequest};
+use tributary_app::payouts::{self, Run, RunRequest, Unpaid};
 use tributary_app::runtime::paging::Paging;
+
+use tributary_domain::money::Currency;
+use tributary_domain::payouts::PayoutRun;
+use tributary_domain::status::Progress;
 
 use super::RUNS;
 use crate::dashboard::choices;
@@ -12,38 +16,41 @@ pub fn route() -> PageRoute {
 }
 
 pub fn title(run: &Run) -> String {
-    format!("{} #{}", if run.run.dry_run { "Dry run" } else { "Run" }, run.id)
+    format!("{} #{}", if run.run.dry_run { "Preview" } else { "Run" }, run.id)
 }
 
-pub fn status(run: &Run) -> Markup {
-    match (run.run.cancelled_at, run.run.completion) {
-        (None, _) => badge(run.status),
-        (Some(_), None) => badge("cancelled"),
-        (Some(_), Some(_)) => badge("rest_cancelled"),
-    }
+/// `unpaid` is known once a real run has made its payouts.
+pub fn status(run: &Run, unpaid: Option<Unpaid>) -> Markup {
+    let is_cancelled = run.run.cancelled_at.is_some();
+    let Some(Unpaid { pending, failed }) = unpaid else {
+        return if run.status == Progress::Completed { badge("nothing_moved") } else { badge(run.status) };
+    };
+    badge(match (run.run.count().saturating_sub(pending + failed), pending, failed) {
+        (0, ..) if is_cancelled => "cancelled",
+        (0, 0, 0) if run.status == Progress::Completed => "nothing_due",
+        (0, 0, _) => "failed",
+        (0, ..) => "ready_to_pay",
+        (_, 0, 0) => "paid",
+        _ if is_cancelled => "rest_cancelled",
+        (_, 0, _) => "rest_failed",
+        _ => "partly_paid",
+    })
 }
 
 async fn show(v: PageRequest) -> Result<Answer> {
     let paging: Paging = v.asked()?;
     let (page, currencies) = futures::try_join!(payouts::list_runs(&v, &paging), choices::currencies(&v))?;
     let f = v.blank_form("run");
-    let form = f.bare(html! {
-        // The pressed button's value outranks this one, so only the second button makes payouts.
-        input type="hidden" name="dry_run" value="true";
-        fieldset.fields {
-            (f.select("currency", "Currency", currencies).hint("A run covers one currency."))
-            div.submit.actions {
-                button.button.primary { "Dry run" }
-                button.button name="dry_run" value="false"
-                    data-confirm="Make a payout for every affiliate who is due one?" { "Run payouts" }
-            }
-        }
-    });
+    let form = f.post(
+        "Preview a run",
+        html! { (f.select("currency", "Currency", currencies).hint("A run covers one currency.")) },
+    );
+    let unpaid = payouts::unpaid_in(&v, &page.items).await?;
     let rows = html! {
         @for item in &page.items {
             tr {
                 td { (v.link(&format!("{RUNS}/{}", item.id), &title(item))) }
-                td { (status(item)) }
+                td { (status(item, unpaid.get(&item.id).copied())) }
                 td { (moment(item.created_at)) }
                 td.num { (number(item.run.count())) }
                 td.num { (money(item.run.currency, item.run.total)) }
@@ -51,7 +58,7 @@ async fn show(v: PageRequest) -> Result<Answer> {
         }
     };
     let columns = ["Run", "Status", "Started", ">Payouts", ">Total"];
-    let empty = "No runs yet. A dry run shows what would be paid, and changes nothing.";
+    let empty = "No runs yet. A preview shows who would get what, and changes nothing.";
     Screen::new("Payout runs")
         .lead("A run pays each active affiliate who has a payout method and has reached their minimum.")
         .show(html! {
@@ -61,11 +68,11 @@ async fn show(v: PageRequest) -> Result<Answer> {
 }
 
 async fn start(v: PageRequest) -> Result<Answer> {
-    let request: RunRequest = v.parse()?;
-    launch(&v, request).await
+    launch(&v, v.parse::<RunRequest>()?.0.currency, true).await
 }
 
-pub async fn launch(v: &PageRequest, request: RunRequest) -> Result<Answer> {
-    let run = payouts::start_run(v, request).await?;
+pub async fn launch(v: &PageRequest, currency: Currency, dry_run: bool) -> Result<Answer> {
+    let run =
+        payouts::start_run(v, RunRequest(PayoutRun { currency, dry_run, ..PayoutRun::default() })).await?;
     done(&format!("{RUNS}/{}", run.id), "")
 }

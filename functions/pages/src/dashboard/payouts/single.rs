@@ -2,6 +2,7 @@
 
 use tributary_app::payouts::{Completion, NamedPayout, PayoutFilter, PayoutRequest, ledger};
 use tributary_app::{Error, payouts};
+use tributary_domain::affiliates::PayoutAccount;
 use tributary_domain::ids::PayoutId;
 use tributary_domain::input::text;
 use tributary_domain::payouts::PayoutStatus;
@@ -10,7 +11,7 @@ use tributary_domain::{inputs, limits};
 use super::{ROOT, RUNS};
 use crate::dashboard::{affiliates, choices};
 use crate::prelude::*;
-use crate::statement;
+use crate::{payout_account, statement};
 
 inputs! {
     struct Failure {
@@ -42,8 +43,8 @@ async fn new(v: PageRequest) -> Result<Answer> {
             (format!("Pay {name}"), statement::balances(&v, &held), f.hidden("affiliate_id"))
         }
         None => {
-            let field = choices::affiliate(&v, "payout", None).await?;
-            ("Pay one affiliate".to_owned(), Markup::default(), html! { (field) })
+            let field = choices::Picker::load(&v, None, None).await?.field(&f, "Choose an affiliate");
+            ("Pay one affiliate".to_owned(), Markup::default(), field)
         }
     };
     let currencies = choices::currencies(&v).await?;
@@ -55,17 +56,52 @@ async fn new(v: PageRequest) -> Result<Answer> {
     Screen::new(&title)
         .lead("This sets the money aside, whatever the program's minimum. Mark it paid once it is sent.")
         .actions(v.offer(ROOT, "Cancel"))
-        .show(html! { (balances) (panel(f.post("Make payout", fields))) })
+        .show(html! { (balances) (panel(f.post("Preview payout", fields))) })
+}
+
+fn destination(name: &str, amount: String, account: &PayoutAccount) -> Markup {
+    facts(html! {
+        (fact("Affiliate", name))
+        (fact("Amount", html! { strong { (amount) } }))
+        (fact("Goes to", payout_account::in_short(account.method, &account.details)))
+    })
+}
+
+/// The question before a pending payout is marked `outcome`.
+async fn before_marking(v: &PageRequest, outcome: PayoutStatus, consequence: &str) -> Result<Question> {
+    let NamedPayout { mut payout, affiliate_name } = payouts::get(v, v.id()?).await?;
+    payout.conclude(outcome)?;
+    let details = payouts::recipient(v, &payout)?.unwrap_or_default().details;
+    let body = html! {
+        (destination(&affiliate_name, money(payout.currency, payout.amount), &PayoutAccount { method: payout.method, details }))
+        p { (consequence) }
+    };
+    let outcome = payout_status(outcome);
+    Ok(Question::new(&format!("Mark payout #{} {outcome}?", payout.id), &format!("Mark it {outcome}"), body))
 }
 
 async fn create(v: PageRequest) -> Result<Answer> {
     let request: PayoutRequest = v.parse()?;
-    let payout = match payouts::create(&v, &request).await {
-        Err(Error::Denied(Denial::NotFound(_))) => {
-            return Err(Denial::invalid("affiliate_id", "There is no affiliate with this id.").into());
+    // The answer names its amount, and a repeat of it must find the payout and not an empty balance.
+    if !v.is_answer() {
+        let (affiliate, amount) = match payouts::try_creating(&v, &request).await {
+            Err(Error::Denied(Denial::NotFound(_))) => {
+                return Err(Denial::invalid("affiliate_id", "There is no affiliate with this id.").into());
+            }
+            outcome => outcome?,
+        };
+        let account = tributary_app::affiliates::payout_account(&v, &affiliate)?;
+        let body = html! {
+            (destination(&affiliate.profile.name, money(request.currency, amount), &account))
+            p.muted { "This sets the money aside. Send it with your provider, and then mark it paid." }
+        };
+        if let Some(page) =
+            v.ask(Question::new("Make this payout?", "Make payout", body).fixing("amount", amount))
+        {
+            return page;
         }
-        outcome => outcome?.payout,
-    };
+    }
+    let payout = payouts::create(&v, &request).await?.payout;
     let said = format!("A payout of {} is ready to send.", money(payout.currency, payout.amount));
     done(&format!("{ROOT}/{}", payout.id), &said)
 }
@@ -74,7 +110,7 @@ async fn create(v: PageRequest) -> Result<Answer> {
 async fn load(v: &PageRequest, id: PayoutId) -> Result<(NamedPayout, Markup)> {
     match payouts::statement(v, id).await {
         Ok(found) => {
-            let shown = statement::show(v, &found)?;
+            let shown = statement::show(v, &found).await?;
             Ok((found.payout, shown))
         }
         Err(Error::Denied(Denial::LimitExceeded(why))) => {
@@ -93,8 +129,16 @@ async fn show(v: PageRequest) -> Result<Answer> {
         (v.offer(&affiliates::address(payout.affiliate_id), "See the affiliate"))
     };
     let lead = format!("{} to {affiliate_name}", money(payout.currency, payout.amount));
-    let screen = Screen::new(&format!("Payout #{}", payout.id)).status(badge(payout.status));
+    let screen = Screen::new(&format!("Payout #{}", payout.id)).status(badge(payout_status(payout.status)));
+    let mut debts = statement::debts(&ledger::balances(&v, payout.affiliate_id).await?);
+    debts.retain(|(currency, _)| *currency == payout.currency && payout.status == PayoutStatus::Pending);
     screen.lead(&lead).actions(actions).show(html! {
+        @if !debts.is_empty() {
+            (caution(format!(
+                "Money has been taken back since this payout was made. If you pay it, they owe you {}.",
+                sums(debts),
+            )))
+        }
         @if payout.status == PayoutStatus::Pending && v.may(PayoutsWrite) { (outcome_forms(&v)) }
         @if payout.status == PayoutStatus::Failed {
             (card("This payout failed", html! {
@@ -121,12 +165,21 @@ fn outcome_forms(v: &PageRequest) -> Markup {
 
 async fn complete(v: PageRequest) -> Result<Answer> {
     let completion: Completion = v.parse()?;
+    let consequence = "This records that you have sent it. They are told by mail, and it cannot be undone.";
+    if let Some(page) = v.ask(before_marking(&v, PayoutStatus::Completed, consequence).await?) {
+        return page;
+    }
     payouts::complete(&v, v.id()?, &completion).await?;
     v.back("The payout is marked paid.")
 }
 
 async fn fail(v: PageRequest) -> Result<Answer> {
     let failure: Failure = v.parse()?;
+    let consequence =
+        "Its money becomes available again. If it has in fact been sent, they will be paid twice.";
+    if let Some(page) = v.ask(before_marking(&v, PayoutStatus::Failed, consequence).await?.grave()) {
+        return page;
+    }
     payouts::fail(&v, v.id()?, failure.reason.as_deref()).await?;
     v.back("The payout is marked failed, and its money is available again.")
 }

@@ -1,18 +1,19 @@
 //! A flow as a form and as words. Its amounts are stored in minor units, and people see whole ones.
 
-use serde_json::json;
+use serde_json::{Value, json};
 use tributary_app::Error;
 use tributary_domain::Decimal;
 use tributary_domain::affiliates::TermsKind;
 use tributary_domain::commissions::{Condition, ConditionField, Flow, FlowEvent, Operator};
 use tributary_domain::denial::Cause;
-use tributary_domain::input::Form;
+
 use tributary_domain::money::{Currency, parse_decimal};
 use tributary_domain::names::Named;
 
 use crate::prelude::*;
+use crate::typing;
 use crate::ui::field::Options;
-use crate::ui::form::reword;
+use crate::ui::form::refile;
 
 pub fn event_label(event: FlowEvent) -> &'static str {
     match event {
@@ -91,6 +92,7 @@ pub fn fields(f: &FormView, programs: Options, currency: Currency) -> Markup {
         (f.select("program_id", "Program", programs))
         (f.select("action_type", "Commission", named::<TermsKind>()))
         (f.number("action_value", "Commission value")
+            .rate_if("action_type")
             .required()
             .hint(&format!("A percentage, or an amount in {currency} for each order.")))
         (f.select("event", "Applies to", labelled(event_label)))
@@ -104,18 +106,19 @@ pub fn fields(f: &FormView, programs: Options, currency: Currency) -> Markup {
 /// Text that is no amount stays as it is, for the flow's own rules to refuse.
 fn in_minor_units(values: Values, name: &str, currency: Currency) -> Values {
     let per_unit = Decimal::from(10_u64.pow(currency.digits()));
-    let minor = parse_decimal(values.get(name).trim()).and_then(|amount| amount.checked_mul(per_unit));
+    let minor =
+        parse_decimal(&typing::number(values.get(name))).and_then(|amount| amount.checked_mul(per_unit));
     values.maybe(name, minor)
 }
 
-pub fn posted(v: &PageRequest) -> Result<Form, Denial> {
-    let (mut values, rows) = (v.posted.clone(), v.posted.rows("conditions"));
+pub fn request(values: &Values, currency: Currency) -> Value {
+    let (mut values, rows) = (values.clone(), values.rows("conditions"));
     if values.get("action_type") == TermsKind::Flat.name() {
-        values = in_minor_units(values, "action_value", v.business.currency);
+        values = in_minor_units(values, "action_value", currency);
     }
     for index in 0..rows {
         if values.get(&format!("conditions.{index}.field")) == ConditionField::Amount.name() {
-            values = in_minor_units(values, &format!("conditions.{index}.value"), v.business.currency);
+            values = in_minor_units(values, &format!("conditions.{index}.value"), currency);
         }
     }
     let mut sent = values.json();
@@ -123,22 +126,21 @@ pub fn posted(v: &PageRequest) -> Result<Form, Denial> {
     if rows == 0 {
         sent["conditions"] = json!([]);
     }
-    v.read(&sent)
+    sent
 }
 
 /// Puts problems in the form's words and units.
 pub fn reworded(error: Error, currency: Currency) -> Error {
     // The flow counts minor units, which have no decimals.
     let too_fine = Cause::TooManyDecimals { most: currency.digits(), currency: Some(currency) };
-    reword(error, |problem| match (problem.cause, problem.name()) {
-        (Cause::WrongOperator { .. }, _) => {
-            Some("“More than” and “less than” compare totals, and “contains” compares text.".into())
-        }
-        (Cause::Missing, "op") => Some("The comparison is required.".into()),
-        (Cause::Missing, "field") => Some("The field is required.".into()),
-        (Cause::TooManyDecimals { most: 0, .. }, "action_value") => Some(too_fine.about("commission value")),
-        (Cause::TooManyDecimals { most: 0, .. }, name) => Some(too_fine.about(name)),
-        (cause, "action_value") => Some(cause.about("commission value")),
-        _ => None,
+    refile(error, |problem| {
+        let cause = match problem.cause {
+            Cause::WrongOperator { .. } => Cause::Stated(
+                "“More than” and “less than” compare totals, and “contains” compares text.".into(),
+            ),
+            Cause::TooManyDecimals { most: 0, .. } => too_fine.clone(),
+            other => other.clone(),
+        };
+        (problem.field.into(), cause)
     })
 }

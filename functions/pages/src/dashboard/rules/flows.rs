@@ -7,7 +7,6 @@ use tributary_domain::commissions::Flow;
 use super::{flow_form, preview};
 use crate::prelude::*;
 use crate::ui::field::Options;
-use crate::ui::form::FILTER;
 
 const LIST: &str = "/dashboard/flows";
 const NEW: &str = "/dashboard/flows/new";
@@ -73,7 +72,7 @@ async fn list(v: PageRequest) -> Result<Answer> {
 
 async fn editor(v: &PageRequest, initial: Values, submit: &str) -> Result<Markup> {
     let choices = program_choices(v).await?;
-    let f = v.form("flow", initial);
+    let f = v.edit_form("flow", initial);
     let content = panel(f.post(submit, flow_form::fields(&f, choices, v.business.currency)));
     preview::beside(v, content).await
 }
@@ -85,7 +84,7 @@ async fn new(v: PageRequest) -> Result<Answer> {
 }
 
 async fn create(v: PageRequest) -> Result<Answer> {
-    let parsed = flow_form::posted(&v)?.parse::<Flow>();
+    let parsed = v.read(&flow_form::request(&v.posted, v.business.currency))?.parse::<Flow>();
     let flow = parsed.map_err(|denial| flow_form::reworded(denial.into(), v.business.currency))?;
     let flow = flows::create(&v, flow).await?;
     done(&in_program(&flow.program_id).at(LIST), "Flow created.")
@@ -103,7 +102,10 @@ async fn show(v: PageRequest) -> Result<Answer> {
 }
 
 async fn update(v: PageRequest) -> Result<Answer> {
-    let edit = flow_form::posted(&v)?.into_edit();
+    let edit = v.changes(
+        |values| flow_form::request(values, v.business.currency),
+        &["action_type", "action_value"],
+    )?;
     let outcome = flows::update(&v, v.variables.get("flow"), &edit).await;
     outcome.map_err(|error| flow_form::reworded(error, v.business.currency))?;
     v.back("Flow saved.")

@@ -39,7 +39,7 @@ async fn list(v: PageRequest) -> Result<Answer> {
     let rows = html! {
         @for group in &found.items {
             tr {
-                td { (v.link(&format!("{LIST}/{}", group.id), &group.name)) }
+                td.wrap { (v.link(&format!("{LIST}/{}", group.id), &group.name)) }
                 td.wrap { (or_dash(group.description.as_ref())) }
                 td.num { (terms_cell(&v, group.commission)) }
                 td { (v.link(&members(group), "Members")) }
@@ -66,7 +66,7 @@ async fn create(v: PageRequest) -> Result<Answer> {
 async fn show(v: PageRequest) -> Result<Answer> {
     let group = groups::get(&v, v.id()?).await?;
     let about = Values::default().with("name", &group.name).maybe("description", group.description.as_ref());
-    let f = v.form("group", COMMISSION.fill(about, group.commission));
+    let f = v.edit_form("group", COMMISSION.fill(about, group.commission));
     let content = panel(f.post("Save group", fields(&v, &f)));
     let body = preview::beside(&v, content).await?;
     let actions = html! {
@@ -77,7 +77,7 @@ async fn show(v: PageRequest) -> Result<Answer> {
 }
 
 async fn update(v: PageRequest) -> Result<Answer> {
-    let edit = COMMISSION.read(&v)?.into_edit();
+    let edit = COMMISSION.changes(&v)?;
     groups::update(&v, v.id()?, &edit).await?;
     v.back("Group saved.")
 }

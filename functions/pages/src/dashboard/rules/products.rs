@@ -104,7 +104,7 @@ async fn show(v: PageRequest) -> Result<Answer> {
     let product = products::get(&v, &asked_id(&v)?).await?;
     let about = Values::default().maybe("name", product.name.as_ref());
     let about = about.with("affiliateEligible", product.eligible);
-    let f = v.form("product", COMMISSION.fill(about, product.commission));
+    let f = v.edit_form("product", COMMISSION.fill(about, product.commission));
     let content = panel(f.post("Save product", fields(&v, &f)));
     let body = preview::beside(&v, content).await?;
     let question = "Remove this product? It will earn the usual commission again.";
@@ -116,7 +116,7 @@ async fn show(v: PageRequest) -> Result<Answer> {
 }
 
 async fn update(v: PageRequest) -> Result<Answer> {
-    let product: Product = COMMISSION.read(&v)?.parse()?;
+    let product = COMMISSION.changes(&v)?.apply(products::get(&v, &asked_id(&v)?).await?)?;
     products::put(&v, &asked_id(&v)?, &product).await?;
     v.back("Product saved.")
 }

@@ -5,7 +5,7 @@ use tributary_app::Error;
 use tributary_domain::affiliates::DEFAULT_PROGRAM;
 use tributary_domain::commissions::{ClickModel, Program, ProgramStatus};
 use tributary_domain::denial::Cause;
-use tributary_domain::input::Form;
+use tributary_domain::input::Edit;
 use tributary_domain::money::Currency;
 use tributary_domain::tracking::{DiscountKind, RewardKind};
 
@@ -96,6 +96,7 @@ fn reward_fields(f: &FormView, currency: Currency) -> Markup {
         (f.select(REWARD, "A referred customer gets", kinds).hint("Once for each customer."))
         (f.select("referredReward.valueType", "Discount", named::<DiscountKind>()).when(REWARD, "discount"))
         (f.number("referredReward.value", "Reward value")
+            .rate_if("referredReward.valueType")
             .hint(&format!("A percentage, or an amount in {currency}."))
             .when(REWARD, "discount credit"))
     }
@@ -154,52 +155,44 @@ fn keep_only(object: &mut Value, names: &[&str]) {
     }
 }
 
+pub fn changes(v: &PageRequest) -> Result<Edit<Program>, Denial> {
+    v.changes(request, &["type", "percentage", "flatAmount", "tiers", "valueType", "value"])
+}
+
 /// Leaves out the fields that the chosen kinds hide, so that none is refused unseen.
-pub fn posted(v: &PageRequest) -> Result<Form, Denial> {
-    let mut sent = v.posted.json();
+fn request(values: &Values) -> Value {
+    let mut sent = values.json();
     let commission = &mut sent["commission"];
-    match v.posted.get(KIND) {
+    match values.get(KIND) {
         "" => *commission = Value::Null,
         "flat" => keep_only(commission, &["type", "maxCommission", "flatAmount"]),
         "percentage" => keep_only(commission, &["type", "maxCommission", "percentage"]),
         _ => keep_only(commission, &["type", "maxCommission", "tiers", "countRenewals"]),
     }
     // An edit that names no tiers would keep the old ones.
-    if v.posted.get(KIND) == "tiered" && v.posted.rows(TIERS) == 0 && commission.is_object() {
+    if values.get(KIND) == "tiered" && values.rows(TIERS) == 0 && commission.is_object() {
         commission["tiers"] = json!([]);
     }
-    match v.posted.get(REWARD) {
+    match values.get(REWARD) {
         "none" => sent["referredReward"] = Value::Null,
         "credit" => keep_only(&mut sent["referredReward"], &["type", "value"]),
         _ => {}
     }
-    v.read(&sent)
-}
-
-/// `The holdDays must` becomes `The hold days must`.
-fn in_words(message: &str) -> String {
-    let (mut words, mut is_in_word) = (String::new(), false);
-    for letter in message.chars() {
-        if is_in_word && letter.is_ascii_uppercase() {
-            words.push(' ');
-            words.push(letter.to_ascii_lowercase());
-        } else {
-            words.push(letter);
-        }
-        is_in_word = letter.is_ascii_lowercase();
-    }
-    words
+    sent
 }
 
 /// The tiers as a whole have no field, so their problems go to the first one's.
 pub fn reworded(error: Error) -> Error {
     refile(error, |problem| {
-        let sentence = match problem.cause {
-            Cause::TiersOverlap(..) => "Two tiers overlap. Both ends of a tier belong to it.".into(),
-            _ => in_words(&problem.sentence()),
+        let cause = match problem.cause {
+            Cause::TiersOverlap(..) => {
+                Cause::Stated("Two tiers overlap. Both ends of a tier belong to it.".into())
+            }
+            _ if problem.field == TIERS => Cause::Stated(problem.sentence()),
+            other => other.clone(),
         };
         let field =
             if problem.field == TIERS { format!("{TIERS}.0.minConversions") } else { problem.field.into() };
-        (field, sentence)
+        (field, cause)
     })
 }

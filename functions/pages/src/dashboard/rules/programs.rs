@@ -91,7 +91,7 @@ async fn show(v: PageRequest) -> Result<Answer> {
     let takes_sign_ups = v.rules().await?.general.settings.allow_self_registration;
     let sign_up =
         v.url(&format!("/affiliate/join?business={}&program={}", v.business.slug, escaped(&program.name)));
-    let f = v.form("program", program_form::values(&program));
+    let f = v.edit_form("program", program_form::values(&program));
     let content = html! {
         @if takes_sign_ups && program.status == ProgramStatus::Active {
             (card("Sign-up page", copyable(&sign_up)))
@@ -111,7 +111,7 @@ async fn show(v: PageRequest) -> Result<Answer> {
 }
 
 async fn update(v: PageRequest) -> Result<Answer> {
-    let edit = program_form::posted(&v)?.into_edit();
+    let edit = program_form::changes(&v)?;
     programs::update(&v, v.variables.get("name"), &edit).await.map_err(program_form::reworded)?;
     v.back("Program saved.")
 }

@@ -1,7 +1,8 @@
 //! The fields of a flat or percentage commission that may be left out, as groups and products have.
 
+use serde_json::Value;
 use tributary_domain::affiliates::{Terms, TermsKind};
-use tributary_domain::input::Form;
+use tributary_domain::input::{Edit, Form, Input};
 
 use crate::prelude::*;
 
@@ -19,14 +20,21 @@ impl TermsFields {
     pub fn show(&self, f: &FormView, hint: &str) -> Markup {
         html! {
             (f.select(self.kind, "Commission", named::<TermsKind>()).or_blank("None of its own"))
-            (f.number(self.value, "Commission value").hint(hint).when(self.kind, "percentage flat"))
+            (f.number(self.value, "Commission value").rate_if(self.kind).hint(hint).when(self.kind, "percentage flat"))
         }
     }
 
-    /// The posted form. Without a kind, a value that is left over is cleared with it.
+    /// Without a kind, a value that is left over is cleared with it.
+    fn request(&self, values: &Values) -> Value {
+        values.clone().maybe(self.value, values.get(self.kind).is_empty().then_some("")).json()
+    }
+
     pub fn read(&self, v: &PageRequest) -> Result<Form, Denial> {
-        let cleared = v.posted.get(self.kind).is_empty().then_some("");
-        v.read(&v.posted.clone().maybe(self.value, cleared).json())
+        v.read(&self.request(&v.posted))
+    }
+
+    pub fn changes<T: Input>(&self, v: &PageRequest) -> Result<Edit<T>, Denial> {
+        v.changes(|values| self.request(values), &["type", "value"])
     }
 }
 

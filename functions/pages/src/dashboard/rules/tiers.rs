@@ -97,15 +97,18 @@ async fn reset(v: PageRequest) -> Result<Answer> {
     done(LIST, "All tiers deleted.")
 }
 
+async fn stored(v: &PageRequest) -> Result<AmountTier> {
+    let (id, config): (TierId, _) = (v.id()?, v.rules().await?);
+    Ok(*config.general.tiers.iter().find(|tier| tier.id == id).ok_or(Denial::NotFound("Tier"))?)
+}
+
 async fn show(v: PageRequest) -> Result<Answer> {
-    let id: TierId = v.id()?;
-    let config = v.rules().await?;
-    let tier = *config.general.tiers.iter().find(|tier| tier.id == id).ok_or(Denial::NotFound("Tier"))?;
+    let tier = stored(&v).await?;
     let initial = Values::default()
         .with("min_amount", tier.min_amount)
         .maybe("max_amount", tier.max_amount)
         .with("rate", tier.rate);
-    let f = v.form("tier", initial);
+    let f = v.edit_form("tier", initial);
     let content = panel(f.post("Save tier", fields(&v, &f)));
     let body = preview::beside(&v, content).await?;
     Screen::new(&span(&v, &tier))
@@ -115,7 +118,7 @@ async fn show(v: PageRequest) -> Result<Answer> {
 }
 
 async fn update(v: PageRequest) -> Result<Answer> {
-    tiers::replace(&v, v.id()?, v.parse()?).await?;
+    tiers::replace(&v, v.id()?, v.changes(Values::json, &[])?.apply(stored(&v).await?)?).await?;
     done(LIST, "Tier saved.")
 }
 

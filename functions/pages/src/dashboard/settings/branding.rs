@@ -1,7 +1,7 @@
 //! How the portal and the sign-up page look, and where affiliates may link to.
 
-use serde_json::json;
 use tributary_app::accounts::settings;
+use tributary_domain::address;
 
 use crate::prelude::*;
 
@@ -17,13 +17,13 @@ async fn page(v: PageRequest) -> Result<Answer> {
         .maybe("logo_url", branding.logo_url.as_ref())
         .maybe("primary_color", branding.primary_color.as_ref())
         .with("link_hosts", branding.link_hosts.join("\n"));
-    let f = v.form("branding", initial);
+    let f = v.edit_form("branding", initial);
     let entries = html! {
         (f.url("logo_url", "Logo address").hint("An image on your own site. Blank shows your initial."))
         (f.text("primary_color", "Brand color")
             .hint("Such as #FF6B2B. Text and buttons use a darker shade where they need one to be read."))
         (f.area("link_hosts", "Sites that affiliates may link to")
-            .hint("One on each line, such as shop.example. With none, only you can make links."))
+            .hint("One on each line. *.shop.example takes its subdomains too. With none, only you make links."))
     };
     let portal = format!("/portal?business={}", v.business.slug);
     Screen::new("Branding")
@@ -33,11 +33,14 @@ async fn page(v: PageRequest) -> Result<Answer> {
 }
 
 async fn update(v: PageRequest) -> Result<Answer> {
-    let listed = v.posted.get("link_hosts").replace(',', " ");
-    let hosts: Vec<&str> = listed.split_whitespace().collect();
-    let mut sent = v.posted.json();
-    sent["link_hosts"] = json!(hosts);
-    let edit = v.read(&sent)?.into_edit();
+    let request = |values: &Values| {
+        let (mut sent, listed) = (values.json(), values.get("link_hosts").replace(',', " "));
+        // People paste a site's whole address.
+        sent["link_hosts"] =
+            listed.split_whitespace().map(|it| address::host(it).unwrap_or(it.into())).collect();
+        sent
+    };
+    let edit = v.changes(request, &[])?;
     settings::update_branding(&v, &edit).await?;
     v.back("Branding saved.")
 }

@@ -2,11 +2,14 @@
 
 use tributary_app::accounts::settings;
 use tributary_domain::accounts::{ExchangeRates, Settings};
+use tributary_domain::denial::{Cause, Problem};
 use tributary_domain::input::{Problems, currency, exchange_rate, list, object};
 use tributary_domain::money::Currency;
 use tributary_domain::{Decimal, inputs};
 
 use crate::prelude::*;
+use crate::typing::Kind;
+use crate::ui::form::reword;
 
 /// More than ISO 4217 has currencies.
 const MOST_RATES: usize = 300;
@@ -39,7 +42,7 @@ fn settings_form(v: &PageRequest, current: &Settings) -> Markup {
         .with("auto_approve_delay_days", current.auto_approve_delay_days)
         .maybe("auto_approve_min_amount", current.own.auto_approve_min_amount)
         .maybe("auto_approve_max_amount", current.own.auto_approve_max_amount);
-    let (f, own) = (v.form("settings", initial), v.business.currency);
+    let (f, own) = (v.edit_form("settings", initial), v.business.currency);
     let rate_hint = format!(
         "For orders that no other rule prices. Blank uses the platform's rates, whose base is {}.",
         percent(v.app.platform.base_rate)
@@ -64,7 +67,7 @@ fn settings_form(v: &PageRequest, current: &Settings) -> Markup {
 fn rate_row(f: &FormView, row: &str, own: Currency) -> Markup {
     html! {
         (f.text(&format!("{row}.currency"), "Currency code"))
-        (f.number(&format!("{row}.rate"), &format!("Worth in {own}")))
+        (f.number(&format!("{row}.rate"), &format!("Worth in {own}")).holding(Kind::Factor))
     }
 }
 
@@ -74,7 +77,7 @@ fn rates_form(v: &PageRequest, rates: &ExchangeRates) -> Markup {
         initial = initial.with(&format!("rates.{index}.currency"), code);
         initial = initial.with(&format!("rates.{index}.rate"), rate);
     }
-    let (f, own) = (v.form("rates", initial), v.business.currency);
+    let (f, own) = (v.edit_form("rates", initial), v.business.currency);
     let entries = html! {
         p.muted.wide {
             "The amounts in your rules are in " (own.code()) ". Say what one unit of another currency is "
@@ -105,14 +108,18 @@ async fn page(v: PageRequest) -> Result<Answer> {
 }
 
 async fn update(v: PageRequest) -> Result<Answer> {
-    let edit = v.read(&v.posted.json())?.into_edit();
-    settings::update(&v, &edit).await?;
+    let edit = v.changes(Values::json, &[])?;
+    settings::update(&v, &edit).await.map_err(|error| {
+        let is_crossed =
+            |it: Problem| it.field.starts_with("auto_approve_m") && matches!(it.cause, Cause::Stated(_));
+        reword(error, |it| is_crossed(it).then(|| "The smallest order must not be above the largest.".into()))
+    })?;
     v.back("Settings saved.")
 }
 
-fn posted_rates(v: &PageRequest) -> Result<ExchangeRates, Denial> {
+fn read_rates(v: &PageRequest, values: &Values) -> Result<ExchangeRates, Denial> {
     let (mut rates, mut problems) = (ExchangeRates::default(), Problems::default());
-    for (index, row) in v.parse::<RateRows>()?.rates.into_iter().enumerate() {
+    for (index, row) in v.read(&values.json())?.parse::<RateRows>()?.rates.into_iter().enumerate() {
         let field = format!("rates.{index}.currency");
         if row.currency == v.business.currency && row.rate != Decimal::ONE {
             problems.add(&field, "Your own currency needs no rate.");
@@ -124,7 +131,10 @@ fn posted_rates(v: &PageRequest) -> Result<ExchangeRates, Denial> {
 }
 
 async fn replace_rates(v: PageRequest) -> Result<Answer> {
-    let rates = posted_rates(&v)?;
+    let (shown, sent) = (read_rates(&v, &v.shown()?)?.0, read_rates(&v, &v.posted)?.0);
+    let mut rates = v.rules().await?.general.rates.clone();
+    rates.0.retain(|currency, _| sent.contains_key(currency) || !shown.contains_key(currency));
+    rates.0.extend(sent.into_iter().filter(|(currency, rate)| shown.get(currency) != Some(rate)));
     settings::replace_exchange_rates(&v, &rates).await?;
     v.back("Exchange rates saved.")
 }

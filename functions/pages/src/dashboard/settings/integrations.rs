@@ -33,8 +33,24 @@ fn provider_of(v: &PageRequest) -> Result<Provider, Denial> {
     Provider::from_name(v.variables.get("provider")).ok_or(Denial::NotFound("Provider"))
 }
 
-fn connection_badge(is_connected: bool) -> Markup {
-    badge(if is_connected { "connected" } else { "not connected" })
+/// Only a signed event shows that the saved secret is the right one.
+async fn health(v: &PageRequest, provider: Provider) -> Result<(Markup, Markup)> {
+    let Some(saved) = v.rules().await?.integrations.get(&provider).map(|it| it.updated_at) else {
+        return Ok((badge("not_connected"), Markup::default()));
+    };
+    let one = Paging { per_page: 1, ..Paging::default() };
+    let (events, refused) = futures::try_join!(
+        providers::events(v, provider, None, &one),
+        providers::bad_signatures(v, provider)
+    )?;
+    let heard = events.items.first().map(|event| event.received_at).filter(|at| *at >= saved);
+    let status = match &refused {
+        Some(refused) if Some(refused.last_at) > heard => "failing",
+        _ if heard.is_some() => "connected",
+        _ => "no_events_yet",
+    };
+    let alert = refused.map(|it| caution(format!("{} The last was on {}.", it.message, moment(it.last_at))));
+    Ok((badge(status), alert.unwrap_or_default()))
 }
 
 fn pitch(provider: Provider) -> &'static str {
@@ -77,9 +93,11 @@ async fn summary(v: &PageRequest, provider: Provider, is_connected: bool) -> Res
     let rows = html! { @for event in &recent.items { tr { (event_cells(event)) } } };
     let empty = if is_connected { "No events have come yet." } else { pitch(provider) };
     let label = format!("{} {name}", if is_connected { "Manage" } else { "Set up" });
-    let aside = html! { (connection_badge(is_connected)) (v.offer(&format!("{LIST}/{provider}"), &label)) };
+    let (status, refusals) = health(v, provider).await?;
+    let aside = html! { (status) (v.offer(&format!("{LIST}/{provider}"), &label)) };
     let columns = ["Received", "Event", "Status", "Result"];
-    Ok(card_with(&name, aside, table(&format!("Recent events from {name}"), &columns, rows, empty)))
+    let events = table(&format!("Recent events from {name}"), &columns, rows, empty);
+    Ok(card_with(&name, aside, html! { (refusals) (events) }))
 }
 
 async fn list(v: PageRequest) -> Result<Answer> {
@@ -149,7 +167,9 @@ async fn show(v: PageRequest) -> Result<Answer> {
         (f.search(html! { (f.select("status", "Status", named::<Outcome>()).or_blank("Any")) }))
         (table("Events", &columns, rows, nothing(&v, first)))
     };
+    let (status, refusals) = health(&v, provider).await?;
     let body = html! {
+        (refusals)
         (card("Connection", setup(&v, provider, connected)))
         (card("Recent events", events))
         (pager(&v, &found.meta))
@@ -158,11 +178,7 @@ async fn show(v: PageRequest) -> Result<Answer> {
     let actions = html! {
         @if connected.is_some() { (v.button("disconnect", "Disconnect").confirming(question)) }
     };
-    Screen::new(&sentence(provider))
-        .status(connection_badge(connected.is_some()))
-        .lead(pitch(provider))
-        .actions(actions)
-        .show(body)
+    Screen::new(&sentence(provider)).status(status).lead(pitch(provider)).actions(actions).show(body)
 }
 
 async fn connect(v: PageRequest) -> Result<Answer> {

@@ -51,21 +51,37 @@ fn new_form(v: &PageRequest) -> Markup {
     f.folded("New webhook", "Create webhook", entries)
 }
 
+/// How the latest attempt went, among the newest deliveries.
+async fn status(v: &PageRequest, webhook: &Webhook) -> Result<Markup> {
+    let recent =
+        webhooks::deliveries(v, webhook.id, None, &Paging { per_page: 10, ..Paging::default() }).await?;
+    let latest =
+        recent.items.iter().filter_map(|delivery| delivery.attempts.last()).max_by_key(|attempt| attempt.at);
+    Ok(badge(match latest {
+        Some(attempt) if attempt.error.is_some() => "failing",
+        Some(_) => "delivered",
+        None => "nothing_sent",
+    }))
+}
+
 async fn list(v: PageRequest) -> Result<Answer> {
     let paging: Paging = v.asked()?;
     let found = webhooks::list(&v, &paging).await?;
+    let statuses =
+        futures::future::try_join_all(found.items.iter().map(|webhook| status(&v, webhook))).await?;
     let rows = html! {
-        @for webhook in &found.items {
+        @for (webhook, status) in found.items.iter().zip(&statuses) {
             tr {
                 td.wrap { (v.link(&format!("{LIST}/{}", webhook.id), &webhook.url)) }
                 td.wrap { (events_text(webhook)) }
+                td { (status) }
                 td { (day(webhook.created_at)) }
             }
         }
     };
     let empty = "No webhooks yet. Add one to tell your own systems of new affiliates, orders and payouts.";
     let body = html! {
-        (panel(table("Webhooks", &["Address", "Events", "Created"], rows, empty)))
+        (panel(table("Webhooks", &["Address", "Events", "Status", "Created"], rows, empty)))
         (pager(&v, &found.meta))
         (new_form(&v))
     };
@@ -136,6 +152,7 @@ async fn show(v: PageRequest) -> Result<Answer> {
     };
     let question = "Delete this webhook? Nothing more will be sent to it.";
     Screen::new(&format!("Webhook #{}", webhook.id))
+        .status(status(&v, &webhook).await?)
         .actions(html! { (v.button("delete", "Delete webhook").confirming(question)) })
         .show(html! { (panel(about)) (card("Deliveries", deliveries)) (pager(&v, &found.meta)) })
 }
