@@ -1,18 +1,28 @@
 import assert from "node:assert/strict";
 import { after, before, test } from "node:test";
 import { faults } from "./inspection.mjs";
-import { field, finished, newUser, press, signInWithLink, signInWithSecret } from "./pages.mjs";
+import {
+  field,
+  heading,
+  newUser,
+  press,
+  pressAndFinish,
+  signInWithLink,
+  signInWithSecret,
+  upload,
+} from "./pages.mjs";
 import { startShop } from "./shop.mjs";
 import { PHONE, launchBrowser, newVisitor, startTributary } from "./support.mjs";
 
 /** Every page, in which `*` is one record's id. The crawl must reach each, and no other. */
 const DASHBOARD = `
-  / /affiliates /affiliates/new /affiliates/import /affiliates/imports/* /affiliates/erase
+  / /affiliates /affiliates/new /affiliates/import /affiliates/import/* /affiliates/imports /affiliates/imports/*
+  /affiliates/erase /affiliates/erase/*
   /affiliates/* /affiliates/*/edit /affiliates/*/ledger /orders /orders/*
-  /links /links/new /links/bulk /links/bulk-all /links/batches/* /links/* /links/*/rules/*
+  /links /links/new /links/bulk /links/bulk-all /links/batches /links/batches/* /links/* /links/*/rules/*
   /coupons /coupons/new /coupons/* /programs /programs/* /flows /flows/new /flows/*
   /tiers /tiers/* /groups /groups/* /products /products/edit
-  /payouts /payouts/new /payouts/runs /payouts/runs/* /payouts/*
+  /payouts /payouts/new /payouts/balances /payouts/runs /payouts/runs/* /payouts/*
   /settings /settings/branding /settings/keys /settings/integrations /settings/integrations/*
   /settings/webhooks /settings/webhooks/*`;
 const PORTAL = "/ /links /links/* /coupons /commissions /commissions/* /payouts /payouts/* /ledger /account";
@@ -59,7 +69,7 @@ async function crawl(t, page, root, list, starts) {
     await inspect(t, page, root + kind, () => open(page, address));
     const links = await page.locator(`a[href^="${root}"]`).evaluateAll((all) => all.map((it) => it.href));
     for (const link of links) {
-      const isFile = /\.(csv|svg)$/.test(new URL(link).pathname);
+      const isFile = /\.(csv|png|svg)$/.test(new URL(link).pathname);
       if (!isFile && !found.has(kindOf(link))) found.set(kindOf(link), link);
     }
   }
@@ -79,11 +89,20 @@ async function completeDemo(page) {
   });
 
   await page.goto(at("/dashboard/affiliates/import"));
-  const buffer = Buffer.from("name,email\nAl,al@example.com\nNobody,nowhere\n");
-  await field(page, "CSV file").setInputFiles({ name: "partners.csv", mimeType: "text/csv", buffer });
-  await press(page, "Upload");
-  await finished(page);
-  return [page.url(), at(`/dashboard/links/${link.id}`), at(`/dashboard/links/batches/${batch.batch_id}`)];
+  await upload(page, ["name,email", "Al,al@example.com", "Nobody,nowhere"]);
+  await pressAndFinish(page, "Preview the import");
+  const preview = page.url();
+
+  await page.goto(at("/dashboard/affiliates/erase"));
+  await field(page, "Their email").fill("stranger@example.com");
+  await press(page, "Continue");
+  await pressAndFinish(page, "Erase their data");
+  return [
+    preview,
+    page.url(),
+    at(`/dashboard/links/${link.id}`),
+    at(`/dashboard/links/batches/${batch.batch_id}`),
+  ];
 }
 
 test("the overview is under 100 KB on the wire, with all that it loads", async (t) => {
@@ -105,6 +124,22 @@ test("every dashboard page is accessible, fits a phone and keeps to its policy",
   const page = await newUser(t, browser);
   await signInWithSecret(page, tributary);
   await crawl(t, page, "/dashboard", DASHBOARD, [at("/dashboard"), ...(await completeDemo(page))]);
+});
+
+test("questions are accessible, fit a phone and keep to their policy", async (t) => {
+  const page = await newUser(t, browser);
+  await signInWithSecret(page, tributary);
+  await inspect(t, page, "one with a table", async () => {
+    await open(page, "/dashboard/orders?status=pending&attributed=true");
+    await field(page, "Select all").check();
+    await press(page, "Approve selected");
+    assert.match(await heading(page), /^Approve \d+ orders\?$/);
+  });
+  await inspect(t, page, "a grave one with a warning", async () => {
+    await open(page, `/dashboard/affiliates/${affiliate.id}`);
+    await press(page, "Terminate");
+    await page.getByText("is still owed money").waitFor();
+  });
 });
 
 test("every portal page is accessible on a phone, fits it and keeps to its policy", async (t) => {

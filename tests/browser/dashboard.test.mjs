@@ -14,9 +14,12 @@ import {
   notice,
   openSection,
   press,
+  pressAndFinish,
   reloadUntil,
   row,
   signInWithSecret,
+  upload,
+  visit,
 } from "./pages.mjs";
 import { launchBrowser, newVisitor, startTributary } from "./support.mjs";
 
@@ -99,7 +102,7 @@ test("an affiliate is added, and a mistake corrected, by keyboard alone", async 
   assert.deepEqual(kay.payoutMethod, { type: "paypal", details: { email: "kay.pay@example.com" } });
 });
 
-test("an uploaded file is checked in a dry run, and then imported", async (t) => {
+test("an uploaded file is checked in a preview, and then imported", async (t) => {
   const page = await newMerchant(t);
   // As a German Excel saves it.
   const lines = [
@@ -108,22 +111,19 @@ test("an uploaded file is checked in a dry run, and then imported", async (t) =>
     "Nobody;nowhere;",
     "Al;al@example.com;",
   ];
-  const buffer = Buffer.from(lines.join("\r\n"), "latin1");
-  const upload = async () => {
-    await field(page, "CSV file").setInputFiles({ name: "partners.csv", mimeType: "text/csv", buffer });
-    await press(page, "Upload");
-    await finished(page);
-    return [await heading(page), await figures(page)];
-  };
-  const counts = { Rows: "3", New: "2", Skipped: "0", Errors: "1" };
+  const result = async () => [await heading(page), await figures(page)];
+  const counts = { New: "2", Skipped: "0", Errors: "1" };
 
   await openSection(page, "Affiliates");
   await follow(page, "Import");
-  assert.deepEqual(await upload(), ["Dry run of affiliates", counts]);
-  assert.match((await download(page, "Download")).content, /Line,Error\r?\n3,.*email/i);
+  await upload(page, lines, "latin1");
+  await pressAndFinish(page, "Preview the import");
+  assert.deepEqual(await result(), ["Preview of affiliates", counts]);
+  assert.match(await page.innerText("#live"), /\b3 of 3\b/);
+  assert.match((await download(page, "Download")).content, /Row,Value,Error\r?\n3,nowhere,.*email/i);
 
-  await follow(page, "Import for real");
-  assert.deepEqual(await upload(), ["Import of affiliates", counts]);
+  await pressAndFinish(page, "Import 2 rows");
+  assert.deepEqual(await result(), ["Import of affiliates", counts]);
   await follow(page, "See affiliates");
   await reloadUntil(page, link(page, "Zoë Müller"));
   assert.match(await row(page, "zoe@example.com").innerText(), /7\.50?%/);
@@ -142,11 +142,12 @@ test("bulk creation's bar fills without a reload", async (t) => {
   await field(page, "Only affiliates matching").fill("bulk");
   const addresses = Array.from({ length: destinations }, (_, index) => `https://shop.example/${index}`);
   await field(page, "Destinations").fill(addresses.join("\n"));
+  await press(page, "Create links for all");
 
   let loads = 0;
   page.on("load", () => loads++);
   const filled = () => page.getByRole("progressbar").evaluate((bar) => bar.position);
-  await press(page, "Create links for all");
+  await press(page, "Create 1,000 links");
   assert.ok((await filled()) < 1);
   await finished(page);
   assert.deepEqual([await filled(), loads], [1, 1]);
@@ -156,16 +157,28 @@ test("bulk creation's bar fills without a reload", async (t) => {
 
 test("what cannot be undone waits for a yes", async (t) => {
   const [page, { id }] = [await newMerchant(t), await addAffiliate("Leaver")];
+  const made = await tributary.api("POST", `/v1/affiliates/${id}/links`, {
+    destination_url: "https://shop.example/",
+  });
   const posts = [];
   page.on("request", (request) => request.method() === "POST" && posts.push(request.url()));
-  await page.goto(new URL(`/dashboard/affiliates/${id}`, tributary.url).href);
 
+  await visit(page, tributary, `/dashboard/links/${made.id}`);
   page.once("dialog", (dialog) => dialog.dismiss());
-  await button(page, "Delete affiliate").click();
+  await button(page, "Delete link").click();
   page.once("dialog", (dialog) => dialog.accept());
-  await press(page, "Terminate");
-  assert.equal(await notice(page), "Leaver is terminated.");
+  await press(page, "Delete link");
+  assert.equal(await notice(page), "Link deleted.");
   assert.equal(posts.length, 1);
+
+  await visit(page, tributary, `/dashboard/affiliates/${id}`);
+  await press(page, "Delete affiliate");
+  assert.equal(await heading(page), "Delete Leaver?");
+  await press(page, "Go back");
+  await press(page, "Terminate");
+  assert.equal((await tributary.api("GET", `/v1/affiliates/${id}`)).status, "active");
+  await press(page, "Terminate affiliate");
+  assert.equal(await notice(page), "Leaver is terminated.");
 });
 
 test("forms work without the script", async (t) => {

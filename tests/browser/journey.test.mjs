@@ -3,10 +3,10 @@ import { after, before, test } from "node:test";
 import { SENDER, startMailbox } from "./mailbox.mjs";
 import {
   button,
+  cells,
   download,
   field,
   figures,
-  finished,
   follow,
   heading,
   link,
@@ -14,6 +14,7 @@ import {
   notice,
   openSection,
   press,
+  pressAndFinish,
   reloadUntil,
   row,
   signInWithLink,
@@ -140,21 +141,21 @@ test("an applicant joins, refers an order and is paid", async (t) => {
   await step("the merchant approves the order", async () => {
     await openSection(merchant, "Orders");
     await reloadUntil(merchant, row(merchant, JANE.name));
-    await field(merchant, "Select all pending orders").check();
+    await field(merchant, "Select all").check();
     await press(merchant, "Approve selected");
+    await press(merchant, "Approve 1 order");
     assert.equal(await notice(merchant), "1 order approved.");
     assert.deepEqual(await balance(jane), { ...NOTHING, Available: "10.00 USD" });
   });
 
-  await step("a dry run shows the payout, and a run makes it", async () => {
+  await step("a preview shows the payout, and a run makes it", async () => {
     await openSection(merchant, "Payouts", "Runs");
-    await press(merchant, "Dry run");
-    await finished(merchant);
-    assert.deepEqual(await figures(merchant), { Total: "10.00 USD", Payouts: "1", Skipped: "0" });
+    await pressAndFinish(merchant, "Preview a run");
+    assert.deepEqual(await figures(merchant), { "Would be paid": "10.00 USD", Skipped: "0" });
+    assert.deepEqual(await cells(merchant, "Payouts"), [[JANE.name, "PayPal", "10.00 USD"]]);
     assert.deepEqual(await balance(jane), { ...NOTHING, Available: "10.00 USD" });
 
-    await press(merchant, "Run payouts");
-    await finished(merchant);
+    await pressAndFinish(merchant, "Make 1 payout");
     assert.deepEqual(await balance(jane), { ...NOTHING, "In payout": "10.00 USD" });
   });
 
@@ -164,8 +165,14 @@ test("an applicant joins, refers an order and is paid", async (t) => {
     assert.match(file.content, /^jane\.pay@example\.com,10\.00,USD,[^,]{1,30},[^\n]*,PAYPAL\r?\n$/);
 
     await field(merchant, "Reference").fill("BATCH-7");
-    await press(merchant, "Mark paid");
-    await reloadUntil(merchant, merchant.getByText("No payout of this run is pending any more."));
+    await field(merchant, `Select the payout to ${JANE.name}`).check();
+    await press(merchant, "Mark selected paid");
+    await pressAndFinish(merchant, "Mark 1 payout paid");
+    assert.deepEqual(await figures(merchant), {
+      Total: "10.00 USD",
+      "Still to pay": "0.00 USD",
+      Paid: "10.00 USD",
+    });
   });
 
   await step("Jane hears of it, and sees it paid", async () => {

@@ -49,9 +49,10 @@ export async function startMailbox() {
   const listener = server.listen(0, "127.0.0.1");
   await once(listener, "listening");
 
-  const waitFor = async (subject) => {
+  /** The first letter with such a subject, or a later one if some are `skipped`. */
+  const waitFor = async (subject, skipped = 0) => {
     const signal = AbortSignal.timeout(DELIVERY_MILLISECONDS);
-    const find = () => letters.find((letter) => subject.test(letter.subject));
+    const find = () => letters.filter((letter) => subject.test(letter.subject))[skipped];
     while (!find()) {
       await once(arrivals, "letter", { signal }).catch(() =>
         assert.fail(`No mail matches ${subject} among: ${letters.map((letter) => letter.subject)}`),

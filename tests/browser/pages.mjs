@@ -27,6 +27,7 @@ export const link = (within, name) => within.getByRole("link", { name, exact: tr
 export const field = (page, label) => page.getByLabel(label, { exact: true });
 export const row = (page, hasText) => page.getByRole("row").filter({ hasText });
 export const heading = (page) => page.getByRole("heading", { level: 1 }).innerText();
+export const cautions = (page) => page.locator("main .notice.warn").allInnerTexts();
 export const notice = (page) => page.locator(".notice[role=status]").innerText();
 
 /** Does what leads to another page, and waits until that page's script has run. */
@@ -37,13 +38,16 @@ export async function navigate(page, action) {
 export const press = (page, name, within = page) => navigate(page, () => button(within, name).click());
 export const follow = (page, name, within = page) => navigate(page, () => link(within, name).click());
 
+export const enter = (page, control) => navigate(page, () => control.press("Enter"));
+export const visit = (page, tributary, path) => page.goto(new URL(path, tributary.url).href);
+
 export async function openSection(page, name, tab) {
   await follow(page, name, page.getByRole("navigation", { name: "Main" }));
   if (tab) await follow(page, tab, page.getByRole("navigation", { name: "Section" }));
 }
 
 export async function signInWithSecret(page, tributary) {
-  await page.goto(new URL("/dashboard", tributary.url).href);
+  await visit(page, tributary, "/dashboard");
   await field(page, "API secret").fill(tributary.api_secret);
   await press(page, "Sign in");
 }
@@ -60,6 +64,19 @@ export async function figures(page) {
   return Object.fromEntries(await page.locator(".stat").evaluateAll(read));
 }
 
+/** The page's labelled facts. */
+export async function facts(page) {
+  const read = (terms) => terms.map((term) => [term.textContent, term.nextElementSibling.textContent]);
+  return Object.fromEntries(await page.locator(".facts dt").evaluateAll(read));
+}
+
+/** The text of each cell in the body of a table, row by row. */
+export const cells = (page, name) =>
+  page
+    .getByRole("group", { name, exact: true })
+    .locator("tbody tr")
+    .evaluateAll((rows) => rows.map((row) => [...row.cells].map((cell) => cell.textContent)));
+
 /** Lists and totals follow a write by a moment, and a page shows them as they were when it was loaded. */
 export async function reloadUntil(page, wanted) {
   const deadline = Date.now() + CATCH_UP_MILLISECONDS;
@@ -71,6 +88,19 @@ export async function reloadUntil(page, wanted) {
 
 /** Waits, without reloading, until the background work that the page follows is over. */
 export const finished = (page) => page.locator("#live:not([data-running])").waitFor({ timeout: 60_000 });
+
+/** Presses a button that starts background work, and waits until that is over. */
+export async function pressAndFinish(page, name) {
+  await press(page, name);
+  await finished(page);
+}
+
+/** Uploads a CSV file on the first page of an import, which leads to its columns. */
+export async function upload(page, lines, encoding = "utf8") {
+  const buffer = Buffer.from(lines.join("\r\n"), encoding);
+  await field(page, "File").setInputFiles({ name: "partners.csv", mimeType: "text/csv", buffer });
+  await press(page, "Upload");
+}
 
 export async function download(page, name) {
   const [file] = await Promise.all([page.waitForEvent("download"), link(page, name).click()]);
