@@ -101,7 +101,8 @@
     const response = await fetch(`${box.dataset.suggest}?search=${encodeURIComponent(typed)}`);
     /** @type {[string, string][]} */
     const found = response.ok ? await response.json() : [];
-    if (typed === box.value) box.list?.replaceChildren(...found.map(([value, label]) => new Option(label, value)));
+    if (typed === box.value)
+      box.list?.replaceChildren(...found.map(([value, label]) => new Option(label, value)));
   }
 
   /** Follows background work until it is over, more slowly the longer it takes. */
