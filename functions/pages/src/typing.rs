@@ -8,7 +8,7 @@ use crate::values::Values;
 pub enum Kind {
     Number,
     Rate,
-    /// An exchange rate, which often has three decimals and so no thousands separator.
+    /// An exchange rate, which can have three decimals as well as thousands.
     Factor,
     /// A rate while the select of this name says `percentage`, and otherwise an amount.
     RateIf(&'static str),
@@ -32,15 +32,27 @@ pub fn cleaned(text: &str, marking: &str, all: &Values) -> String {
     match marking.split(' ').skip(1).collect::<Vec<_>>()[..] {
         ["address"] => address(text),
         ["rate"] => rate(text),
-        ["factor"] => text.replace(',', "."),
+        ["factor"] => with_decimal_point(text),
         ["rate", select] if all.get(select) == "percentage" => rate(text),
         _ => number(text),
     }
 }
 
-/// A rate is at most 100, so a comma in one can only be its decimal mark.
+/// `1,350` stays as it is, to be refused, since its comma can be either mark.
+fn with_decimal_point(text: &str) -> String {
+    let is_unclear = |(whole, rest): (&str, &str)| rest.len() == 3 && !whole.starts_with('0');
+    if text.trim().split_once(',').is_some_and(is_unclear) {
+        text.into()
+    } else {
+        number(&text.replace(',', "."))
+    }
+}
+
+/// A percentage is at most 100, so a comma in one can only be its decimal mark.
 fn rate(text: &str) -> String {
-    number(&text.trim().trim_end_matches('%').replace(',', "."))
+    text.trim()
+        .strip_suffix('%')
+        .map_or_else(|| with_decimal_point(text), |rate| number(&rate.replace(',', ".")))
 }
 
 /// `1,000` is a thousand, as the pages print it, and `12,5` has a decimal comma. Anything unclear stays as

@@ -59,7 +59,7 @@ pub enum Task {
     CompleteRun(RunCompletion),
     /// Fails the pending payouts of this run.
     CancelRun(JobId),
-    Import(Box<Import>),
+    Import(Import),
 }
 
 impl Task {

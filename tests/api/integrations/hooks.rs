@@ -24,7 +24,7 @@ async fn a_hook_is_off_until_its_secret_is_saved_and_the_secret_is_never_read_ba
 }
 
 #[tokio::test]
-async fn a_bad_signature_is_refused_and_stores_nothing() {
+async fn a_bad_signature_is_refused_and_stores_only_that_it_came() {
     let it = Connected::start().await;
     let body = it.event(COMPLETED, stripe_session("cs_1", "pi_1", 7000, Some(&it.click))).to_string();
     let (now, before) = (it.now(), it.app.items().await);
@@ -51,7 +51,15 @@ async fn a_bad_signature_is_refused_and_stores_nothing() {
     }
 
     it.app.settle().await;
-    assert_eq!(it.app.items().await, before);
+    let noted = json!([{"count": 1}, {"count": 1}]);
+    assert_has(&it.shop.read("/v1/setbacks").await["items"], noted);
+    for provider in ["stripe", "shopify"] {
+        it.shop.delete(&format!("/v1/setbacks/signature-{provider}")).await.is(204);
+        assert_eq!(it.shop.read(&format!("/v1/integrations/{provider}/events")).await["items"], json!([]));
+    }
+    let records =
+        |items: Vec<Value>| items.into_iter().filter(|item| item.get("_kind").is_some()).collect::<Vec<_>>();
+    assert_eq!(records(it.app.items().await), records(before));
 }
 
 #[tokio::test]

@@ -8,23 +8,23 @@ const EXPORT: &str = include_str!("../../../docs/samples/affiliates.csv");
 const REWARDFUL: &str = include_str!("../../../docs/samples/rewardful-affiliates.csv");
 const LEADS: &str = include_str!("../../../docs/samples/leads.csv");
 
-async fn upload(shop: &Shop, what: &str, file: &str) -> Answer {
-    shop.with("content-type", "text/csv").send("POST", &format!("/v1/imports/{what}"), file).await
+pub async fn upload(shop: &Shop, what: &str, file: impl AsRef<[u8]>) -> Answer {
+    shop.with("content-type", "text/csv").send("POST", &format!("/v1/imports/{what}"), file.as_ref()).await
 }
 
 /// Runs an import to its end, and returns its result.
-async fn import(shop: &Shop, what: &str, file: &str) -> Value {
+pub async fn import(shop: &Shop, what: &str, file: impl AsRef<[u8]>) -> Value {
     let started = upload(shop, what, file).await.data(202);
     shop.app.settle().await;
     shop.read(&format!("/v1/imports/{}", started["id"])).await
 }
 
-fn clean(created: u64, skipped: u64) -> Value {
+pub fn clean(created: u64, skipped: u64) -> Value {
     json!({"status": "completed", "created_count": created, "skipped_count": skipped, "errors": []})
 }
 
 /// The one affiliate that a search finds.
-async fn find(shop: &Shop, search: &str) -> Value {
+pub async fn find(shop: &Shop, search: &str) -> Value {
     let ids = shop.column(&format!("/v1/affiliates?search={search}"), "id").await;
     assert_eq!(ids.as_array().unwrap().len(), 1, "{search}");
     shop.read(&format!("/v1/affiliates/{}?expand=payoutMethod", ids[0])).await
@@ -217,8 +217,10 @@ async fn every_token_leads_to_its_own_affiliate_or_is_reported() {
 
     assert_has(
         &import(&shop, "affiliates", file).await,
-        json!({"created_count": 2, "errors": [{"line": 4}]}),
+        json!({"created_count": 2, "skipped_count": 1, "errors": []}),
     );
+    let order = shop.order(json!({"order_total": 70, "referral_code": "another"})).await;
+    assert_eq!(order["affiliate"]["id"], find(&shop, "first@").await["id"]);
 
     let order = shop.order(json!({"order_total": 70, "referral_code": "ann-lee"})).await;
     assert_eq!(order["affiliate"]["id"], find(&shop, "second@").await["id"]);

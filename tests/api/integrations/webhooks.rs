@@ -4,6 +4,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use super::receiver::{Receiver, deliveries};
 use crate::support::*;
+use tributary_app::integrations::webhooks::{self, ReceiverAnswer};
 
 /// Settles, then checks that exactly these events came, each with the record at `path` as its data.
 async fn assert_told(shop: &Shop, receiver: &Receiver, types: &[&str], path: &str) {
@@ -166,6 +167,24 @@ async fn retries_end_at_the_first_success_and_can_be_asked_for() {
     shop.post(&retry, json!({})).await.is(202);
     shop.app.settle().await;
     assert_eq!(receiver.take()[0].headers["webhook-id"], log[0]["message_id"].as_str().unwrap());
+}
+
+#[tokio::test]
+async fn a_retry_goes_out_even_though_the_receiver_has_just_timed_out() {
+    let (shop, receiver, webhook) = one_delivery(500).await;
+    let id = deliveries(&shop, &webhook).await[0]["id"].as_u64().unwrap();
+    let retry = format!("/v1/webhooks/{}/deliveries/{id}/retry", webhook["id"]);
+    shop.post(&retry, json!({})).await.is(202);
+    webhooks::deliver(&shop.cx, 1.into(), id.into(), |_| async { ReceiverAnswer::TimedOut }).await.unwrap();
+    let merchant = crate::pages::Browser::merchant(&shop).await;
+    merchant.open("/dashboard/settings/webhooks").await.shows("Failing");
+
+    receiver.answer_with(200);
+    shop.post(&retry, json!({})).await.is(202);
+    shop.app.settle().await;
+
+    assert_eq!(deliveries(&shop, &webhook).await[0]["status"], "delivered");
+    merchant.open("/dashboard/settings/webhooks").await.lacks("Failing");
 }
 
 #[tokio::test]

@@ -95,31 +95,79 @@ async fn a_portal_link_is_shown_once_and_signs_the_affiliate_in() {
 async fn a_customer_and_an_affiliate_are_erased() {
     let it = Stocked::start().await;
 
-    it.save("/affiliates/erase", "erase", &[("email", CUSTOMER_EMAIL), ("confirmation", "true")]).await;
-    it.check("/affiliates/1", "erase", &[], JANE, json!({"email": null})).await;
+    it.save("/affiliates/erase", "erase", &[("email", CUSTOMER_EMAIL)]).await;
+    it.check(
+        "/affiliates/erase?affiliate_id=1",
+        "erase",
+        &[],
+        JANE,
+        json!({"email": null, "status": "terminated"}),
+    )
+    .await;
+    it.check("/affiliates/1/edit", "affiliate", &[("notes", "Asked")], JANE, json!({"notes": "Asked"})).await;
     it.app.catch_up().await;
 
     for page in ["/dashboard/orders/1", "/dashboard/affiliates/1", "/dashboard/payouts/1"] {
         let text = it.merchant.open(page).await.is(200).text();
-        assert!([CUSTOMER_EMAIL, "Carla", "Jane", "jane@"].iter().all(|gone| !text.contains(gone)), "{text}");
+        assert!(
+            [CUSTOMER_EMAIL, "Carla", "Jane", "jane@", "JANE", "SAVE"]
+                .iter()
+                .all(|gone| !text.contains(gone)),
+            "{text}"
+        );
     }
 }
 
 #[tokio::test]
-async fn an_upload_is_a_dry_run_unless_told_otherwise_and_lists_its_errors() {
+async fn an_upload_is_matched_previewed_imported_and_corrected() {
     let it = Stocked::start().await;
-    let file = ("file", "name,email\r\nBob,bob@example.com\r\nCy,no address\r\n");
-    for (typed, names) in [
-        (vec![file], json!(["Jane Spring"])),
-        (vec![file, ("dry_run", "false")], json!(["Bob", "Jane Spring"])),
-    ] {
-        let page = it.save("/affiliates/import", "import", &typed).await;
+    let file = ("file", "Partner,Courriel,Cut\r\nBob,bob@example.com,7\r\nCy,no address,\r\n");
+    let columns =
+        it.save("/affiliates/import", "import", &[file]).await.shows("left out unless you match them");
 
-        let counts = json!({"status": "completed", "created_count": 1, "error_count": 1});
-        assert_has(&it.api(&format!("/v1/imports/{}", page.id())).await, counts);
-        assert_eq!(it.shop.column("/v1/affiliates", "name").await, names);
-        assert_eq!(it.merchant.open(&format!("{}/errors.csv", page.path)).await.last.csv()[1][0], "3");
-    }
+    let colleague = Browser::merchant(&it.shop.key(&["affiliates:read", "affiliates:write"]).await).await;
+    colleague.open(&columns.path).await.is(404).lacks("bob@example.com");
+    it.merchant
+        .submit(&columns.path, "columns", &[("column_0", "name")])
+        .await
+        .is(422)
+        .shows("holds their email");
+    it.merchant
+        .submit(&columns.path, "columns", &[("column_0", "name"), ("column_1", "name")])
+        .await
+        .refuses(&["column_0"]);
+    let preview = it
+        .merchant
+        .submit(&columns.path, "columns", &[("column_0", "name"), ("column_1", "email")])
+        .await
+        .done()
+        .path;
+    it.app.settle().await;
+    it.merchant.open(&preview).await.shows("Name Bob Email bob@example.com").shows("not read: Cut");
+    assert_eq!(
+        it.merchant.open(&format!("{preview}/errors.csv")).await.last.csv()[1][..2],
+        ["3", "no address"]
+    );
+    assert_eq!(it.shop.column("/v1/affiliates", "name").await, json!(["Jane Spring"]));
+
+    let colleague = Browser::merchant(&it.shop.key(&["affiliates:read", "affiliates:write"]).await).await;
+    colleague.open(&columns.path).await.is(404);
+    let done = it.merchant.submit(&preview, "import", &[]).await.done().path;
+    it.app.settle().await;
+    let again =
+        it.merchant.open(&done).await.links().into_iter().find(|link| link.contains("like=")).unwrap();
+    let preview = it
+        .merchant
+        .submit(&again, "columns", &[("column_2", "commission_rate"), ("update_existing", "true")])
+        .await
+        .done()
+        .path;
+    it.app.settle().await;
+    it.merchant.submit(&preview, "import", &[]).await.done();
+    it.app.settle().await;
+    assert_eq!(it.shop.column("/v1/affiliates?search=bob", "commission_rate").await, json!(["7.00"]));
+    it.app.wait(TimeDelta::hours(25)).await;
+    it.merchant.open(&preview).await.shows("no longer kept");
 }
 
 #[tokio::test]
@@ -132,6 +180,6 @@ async fn the_list_and_its_export_follow_the_search() {
 
     let export = list.links().into_iter().find(|link| link.contains("export.csv")).unwrap();
     assert!(!list.text().contains("jane@example.com"));
-    let from_the_api = it.shop.get("/v1/affiliates/export?search=BOB").await.text;
+    let from_the_api = it.shop.get("/v1/affiliates/export?search=BOB&columns=all&bom=true").await.text;
     assert_eq!(it.merchant.open(&export).await.last.text, from_the_api);
 }

@@ -100,6 +100,15 @@ impl Browser {
         Box::pin(self.follow(&form.action, first)).await
     }
 
+    /// Makes a payout run by way of its preview, and returns the address of its page.
+    pub async fn make_run(&self, app: &TestApp) -> String {
+        let preview = self.submit("/dashboard/payouts/runs", "run", &[]).await.done().path;
+        Box::pin(app.settle()).await;
+        let run = self.submit(&preview, "run", &[]).await.done().path;
+        Box::pin(app.settle()).await;
+        run
+    }
+
     /// Sends the form, and says yes if it is asked about.
     pub async fn carry_out(&self, form: &Form) -> Page {
         let page = self.send(form).await;
@@ -116,7 +125,8 @@ impl Browser {
 
     /// Opens a page, fills in one of its forms and carries it out.
     pub async fn submit(&self, path: &str, form: &str, typed: Typed<'_>) -> Page {
-        let form = self.open(path).await.form(form).fill(typed); self.carry_out(&form).await
+        let form = self.open(path).await.form(form).fill(typed);
+        self.carry_out(&form).await
     }
 
     /// Whether the dashboard or the portal at `root` knows this visitor.
@@ -152,7 +162,10 @@ impl Page {
 
     /// If the page asks a question, the form that says yes.
     pub fn answer(&self) -> Option<Form> {
-        let terms = markup::tags(&self.last.text).into_iter().find(|tag| tag.get("name") == "_confirmed")?.get("value");
+        let terms = markup::tags(&self.last.text)
+            .into_iter()
+            .find(|tag| tag.get("name") == "_confirmed")?
+            .get("value");
         Some(self.forms().pop()?.fill(&[("_confirmed", &terms)]))
     }
 
@@ -167,7 +180,8 @@ impl Page {
 
     /// What a reader sees, with a space for each tag.
     pub fn text(&self) -> String {
-        markup::tags(&self.last.text).iter().map(markup::Tag::text).collect::<Vec<_>>().join(" ")
+        let texts: Vec<String> = markup::tags(&self.last.text).iter().map(markup::Tag::text).collect();
+        texts.iter().flat_map(|text| text.split_whitespace()).collect::<Vec<_>>().join(" ")
     }
 
     /// The first word that holds `mark`, such as a secret or an address.
@@ -199,6 +213,12 @@ impl Page {
     #[track_caller]
     pub fn shows(self, words: &str) -> Self {
         assert!(self.text().contains(words), "{} does not show {words}: {}", self.path, self.text());
+        self
+    }
+
+    #[track_caller]
+    pub fn lacks(self, words: &str) -> Self {
+        assert!(!self.text().contains(words), "{} shows {words}: {}", self.path, self.text());
         self
     }
 

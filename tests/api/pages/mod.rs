@@ -7,10 +7,14 @@ mod undoing;
 
 mod affiliates;
 mod editing;
+mod figures;
+mod files;
+mod finding;
 mod links;
 mod mail;
 mod money;
 mod portal;
+mod questions;
 mod refusals;
 mod rules;
 mod safety;
@@ -18,3 +22,6 @@ mod scopes;
 mod sessions;
 mod settings;
 mod sign_up;
+mod standing;
+
+pub use self::browser::Browser;

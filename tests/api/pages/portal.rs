@@ -148,6 +148,7 @@ async fn an_affiliate_cannot_choose_a_links_owner_slug_or_coupon() {
     let browser = Browser::affiliate(&it.shop, &bob).await;
     let form = browser.open("/portal/links").await.form("link").forge(&[
         ("affiliate_id", "1"),
+        ("destination_url", "shop.example"),
         ("slug", "official"),
         ("coupon_code", "FREE"),
         ("coupon_type", "percentage"),
@@ -167,8 +168,7 @@ async fn an_affiliate_cannot_choose_a_links_owner_slug_or_coupon() {
 async fn no_link_is_made_by_a_suspended_affiliate_or_without_allowed_hosts() {
     let it = Stocked::start().await;
     let jane = Browser::affiliate(&it.shop, &it.jane).await;
-    let form = jane.open("/portal/links").await.form("link");
-
+    let form = jane.open("/portal/links").await.form("link").fill(&[("destination_url", "shop.example")]);
     it.shop.post("/v1/affiliates/1/suspend", json!({})).await.is(200);
     jane.send(&form).await.is(403);
     it.shop.post("/v1/affiliates/1/reactivate", json!({})).await.is(200);

@@ -38,8 +38,8 @@ async fn affiliate_forms_keep_input_and_mark_errors() {
         ),
         ("/affiliates/1/edit", "affiliate", &[("tracking_id", "a b"), ("group_id", "")], &["tracking_id"]),
         ("/affiliates/1", "override", &[("type", "flat"), ("value", "1.234")], &["value"]),
-        ("/affiliates/erase", "erase", &[("email", "jane@example.com")], &["confirmation"]),
-        ("/affiliates/import", "import", &[("kind", "leads"), ("dry_run", "false")], &["file"]),
+        ("/affiliates/erase", "erase", &[("email", "jane")], &["email"]),
+        ("/affiliates/import", "import", &[("kind", "leads"), ("charset", "big5")], &["file"]),
     ])
     .await;
 }
@@ -109,8 +109,13 @@ async fn rule_forms_keep_input_and_mark_errors() {
 #[tokio::test]
 async fn money_and_settings_forms_keep_input_and_mark_errors() {
     check(&[
-        ("/orders/1", "refund", &[("amount", "88.01"), ("reason", "Torn")], &["amount"]),
-        ("/orders/1", "refund", &[("units_0", "some")], &["units_0"]),
+        (
+            "/orders/1",
+            "refund",
+            &[("refunded", "amount"), ("amount", "88.01"), ("reason", "Torn")],
+            &["amount"],
+        ),
+        ("/orders/1", "refund", &[("refunded", "units"), ("units_0", "some")], &["units_0"]),
         ("/orders/1", "reassign", &[("note", "To whom?")], &["affiliate_id"]),
         ("/affiliates/1", "adjust", &[("amount", "1.234")], &["amount", "reason"]),
         ("/payouts/new", "payout", &[("affiliate_id", "1"), ("amount", "30.01")], &["amount"]),
@@ -148,9 +153,9 @@ async fn an_error_stays_with_its_row_when_blank_rows_above_it_are_dropped() {
 }
 
 #[tokio::test]
-async fn a_bad_filter_is_shown_above_the_whole_list() {
+async fn a_bad_filter_shows_its_error_and_no_data() {
     let it = Stocked::start().await;
 
-    it.merchant.open("/dashboard/orders?from=yesterday").await.refuses(&["from"]).shows("receipt-Spring");
-    it.merchant.open("/dashboard?from=2026-04-02&to=2026-04-01").await.refuses(&["to"]);
+    it.merchant.open("/dashboard/orders?from=yesterday").await.refuses(&["from"]).lacks("receipt-Spring");
+    it.merchant.open("/dashboard?from=2026-04-02&to=2026-04-01").await.refuses(&["to"]).lacks("USD");
 }

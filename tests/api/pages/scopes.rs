@@ -13,10 +13,11 @@ const PAGES: [(&str, &str); 5] = [
     (
         "affiliates:read",
         "/affiliates /affiliates/1 /affiliates/export.csv /links /links/1 /links/1/rules/1 /coupons \
-         /coupons/1 /coupons/export.csv /groups /groups/1",
+         /coupons/1 /coupons/export.csv /groups /groups/1 /links/export.csv /links/batches \
+         /affiliates/imports /affiliates/suggestions",
     ),
     ("orders:read", "/orders /orders/1 /orders/export.csv"),
-    ("payouts:read", "/payouts /payouts/1 /payouts/runs /affiliates/1/ledger"),
+    ("payouts:read", "/payouts /payouts/1 /payouts/runs /payouts/balances /affiliates/1/ledger"),
     (
         "settings:read",
         "/programs /programs/default /flows /tiers /tiers/1 /products /settings /settings/branding \
@@ -29,7 +30,7 @@ const FORMS: [(&str, &str); 6] = [
     (
         "affiliates:write",
         "/affiliates/new#affiliate /affiliates/1/edit#affiliate /affiliates/1#suspend \
-         /affiliates/1#terminate /affiliates/1#override /affiliates/1#portal /affiliates/1#erase \
+         /affiliates/1#terminate /affiliates/1#override /affiliates/1#portal \
          /affiliates/1#delete /affiliates/erase#erase /affiliates/import#import /links/new#link \
          /links/1#link /links/1#delete /links/1#rule /links/1/rules/1#rule /links/1/rules/1#delete \
          /links/bulk#batch /links/bulk-all#batch /coupons/new#coupon /coupons/1#coupon /coupons/1#delete \

@@ -150,7 +150,7 @@ async fn a_form_needs_the_token_of_its_own_session() {
             [Browser::merchant(&shop).await, Browser::merchant(&shop).await],
             "/dashboard/affiliates/import",
             "import",
-            &[("file", "name,email\nBob,bob@example.com"), ("dry_run", "false")],
+            &[("file", "name,email\nBob,bob@example.com")],
         ),
     ];
 

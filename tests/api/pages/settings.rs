@@ -64,7 +64,7 @@ async fn a_key_is_made_once_shown_once_and_revoked() {
     buttons.retain(|form| form.value("_form") == "revoke");
     assert_eq!(buttons.len(), 2);
 
-    it.merchant.send(&buttons[1]).await.done();
+    it.merchant.carry_out(&buttons[1]).await.done();
 
     holder.get("/v1/me").await.is(401);
 }

@@ -20,14 +20,16 @@ async fn an_approved_order_is_voided_with_a_reason() {
     let (shop, jane, browser) = open().await;
     shop.approve(&jane.sale("100").await).await;
 
+    browser.submit("/dashboard/orders/1", "void", &[]).await.refuses(&["reason"]);
+    shop.post("/v1/payouts", json!({"affiliate_id": jane.id})).await.is(201);
     browser
-        .submit("/dashboard/orders/1", "void", &[])
+        .propose("/dashboard/orders/1", "void", &[("reason", "x")])
         .await
-        .refuses(&["reason"])
-        .shows("10.00 USD comes off");
+        .shows("Jane will owe you 10.00 USD");
     browser.submit("/dashboard/orders/1", "void", &[("reason", "Our advert")]).await.done().shows("Voided");
 
-    assert_eq!(jane.balance().await, ["0.00"; 4]);
+    assert_eq!(jane.balance().await, ["0.00", "-10.00", "10.00", "0.00"]);
+    browser.open("/dashboard/payouts/1").await.shows("If you pay it, they owe you 10.00 USD");
 }
 
 #[tokio::test]
@@ -38,14 +40,17 @@ async fn a_run_names_who_is_deleted_and_asks_before_cancelling_a_downloaded_file
         shop.approve(&affiliate.sale("100").await).await;
     }
     shop.delete(&gone.path("")).await.is(204);
-    let run = browser.submit("/dashboard/payouts/runs", "run", &[("dry_run", "false")]).await.done().path;
-    shop.app.settle().await;
-    let page = browser.open(&run).await.shows("Deleted, and owed money at the time");
+    let run = browser.make_run(&shop.app).await;
+    let page = browser
+        .open(&run)
+        .await
+        .shows("Gone Deleted: no run pays them, so pay them from their ledger 10.00 USD");
     assert!(page.links().contains(&"/dashboard/affiliates/2/ledger".into()));
     browser.open("/dashboard/affiliates/2/ledger").await.shows("Pay out");
 
     browser.open(&format!("{run}/export.csv?format=wise&columns=recipientEmail,amount")).await.is(200);
-    browser.send(&page.form("cancel")).await.refuses(&["include_exported"]);
+    browser.submit(&run, "wise", &[("columns", "name")]).await.refuses(&["columns"]);
+    browser.carry_out(&page.form("cancel")).await.refuses(&["include_exported"]);
     browser.submit(&run, "cancel", &[("include_exported", "true")]).await.done().shows("Cancelled");
 
     shop.app.settle().await;
@@ -92,7 +97,7 @@ async fn a_program_with_any_name_opens_and_says_that_its_cap_is_kept() {
 #[tokio::test]
 async fn an_erasure_shows_what_it_found() {
     let (shop, _, browser) = open().await;
-    let typed = [("email", "jane@example.com"), ("close_account", "true"), ("confirmation", "true")];
+    let typed = [("email", "jane@example.com")];
 
     let erasure = browser.submit("/dashboard/affiliates/erase", "erase", &typed).await.done().path;
     shop.app.catch_up().await;

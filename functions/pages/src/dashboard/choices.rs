@@ -15,6 +15,8 @@ use crate::ui::field::Options;
 /// With more affiliates than this, one is searched for.
 const MOST_CHOICES: u64 = 200;
 const MOST_SUGGESTIONS: u64 = 10;
+/// Among so many that hold what was typed, one who is called just that is still found.
+const MOST_MATCHES: u64 = 500;
 const SUGGESTIONS: &str = "/dashboard/affiliates/suggestions";
 const SEARCH: &str = "affiliate_search";
 /// The id and the label that a search box started with.
@@ -129,7 +131,7 @@ async fn only_match(v: &PageRequest, typed: &str) -> Result<AffiliateId> {
         return Ok(holder);
     }
     let mut found =
-        search(v, &typed.chars().take(limits::TEXT_CHARS).collect::<String>(), limits::PER_PAGE).await?;
+        search(v, &typed.chars().take(limits::TEXT_CHARS).collect::<String>(), MOST_MATCHES).await?;
     let is_exact = |it: &Affiliate| {
         [&it.profile.name, &it.profile.email, &it.profile.referral_code]
             .iter()

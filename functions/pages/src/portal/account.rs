@@ -51,7 +51,7 @@ pub async fn change(v: PageRequest) -> Result<Answer> {
     let (me, account) = (v.affiliate()?, v.parse::<PayoutAccount>()?);
     if account == affiliates::payout_account(&v, me)? {
         portal::withdraw_payout_change(&v, me.id).await?;
-        return v.back("These are already your payout details.");
+        return v.back("These are already your payout details, and no change is waiting any more.");
     }
     portal::request_payout_change(&v, me.id, &account).await?;
     v.back("Check your email. Your details stay as they are until you confirm the change.")

@@ -9,9 +9,9 @@ use tributary_domain::input::{boolean, email};
 use tributary_domain::inputs;
 use tributary_domain::jobs::{Erased, Job, Task};
 use tributary_domain::status::Progress;
-use tributary_domain::time::Timestamp;
-use tributary_store::keys;
-use tributary_store::records::Person;
+use tributary_domain::time::{TimeDelta, Timestamp};
+use tributary_store::records::{Marker, Person};
+use tributary_store::{At, keys};
 
 use crate::runtime::jobs;
 use crate::{Cx, Result, affiliates, boxed};
@@ -46,6 +46,14 @@ pub struct ErasureState {
     pub completed_at: Option<Timestamp>,
 }
 
+/// How long an import keeps cells for a person to look at.
+pub(crate) const IMPORTED_CELLS: TimeDelta = TimeDelta::days(1);
+
+/// It expires when cells kept at the time of the latest erasure would. They may hold anybody, so none is shown.
+pub(crate) fn latest(cx: &Cx) -> At<Marker> {
+    keys::once(cx.business.id, "latest erasure")
+}
+
 /// [`request`], with the account left open.
 #[boxed]
 pub async fn start(cx: &Cx, email: &str) -> Result<JobId> {
@@ -78,6 +86,8 @@ pub async fn request(cx: &Cx, request: &ErasureRequest) -> Result<JobId> {
         .create(|| async {
             let mut draft = cx.draft();
             let id = jobs::start(cx, &mut draft, task.clone()).await?;
+            draft.get(latest(cx)).await?;
+            draft.put(latest(cx), &Marker { expires_at: draft.now() + IMPORTED_CELLS })?;
             if !enrolled.is_empty() {
                 draft.get(memo.clone()).await?;
                 draft.put(memo.clone(), &Person { former: enrolled.clone(), ..Person::default() })?;

@@ -48,7 +48,7 @@ impl Input for AffiliateFilter {
             "search",
             trimmed(limits::TEXT_CHARS)
                 .map(|text| text.to_lowercase())
-                .about("Text to find in the name, email, referral code or tracking id, in any case."),
+                .about("Text to find in the name, email, codes or tracking id, in any case."),
             &mut self.search,
         );
         f.nullable(
@@ -88,10 +88,10 @@ impl AffiliateFilter {
         if let Some(ids) = &self.ids {
             return ids.contains(&row.id);
         }
-        self.search
-            .as_ref()
-            .is_none_or(|text| mentions(text, &[&row.name, &row.email, &row.code, &row.tracking_id]))
-            && self.program_id.as_ref().is_none_or(|program| row.program == *program)
+        self.search.as_ref().is_none_or(|text| {
+            mentions(text, &[&row.name, &row.email, &row.code, &row.tracking_id])
+                || row.further_codes.iter().any(|code| mentions(text, &[code]))
+        }) && self.program_id.as_ref().is_none_or(|program| row.program == *program)
             && self.group_id.is_none_or(|group| row.group == Some(group))
             && self.external_user_id.as_ref().is_none_or(|id| row.external_id.as_ref() == Some(id))
     }

@@ -143,9 +143,10 @@ pub(crate) async fn save(cx: &Cx, draft: &mut Draft, old: Option<&Order>, order:
 }
 
 /// Lets the customer's later orders find this one, those that came before it included.
-async fn note_first_order(cx: &Cx, draft: &mut Draft, order: &Order) -> Result<()> {
+async fn note_first_order(cx: &Cx, draft: &mut Draft, order: &mut Order) -> Result<()> {
     let Some(digest) = &order.customer else { return Ok(()) };
     let mut customer = customers::load(cx, draft, digest).await?;
+    order.is_repeat_purchase = customer.renewable().any(|earlier| earlier != order.id);
     customer.note_first_order(order.id);
     if customer.has_waiting_orders {
         let task = Task::FollowTie {

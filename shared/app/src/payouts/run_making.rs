@@ -28,6 +28,9 @@ pub(crate) async fn pay_next(
     id: JobId,
     run: &mut PayoutRun,
 ) -> Result<JobStep> {
+    if let Some(preview) = run.preview {
+        return pay_as_previewed(cx, draft, position, id, run, preview).await;
+    }
     if let Some(after) = position.as_deref().and_then(|text| text.strip_prefix(AMONG_DELETED)?.parse().ok()) {
         return count_deleted(cx, draft, position, id, run, after).await;
     }
@@ -53,6 +56,56 @@ pub(crate) async fn pay_next(
     }
     if let JobStep::EndOfPass = step {
         *position = Some(format!("{AMONG_DELETED}0"));
+    }
+    keep_lines(cx, draft, id, run, lines).map(|()| JobStep::More)
+}
+
+/// The position is how many lines of the preview's next item are done, then the item before it.
+async fn pay_as_previewed(
+    cx: &Cx,
+    draft: &mut Draft,
+    position: &mut Option<String>,
+    id: JobId,
+    run: &mut PayoutRun,
+    preview: JobId,
+) -> Result<JobStep> {
+    let (done, after) = position.as_deref().and_then(|text| text.split_once(' ')).unwrap_or_default();
+    let (done, after) = (done.parse().unwrap_or(0), after.to_owned());
+    let walk = cx
+        .table()
+        .walk(keys::run_lines(cx.t, preview))
+        .after(Some(after.clone()).filter(|it| !it.is_empty()));
+    let Some(entry) = walk.take(1).await?.pop() else { return Ok(JobStep::EndOfPass) };
+    let (previewed, mut lines) = (entry.item.value::<RunLines>()?.lines, Vec::new());
+    let due = previewed.iter().skip(done).filter(|line| line.skipped.is_none()).map(|line| line.affiliate_id);
+    draft
+        .load(
+            due.flat_map(|id| [keys::affiliate(cx.t, id).key(), keys::total(cx.t, &Scope::Account(id))])
+                .collect(),
+        )
+        .await?;
+
+    *position = Some(format!("0 {}", entry.position));
+    for (index, line) in previewed.into_iter().enumerate().skip(done) {
+        if !draft.has_room_for(ITEMS_PER_PAYOUT) {
+            *position = Some(format!("{index} {after}"));
+            break;
+        }
+        let found = match line.skipped {
+            Some(why) => Err(why),
+            None => read(cx, draft, line.affiliate_id, run)
+                .await
+                .map_or(Err(Skip::Unreadable), |it| it.ok_or(Skip::Deleted)),
+        };
+        lines.push(match found {
+            Ok((affiliate, available)) => {
+                pay(cx, draft, id, run, (affiliate, available.min(line.amount))).await?
+            }
+            Err(why) => {
+                run.skip(line.affiliate_id, why);
+                RunLine { skipped: Some(why), ..line }
+            }
+        });
     }
     keep_lines(cx, draft, id, run, lines).map(|()| JobStep::More)
 }

@@ -3,11 +3,12 @@
 use tributary_domain::accounts::Permission::{PayoutsRead, PayoutsWrite};
 use tributary_domain::denial::{Denial, WrongStatus};
 use tributary_domain::ids::JobId;
-use tributary_domain::input::{Fields, Input, boolean, currency};
+use tributary_domain::input::{Fields, Input, boolean, currency, id};
 use tributary_domain::jobs::{Job, Task};
+use tributary_domain::limits;
 use tributary_domain::payouts::PayoutRun;
 use tributary_domain::status::Progress;
-use tributary_domain::time::Timestamp;
+use tributary_domain::time::{TimeDelta, Timestamp};
 use tributary_store::{Draft, keys};
 
 use crate::runtime::jobs;
@@ -75,12 +76,31 @@ impl Input for RunRequest {
             boolean().about("Whether only to count what would be paid, making no payouts. By default false."),
             &mut self.0.dry_run,
         );
+        let about =
+            "A dry run of the last 30 days. The run pays only those whom that would, and none of them more.";
+        f.nullable("preview_id", id().about(about), &mut self.0.preview);
+        if !f.are_valid(&["preview_id"]) {
+            f.bind();
+        }
     }
 }
 
 #[boxed]
 pub async fn start_run(cx: &Cx, RunRequest(run): RunRequest) -> Result<Run> {
     cx.require(PayoutsWrite)?;
+    if let Some(id) = run.preview {
+        let is_kept = |at| cx.now() - at < TimeDelta::days(limits::LOG_RETENTION_DAYS);
+        let fits = |it: Run| {
+            it.run.dry_run
+                && it.status == Progress::Completed
+                && it.run.currency == run.currency
+                && is_kept(it.created_at)
+        };
+        if !cx.table().get(keys::job(cx.t, id)).await?.and_then(Run::of).is_some_and(fits) {
+            let message = format!("This is no finished dry run in {} of the last 30 days.", run.currency);
+            return Err(Denial::invalid("preview_id", message).binding().into());
+        }
+    }
     let task = Task::PayoutRun(PayoutRun { downloaded: Some(Default::default()), ..run });
     let id = cx
         .create(|| async {

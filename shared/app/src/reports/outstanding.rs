@@ -1,7 +1,9 @@
 //! What is owed and what waits for review. No counter holds either, so every affiliate's own are read.
 
 use tributary_domain::accounts::Permission::ReportsRead;
+use tributary_domain::affiliates::AffiliateStatus;
 use tributary_domain::limits;
+use tributary_domain::names::Named;
 use tributary_domain::orders::OrderStatus;
 use tributary_domain::payouts::Balance;
 use tributary_domain::reports::Outstanding;
@@ -31,7 +33,9 @@ pub async fn outstanding(cx: &Cx) -> Result<Option<Outstanding>> {
             sums.money.entry(currency).or_default().add(Balance::of(account, currency));
         }
     }
-    if ids.len() as u64 > limits::LIVE_BALANCES {
+    // Not by the ids, of which each import leaves some unused.
+    let statuses = AffiliateStatus::ALL.iter().map(|status| Metric::Affiliates(*status));
+    if totals::all_time(cx, &Scope::Business).await?.count_all(statuses) > limits::LIVE_BALANCES {
         draft.put(at, &sums)?;
         super::keep(cx, draft).await?;
     }

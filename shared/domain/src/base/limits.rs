@@ -9,6 +9,7 @@ pub const WORKBOOK_SHEETS: usize = 20;
 /// How many of a file's columns can be matched by hand, or are named as not read.
 pub const MATCHED_COLUMNS: usize = 100;
 pub const PREVIEWED_ROWS: usize = 10;
+pub const PREVIEWED_CORRECTIONS: u64 = 50;
 /// How many codes an affiliate can have besides their referral code and tracking id.
 pub const FURTHER_CODES: usize = 20;
 /// Lambda's limit on a request or response event.

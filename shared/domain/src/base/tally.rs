@@ -68,7 +68,7 @@ pub enum Metric {
     Conversions,
     /// Those conversions that say whether they are a new customer's with a click.
     SortedConversions,
-    /// Conversions with a click that are neither trials nor renewals.
+    /// Conversions with a click that are a customer's first paid order.
     CustomersByClick,
     Referrals,
     Buyers,

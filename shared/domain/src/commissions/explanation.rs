@@ -238,11 +238,6 @@ pub enum Audience {
 }
 
 impl Step {
-    /// The sentence in the API's words. `None` if the step is for no affiliate to read.
-    pub fn told_to(&self, audience: Audience) -> Option<String> {
-        (audience == Audience::Merchant || self.concerns(self.affiliate())).then(|| self.to_string())
-    }
-
     /// The affiliate whom the step names.
     pub fn affiliate(&self) -> Option<AffiliateId> {
         match *self {

@@ -8,6 +8,7 @@ use serde::Serialize;
 pub struct Warning {
     /// The dotted path of the body field or query parameter.
     pub field: String,
+    /// What became of it.
     pub message: String,
     /// Whether the request was handled as if the field had not been sent.
     #[serde(skip)]

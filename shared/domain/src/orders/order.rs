@@ -78,6 +78,9 @@ pub struct Order {
     pub skips_tiers: bool,
     /// Whether it adds to the counters that storage format 1 lacks. An order of that format never did.
     pub is_sorted: bool,
+    /// Whether its customer had an earlier credited order that was no renewal either.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub is_repeat_purchase: bool,
     pub coupon_code: Option<String>,
     pub coupon: Option<CouponSummary>,
     /// The key of the customer's record.
@@ -177,7 +180,8 @@ impl Order {
             }
         }
         if self.is_sorted && self.earner().is_some() {
-            let is_by_click = self.standing == OrderKind::First && self.click.is_some();
+            let is_by_click =
+                self.standing == OrderKind::First && !self.is_repeat_purchase && self.click.is_some();
             tally.add_on(day, Scope::Business, Metric::SortedConversions, 1);
             tally.add_on(day, Scope::Business, Metric::CustomersByClick, u8::from(is_by_click));
         }

@@ -48,6 +48,8 @@ pub struct RunFile {
 pub struct PayoutRun {
     pub currency: Currency,
     pub dry_run: bool,
+    /// The dry run whose payouts it makes: to nobody else, and of no more than each had there.
+    pub preview: Option<JobId>,
     pub total: Decimal,
     pub by_method: BTreeMap<String, u64>,
     pub skipped: BTreeMap<String, u64>,

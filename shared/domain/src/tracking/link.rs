@@ -191,6 +191,9 @@ pub struct Link {
     pub created_at: Timestamp,
     /// Set on deletion, to the clicks that the link had then.
     pub retired_with: Option<u64>,
+    /// Whether the affiliate made it in the portal. Storage format 1 does not say.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_self_made: bool,
 }
 
 impl Link {

@@ -34,7 +34,9 @@ pub use crate::records::customers_at_address::visitors;
 pub use crate::records::delivery::{deliveries, deliveries_to, delivery};
 pub use crate::records::event::event;
 pub use crate::records::import_errors::{import_errors, import_errors_from};
-pub use crate::records::import_file::{import_piece, import_preview, import_values, import_values_from};
+pub use crate::records::import_file::{
+    import_piece, import_preview, import_sender, import_values, import_values_from,
+};
 pub use crate::records::job::{imports, job, payout_runs};
 pub use crate::records::ledger_entry::{entry, ledger};
 pub use crate::records::link::{link, links, links_in_campaign, links_of};

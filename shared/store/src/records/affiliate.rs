@@ -18,6 +18,8 @@ pub struct AffiliateRow {
     pub email: String,
     pub code: String,
     pub tracking_id: String,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub further_codes: Vec<String>,
     pub program: String,
     pub group: Option<GroupId>,
     pub external_id: Option<String>,
@@ -75,6 +77,7 @@ impl Record for Affiliate {
             email: profile.email,
             code: profile.referral_code,
             tracking_id: profile.tracking_id,
+            further_codes: profile.further_codes,
             program: profile.program_id,
             group: profile.group_id,
             external_id: profile.external_user_id,

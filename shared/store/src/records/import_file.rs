@@ -22,6 +22,11 @@ pub fn import_preview(t: Tenant, id: JobId) -> At<FilePiece> {
     at(format!("{t}#J#{id}"), "PREVIEW")
 }
 
+/// Who made an upload.
+pub fn import_sender(t: Tenant, id: JobId) -> At<FilePiece> {
+    at(format!("{t}#J#{id}"), "SENDER")
+}
+
 /// The values behind the errors that one step met.
 pub fn import_values_from(t: Tenant, id: JobId, row: u64) -> At<FilePiece> {
     at(format!("{t}#J#{id}"), format!("V#{}", padded(row)))

@@ -34,7 +34,7 @@ pub async fn affiliates(cx: &Cx, filter: &AffiliateFilter) -> Result<Csv> {
 #[boxed]
 pub async fn affiliates_with(cx: &Cx, filter: &AffiliateFilter, columns: Columns) -> Result<Csv> {
     let standard = "ID,Name,Email,Phone,Referral Code,Commission Rate,Status,Joined,Approved At,Suspended At,Terminated At,Notes";
-    let further = "Group,Program,Flat Commission,Payout Method,Balance,Currency,Other Balances";
+    let further = "Group,Program,Flat Commission,Payout Method,Balance,Currency,Other Balances,Further Codes";
     let mut csv = dated(cx, "affiliates-export", &header(standard, further, columns))?;
     let (mut selection, config) = (tributary_app::affiliates::export(cx, filter).await?, cx.rules().await?);
     let has_balances = columns == Columns::All && cx.may(PayoutsRead);
@@ -75,7 +75,7 @@ fn terms_and_money(
     config: &Config,
     affiliate: &Affiliate,
     balances: Option<&Vec<(Currency, Balance)>>,
-) -> [String; 7] {
+) -> [String; 8] {
     let (profile, own) = (&affiliate.profile, config.currency);
     let flat = profile.commission_override.filter(|terms| terms.rate().is_none());
     let in_own =
@@ -92,6 +92,7 @@ fn terms_and_money(
             .map(|(currency, it)| format!("{currency} {}", currency.fix(it.available)))
             .collect::<Vec<_>>()
             .join("; "),
+        profile.further_codes.join(", "),
     ]
 }
 

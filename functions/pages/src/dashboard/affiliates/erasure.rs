@@ -54,6 +54,8 @@ async fn erase(v: PageRequest) -> Result<Answer> {
         }
         @if v.may(AffiliatesRead) {
             @for affiliate in &accounts { (ending::still_owed(&v, affiliate, then).await?) }
+        } @else {
+            (caution("Your key cannot read affiliates. Ask a colleague whether this person is still owed money."))
         }
     };
     if let Some(page) = v.ask(Question::new("Erase this person?", "Erase their data", body).grave()) {
@@ -98,6 +100,7 @@ async fn progress(v: PageRequest) -> Result<Answer> {
         (card("Erased from", table("Records erased", &["Kind", ">Records"], rows, empty)))
     };
     Screen::new(&format!("Erasure #{}", state.id))
+        .status(badge(state.status))
         .lead(&format!("Started {}", moment(state.created_at)))
         .actions(v.offer(ROOT, "All affiliates"))
         .show(live(state.status, None, content))

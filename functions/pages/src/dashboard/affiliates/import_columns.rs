@@ -68,7 +68,7 @@ async fn form(v: PageRequest) -> Result<Answer> {
         (fact("Customers", "Their affiliate's code or email, and their own ID or email."))
     });
     Screen::new("Import: choose a file")
-        .lead("Next you match its columns and see a preview. Exports of Rewardful and AffiliateWP work as they are.")
+        .lead("Next you match its columns and see a preview. Rewardful's and AffiliateWP's columns are known.")
         .actions(v.offer(LIST, "Earlier imports"))
         .show(html! { div.columns.aside { (panel(f.upload("Upload", fields))) (card("What it needs", needs)) } })
 }
@@ -170,10 +170,11 @@ async fn preview(v: PageRequest) -> Result<Answer> {
             (&["customer_id", "email"], "the customer's ID or email"),
         ],
     };
-    if let Some((_, what)) = needs.iter().find(|(fields, _)| !has(fields)) {
+    (options.dry_run, options.update_existing) = (true, v.posted.get("update_existing") == "true");
+    let optional = usize::from(options.update_existing && kind == ImportKind::Affiliates);
+    if let Some((_, what)) = needs[optional..].iter().find(|(fields, _)| !has(fields)) {
         return Err(Denial::invalid("columns", format!("Say which column holds {what}.")).into());
     }
-    (options.dry_run, options.update_existing) = (true, v.posted.get("update_existing") == "true");
     let import = imports::start_upload(&v, v.id()?, kind, &options).await?;
     done(&format!("{LIST}/{}", import.id), "")
 }

@@ -101,7 +101,7 @@ async fn show(v: PageRequest) -> Result<Answer> {
         @for warning in &import.warnings {
             (caution(format!("{}, from row {}: {}", counted(warning.count, "row"), warning.row, warning.message)))
         }
-        @if !import.preview.is_empty() { (card("The first rows, as they were understood", preview(&import))) }
+        @if !import.preview.is_empty() { (card(if import.updated_count > 0 { "The first rows and corrections, as they were understood" } else { "The first rows, as they were understood" }, preview(&import))) }
         @if !import.errors.is_empty() { (errors(&v, &import)) }
         @if import.status == Progress::Completed { (next_step(&v, &import, rematch.as_deref())) }
     };
@@ -152,7 +152,7 @@ fn next_step(v: &PageRequest, import: &ImportState, rematch: Option<&str>) -> Ma
     panel(html! {
         p {
             @if !import.dry_run { "The import has finished. To correct it, import again with “Correct those who are here already”." }
-            @else if rematch.is_none() { "This preview stored nothing, and its file is no longer kept." }
+            @else if rematch.is_none() { "This preview stored nothing. Its file is no longer kept, or is not yours." }
             @else if changing == 0 { "This file would change nothing." }
             @else { "Nothing has been stored yet." }
         }

@@ -36,7 +36,7 @@ pub fn link(v: &PageRequest, id: AffiliateId, name: &str) -> Markup {
 }
 
 /// Deleted ones included, since they keep their orders and may still be owed money.
-async fn find(v: &PageRequest, id: AffiliateId) -> Result<Affiliate> {
+pub async fn find(v: &PageRequest, id: AffiliateId) -> Result<Affiliate> {
     Ok(affiliates::by_id(v, vec![id]).await?.remove(&id).ok_or(affiliates::NOT_FOUND)?)
 }
 

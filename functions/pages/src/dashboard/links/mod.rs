@@ -11,7 +11,7 @@ mod validity;
 
 pub use self::coupons::coupon_badge;
 pub use self::list::link_badge;
-pub use self::owners::{Names, preset};
+pub use self::owners::{Names, at_field, preset};
 use crate::route::PageRoute;
 
 pub fn routes() -> Vec<PageRoute> {

@@ -81,8 +81,9 @@ fn request(v: &PageRequest, order: &Order, lines: &[usize]) -> Result<RefundRequ
     fields["order_id"] = json!(order.sale.order_id);
     fields["line_items"] = Value::Array(lines.iter().map(line).collect());
     if v.posted.get("refund_id").trim().is_empty() {
-        // The form's own key, so that a double click makes one refund.
-        fields["refund_id"] = json!(format!("manual-{}", v.posted.get("_once")));
+        // A double click makes one refund, and the same form with other values another.
+        let sent = v.keyring().digest("refund form", format!("{} {fields}", v.posted.get("_once"))).0;
+        fields["refund_id"] = json!(format!("manual-{sent:.20}"));
     }
     Ok(v.read(&fields)?.parse::<RefundRequest>()?)
 }

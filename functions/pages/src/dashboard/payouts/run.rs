@@ -77,8 +77,8 @@ fn offer(v: &PageRequest, run: &Run) -> Markup {
     panel(html! {
         @if is_fresh(v, run) {
             p {
-                "Nothing has moved yet. Making the payouts sets each balance aside as it is at that moment. "
-                "You then send the money with your provider."
+                "Nothing has moved yet. Making the payouts sets these amounts aside, less anything that has been "
+                "taken back since. You then send the money with your provider."
             }
             div.actions { (v.button("run", &format!("Make {}", counted(run.run.count(), "payout"))).primary()) }
         } @else {
@@ -103,5 +103,5 @@ async fn go_on(v: PageRequest) -> Result<Answer> {
     if is_agreed && !is_fresh(&v, &preview) {
         v.warn("That preview was too old, so no payout was made. This is a new one.");
     }
-    runs::launch(&v, preview.run.currency, !(is_agreed && is_fresh(&v, &preview))).await
+    runs::launch(&v, preview.run.currency, (is_agreed && is_fresh(&v, &preview)).then_some(preview.id)).await
 }

@@ -3,6 +3,7 @@
 use tributary_app::payouts::{self, Run, RunRequest, Unpaid};
 use tributary_app::runtime::paging::Paging;
 
+use tributary_domain::ids::JobId;
 use tributary_domain::money::Currency;
 use tributary_domain::payouts::PayoutRun;
 use tributary_domain::status::Progress;
@@ -68,11 +69,15 @@ async fn show(v: PageRequest) -> Result<Answer> {
 }
 
 async fn start(v: PageRequest) -> Result<Answer> {
-    launch(&v, v.parse::<RunRequest>()?.0.currency, true).await
+    launch(&v, v.parse::<RunRequest>()?.0.currency, None).await
 }
 
-pub async fn launch(v: &PageRequest, currency: Currency, dry_run: bool) -> Result<Answer> {
-    let run =
-        payouts::start_run(v, RunRequest(PayoutRun { currency, dry_run, ..PayoutRun::default() })).await?;
+/// Makes the payouts of a preview, or without one a preview.
+pub async fn launch(v: &PageRequest, currency: Currency, preview: Option<JobId>) -> Result<Answer> {
+    let run = payouts::start_run(
+        v,
+        RunRequest(PayoutRun { currency, dry_run: preview.is_none(), preview, ..PayoutRun::default() }),
+    )
+    .await?;
     done(&format!("{RUNS}/{}", run.id), "")
 }

@@ -9,7 +9,7 @@ use tributary_domain::payouts::PayoutStatus;
 use tributary_domain::{inputs, limits};
 
 use super::{ROOT, RUNS};
-use crate::dashboard::{affiliates, choices};
+use crate::dashboard::{affiliates, choices, links};
 use crate::prelude::*;
 use crate::{payout_account, statement};
 
@@ -82,24 +82,20 @@ async fn before_marking(v: &PageRequest, outcome: PayoutStatus, consequence: &st
 
 async fn create(v: PageRequest) -> Result<Answer> {
     let request: PayoutRequest = v.parse()?;
-    // The answer names its amount, and a repeat of it must find the payout and not an empty balance.
-    if !v.is_answer() {
-        let (affiliate, amount) = match payouts::try_creating(&v, &request).await {
-            Err(Error::Denied(Denial::NotFound(_))) => {
-                return Err(Denial::invalid("affiliate_id", "There is no affiliate with this id.").into());
-            }
-            outcome => outcome?,
-        };
-        let account = tributary_app::affiliates::payout_account(&v, &affiliate)?;
-        let body = html! {
-            (destination(&affiliate.profile.name, money(request.currency, amount), &account))
-            p.muted { "This sets the money aside. Send it with your provider, and then mark it paid." }
-        };
-        if let Some(page) =
-            v.ask(Question::new("Make this payout?", "Make payout", body).fixing("amount", amount))
-        {
-            return page;
-        }
+    let foreseen = match (request.amount, v.is_answer()) {
+        // A repeat of the answer must find its payout, and not an empty balance.
+        (Some(amount), true) => affiliates::find(&v, request.affiliate_id).await.map(|it| (it, amount)),
+        _ => payouts::try_creating(&v, &request).await,
+    };
+    let (affiliate, amount) = foreseen.map_err(links::at_field)?;
+    let account = tributary_app::affiliates::payout_account(&v, &affiliate)?;
+    let body = html! {
+        (destination(&affiliate.profile.name, money(request.currency, amount), &account))
+        p.muted { "This sets the money aside. Send it with your provider, and then mark it paid." }
+    };
+    let question = Question::new("Make this payout?", "Make payout", body).fixing("amount", amount);
+    if let Some(page) = v.ask(question.on_terms(account)) {
+        return page;
     }
     let payout = payouts::create(&v, &request).await?.payout;
     let said = format!("A payout of {} is ready to send.", money(payout.currency, payout.amount));

@@ -13,6 +13,13 @@ use super::rows::{Content, Turn, Verdict};
 use crate::tracking::coupons;
 use crate::{Cx, Result, affiliates, random_text};
 
+const OTHER_DETAILS: &str =
+    "An earlier row of the same affiliate has other details, such as a phone or notes, and those count.";
+const NO_CODE: &str =
+    "The user name cannot be a code, so links that carry it will not work. Links with the id will.";
+const TERMINATES: &str = "The affiliate is terminated, which cannot be undone.";
+const REDIRECTS: &str = "The affiliate's money goes to other payout details than until now.";
+
 /// Rows of one affiliate become one, and a row that claims another's code an error.
 pub(super) fn merged(rows: Vec<Row<ImportedAffiliate>>) -> Vec<Row<Content>> {
     let mut all: Vec<Row<Content>> = Vec::with_capacity(rows.len());
@@ -35,11 +42,12 @@ pub(super) fn merged(rows: Vec<Row<ImportedAffiliate>>) -> Vec<Row<Content>> {
             let content = match all.get_mut(place) {
                 Some(Row { row: first, value: Ok(Content::Affiliate(earlier)), .. }) => {
                     let email = profile.email.clone();
-                    **earlier = earlier.merged_with(new).map_err(|what| {
+                    let is_whole;
+                    (**earlier, is_whole) = earlier.merged_with(new).map_err(|what| {
                         quoted = Some(email);
                         format!("Row {first} has the same email with {what}.")
                     })?;
-                    Content::Repeat(*first)
+                    Content::Repeat(*first, (!is_whole).then_some(OTHER_DETAILS))
                 }
                 _ => Content::Affiliate(Box::new(new)),
             };
@@ -79,7 +87,7 @@ pub(super) fn fields(cx: &Cx, row: &ImportedAffiliate) -> Vec<(&'static str, Opt
     let details: Vec<&str> =
         payout.method.fields().iter().filter_map(|it| Some(&**payout.details.0.get(*it)?)).collect();
     vec![
-        ("name", Some(profile.name)),
+        ("name", (!row.is_nameless).then_some(profile.name)),
         ("email", Some(profile.email)),
         ("phone", profile.phone),
         ("referral_code", Some(profile.referral_code)),
@@ -96,7 +104,7 @@ pub(super) fn fields(cx: &Cx, row: &ImportedAffiliate) -> Vec<(&'static str, Opt
         ("payout_method", (payout.method != PayoutMethod::None).then(|| payout.method.to_string())),
         ("payout_details", Some(details.join(", "))),
         ("coupon_codes", Some(row.coupon_codes.join(", "))),
-        ("notes", profile.notes.map(|notes| notes.chars().take(200).collect())),
+        ("notes", profile.notes),
     ]
 }
 
@@ -110,6 +118,12 @@ pub(super) async fn import(turn: &Turn<'_>, draft: &mut Draft, row: &ImportedAff
     let existing = people.iter().find_map(|(_, person)| person.enrolments.get(&profile.program_id).copied());
     if existing.is_some() && !turn.options.update_existing {
         return Ok(Verdict::saying(RowOutcome::Skipped, "They are here already."));
+    }
+    if existing.is_none() && row.is_nameless {
+        return Ok(Verdict::refusing(
+            &profile.email,
+            "No affiliate has this email, and a new one needs a name.",
+        ));
     }
     if let Some(name) = &row.group {
         let named =
@@ -138,7 +152,8 @@ pub(super) async fn import(turn: &Turn<'_>, draft: &mut Draft, row: &ImportedAff
         }
     }
 
-    let (id, verdict) = match existing {
+    let lacks_a_code = row.lacks_a_code;
+    let (id, mut verdict) = match existing {
         Some(id) => (id, correct(cx, draft, id, &row, !new_coupons.is_empty()).await?),
         None => (add(turn, draft, row).await?, Verdict::default()),
     };
@@ -154,6 +169,7 @@ pub(super) async fn import(turn: &Turn<'_>, draft: &mut Draft, row: &ImportedAff
         };
         coupons::write(cx, draft, &coupon)?;
     }
+    verdict.warnings.extend(lacks_a_code.then_some(NO_CODE));
     Ok(verdict)
 }
 
@@ -185,16 +201,19 @@ async fn correct(
     let others = |it: &Profile| {
         [&it.phone, &it.company_name, &it.country_code, &it.external_user_id, &it.notes].map(Clone::clone)
     };
+    let is_redirected = (old.payout_method, &old.payout_details) != (new.payout_method, &new.payout_details);
+    let warnings = [
+        (TERMINATES, new.terminated_at != old.terminated_at),
+        (REDIRECTS, is_redirected && old.payout_method != PayoutMethod::None),
+    ];
+    let warnings = warnings.into_iter().filter(|(_, applies)| *applies).map(|(warning, _)| warning).collect();
     let changes = [
         ("name", before.name != after.name),
         ("codes", !before.codes().eq(after.codes())),
         ("commission", before.commission_override != after.commission_override),
         ("group", before.group_id != after.group_id),
         ("status", old.status != new.status),
-        (
-            "payout details",
-            (old.payout_method, &old.payout_details) != (new.payout_method, &new.payout_details),
-        ),
+        ("payout details", is_redirected),
         ("coupons", adds_coupons),
         ("other details", others(before) != others(after) || old.created_at != new.created_at),
     ];
@@ -203,6 +222,9 @@ async fn correct(
     affiliates::save(cx, draft, Some(&old), &mut new).await?;
     Ok(match changed[..] {
         [] => Verdict::saying(RowOutcome::Skipped, "They are here already, as the row has them."),
-        _ => Verdict::saying(RowOutcome::Updated, format!("It changes their {}.", changed.join(", "))),
+        _ => Verdict {
+            warnings,
+            ..Verdict::saying(RowOutcome::Updated, format!("It changes their {}.", changed.join(", ")))
+        },
     })
 }

@@ -16,32 +16,32 @@ use crate::{Cx, Result, affiliates};
 const UNDATED: &str = "The program pays renewals for a limited time, and the row does not say when the customer \
     subscribed. Their months would count from their next payment. Fill in subscribed_at.";
 
-/// A customer's first row counts. A later one that names another affiliate in the same way is an error.
+const OTHER_DETAILS: &str = "An earlier row of the same customer has another id, email, date or way to name the affiliate, and that counts.";
+
+/// Rows of one customer become one. A later one that names another affiliate in the same way is an error.
 pub(super) fn merged(rows: Vec<Row<ImportedLead>>) -> Vec<Row<Content>> {
-    let mut seen: HashMap<_, (u64, [Option<String>; 2])> = HashMap::new();
-    let read = |Row { line, row, value, quoted }: Row<ImportedLead>| {
+    let (mut all, mut places) = (Vec::<Row<Content>>::with_capacity(rows.len()), HashMap::new());
+    for Row { line, row, value, quoted } in rows {
         let value = value.and_then(|lead| {
             let ids = lead.customer.id.iter().map(|id| ("id", id.clone()));
             let names: Vec<_> =
                 ids.chain(lead.customer.email.iter().map(|email| ("email", mailbox(email)))).collect();
-            let referrer =
-                [&lead.referral_code, &lead.affiliate_email].map(|it| it.as_deref().map(str::to_lowercase));
-            let earlier = names.iter().find_map(|name| seen.get(name)).cloned();
-            let first = earlier.clone().unwrap_or((row, referrer.clone()));
-            seen.extend(names.into_iter().map(|name| (name, first.clone())));
-            match earlier {
-                None => Ok(Content::Lead(lead)),
-                Some((first, theirs))
-                    if theirs.iter().zip(&referrer).any(|(a, b)| a.is_some() && b.is_some() && a != b) =>
-                {
-                    Err(format!("Row {first} gives the same customer to another affiliate."))
+            let place = names.iter().find_map(|name| places.get(name)).copied().unwrap_or(all.len());
+            let content = match all.get_mut(place) {
+                Some(Row { row: first, value: Ok(Content::Lead(earlier)), .. }) => {
+                    let is_whole = earlier
+                        .take_in(lead)
+                        .ok_or(format!("Row {first} gives the same customer to another affiliate."))?;
+                    Content::Repeat(*first, (!is_whole).then_some(OTHER_DETAILS))
                 }
-                Some((first, _)) => Ok(Content::Repeat(first)),
-            }
+                _ => Content::Lead(lead),
+            };
+            places.extend(names.into_iter().map(|name| (name, place)));
+            Ok(content)
         });
-        Row { line, row, value, quoted }
-    };
-    rows.into_iter().map(read).collect()
+        all.push(Row { line, row, value, quoted });
+    }
+    all
 }
 
 pub(super) fn needs(cx: &Cx, draft: &Draft, row: &ImportedLead) -> Result<Vec<Key>> {
@@ -104,7 +104,8 @@ pub(super) async fn import(turn: &Turn<'_>, draft: &mut Draft, row: &ImportedLea
     let program_id = affiliates::load(cx, draft, affiliate_id).await?.profile.program_id;
     let is_limited =
         cx.rules().await?.programs.get(&program_id).is_some_and(|it| it.recurring.months.is_some());
-    let warning = |lead: &Lead| (is_limited && lead.subscribed_at.is_none()).then_some(UNDATED);
+    let warnings =
+        |lead: &Lead| Vec::from_iter((is_limited && lead.subscribed_at.is_none()).then_some(UNDATED));
 
     let Some((old, mut customer)) = holder.and_then(|customer| Some((customer.lead.clone()?, customer)))
     else {
@@ -113,11 +114,14 @@ pub(super) async fn import(turn: &Turn<'_>, draft: &mut Draft, row: &ImportedLea
         let lead =
             Lead { id, affiliate_id, program_id, click: None, occurred_at, subscribed_at, spent: false };
         leads::attach(cx, draft, &row.customer, &lead).await?;
-        return Ok(Verdict { warning: warning(&lead), ..Verdict::default() });
+        return Ok(Verdict { warnings: warnings(&lead), ..Verdict::default() });
     };
     let subscribed_at = row.subscribed_at.or(old.subscribed_at);
     if (affiliate_id, subscribed_at) == (old.affiliate_id, old.subscribed_at) {
-        return Ok(Verdict::saying(RowOutcome::Skipped, "They are here already, as the row has them."));
+        return Ok(Verdict::saying(
+            RowOutcome::Skipped,
+            "They are here already, with this affiliate and date.",
+        ));
     } else if old.spent {
         let message = "This customer's referral has brought an order already. Reassign that order instead.";
         return Ok(Verdict::saying(RowOutcome::Refused, message));
@@ -126,8 +130,8 @@ pub(super) async fn import(turn: &Turn<'_>, draft: &mut Draft, row: &ImportedLea
     let occurred_at = row.subscribed_at.unwrap_or(old.occurred_at);
     let lead = Lead { affiliate_id, program_id, click, occurred_at, subscribed_at, ..old };
     let verdict = Verdict::saying(RowOutcome::Updated, "It changes their affiliate or when they subscribed.");
-    let warning = warning(&lead);
+    let warnings = warnings(&lead);
     customer.lead = Some(lead);
     customers::save(cx, draft, &customer)?;
-    Ok(Verdict { warning, ..verdict })
+    Ok(Verdict { warnings, ..verdict })
 }

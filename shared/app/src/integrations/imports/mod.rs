@@ -20,6 +20,7 @@ use tributary_store::{Draft, keys};
 
 use self::rows::{Judged, Rows};
 pub use self::state::{ImportState, get, list};
+use crate::affiliates::erasure;
 use crate::runtime::jobs::JobStep;
 use crate::{Cx, Result, boxed};
 
@@ -55,8 +56,10 @@ pub async fn upload(cx: &Cx, kind: ImportKind, file: &[u8], options: &ImportOpti
     cx.require(AffiliatesWrite)?;
     import::survey(kind, file, options)?;
     let id = cx.next_id().await?;
-    kept::store_file(cx, id, file, kept::A_DAY).await?;
-    Ok(id)
+    kept::store_file(cx, id, file, erasure::IMPORTED_CELLS).await?;
+    let mut draft = cx.draft();
+    kept::note(cx, &mut draft, keys::import_sender(cx.t, id), &cx.actor)?;
+    cx.commit(draft).await.map(|()| id)
 }
 
 #[boxed]
@@ -67,7 +70,7 @@ pub async fn survey(
     options: &ImportOptions,
 ) -> Result<(Vec<SurveyedColumn>, Reading)> {
     cx.require_all(&[AffiliatesRead, AffiliatesWrite])?;
-    Ok(import::survey(kind, &kept::file(cx, upload).await?, options)?)
+    Ok(import::survey(kind, &kept::own_upload(cx, upload).await?, options)?)
 }
 
 #[boxed]
@@ -77,7 +80,7 @@ pub async fn start_upload(
     kind: ImportKind,
     options: &ImportOptions,
 ) -> Result<ImportState> {
-    let import = plan(cx, kind, &kept::file(cx, upload).await?, options)?;
+    let import = plan(cx, kind, &kept::own_upload(cx, upload).await?, options)?;
     launch(cx, cx.next_id().await?, Import { upload: Some(upload), ..import }).await
 }
 
@@ -88,18 +91,24 @@ pub async fn origin(cx: &Cx, id: JobId) -> Result<Option<(JobId, ImportOptions)>
         return Err(state::NOT_FOUND.into());
     };
     let Some(upload) = import.upload else { return Ok(None) };
-    let first = cx.table().get(keys::import_piece(cx.t, upload, 0)).await?;
-    Ok(first.filter(|piece| piece.expires_at > cx.now()).map(|_| (upload, import.options)))
+    Ok(kept::is_own_upload(cx, upload).await?.then_some((upload, *import.options)))
 }
 
 fn plan(cx: &Cx, kind: ImportKind, file: &[u8], options: &ImportOptions) -> Result<Import> {
     cx.require(AffiliatesWrite)?;
     let (rows, reading) = Rows::read(cx, kind, file, options)?;
-    Ok(Import { kind, options: options.clone(), reading, total_rows: rows.len() as u64, ..Import::default() })
+    Ok(Import {
+        kind,
+        dry_run: options.dry_run,
+        options: Box::new(options.clone()),
+        reading: Box::new(reading),
+        total_rows: rows.len() as u64,
+        ..Import::default()
+    })
 }
 
 async fn launch(cx: &Cx, id: JobId, import: Import) -> Result<ImportState> {
-    let task = Task::Import(Box::new(import));
+    let task = Task::Import(import);
     let id = cx
         .create(|| async {
             let mut draft = cx.draft();
@@ -111,8 +120,39 @@ async fn launch(cx: &Cx, id: JobId, import: Import) -> Result<ImportState> {
 }
 
 async fn read_rows(cx: &Cx, id: JobId, import: &Import) -> Result<Rows> {
-    let file = kept::file(cx, import.upload.unwrap_or(id)).await?;
+    let file = kept::file(cx, import.upload.unwrap_or(id), import.upload.is_some()).await?;
     Ok(Rows::read(cx, import.kind, &file, &import.options)?.0)
+}
+
+/// A correction replaces what is stored, so it is shown wherever in the file it stands.
+async fn extend_preview(
+    cx: &Cx,
+    draft: &mut Draft,
+    id: JobId,
+    import: &Import,
+    rows: &Rows,
+    judged: &[Judged],
+) -> Result<()> {
+    let (mut corrections, mut shown) = (import.updated_count, Vec::new());
+    for (index, Judged { row, verdict, .. }) in (import.rows_done() as usize..).zip(judged) {
+        let is_correction = verdict.outcome == RowOutcome::Updated;
+        corrections += u64::from(is_correction);
+        if index < limits::PREVIEWED_ROWS || is_correction && corrections <= limits::PREVIEWED_CORRECTIONS {
+            shown.push(PreviewRow {
+                row: *row,
+                outcome: verdict.outcome,
+                message: verdict.message.clone(),
+                values: rows.understood(cx, index),
+            });
+        }
+    }
+    if shown.is_empty() {
+        return Ok(());
+    }
+    let at = keys::import_preview(cx.t, id);
+    let earlier =
+        draft.get(at.clone()).await?.map(|piece| kept::read_note(cx, piece, draft.now())).transpose()?;
+    kept::note(cx, draft, at, &[earlier.unwrap_or_default(), shown].concat::<PreviewRow>())
 }
 
 pub(crate) async fn import_next(
@@ -135,22 +175,17 @@ pub(crate) async fn import_next(
     let range = first as usize..rows.len().min(first as usize + ROWS_PER_STEP);
     // A dry run makes the same decisions, on a draft that is thrown away.
     let mut scratch = cx.draft();
-    let target = if import.options.dry_run { &mut scratch } else { &mut *draft };
-    let judged = rows.import(cx, target, range, &import.options).await?;
-    if import.options.dry_run && first == 0 {
-        let shown = judged.iter().take(limits::PREVIEWED_ROWS).enumerate().map(|(index, it)| PreviewRow {
-            row: it.row,
-            outcome: it.verdict.outcome,
-            message: it.verdict.message.clone(),
-            values: rows.understood(cx, index),
-        });
-        kept::note(cx, draft, keys::import_preview(cx.t, id), &shown.collect::<Vec<_>>())?;
+    let target = if import.dry_run { &mut scratch } else { &mut *draft };
+    let options = ImportOptions { dry_run: import.dry_run, ..(*import.options).clone() };
+    let judged = rows.import(cx, target, range, &options).await?;
+    if import.dry_run {
+        extend_preview(cx, draft, id, import, rows, &judged).await?;
     }
 
     let (mut errors, mut values) = (Vec::new(), Vec::new());
     for Judged { line, row, verdict } in judged {
         import.count(verdict.outcome);
-        verdict.warning.inspect(|warning| import.warn(row, warning));
+        verdict.warnings.iter().for_each(|warning| import.warn(row, warning));
         if verdict.outcome == RowOutcome::Refused {
             errors.push(RowError {
                 line,

@@ -7,6 +7,7 @@ use tributary_domain::ids::Id;
 use tributary_domain::integrations::import::{
     self, ImportKind, ImportOptions, ImportedAffiliate, ImportedLead, Reading, Row, RowOutcome,
 };
+use tributary_domain::limits;
 use tributary_store::Draft;
 
 use super::{affiliate, lead};
@@ -25,7 +26,7 @@ pub(super) struct Verdict {
     pub message: Option<String>,
     /// The value that a refusal is about.
     pub quoted: Option<String>,
-    pub warning: Option<&'static str>,
+    pub warnings: Vec<&'static str>,
 }
 
 impl Verdict {
@@ -47,8 +48,8 @@ pub(super) struct Judged {
 pub(super) enum Content {
     Affiliate(Box<ImportedAffiliate>),
     Lead(ImportedLead),
-    /// It is part of the earlier row with this number.
-    Repeat(u64),
+    /// It is part of the earlier row with this number, and may say something that is lost thereby.
+    Repeat(u64, Option<&'static str>),
 }
 
 /// One row's turn in an import.
@@ -93,7 +94,9 @@ impl Rows {
             Ok(Content::Lead(row)) => lead::fields(row),
             _ => Vec::new(),
         };
-        let filled = fields.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?)));
+        let filled = fields.into_iter().filter_map(|(name, value)| {
+            Some((name.to_owned(), value?.chars().take(limits::TEXT_CHARS).collect::<String>()))
+        });
         filled.filter(|(_, value)| !value.is_empty()).collect()
     }
 
@@ -132,9 +135,10 @@ impl Rows {
                         quoted: quoted.clone(),
                         ..Verdict::saying(RowOutcome::Refused, message)
                     }),
-                    Ok(Content::Repeat(first)) => {
-                        Ok(Verdict::saying(RowOutcome::Skipped, format!("It belongs to row {first}.")))
-                    }
+                    Ok(Content::Repeat(first, loss)) => Ok(Verdict {
+                        warnings: loss.iter().copied().collect(),
+                        ..Verdict::saying(RowOutcome::Skipped, format!("It belongs to row {first}."))
+                    }),
                     Ok(Content::Affiliate(row)) => affiliate::import(&turn, draft, row).await,
                     Ok(Content::Lead(row)) => lead::import(&turn, draft, row).await,
                 };

@@ -44,7 +44,7 @@ pub struct ImportState {
     pub errors: Vec<RowError>,
     /// What may surprise about rows that were imported.
     pub warnings: Vec<ImportWarning>,
-    /// A dry run's first 10 rows, for a day. Empty in the list of imports.
+    /// A dry run's first 10 rows, and the first 50 that it would correct, for a day. Empty in the list.
     pub preview: Vec<PreviewRow>,
     /// The headers of the first 100 columns that were not read.
     pub ignored_columns: Vec<String>,
@@ -64,12 +64,12 @@ impl ImportState {
             return None;
         };
         let Import { kind, total_rows, created_count, updated_count, skipped_count, error_count, .. } =
-            *import;
+            import;
         Some(Self {
             id,
             status,
             kind,
-            dry_run: import.options.dry_run,
+            dry_run: import.dry_run,
             update_existing: import.options.update_existing,
             total_rows,
             created_count,
@@ -111,15 +111,19 @@ pub async fn get(cx: &Cx, id: JobId) -> Result<ImportState> {
 }
 
 async fn quote_cells(cx: &Cx, state: &mut ImportState) -> Result<()> {
+    if !state.dry_run && state.errors.is_empty() {
+        return Ok(());
+    }
+    let horizon = kept::horizon(cx).await?;
     if let Some(preview) = cx.table().get(keys::import_preview(cx.t, state.id)).await? {
-        state.preview = kept::read_note(cx, preview)?;
+        state.preview = kept::read_note(cx, preview, horizon)?;
     }
     let Some(last) = state.errors.last().and_then(|error| error.row) else { return Ok(()) };
     let (mut walk, mut values) = (cx.table().walk(keys::import_values(cx.t, state.id)), BTreeMap::new());
     while values.keys().next_back().is_none_or(|row| *row < last)
         && let Some(entry) = walk.next().await?
     {
-        values.extend(kept::read_note::<Vec<(u64, String)>>(cx, entry.item.value()?)?);
+        values.extend(kept::read_note::<Vec<(u64, String)>>(cx, entry.item.value()?, horizon)?);
     }
     state.errors.iter_mut().for_each(|error| error.value = error.row.and_then(|row| values.remove(&row)));
     Ok(())

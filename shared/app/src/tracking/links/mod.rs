@@ -150,7 +150,8 @@ pub(crate) async fn make(
     owner: &Affiliate,
     template: &LinkTemplate,
 ) -> Result<Surprises> {
-    let blank = Link { id, affiliate_id: owner.id, created_at: draft.now(), ..Link::default() };
+    let is_self_made = *cx.caller() == crate::Caller::Affiliate(owner.id);
+    let blank = Link { id, affiliate_id: owner.id, is_self_made, created_at: draft.now(), ..Link::default() };
     fill(cx, draft, None, blank, owner, template).await
 }
 

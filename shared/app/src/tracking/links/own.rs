@@ -41,10 +41,12 @@ pub async fn create(cx: &Cx, sent: Form) -> Result<CountedLink> {
     super::add(cx, id, &template).await
 }
 
-/// A link with a coupon or a commission of its own is a deal that the business made, and stays as it is.
+/// What the business made, or has given a coupon or a commission of its own, stays as it is.
 #[boxed]
 pub async fn may_change(cx: &Cx, link: &Link) -> Result<bool> {
-    Ok(link.details.discount_code_id.is_none() && super::rules::list(cx, link.id).await?.is_empty())
+    Ok(link.is_self_made
+        && link.details.discount_code_id.is_none()
+        && super::rules::list(cx, link.id).await?.is_empty())
 }
 
 async fn check_is_theirs(cx: &Cx, id: LinkId) -> Result<()> {

@@ -117,6 +117,12 @@ pub struct ImportedAffiliate {
     pub group: Option<String>,
     /// Whether a later row brings a code like the tracking id that their name would make.
     pub has_namesake: bool,
+    /// Whether the row has no name, which only a correction may lack. A placeholder then stands for it.
+    pub is_nameless: bool,
+    /// Whether the name may replace a stored one, as a first name alone may not.
+    pub has_whole_name: bool,
+    /// Whether links at AffiliateWP may carry a user name that can be no code.
+    pub lacks_a_code: bool,
 }
 
 impl Input for ImportedAffiliate {
@@ -150,19 +156,28 @@ pub fn affiliate_sheet(
     options: &ImportOptions,
     context: Context,
 ) -> Result<Sheet<ImportedAffiliate>, Denial> {
-    Source::open(file, options)?.read(&LAYOUT, options, |table| {
+    let corrects = options.update_existing;
+    let layout = Layout { required: if corrects { &[EMAIL] } else { LAYOUT.required }, ..LAYOUT };
+    Source::open(file, options)?.read(&layout, options, |table| {
         let dates = DateOrder::of(table.values(JOINED));
-        Ok(move |cells: Cells<'_>| read_row(cells, dates, context))
+        Ok(move |cells: Cells<'_>| read_row(cells, dates, corrects, context))
     })
 }
 
 fn is_affiliatewp(cells: Cells<'_>) -> bool {
-    cells.has(USERNAME) && cells.has(RATE_TYPE)
+    cells.has(RATE_TYPE) && cells.has(&["username", "affiliate_id"])
 }
 
-fn read_row(cells: Cells<'_>, dates: DateOrder, context: Context) -> Result<ImportedAffiliate, RowFault> {
+fn read_row(
+    cells: Cells<'_>,
+    dates: DateOrder,
+    corrects: bool,
+    context: Context,
+) -> Result<ImportedAffiliate, RowFault> {
     let mut request = RowRequest::new(cells);
     let name = read_name(&mut request);
+    let is_nameless = corrects && name.is_empty();
+    request.set("name", NAME, if is_nameless { "-" } else { &name });
     request.copy("email", EMAIL, cell::exact);
     read_codes(&mut request);
     read_commission(&mut request);
@@ -174,11 +189,16 @@ fn read_row(cells: Cells<'_>, dates: DateOrder, context: Context) -> Result<Impo
     request.copy("joined_at", JOINED, |text| dates.read(text));
     request.copy("notes", NOTES, cell::paragraphs);
     request.copy("program_id", PROGRAM, cell::exact);
-    request.copy("group", GROUP, |text| cell::exact(&cell::words(text)?));
+    request.copy("group", GROUP, |text| {
+        if cell::is_placeholder(text) { Ok(String::new()) } else { cell::words(text) }
+    });
     request.copy("company_name", COMPANY, cell::words);
     request.copy("country_code", COUNTRY, cell::exact);
     request.copy("external_user_id", EXTERNAL_ID, cell::exact);
-    request.parse(context)
+    let has_whole_name =
+        cells.get(NAME).is_some() || cells.get(FIRST_NAME).and(cells.get(LAST_NAME)).is_some();
+    let lacks_a_code = cells.get(USERNAME).is_some_and(|(_, name)| !is_code(name));
+    Ok(ImportedAffiliate { is_nameless, has_whole_name, lacks_a_code, ..request.parse(context)? })
 }
 
 fn read_name(request: &mut RowRequest<'_>) -> String {
@@ -189,9 +209,9 @@ fn read_name(request: &mut RowRequest<'_>) -> String {
     });
     let mut name = whole.or_else(|| request.read(USERNAME, cell::words)).unwrap_or_default();
     if is_affiliatewp(request.cells) {
-        name = name.replace("\\'", "'");
+        name = name.replace("\\'", "'").replace("&amp;", "&");
     }
-    request.set("name", NAME, name.clone());
+
     name
 }
 
@@ -208,7 +228,8 @@ fn read_codes(request: &mut RowRequest<'_>) {
     // AffiliateWP's links carry the id or the user name. One with a space or a dot can be no code.
     further.extend(token.into_iter().chain(request.read(USERNAME, cell::words).filter(|name| is_code(name))));
     further.retain(is_another);
-    request.set("referral_code", REFERRAL_CODE, code);
+    let source = if request.cells.get(REFERRAL_CODE).is_some() { REFERRAL_CODE } else { FURTHER_CODES };
+    request.set("referral_code", source, code);
     request.set("further_codes", FURTHER_CODES, further);
 }
 

@@ -5,8 +5,8 @@ pub(super) type Cleaned = Result<String, &'static str>;
 
 /// What databases and people write for "none".
 const PLACEHOLDERS: &[&str] = &["-", "n/a", "N/A", "NULL", "NaN", "\\N"];
-const SPREADSHEET_ERRORS: &[&str] =
-    &["#N/A", "#NAME?", "#REF!", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!", "#ERROR!"];
+/// Those that do not end in `!` or `?`, in a few languages.
+const SPREADSHEET_ERRORS: &[&str] = &["#N/A", "#NV", "#N/D", "#N/B", "#GETTING_DATA"];
 
 /// Without the spaces, padding and invisible marks around it.
 pub(super) fn trim(text: &str) -> &str {
@@ -34,7 +34,14 @@ pub(super) fn is_digits(text: &str) -> bool {
 }
 
 pub(super) fn is_spreadsheet_error(text: &str) -> bool {
-    SPREADSHEET_ERRORS.contains(&text)
+    let word = text.strip_prefix('#').and_then(|rest| rest.strip_suffix(['!', '?']));
+    word.is_some_and(|word| !word.contains(|c: char| c.is_lowercase() || c.is_whitespace()))
+        || SPREADSHEET_ERRORS.contains(&text)
+        || text.strip_prefix("Err:").is_some_and(is_digits)
+}
+
+pub(super) fn is_placeholder(text: &str) -> bool {
+    PLACEHOLDERS.contains(&text)
 }
 
 /// With ASCII in place of full-width characters and unusual spaces.
@@ -76,7 +83,10 @@ pub(super) fn exact(text: &str) -> Cleaned {
             "was rounded by a spreadsheet, as in 1.23E+11. Export it again with the column formatted as text",
         );
     }
-    if PLACEHOLDERS.contains(&text.as_str()) {
+    if text.ends_with(" 00:00:00") {
+        return Err("was turned into a date by a spreadsheet. Format the column as text, and type it again");
+    }
+    if is_placeholder(&text) {
         return Ok(String::new());
     }
     // A whole number that has been through a float, and was short enough to survive it.

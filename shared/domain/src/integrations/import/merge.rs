@@ -1,6 +1,8 @@
-//! What a row adds to an earlier row of the same affiliate, or changes in one who is here already.
+//! What a row adds to an earlier row of the same person, or changes in an affiliate who is here already.
 
-use super::ImportedAffiliate;
+use deunicode::deunicode;
+
+use super::{ImportedAffiliate, ImportedLead, cell};
 use crate::affiliates::{Affiliate, PayoutMethod, Profile, StatusAction};
 use crate::denial::Denial;
 use crate::limits;
@@ -22,9 +24,34 @@ fn fill<T: PartialEq>(first: &mut Option<T>, second: Option<T>) -> bool {
     agrees
 }
 
+/// Whether a cell is what reading makes of the stored text, so that importing an export changes nothing.
+fn reads_as(stored: &str, cell: &str) -> bool {
+    cell::narrow(cell::unguard(stored)).split_whitespace().eq(cell::narrow(cell).split_whitespace())
+}
+
+impl ImportedLead {
+    /// Adds what a later row of the same customer says, and returns whether that is all of it. `None` if that
+    /// row names another affiliate.
+    pub fn take_in(&mut self, later: Self) -> Option<bool> {
+        let referrers =
+            [(&self.referral_code, &later.referral_code), (&self.affiliate_email, &later.affiliate_email)];
+        let agrees = referrers
+            .iter()
+            .find_map(|(own, theirs)| Some(own.as_ref()?.eq_ignore_ascii_case(theirs.as_ref()?)));
+        (agrees != Some(false)).then(|| {
+            fill(&mut self.customer.name, later.customer.name);
+            agrees.is_some()
+                & fill(&mut self.customer.id, later.customer.id)
+                & fill(&mut self.customer.email, later.customer.email)
+                & fill(&mut self.subscribed_at, later.subscribed_at)
+        })
+    }
+}
+
 impl ImportedAffiliate {
-    /// This row with all that a later one adds. An error names what the two disagree on.
-    pub fn merged_with(&self, later: Self) -> Result<Self, &'static str> {
+    /// This row with all that a later one adds, and whether that is all it says. An error names what the two
+    /// disagree on, where that decides money.
+    pub fn merged_with(&self, later: Self) -> Result<(Self, bool), &'static str> {
         let (mut all, theirs) = (self.clone(), later.input.profile);
         let own = &mut all.input.profile;
         let (payout, has_payout) = (&mut all.input.payout, later.input.payout.method != PayoutMethod::None);
@@ -32,7 +59,10 @@ impl ImportedAffiliate {
             *payout = later.input.payout.clone();
         }
         let agreements = [
-            ("another name", own.name.to_lowercase() == theirs.name.to_lowercase()),
+            (
+                "another name",
+                later.is_nameless || deunicode(&own.name).eq_ignore_ascii_case(&deunicode(&theirs.name)),
+            ),
             ("another commission", fill(&mut own.commission_override, theirs.commission_override)),
             ("another group", fill(&mut all.group, later.group)),
             ("other payout details", !has_payout || *payout == later.input.payout),
@@ -44,11 +74,13 @@ impl ImportedAffiliate {
         if later.has_status {
             (all.status, all.has_status) = (later.status, true);
         }
-        fill(&mut own.phone, theirs.phone);
-        fill(&mut own.company_name, theirs.company_name);
-        fill(&mut own.country_code, theirs.country_code);
-        fill(&mut own.external_user_id, theirs.external_user_id);
-        fill(&mut own.notes, theirs.notes);
+        // A sheet with a row for each customer has that customer's date in each.
+        fill(&mut all.joined_at, later.joined_at);
+        let is_whole = fill(&mut own.phone, theirs.phone)
+            & fill(&mut own.company_name, theirs.company_name)
+            & fill(&mut own.country_code, theirs.country_code)
+            & fill(&mut own.external_user_id, theirs.external_user_id)
+            & fill(&mut own.notes, theirs.notes);
 
         if own.referral_code.is_empty() {
             own.referral_code.clone_from(&theirs.referral_code);
@@ -60,13 +92,17 @@ impl ImportedAffiliate {
         {
             return Err("as many codes as one affiliate can be given");
         }
-        Ok(all)
+        Ok((all, is_whole))
     }
 
     /// Changes what the row fills in, besides the payout account. An empty cell changes nothing.
     pub fn correct(&self, affiliate: &mut Affiliate, now: Timestamp) -> Result<(), Denial> {
         let (own, row) = (&mut affiliate.profile, self.input.profile.clone());
-        own.name = row.name;
+        if self.has_whole_name && !reads_as(&own.name, &row.name) {
+            own.name = row.name;
+        }
+        // Links with the code that they had are in circulation.
+        let earlier_code = own.referral_code.clone();
         for (stored, given) in
             [(&mut own.referral_code, row.referral_code), (&mut own.tracking_id, row.tracking_id)]
         {
@@ -74,7 +110,8 @@ impl ImportedAffiliate {
                 *stored = given;
             }
         }
-        own.add_codes(row.further_codes);
+        let further = std::mem::take(&mut own.further_codes);
+        own.add_codes(further.into_iter().chain([earlier_code]).chain(row.further_codes));
         if own.further_codes.len() > limits::FURTHER_CODES {
             let message = format!("An affiliate can have at most {} further codes.", limits::FURTHER_CODES);
             return Err(Denial::invalid("further_codes", message));
@@ -88,6 +125,7 @@ impl ImportedAffiliate {
             (&mut own.external_user_id, row.external_user_id),
             (&mut own.notes, row.notes),
         ] {
+            let given = given.filter(|given| stored.as_ref().is_none_or(|stored| !reads_as(stored, given)));
             *stored = given.or(stored.take());
         }
         // An export gives whole seconds.

@@ -11,6 +11,7 @@ mod encoding;
 mod header;
 mod lead;
 mod merge;
+mod number_format;
 mod options;
 mod progress;
 mod records;

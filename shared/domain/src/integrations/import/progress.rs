@@ -12,13 +12,14 @@ use crate::ids::JobId;
 #[serde(default)]
 pub struct Import {
     pub kind: ImportKind,
-    #[serde(flatten)]
-    pub options: ImportOptions,
+    pub dry_run: bool,
+    /// Storage format 1 has none but `dry_run`.
+    pub options: Box<ImportOptions>,
     /// How many items hold its own copy of the file.
     pub pieces: usize,
     /// The upload that holds the file instead, and that other imports may read too.
     pub upload: Option<JobId>,
-    pub reading: Reading,
+    pub reading: Box<Reading>,
     pub total_rows: u64,
     pub created_count: u64,
     pub updated_count: u64,

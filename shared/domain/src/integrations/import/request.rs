@@ -26,7 +26,9 @@ impl<'a> RowRequest<'a> {
     /// A column's value, unless it is empty or faulty.
     pub fn read(&mut self, column: Column, clean: impl Fn(&str) -> Cleaned) -> Option<String> {
         let (_, text) = self.cells.get(column)?;
-        let cleaned = if cell::is_spreadsheet_error(text) {
+        let cleaned = if text == super::workbook::NOT_CALCULATED {
+            Err("is a formula that has not been worked out. Open the workbook in a spreadsheet, and save it")
+        } else if cell::is_spreadsheet_error(text) {
             Err("is a spreadsheet's error. Type the value in its place")
         } else {
             clean(text)

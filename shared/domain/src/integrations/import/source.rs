@@ -61,15 +61,17 @@ impl Source {
         Ok(Self { sheets: vec![(String::new(), text)], encoding: Some(encoding.name()) })
     }
 
-    /// The first table with a whole header, or else the one that comes closest.
+    /// The first table with a whole header and rows, or else the one that comes closest.
     fn likeliest(&self, layout: &Layout, options: &ImportOptions) -> Result<(CsvTable<'_>, Reading), Denial> {
         let vocabulary = Vocabulary::new(layout, &options.columns)?;
         let tables =
             self.sheets.iter().filter_map(|(name, text)| Some((name, CsvTable::find(text, &vocabulary)?)));
         let rank =
             |table: &CsvTable| Some(table.header.rank(layout)).filter(|rank| !rank.0).map(std::cmp::Reverse);
-        let (name, table) =
-            tables.min_by_key(|(_, table)| rank(table)).ok_or_else(|| unreadable("The file is empty."))?;
+        let (name, mut table) = tables
+            .min_by_key(|(_, table)| (rank(table), table.is_empty()))
+            .ok_or_else(|| unreadable("The file is empty."))?;
+        table.is_from_workbook = self.encoding.is_none();
         let unread = columns(&table, layout).filter(|(_, _, field)| field.is_none());
         let reading = Reading {
             encoding: self.encoding.map(Into::into),

@@ -14,6 +14,8 @@ const TITLE_ROWS: usize = 100;
 pub(super) struct CsvTable<'a> {
     pub header: Header,
     body: CsvText<'a>,
+    /// Whether its quotes were set by this program, and so can be trusted.
+    pub is_from_workbook: bool,
 }
 
 impl<'a> CsvTable<'a> {
@@ -31,7 +33,8 @@ impl<'a> CsvTable<'a> {
                 let header = Header::new(record.cells.unwrap_or_default(), vocabulary);
                 let rank = header.rank(vocabulary.layout);
                 if rank > best_rank {
-                    (best, best_rank) = (Some(Self { header, body: body.unread }), rank);
+                    (best, best_rank) =
+                        (Some(Self { header, body: body.unread, is_from_workbook: false }), rank);
                 }
                 if rank.0 {
                     break;
@@ -39,6 +42,10 @@ impl<'a> CsvTable<'a> {
             }
         }
         best
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.body.records().next().is_none()
     }
 
     pub fn first_rows(&self) -> Vec<Vec<String>> {
@@ -52,9 +59,7 @@ impl<'a> CsvTable<'a> {
     /// Every value in a column.
     pub fn values(&self, column: Column) -> impl Iterator<Item = String> {
         let rows = self.body.records().filter_map(|record| record.cells);
-        rows.filter_map(move |cells| {
-            Cells { header: &self.header, cells: &cells }.get(column).map(|(_, text)| text.to_owned())
-        })
+        rows.filter_map(move |cells| self.aligned(&cells).get(column).map(|(_, text)| text.to_owned()))
     }
 
     pub fn rows<T>(&self, read: impl Fn(Cells<'_>) -> Result<T, RowFault>) -> Result<Vec<Row<T>>, Denial> {
@@ -98,6 +103,9 @@ impl<'a> CsvTable<'a> {
             line.split(separator).count() == width
                 && line.split(separator).any(|text| text.contains('@') && !text.trim().contains(' '))
         };
+        if self.is_from_workbook {
+            return Ok(self.aligned(cells));
+        }
         if record.source.lines().filter(is_whole_row).count() > 1 {
             let last = record.line + record.source.lines().count() as u64 - 1;
             return Err(format!(
@@ -116,7 +124,11 @@ impl<'a> CsvTable<'a> {
                 cells.len()
             ));
         }
-        Ok(Cells { header: &self.header, cells })
+        Ok(self.aligned(cells))
+    }
+
+    fn aligned<'r>(&'r self, cells: &'r [String]) -> Cells<'r> {
+        Cells { header: &self.header, cells, is_from_workbook: self.is_from_workbook }
     }
 }
 
@@ -138,6 +150,7 @@ fn is_decoration(cells: &[String]) -> bool {
 pub(super) struct Cells<'a> {
     header: &'a Header,
     cells: &'a [String],
+    is_from_workbook: bool,
 }
 
 impl<'a> Cells<'a> {
@@ -164,7 +177,8 @@ impl<'a> Cells<'a> {
     pub fn has_split_number(self, column: Column) -> bool {
         let position = self.get(column).and_then(|(name, _)| self.header.positions.get(name).copied());
         let pair = position.and_then(|position| self.cells.get(position..position + 2));
-        self.cells.len() > self.header.cells.len()
+        !self.is_from_workbook
+            && self.cells.len() > self.header.cells.len()
             && pair.is_some_and(|pair| {
                 pair.iter().all(|text| cell::is_digits(text.trim().trim_end_matches('%')))
             })

@@ -1,23 +1,26 @@
 //! Turns the sheets of an `.xlsx` workbook into CSV, each cell as the spreadsheet shows it.
 
+use std::collections::BTreeMap;
 use std::fmt::Display;
-use std::io::{Cursor, Read, copy, sink};
+use std::io::{Cursor, Read};
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
-use rust_decimal::Decimal;
 
-use super::unreadable;
+use super::{number_format, unreadable};
 use crate::denial::Denial;
 use crate::limits;
-use crate::money::parse_decimal;
 
-/// All that a spreadsheet keeps of a number.
-const DIGITS: u32 = 15;
+/// Stands for a formula whose result the file does not hold.
+pub(super) const NOT_CALCULATED: &str = "#FORMULA!";
 /// A style takes far more memory than its XML does.
 const STYLES_BYTES: u64 = 4_000_000;
 /// A few bytes can place a long text, or a thousand empty cells, any number of times.
 const TEXT_BYTES: usize = 4 * limits::IMPORT_BYTES;
+/// What a cell counts for besides its text.
+const CELL_BYTES: usize = 16;
 const MOST_PARTS: usize = 2_000;
+
+type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
 pub(super) fn is_zip(file: &[u8]) -> bool {
     file.starts_with(b"PK\x03\x04")
@@ -29,89 +32,163 @@ fn damaged(cause: impl Display) -> Denial {
     ))
 }
 
-fn too_large() -> Denial {
-    let megabytes = limits::UNPACKED_WORKBOOK_BYTES / 1_000_000;
-    unreadable(format!(
-        "The workbook is too large: it may unpack to {megabytes} MB. Save its table as CSV, or split it."
-    ))
+fn too_large(why: &str) -> Denial {
+    unreadable(format!("The workbook is too large: {why}. Save its table as CSV, or split it."))
+}
+
+/// What takes one more pass over each sheet, and so is looked for only where the workbook has it.
+#[derive(Clone, Copy, Default)]
+struct Features {
+    merged_cells: bool,
+    /// A program that writes formulas, and cannot work them out, asks the spreadsheet to do so on opening.
+    open_formulas: bool,
 }
 
 /// Unpacks every part, since the sizes that an archive declares need not be true.
-fn check_size(file: &[u8]) -> Result<(), Denial> {
+fn inspect(file: &[u8]) -> Result<Features, Denial> {
     let mut archive = zip::ZipArchive::new(Cursor::new(file)).map_err(damaged)?;
     if archive.len() > MOST_PARTS {
-        return Err(too_large());
+        return Err(too_large(&format!("it has more than {MOST_PARTS} parts")));
+    } else if archive.index_for_name("_rels/.rels").is_none() {
+        return Err(unreadable(
+            "The file is an .ods or .numbers workbook, or a zip archive. Save the table as .xlsx or as CSV.",
+        ));
     }
-    let mut left = limits::UNPACKED_WORKBOOK_BYTES;
+    let (mut left, mut features) = (limits::UNPACKED_WORKBOOK_BYTES, Features::default());
     for index in 0..archive.len() {
-        let part = archive.by_index(index).map_err(damaged)?;
-        let is_styles = part.name_raw().to_ascii_lowercase().ends_with(b"styles.xml");
-        let most = if is_styles { left.min(STYLES_BYTES) } else { left };
-        let size = if part.size() > most {
-            part.size()
-        } else {
-            copy(&mut part.take(most + 1), &mut sink()).map_err(damaged)?
-        };
-        if size > most {
-            return Err(too_large());
+        let (part, mut content) = (archive.by_index(index).map_err(damaged)?, Vec::new());
+        let (declared, is_styles) =
+            (part.size(), part.name_raw().to_ascii_lowercase().ends_with(b"styles.xml"));
+        if declared <= left {
+            part.take(left + 1).read_to_end(&mut content).map_err(damaged)?;
+        }
+        let size = declared.max(content.len() as u64);
+        if size > left {
+            return Err(too_large(&format!(
+                "it unpacks to more than {} MB",
+                limits::UNPACKED_WORKBOOK_BYTES / 1_000_000
+            )));
+        } else if is_styles && size > STYLES_BYTES {
+            return Err(too_large(&format!(
+                "its styles alone unpack to more than {} MB",
+                STYLES_BYTES / 1_000_000
+            )));
         }
         left -= size;
+        let xml = str::from_utf8(&content).unwrap_or_default();
+        features.merged_cells |= xml.contains("mergeCell ");
+        features.open_formulas |= xml.contains("fullCalcOnLoad=");
     }
-    Ok(())
+    Ok(features)
 }
 
 /// The name and the text of each sheet that is neither hidden nor empty.
 pub(super) fn sheets(file: &[u8]) -> Result<Vec<(String, String)>, Denial> {
-    check_size(file)?;
+    let features = inspect(file)?;
     let mut workbook = Xlsx::new(Cursor::new(file)).map_err(damaged)?;
-    let (mut sheets, mut room, mut read) = (Vec::new(), TEXT_BYTES, 0);
-    for sheet in workbook.sheets_metadata().to_vec() {
-        if sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible {
-            read += 1;
-            if read > limits::WORKBOOK_SHEETS {
-                return Err(unreadable(format!(
-                    "The workbook has more than {} sheets. Save the one to import by itself.",
-                    limits::WORKBOOK_SHEETS
-                )));
-            }
-            let text = as_csv(&mut workbook, &sheet.name, room)?;
-            room -= text.len();
-            sheets.extend((!text.is_empty()).then_some((sheet.name, text)));
+    let mut shown = workbook.sheets_metadata().to_vec();
+    shown.retain(|sheet| sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible);
+    if shown.len() > limits::WORKBOOK_SHEETS {
+        return Err(too_large(&format!("it has more than {} sheets", limits::WORKBOOK_SHEETS)));
+    }
+    let (mut sheets, mut grid) = (Vec::new(), Grid { cells: BTreeMap::new(), room: TEXT_BYTES });
+    for sheet in shown {
+        grid.read_values(&mut workbook, &sheet.name)?;
+        if features.open_formulas {
+            grid.mark_open_formulas(&mut workbook, &sheet.name)?;
         }
+        if features.merged_cells {
+            grid.fill_merged_rows(&mut workbook, &sheet.name)?;
+        }
+        let text = grid.drain_as_csv()?;
+        sheets.extend((!text.is_empty()).then_some((sheet.name, text)));
     }
     Ok(sheets)
 }
 
-fn as_csv(workbook: &mut Xlsx<Cursor<&[u8]>>, sheet: &str, room: usize) -> Result<String, Denial> {
-    let mut cells = workbook.worksheet_cells_reader(sheet).map_err(damaged)?;
-    let (mut csv, mut last) = (String::new(), None);
-    while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(damaged)? {
-        let format = cells.styles().get(style).and_then(|style| style.number_format.as_ref());
-        let text = shown(cell.get_value(), format.map_or("", |format| &format.format_code));
-        if text.is_empty() {
-            continue;
-        }
-        let (place @ (row, column), (last_row, last_column)) = (cell.get_position(), last.unwrap_or((0, 0)));
-        if last.replace(place) >= Some(place) {
-            return Err(damaged("its cells are out of order"));
-        }
-        let breaks = (row - last_row) as usize;
-        let commas = (column - if breaks == 0 { last_column } else { 0 }) as usize;
-        let quoted = format!("\"{}\"", text.replace("\r\n", "\n").replace('\r', "\n").replace('"', "\"\""));
-        if csv.len() + breaks + commas + quoted.len() > room {
-            return Err(too_large());
-        }
-        csv.extend(["\n".repeat(breaks), ",".repeat(commas), quoted]);
+/// One sheet's filled cells, by row and column.
+struct Grid {
+    cells: BTreeMap<(u32, u32), String>,
+    /// How many bytes the workbook may still come to.
+    room: usize,
+}
+
+impl Grid {
+    fn spend(&mut self, bytes: usize) -> Result<(), Denial> {
+        let why = || too_large(&format!("its cells come to more than {} MB", TEXT_BYTES / 1_000_000));
+        self.room = self.room.checked_sub(bytes).ok_or_else(why)?;
+        Ok(())
     }
-    Ok(csv)
+
+    fn put(&mut self, place: (u32, u32), text: String) -> Result<(), Denial> {
+        self.spend(text.len() + CELL_BYTES)?;
+        self.cells.insert(place, text);
+        Ok(())
+    }
+
+    fn read_values(&mut self, workbook: &mut Workbook, sheet: &str) -> Result<(), Denial> {
+        let mut cells = workbook.worksheet_cells_reader(sheet).map_err(damaged)?;
+        while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(damaged)? {
+            let format = cells.styles().get(style).and_then(|style| style.number_format.as_ref());
+            // Thai spreadsheets have percentages of their own among the formats that a file need not spell out.
+            let format = format
+                .map_or("", |it| if matches!(it.format_id, Some(67 | 68)) { "0%" } else { &it.format_code });
+            let text = shown(cell.get_value(), format);
+            if !text.is_empty() {
+                self.put(cell.get_position(), text)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Such a program leaves the result out, or writes 0.
+    fn mark_open_formulas(&mut self, workbook: &mut Workbook, sheet: &str) -> Result<(), Denial> {
+        let mut cells = workbook.worksheet_cells_reader(sheet).map_err(damaged)?;
+        while let Some(cell) = cells.next_formula().map_err(damaged)? {
+            let place = cell.get_position();
+            let is_unset = |text: &String| text.trim_matches(['0', '%']).is_empty();
+            if !cell.get_value().is_empty() && self.cells.get(&place).is_none_or(is_unset) {
+                self.put(place, NOT_CALCULATED.into())?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A cell that spans several rows holds for each of them that has anything else.
+    fn fill_merged_rows(&mut self, workbook: &mut Workbook, sheet: &str) -> Result<(), Denial> {
+        for area in workbook.merge_cells_by_sheet_name(sheet).map_err(damaged)? {
+            let Some(text) = self.cells.get(&area.start).cloned() else { continue };
+            for row in area.start.0.saturating_add(1)..=area.end.0 {
+                self.spend(1)?;
+                if self.cells.range((row, 0)..=(row, u32::MAX)).next().is_some() {
+                    self.put((row, area.start.1), text.clone())?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn drain_as_csv(&mut self) -> Result<String, Denial> {
+        let (mut csv, mut last) = (String::new(), (0, 0));
+        for ((row, column), text) in std::mem::take(&mut self.cells) {
+            let breaks = (row - last.0) as usize;
+            let commas = (column - if breaks == 0 { last.1 } else { 0 }) as usize;
+            self.spend(breaks + commas)?;
+            let quoted =
+                format!("\"{}\"", text.replace("\r\n", "\n").replace('\r', "\n").replace('"', "\"\""));
+            csv.extend(["\n".repeat(breaks), ",".repeat(commas), quoted]);
+            last = (row, column);
+        }
+        Ok(csv)
+    }
 }
 
 fn shown(value: &DataRef, format: &str) -> String {
     match value {
         DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.clone(),
         DataRef::SharedString(text) => (*text).into(),
-        DataRef::Int(whole) => number(&whole.to_string(), format),
-        DataRef::Float(float) => number(&float.to_string(), format),
+        DataRef::Int(whole) => number_format::shown(&whole.to_string(), format),
+        DataRef::Float(float) => number_format::shown(&float.to_string(), format),
         DataRef::Bool(is_true) => is_true.to_string(),
         DataRef::DateTime(time) => {
             let (year, month, day, hour, minute, second, _) = time.to_ymd_hms_milli();
@@ -119,23 +196,5 @@ fn shown(value: &DataRef, format: &str) -> String {
         }
         DataRef::Error(error) => error.to_string(),
         DataRef::Empty => String::new(),
-    }
-}
-
-/// A cell that shows `12.5%` holds 0.125, and one that shows `007` holds 7.
-fn number(digits: &str, format: &str) -> String {
-    let value = parse_decimal(digits).filter(|value| value.abs() < Decimal::from(10_u64.pow(DIGITS)));
-    let Some(value) = value.and_then(|value| value.round_sf(DIGITS)).map(|value| value.normalize()) else {
-        // The form in which a CSV file would show that digits were lost.
-        return format!("{digits}E+0");
-    };
-    // A percent sign in quotes or after a backslash is only a label.
-    let is_percentage = format.replace("\\%", "").split('"').step_by(2).any(|part| part.contains('%'));
-    if is_percentage {
-        format!("{}%", (value * Decimal::ONE_HUNDRED).normalize())
-    } else if format.bytes().all(|byte| byte == b'0') {
-        format!("{:0>width$}", value.to_string(), width = format.len().min(limits::TEXT_CHARS))
-    } else {
-        value.to_string()
     }
 }
