@@ -14,7 +14,8 @@ use crate::{Common, Result, operator};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    #[arg(value_parser = PossibleValuesParser::new(ImportKind::ALL.iter().map(|kind| kind.name())).map(|name| ImportKind::from_name(&name).unwrap_or_default()))]
+    #[arg(value_parser = PossibleValuesParser::new(ImportKind::ALL.iter().map(|kind| kind.name()))
+        .map(|name| ImportKind::from_name(&name).unwrap_or_default()))]
     kind: ImportKind,
     file: PathBuf,
     #[arg(long, value_name = "SLUG")]
@@ -104,7 +105,8 @@ fn report(state: &ImportState) -> String {
     let ImportState { created_count, updated_count, skipped_count, error_count, .. } = state;
     let created = if state.dry_run { "Dry run: would create" } else { "Created" };
     lines.push(format!(
-        "{created} {created_count}, updated {updated_count}, skipped {skipped_count} already there, {error_count} bad row(s)."
+        "{created} {created_count}, updated {updated_count}, skipped {skipped_count} already there, \
+         {error_count} bad row(s)."
     ));
     lines.join("\n")
 }

@@ -88,17 +88,17 @@ async function completeDemo(page) {
     links: [{ destination_url: "https://shop.example/stoves" }],
   });
 
-  await page.goto(at("/dashboard/affiliates/import"));
-  await upload(page, ["name,email", "Al,al@example.com", "Nobody,nowhere"]);
-  await pressAndFinish(page, "Preview the import");
-  const preview = page.url();
-
   await page.goto(at("/dashboard/affiliates/erase"));
   await field(page, "Their email").fill("stranger@example.com");
   await press(page, "Continue");
   await pressAndFinish(page, "Erase their data");
+  const erasure = page.url();
+
+  await page.goto(at("/dashboard/affiliates/import"));
+  await upload(page, ["name,email", "Al,al@example.com", "Nobody,nowhere"]);
+  await pressAndFinish(page, "Preview the import");
   return [
-    preview,
+    erasure,
     page.url(),
     at(`/dashboard/links/${link.id}`),
     at(`/dashboard/links/batches/${batch.batch_id}`),

@@ -18,7 +18,17 @@ async function barriers(page) {
 
 async function overflow(page) {
   const width = await page.evaluate(() => document.documentElement.scrollWidth);
-  return width > PHONE.width ? [`It is ${width} px wide on a screen of ${PHONE.width}.`] : [];
+  const scrolling = await page
+    .locator(".scroll, nav")
+    .evaluateAll((boxes) =>
+      boxes
+        .filter((box) => box.scrollWidth > box.clientWidth + 1)
+        .map((box) => box.ariaLabel ?? box.className),
+    );
+  return [
+    ...(width > PHONE.width ? [`It is ${width} px wide on a screen of ${PHONE.width}.`] : []),
+    ...scrolling.map((name) => `“${name}” needs a sideways scroll.`),
+  ];
 }
 
 const unfold = (page, most) =>

@@ -47,10 +47,12 @@ pub fn balances(v: &PageRequest, balances: &[(Currency, Balance)]) -> Markup {
             (meaning)
         }
     };
+    let next =
+        if balance.available < Decimal::ZERO { "Comes off later earnings" } else { "For the next payout" };
     html! {
         div.stats {
             (stat("Pending", &money(currency, balance.pending), note(0, "Waiting for approval")))
-            (stat("Available", &money(currency, balance.available), note(1, "For the next payout")))
+            (stat("Available", &money(currency, balance.available), note(1, next)))
             (stat("In payout", &money(currency, balance.in_payout), note(2, "On its way")))
             (stat("Paid", &money(currency, balance.paid), note(3, "All time")))
         }

@@ -121,7 +121,8 @@ async fn importing_again_corrects_what_is_filled_and_only_when_asked() {
     assert_has(
         &find(&shop, "bob").await,
         json!({
-            "name": "Bob Lee", "referral_code": "BOB", "commission_rate": "6.00", "notes": "Keep", "status": "suspended", "payout_method": "wise",
+            "name": "Bob Lee", "referral_code": "BOB", "commission_rate": "6.00", "notes": "Keep",
+            "status": "suspended", "payout_method": "wise",
         }),
     );
     let export = shop.get("/v1/affiliates/export?columns=all&bom=true").await.text;
@@ -197,7 +198,10 @@ async fn bank_details_are_read_and_one_email_is_one_person() {
 
     let result = import(&shop, "affiliates", file).await;
 
-    let errors = json!([{"row": 4, "message": "Row 2 has the same email with another name."}, {"row": 5, "value": "DE89 3704 0044 0532 0130 01"}]);
+    let errors = json!([
+        {"row": 4, "message": "Row 2 has the same email with another name."},
+        {"row": 5, "value": "DE89 3704 0044 0532 0130 01"},
+    ]);
     assert_has(&result, json!({"created_count": 1, "skipped_count": 1, "errors": errors}));
     let wire = json!({"type": "wire_transfer", "details": {"account_name": "Ann", "swift_code": "COBADEFF"}});
     assert_has(
@@ -237,4 +241,41 @@ async fn leads_without_a_date_are_warned_of_where_months_are_limited_and_can_be_
         bob.id
     );
     shop.audit().await;
+}
+
+#[tokio::test]
+async fn a_unit_that_is_not_the_columns_is_refused() {
+    let shop = shop().await;
+    let file = "name,email,commission_rate,flat_commission\n\
+                A,a@example.com,,$10\nB,b@example.com,,10.50 USD\nC,c@example.com,,€10\nD,d@example.com,10 kr,\n";
+
+    let result = import(&shop, "affiliates", file).await;
+
+    let errors = json!([{"row": 4, "value": "€10"}, {"row": 5, "value": "10 kr"}]);
+    assert_has(&result, json!({"created_count": 2, "errors": errors}));
+    assert!(result["errors"][0]["message"].as_str().unwrap().contains("business's currency"));
+}
+
+#[tokio::test]
+async fn a_corrected_bank_account_is_in_the_stored_name() {
+    let shop = shop().await;
+    import(&shop, "affiliates", "name,email\nRita Ray,rita@example.com\nSam Roe,sam@example.com").await;
+    let file = "first_name,email,iban\nRi,rita@example.com,DE89370400440532013000\n\
+                ,sam@example.com,DE89370400440532013000\nSam,sam@example.com,\n";
+
+    assert_has(&import(&shop, "affiliates?update_existing=true", file).await, json!({"errors": []}));
+    for (who, name) in [("rita", "Rita Ray"), ("sam", "Sam Roe")] {
+        assert_eq!(find(&shop, who).await["payoutMethod"]["details"]["account_name"], name);
+    }
+}
+
+#[tokio::test]
+async fn a_row_that_joins_two_affiliates_customers_is_an_error() {
+    let shop = shop().await;
+    shop.affiliate_with("Ann", json!({"referral_code": "ANN"})).await;
+    shop.affiliate_with("Zoe", json!({"referral_code": "ZOE"})).await;
+    let file = "referral_code,customer_id,email\nANN,c1,\nZOE,,x@example.com\nANN,c1,x@example.com\n";
+
+    let error = json!({"row": 4, "message": "Row 3 gives the same customer to another affiliate."});
+    assert_has(&import(&shop, "leads", file).await, json!({"created_count": 2, "errors": [error]}));
 }

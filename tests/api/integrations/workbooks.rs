@@ -7,9 +7,11 @@ use zip::write::SimpleFileOptions;
 use super::imports::{find, import, upload};
 use crate::support::*;
 
-/// Styles 1 to 3 are a percentage, three digits and a date.
-const STYLES: &str = r#"<styleSheet><numFmts><numFmt numFmtId="164" formatCode="000"/></numFmts>
-    <cellXfs><xf numFmtId="0"/><xf numFmtId="10"/><xf numFmtId="164"/><xf numFmtId="14"/></cellXfs></styleSheet>"#;
+/// Styles 1 to 4 are a percentage, three digits, a date and a code.
+const STYLES: &str = r#"<styleSheet><numFmts><numFmt numFmtId="164" formatCode="000"/>
+    <numFmt numFmtId="165" formatCode="\A0"/></numFmts>
+    <cellXfs><xf numFmtId="0"/><xf numFmtId="10"/><xf numFmtId="164"/><xf numFmtId="14"/>
+    <xf numFmtId="165"/></cellXfs></styleSheet>"#;
 
 const MERGED: &str = r#"<mergeCells><mergeCell ref="C4:C5"/></mergeCells>"#;
 
@@ -80,14 +82,19 @@ async fn cells_are_read_as_the_spreadsheet_shows_them() {
         row(6, &["Di", "di@example.com", "<c><f>10+5</f></c>"]),
         row(7, &["Bob", "bob@example.com", "", "<c><v>1.2345678901234567E+18</v></c>"]),
         row(8, &["Cy", r#"<c t="e"><v>#REF!</v></c>"#]),
+        row(9, &["Ed", "ed@example.com", "", r#"<c s="4"><f>ROW()</f><v>0</v></c>"#]),
     ];
     let file =
         workbook(&[("Read me", &row(1, &["name", "email"])), ("List", &rows.concat())], "Zoë &amp; Co");
 
     let result = import(&shop, "affiliates", file).await;
 
-    let errors =
-        json!([{"row": 6, "value": "#FORMULA!"}, {"row": 7, "line": 7}, {"row": 8, "value": "#REF!"}]);
+    let errors = json!([
+        {"row": 6, "value": "#FORMULA!"},
+        {"row": 7, "line": 7},
+        {"row": 8, "value": "#REF!"},
+        {"row": 9, "value": "#FORMULA!"},
+    ]);
     assert_has(
         &result,
         json!({"created_count": 2, "encoding": null, "ignored_sheets": ["Read me"], "errors": errors}),

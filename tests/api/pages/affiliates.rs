@@ -152,8 +152,11 @@ async fn an_upload_is_matched_previewed_imported_and_corrected() {
 
     let colleague = Browser::merchant(&it.shop.key(&["affiliates:read", "affiliates:write"]).await).await;
     colleague.open(&columns.path).await.is(404);
+    let stale = it.merchant.open(&preview).await.form("import");
     let done = it.merchant.submit(&preview, "import", &[]).await.done().path;
     it.app.settle().await;
+    assert_eq!(it.merchant.send(&stale).await.done().path, done);
+    it.merchant.open(&preview).await.shows("has been imported").lacks("stored yet");
     let again =
         it.merchant.open(&done).await.links().into_iter().find(|link| link.contains("like=")).unwrap();
     let preview = it
@@ -166,8 +169,10 @@ async fn an_upload_is_matched_previewed_imported_and_corrected() {
     it.merchant.submit(&preview, "import", &[]).await.done();
     it.app.settle().await;
     assert_eq!(it.shop.column("/v1/affiliates?search=bob", "commission_rate").await, json!(["7.00"]));
+    let unused = it.merchant.submit(&again, "columns", &[]).await.done().path;
+    it.app.settle().await;
     it.app.wait(TimeDelta::hours(25)).await;
-    it.merchant.open(&preview).await.shows("no longer kept");
+    it.merchant.open(&unused).await.shows("no longer kept");
 }
 
 #[tokio::test]

@@ -156,7 +156,8 @@ async fn an_explanation_has_names_and_arithmetic_and_tells_an_affiliate_only_the
     it.shop.put("/v1/settings/exchange-rates", json!({"rates": {"GBP": 1}})).await.is(200);
     it.app.catch_up().await;
     it.shop.refund(&order, json!({"amount": 50})).await.is(200);
-    let sum = "50.00 GBP of the remaining 200.00 GBP was refunded as an amount. That takes back the same share of 20.00 GBP, which is 5.00 GBP.";
+    let sum = "50.00 GBP of the remaining 200.00 GBP was refunded as an amount. That takes back the same \
+               share of 20.00 GBP, which is 5.00 GBP.";
 
     let merchants = it
         .merchant

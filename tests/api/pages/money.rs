@@ -145,10 +145,29 @@ async fn a_run_pays_no_more_than_its_preview_and_less_what_was_taken_back() {
             .invalid(&["preview_id"]);
         it.shop.post("/v1/payout-runs", json!({"preview_id": preview})).await.is(202);
         it.app.settle().await;
+        it.shop.post("/v1/payout-runs", json!({"preview_id": preview})).await.is(409);
         assert_eq!(it.jane.balance().await[1], available);
     }
     assert_eq!(it.shop.column("/v1/payouts", "amount").await, json!(["60.00", "30.00", "20.00"]));
     it.shop.audit().await;
+}
+
+#[tokio::test]
+async fn a_preview_is_paid_once_and_its_run_counts_whom_it_skipped() {
+    let it = Stocked::start().await;
+    it.shop.affiliate("Idle").await;
+    let preview = it.save("/payouts/runs", "run", &[]).await.path;
+    let colleague = super::browser::Browser::merchant(&it.shop).await;
+    let late = colleague.open(&preview).await.form("run");
+    let run = it.merchant.submit(&preview, "run", &[]).await.done().path;
+    it.app.settle().await;
+    it.shop.post("/v1/affiliates/1/adjustments", json!({"amount": 100, "reason": "Later"})).await.is(201);
+
+    assert_eq!(colleague.send(&late).await.done().shows("No more were made").path, run);
+    it.app.settle().await;
+    colleague.open(&preview).await.shows("preview of run #2").lacks("Nothing has moved");
+    assert_eq!(it.jane.balance().await[1], "100.00");
+    assert_eq!(it.api("/v1/payout-runs/2").await["skipped"], json!({"no_balance": 1}));
 }
 
 #[tokio::test]

@@ -160,7 +160,7 @@ fn top_affiliates(v: &PageRequest, currency: Currency, top: &TopAffiliates) -> M
             }
         }
     };
-    let columns = ["Affiliate", ">Clicks", ">Orders", ">Earned"];
+    let columns = ["Affiliate", ">Clicks", ">All orders", &format!(">Earned in {currency}")];
     html! {
         (table("Top affiliates", &columns, rows, "No affiliate had a click or an order in this period."))
         // A large program's ranking is kept for a while.

@@ -91,7 +91,7 @@ fn summary(order: &Order) -> Markup {
     facts(html! {
         (fact("Commission", earned(order)))
         (optional_fact("Before refunds", before_refunds))
-        (fact("Earned on", money(currency, order.price.base)))
+        (fact("Amount that earns", money(currency, order.price.base)))
         (fact("Order total", money(currency, sale.order_total)))
         (optional_fact("Credited by", credited_by(order)))
         (optional_fact("Customer", customer(order)))

@@ -30,7 +30,8 @@ fn item(
                     "Uses: " (number(*uses))
                     @if let Some(most) = discount.max_uses { " of " (number(most)) }
                 }
-                @if let Err(refusal) = verdict { (badge(refusal)) } @else if coupon.credits_nobody { (badge("earns_nothing")) }
+                @if let Err(refusal) = verdict { (badge(refusal)) }
+                @else if coupon.credits_nobody { (badge("earns_nothing")) }
                 @else { (earning::working(obstacle)) }
             }
         }

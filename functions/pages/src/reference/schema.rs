@@ -29,7 +29,9 @@ pub fn required(is_required: bool) -> Markup {
 fn limits(form: &Value) -> Vec<String> {
     let mut limits = Vec::new();
     limits.extend(form.get("maxLength").map(|most| format!("At most {most} characters.")));
-    limits.extend(form.get("maxItems").map(|most| format!("At most {most} items.")));
+    // A list that only the body's size limits has that as its bound.
+    let most_items = form.get("maxItems").filter(|most| **most != tributary_domain::limits::BODY_BYTES);
+    limits.extend(most_items.map(|most| format!("At most {most} items.")));
     if let format @ ("date" | "date-time" | "email") = text(&form["format"]) {
         limits.push(format!("Format: {format}."));
     }

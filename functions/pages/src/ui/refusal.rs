@@ -68,14 +68,22 @@ impl Refused {
     }
 }
 
+/// The API's words, and a person's.
+const PLAINER: [(&str, &str); 3] = [
+    ("an integer", "a whole number"),
+    ("not have more than 0 decimals", "be a whole number"),
+    ("on or after from", "on or after the first one"),
+];
+
 pub fn told(problem: Problem, label: Option<&str>) -> String {
     let ending = match problem.cause {
         Cause::Missing => Ok("is required".into()),
         Cause::NotANumber => Ok("must be a number, such as 12.5".into()),
         Cause::TooLong { most } => Ok(format!("must not be longer than {most} characters")),
-        other => other
-            .ending()
-            .map(|ending| ending.trim_start_matches("field ").replace("an integer", "a whole number")),
+        other => other.ending().map(|ending| {
+            let ending = ending.trim_start_matches("field ").to_owned();
+            PLAINER.iter().fold(ending, |text, (api, plain)| text.replace(api, plain))
+        }),
     };
     match (ending, label) {
         (Ok(ending), Some(label)) => format!("“{}” {ending}.", label.split(" (").next().unwrap_or(label)),

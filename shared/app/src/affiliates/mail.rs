@@ -116,7 +116,8 @@ async fn write(cx: &Cx, mail: &Mail) -> Result<Option<Letter>> {
             (
                 format!("Sign in to {business}"),
                 format!(
-                    "Sign in to your affiliate portal{program}:\n\n{link}\n\n{terms} If you did not ask for it, ignore this mail."
+                    "Sign in to your affiliate portal{program}:\n\n{link}\n\n{terms} \
+                     If you did not ask for it, ignore this mail."
                 ),
             )
         }
@@ -145,7 +146,8 @@ async fn write(cx: &Cx, mail: &Mail) -> Result<Option<Letter>> {
                 }
                 AffiliateStatus::Terminated => {
                     format!(
-                        "Your account is closed, so you cannot sign in or apply again. Ask {business} about any money that you are owed."
+                        "Your account is closed, so you cannot sign in or apply again. \
+                         Ask {business} about any money that you are owed."
                     )
                 }
             };

@@ -50,7 +50,8 @@ pub async fn spend_link(app: &App, token: &str, trace: Trace) -> Result<Session>
     Ok(link.opened())
 }
 
-/// Mails a sign-in link for each of the email's enrolments, or why there is none. It does not say whether there were any.
+/// Mails a sign-in link for each of the email's enrolments, or why there is none. It does not say whether
+/// there were any.
 #[boxed]
 pub async fn request_link(cx: &Cx, email: &str, source_address: &str) -> Result<()> {
     cx.throttle("visitor", source_address, REQUESTS_PER_ADDRESS_AN_HOUR, HOUR).await?;

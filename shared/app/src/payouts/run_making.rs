@@ -75,7 +75,10 @@ async fn pay_as_previewed(
         .table()
         .walk(keys::run_lines(cx.t, preview))
         .after(Some(after.clone()).filter(|it| !it.is_empty()));
-    let Some(entry) = walk.take(1).await?.pop() else { return Ok(JobStep::EndOfPass) };
+    let Some(entry) = walk.take(1).await?.pop() else {
+        run.skip_the_rest_of(&super::runs::get_run(cx, preview).await?.run);
+        return Ok(JobStep::EndOfPass);
+    };
     let (previewed, mut lines) = (entry.item.value::<RunLines>()?.lines, Vec::new());
     let due = previewed.iter().skip(done).filter(|line| line.skipped.is_none()).map(|line| line.affiliate_id);
     draft
@@ -115,11 +118,8 @@ fn keep_lines(cx: &Cx, draft: &mut Draft, id: JobId, run: &PayoutRun, mut lines:
     if lines.is_empty() {
         return Ok(());
     }
-    let (seen, expires_at) = (
-        run.count() + run.skipped.values().sum::<u64>(),
-        draft.now() + TimeDelta::days(limits::LOG_RETENTION_DAYS),
-    );
-    draft.put(keys::run_lines_until(cx.t, id, seen), &RunLines { lines, expires_at })
+    let expires_at = draft.now() + TimeDelta::days(limits::LOG_RETENTION_DAYS);
+    draft.put(keys::run_lines_until(cx.t, id, run.seen()), &RunLines { lines, expires_at })
 }
 
 /// The affiliate and what they have available, unless they were deleted. The draft has read both, so an

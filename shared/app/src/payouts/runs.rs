@@ -76,8 +76,8 @@ impl Input for RunRequest {
             boolean().about("Whether only to count what would be paid, making no payouts. By default false."),
             &mut self.0.dry_run,
         );
-        let about =
-            "A dry run of the last 30 days. The run pays only those whom that would, and none of them more.";
+        let about = "An unused dry run of the last 7 days, in the same currency. The run pays only those whom \
+                     that would, and none of them more.";
         f.nullable("preview_id", id().about(about), &mut self.0.preview);
         if !f.are_valid(&["preview_id"]) {
             f.bind();
@@ -88,28 +88,39 @@ impl Input for RunRequest {
 #[boxed]
 pub async fn start_run(cx: &Cx, RunRequest(run): RunRequest) -> Result<Run> {
     cx.require(PayoutsWrite)?;
-    if let Some(id) = run.preview {
-        let is_kept = |at| cx.now() - at < TimeDelta::days(limits::LOG_RETENTION_DAYS);
-        let fits = |it: Run| {
-            it.run.dry_run
-                && it.status == Progress::Completed
-                && it.run.currency == run.currency
-                && is_kept(it.created_at)
-        };
-        if !cx.table().get(keys::job(cx.t, id)).await?.and_then(Run::of).is_some_and(fits) {
-            let message = format!("This is no finished dry run in {} of the last 30 days.", run.currency);
-            return Err(Denial::invalid("preview_id", message).binding().into());
-        }
-    }
-    let task = Task::PayoutRun(PayoutRun { downloaded: Some(Default::default()), ..run });
+    let task = Task::PayoutRun(PayoutRun { downloaded: Some(Default::default()), ..run.clone() });
     let id = cx
         .create(|| async {
             let mut draft = cx.draft();
+            let preview = usable_preview(cx, &mut draft, &run).await?;
             let id = jobs::start(cx, &mut draft, task.clone()).await?;
+            if let Some(mut preview) = preview.filter(|_| !run.dry_run) {
+                preview.run.made_by = Some(id);
+                save(cx, &mut draft, preview)?;
+            }
             Ok((draft, id))
         })
         .await?;
     get_run(cx, id).await
+}
+
+async fn usable_preview(cx: &Cx, draft: &mut Draft, run: &PayoutRun) -> Result<Option<Run>> {
+    let Some(id) = run.preview else { return Ok(None) };
+    let (days, now) = (limits::RUN_PREVIEW_DAYS, draft.now());
+    let fits = |it: &Run| {
+        it.run.dry_run
+            && it.status == Progress::Completed
+            && it.run.currency == run.currency
+            && now - it.created_at < TimeDelta::days(days)
+    };
+    let Some(preview) = draft.get(keys::job(cx.t, id)).await?.and_then(Run::of).filter(fits) else {
+        let message = format!("This is no finished dry run in {} of the last {days} days.", run.currency);
+        return Err(Denial::invalid("preview_id", message).binding().into());
+    };
+    match preview.run.made_by {
+        Some(earlier) => Err(Denial::InvalidStatus(WrongStatus::PreviewUsed(earlier)).into()),
+        None => Ok(Some(preview)),
+    }
 }
 
 #[boxed]

@@ -73,5 +73,7 @@ pub const RANKING_MINUTES: i64 = 15;
 pub const CLICK_RETENTION_DAYS: i64 = 400;
 pub const IDEMPOTENCY_HOURS: i64 = 24;
 pub const LOG_RETENTION_DAYS: i64 = 30;
+/// How long a dry run's payouts can be made. Its lines are kept well beyond that.
+pub const RUN_PREVIEW_DAYS: i64 = 7;
 pub const LISTED_IMPORT_ERRORS: usize = 10_000;
 pub const TOKEN_SECONDS: i64 = 14_400;

@@ -50,6 +50,8 @@ pub struct PayoutRun {
     pub dry_run: bool,
     /// The dry run whose payouts it makes: to nobody else, and of no more than each had there.
     pub preview: Option<JobId>,
+    /// The run that has made this dry run's payouts.
+    pub made_by: Option<JobId>,
     pub total: Decimal,
     pub by_method: BTreeMap<String, u64>,
     pub skipped: BTreeMap<String, u64>,
@@ -103,6 +105,22 @@ impl PayoutRun {
         self.total += amount;
         *self.by_method.entry(method.to_string()).or_default() += 1;
         self.parts(method)
+    }
+
+    /// How many affiliates it has paid or skipped.
+    pub fn seen(&self) -> u64 {
+        self.count() + self.skipped.values().sum::<u64>()
+    }
+
+    /// Counts in those of whom the preview kept no line.
+    pub fn skip_the_rest_of(&mut self, preview: &Self) {
+        for (affiliate, why) in preview.passed_over.iter().filter(|(_, why)| *why == Skip::Unreadable) {
+            self.skip(*affiliate, *why);
+        }
+        let rest = preview.seen().saturating_sub(self.seen());
+        if rest > 0 {
+            *self.skipped.entry(Skip::NoBalance.to_string()).or_default() += rest;
+        }
     }
 
     pub fn count(&self) -> u64 {

@@ -2,7 +2,7 @@
 
 use tributary_app::integrations::imports::{self, ImportState};
 use tributary_app::runtime::paging::Paging;
-use tributary_domain::integrations::import::{ImportKind, ImportOptions, RowOutcome};
+use tributary_domain::integrations::import::{ImportKind, RowOutcome};
 use tributary_domain::status::Progress;
 use tributary_web::Csv;
 
@@ -55,6 +55,14 @@ fn title(import: &ImportState) -> String {
     format!("{} of {noun}", if import.dry_run { "Preview" } else { "Import" })
 }
 
+fn status(import: &ImportState) -> Markup {
+    if import.dry_run && import.status == Progress::Completed {
+        badge("nothing_stored")
+    } else {
+        badge(import.status)
+    }
+}
+
 async fn list(v: PageRequest) -> Result<Answer> {
     let page = imports::list(&v, &v.asked::<Paging>()?).await?;
     let rows = html! {
@@ -62,10 +70,7 @@ async fn list(v: PageRequest) -> Result<Answer> {
             tr {
                 td { (v.link(&format!("{LIST}/{}", import.id), &title(import))) }
                 td { (moment(import.created_at)) }
-                td {
-                    @if import.dry_run && import.status == Progress::Completed { (badge("nothing_stored")) }
-                    @else { (badge(import.status)) }
-                }
+                td { (status(import)) }
                 @for count in [import.created_count, import.updated_count, import.skipped_count, import.error_count] {
                     td.num { (number(count)) }
                 }
@@ -101,22 +106,28 @@ async fn show(v: PageRequest) -> Result<Answer> {
         @for warning in &import.warnings {
             (caution(format!("{}, from row {}: {}", counted(warning.count, "row"), warning.row, warning.message)))
         }
-        @if !import.preview.is_empty() { (card(if import.updated_count > 0 { "The first rows and corrections, as they were understood" } else { "The first rows, as they were understood" }, preview(&import))) }
+        @if !import.preview.is_empty() {
+            @let shown = if import.updated_count > 0 { "rows and corrections" } else { "rows" };
+            (card(&format!("The first {shown}, as they were understood"), preview(&import)))
+        }
         @if !import.errors.is_empty() { (errors(&v, &import)) }
         @if import.status == Progress::Completed { (next_step(&v, &import, rematch.as_deref())) }
     };
     let encoding =
         import.encoding.as_ref().map(|name| format!(" The file was read as {name}.")).unwrap_or_default();
+    let done_of = Some((rows_done, import.total_rows)).filter(|_| import.status != Progress::Completed);
     Screen::new(&title(&import))
+        .status(status(&import))
         .lead(&format!("Started {}.{encoding}", moment(import.created_at)))
-        .show(live(import.status, Some((rows_done, import.total_rows)), content))
+        .show(live(import.status, done_of, content))
 }
 
 fn preview(import: &ImportState) -> Markup {
+    let place = |field: &str| LEADING.iter().position(|it| *it == field).unwrap_or(LEADING.len());
     let rows = html! {
         @for row in &import.preview {
             @let mut values: Vec<_> = row.values.iter().collect();
-            @let () = values.sort_by_key(|(field, _)| LEADING.iter().position(|it| it == field).unwrap_or(LEADING.len()));
+            @let () = values.sort_by_key(|(field, _)| place(field));
             tr {
                 td { (row.row) }
                 td.wrap {
@@ -129,7 +140,8 @@ fn preview(import: &ImportState) -> Markup {
                         }
                     }
                     @if let Some(message) = &row.message {
-                        div.muted[row.outcome != RowOutcome::Refused].error[row.outcome == RowOutcome::Refused] { (message) }
+                        @let is_refused = row.outcome == RowOutcome::Refused;
+                        div.muted[!is_refused].error[is_refused] { (message) }
                     }
                 }
                 td {
@@ -148,10 +160,17 @@ fn preview(import: &ImportState) -> Markup {
 
 /// `rematch` leads back to the columns, while the file is kept.
 fn next_step(v: &PageRequest, import: &ImportState, rematch: Option<&str>) -> Markup {
+    if let Some(id) = import.carried_out_by {
+        return panel(
+            html! { p { "This preview has been imported. " (v.link(&format!("{LIST}/{id}"), "See the result")) } },
+        );
+    }
     let changing = import.created_count + import.updated_count;
     panel(html! {
         p {
-            @if !import.dry_run { "The import has finished. To correct it, import again with “Correct those who are here already”." }
+            @if !import.dry_run {
+                "The import has finished. To correct it, import again with “Correct those who are here already”."
+            }
             @else if rematch.is_none() { "This preview stored nothing. Its file is no longer kept, or is not yours." }
             @else if changing == 0 { "This file would change nothing." }
             @else { "Nothing has been stored yet." }
@@ -168,12 +187,7 @@ fn next_step(v: &PageRequest, import: &ImportState, rematch: Option<&str>) -> Ma
 }
 
 async fn start(v: PageRequest) -> Result<Answer> {
-    let (preview, origin) = futures::try_join!(imports::get(&v, v.id()?), imports::origin(&v, v.id()?))?;
-    let (upload, options) =
-        origin.ok_or(Denial::BadRequest("The file is no longer kept. Upload it again.".into()))?;
-    let import =
-        imports::start_upload(&v, upload, preview.kind, &ImportOptions { dry_run: false, ..options }).await?;
-    done(&format!("{LIST}/{}", import.id), "")
+    done(&format!("{LIST}/{}", imports::carry_out(&v, v.id()?).await?), "")
 }
 
 fn errors(v: &PageRequest, import: &ImportState) -> Markup {

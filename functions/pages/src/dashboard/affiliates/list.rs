@@ -33,7 +33,11 @@ async fn show(v: PageRequest) -> Result<Answer> {
     let mut columns =
         vec!["Affiliate", "Code", "Status", "Own commission", "Payout method", ">Available", "~Actions"];
     columns.retain(|column| balances.is_some() || *column != ">Available");
-    let rows = html! { @for affiliate in &page.items { (row(&v, affiliate, balances.as_ref().and_then(|all| all.get(&affiliate.id)))) } };
+    let rows = html! {
+        @for affiliate in &page.items {
+            (row(&v, affiliate, balances.as_ref().and_then(|all| all.get(&affiliate.id))))
+        }
+    };
     Screen::new("Affiliates").actions(actions).show(html! {
         @if counts.total > 0 && filter.program_id.is_none() && filter.group_id.is_none() { (figures(&v, counts)) }
         (search(&v, &config))

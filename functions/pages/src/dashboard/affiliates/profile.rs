@@ -89,7 +89,7 @@ fn figures(v: &PageRequest, counts: &Counts) -> Markup {
         div.stats {
             (stat("Clicks", &number(counts.count(Metric::Clicks)), html! { "Since they joined" }))
             (stat("Orders", &number(counts.orders()), html! { "In any status" }))
-            (stat("Revenue", &money(lead, revenue(lead)), sales))
+            (stat("Net revenue", &money(lead, revenue(lead)), sales))
             (stat("Commission", &money(lead, counts.earned(lead)), earned))
         }
     }

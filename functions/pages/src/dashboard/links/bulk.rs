@@ -188,12 +188,14 @@ async fn question(
     let body = html! {
         (facts(html! {
             (fact("For", whom))
-            (fact("To", counted(templates.len() as u64, "destination")))
+            (fact("To", html! { @for template in templates { div { (template.details.destination_url) } } }))
             (optional_fact("Coupon", terms.map(|(code, terms)| format!("{code}, with their referral code: {terms}"))))
         }))
         @for surprise in surprises.iter().take(LISTED_PROBLEMS) { (caution(surprise)) }
         @if surprises.len() > LISTED_PROBLEMS { (caution("More coupons with this prefix are like that.")) }
-        @if !surprises.is_empty() { p { "For new coupons with the terms that you entered, go back and choose another prefix." } }
+        @if !surprises.is_empty() {
+            p { "For new coupons with the terms that you entered, go back and choose another prefix." }
+        }
     };
     let action = format!("Create {}", counted(wanted as u64, "link"));
     Ok(Question::new(&format!("{action}?"), &action, body))

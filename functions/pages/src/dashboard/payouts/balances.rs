@@ -39,7 +39,10 @@ async fn show(v: PageRequest) -> Result<Answer> {
     let columns = ["Affiliate", "Status", "Payout method", ">Available", ">In payout"];
     Screen::new("Balances")
         .lead("Everyone with approved money that is not paid yet. A debt comes off what that affiliate earns next.")
-        .actions(html! { @if currencies.len() > 1 { (switch(currencies.iter().map(choice))) } })
+        .actions(html! {
+            @if currencies.len() > 1 { (switch(currencies.iter().map(choice))) }
+            (v.offer(&format!("{}?currency={currency}", super::RUNS), "Pay in a run"))
+        })
         .show(panel(html! {
             (table("Balances", &columns, rows, &format!("Nobody is owed anything in {currency}.")))
             (pager(&v, &page.meta))

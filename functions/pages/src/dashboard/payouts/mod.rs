@@ -46,7 +46,8 @@ async fn show(v: PageRequest) -> Result<Answer> {
         (f.search(html! {
             (f.hidden("affiliate_id"))
             (f.hidden("run_id"))
-            (f.select("status", "Status", PayoutStatus::ALL.iter().map(|it| (it.to_string(), sentence(payout_status(*it)))).collect()).or_blank("Any status"))
+            @let statuses = PayoutStatus::ALL.iter().map(|it| (it.to_string(), sentence(payout_status(*it))));
+            (f.select("status", "Status", statuses.collect()).or_blank("Any status"))
         }))
         (panel(html! { (list(&v, &page.items, empty)) (pager(&v, &page.meta)) }))
     })

@@ -6,7 +6,7 @@ use tributary_domain::payouts::{PayoutRun, PayoutStatus};
 use tributary_domain::status::Progress;
 use tributary_domain::time::TimeDelta;
 
-use super::{run_ending, run_files, run_lines, runs};
+use super::{RUNS, run_ending, run_files, run_lines, runs};
 use crate::prelude::*;
 
 /// After this long, balances may well have moved, and a preview has to be made again.
@@ -57,7 +57,8 @@ fn figures(run: &PayoutRun, settlement: Option<&Settlement>) -> Markup {
     };
     html! {
         div.stats {
-            (stat(if run.dry_run { "Would be paid" } else { "Total" }, &money(run.currency, run.total), html! { (payouts) }))
+            @let label = if run.dry_run { "Would be paid" } else { "Total" };
+            (stat(label, &money(run.currency, run.total), html! { (payouts) }))
             @if let Some(all) = settlement {
                 (share("Still to pay", PayoutStatus::Pending, all))
                 (share("Paid", PayoutStatus::Completed, all))
@@ -75,10 +76,12 @@ fn is_fresh(v: &PageRequest, run: &Run) -> bool {
 
 fn offer(v: &PageRequest, run: &Run) -> Markup {
     panel(html! {
-        @if is_fresh(v, run) {
+        @if let Some(made) = run.run.made_by {
+            p { "This was the preview of " a href={ (RUNS) "/" (made) } { "run #" (made) } ", which has its payouts." }
+        } @else if is_fresh(v, run) {
             p {
-                "Nothing has moved yet. Making the payouts sets these amounts aside, less anything that has been "
-                "taken back since. You then send the money with your provider."
+                "Nothing has moved yet. Making the payouts sets these amounts aside, or a balance that has fallen "
+                "below its amount since. You then send the money with your provider."
             }
             div.actions { (v.button("run", &format!("Make {}", counted(run.run.count(), "payout"))).primary()) }
         } @else {
@@ -99,6 +102,9 @@ async fn paying(v: &PageRequest, run: &Run, settlement: &Settlement) -> Result<M
 
 async fn go_on(v: PageRequest) -> Result<Answer> {
     let preview = payouts::get_run(&v, v.id()?).await?;
+    if let Some(made) = preview.run.made_by {
+        return done(&format!("{RUNS}/{made}"), "This run has that preview's payouts. No more were made.");
+    }
     let is_agreed = v.posted.get("_subject").is_empty();
     if is_agreed && !is_fresh(&v, &preview) {
         v.warn("That preview was too old, so no payout was made. This is a new one.");

@@ -145,6 +145,7 @@ pub async fn complete(v: PageRequest) -> Result<Answer> {
             "mail, and it cannot be undone."
             @if staying > 0 { " The run keeps " (counted(staying, "other payout")) " pending." }
         }
+        @if !reference.is_empty() { (facts(fact("Reference", reference))) }
         (listed(&v, &run, &covered, None).await?)
     };
     let action = format!("Mark {} paid", counted(covered.len() as u64, "payout"));

@@ -12,7 +12,7 @@ use crate::prelude::*;
 
 fn why(skip: Skip) -> &'static str {
     match skip {
-        Skip::NoBalance => "Nothing is available",
+        Skip::NoBalance => "Nothing is available, or they owe you",
         Skip::NotActive => "Not active",
         Skip::NoPayoutMethod => "No payout method",
         Skip::BelowMinimum => "Below the program's minimum",

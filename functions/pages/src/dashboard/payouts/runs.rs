@@ -41,7 +41,7 @@ pub fn status(run: &Run, unpaid: Option<Unpaid>) -> Markup {
 async fn show(v: PageRequest) -> Result<Answer> {
     let paging: Paging = v.asked()?;
     let (page, currencies) = futures::try_join!(payouts::list_runs(&v, &paging), choices::currencies(&v))?;
-    let f = v.blank_form("run");
+    let f = v.form("run", Values::default().with("currency", v.query.get("currency")));
     let form = f.post(
         "Preview a run",
         html! { (f.select("currency", "Currency", currencies).hint("A run covers one currency.")) },

@@ -73,7 +73,8 @@ async fn before_marking(v: &PageRequest, outcome: PayoutStatus, consequence: &st
     payout.conclude(outcome)?;
     let details = payouts::recipient(v, &payout)?.unwrap_or_default().details;
     let body = html! {
-        (destination(&affiliate_name, money(payout.currency, payout.amount), &PayoutAccount { method: payout.method, details }))
+        @let account = PayoutAccount { method: payout.method, details };
+        (destination(&affiliate_name, money(payout.currency, payout.amount), &account))
         p { (consequence) }
     };
     let outcome = payout_status(outcome);

@@ -84,8 +84,9 @@ pub(super) fn fields(cx: &Cx, row: &ImportedAffiliate) -> Vec<(&'static str, Opt
         Some(rate) => format!("{}%", rate.normalize()),
         None => format!("{} flat", cx.business.currency.show(terms.value)),
     });
-    let details: Vec<&str> =
-        payout.method.fields().iter().filter_map(|it| Some(&**payout.details.0.get(*it)?)).collect();
+    let is_known = |field: &&&str| **field != "account_name" || row.names_a_holder || row.has_whole_name;
+    let known = payout.method.fields().iter().filter(is_known);
+    let details: Vec<&str> = known.filter_map(|it| Some(&**payout.details.0.get(*it)?)).collect();
     vec![
         ("name", (!row.is_nameless).then_some(profile.name)),
         ("email", Some(profile.email)),
@@ -195,7 +196,9 @@ async fn correct(
     let mut new = old.clone();
     row.correct(&mut new, draft.now())?;
     if row.input.payout.method != PayoutMethod::None {
-        affiliates::set_payout_account(cx, &mut new, &row.input.payout)?;
+        let stored = affiliates::payout_account(cx, &old)?.details.0;
+        let account = row.account_of(stored.get("account_name").unwrap_or(&new.profile.name));
+        affiliates::set_payout_account(cx, &mut new, &account)?;
     }
     let (before, after) = (&old.profile, &new.profile);
     let others = |it: &Profile| {

@@ -16,7 +16,8 @@ use crate::{Cx, Result, affiliates};
 const UNDATED: &str = "The program pays renewals for a limited time, and the row does not say when the customer \
     subscribed. Their months would count from their next payment. Fill in subscribed_at.";
 
-const OTHER_DETAILS: &str = "An earlier row of the same customer has another id, email, date or way to name the affiliate, and that counts.";
+const OTHER_DETAILS: &str = "An earlier row of the same customer has another id, email, date or way to name \
+    the affiliate, and that counts.";
 
 /// Rows of one customer become one. A later one that names another affiliate in the same way is an error.
 pub(super) fn merged(rows: Vec<Row<ImportedLead>>) -> Vec<Row<Content>> {
@@ -26,12 +27,18 @@ pub(super) fn merged(rows: Vec<Row<ImportedLead>>) -> Vec<Row<Content>> {
             let ids = lead.customer.id.iter().map(|id| ("id", id.clone()));
             let names: Vec<_> =
                 ids.chain(lead.customer.email.iter().map(|email| ("email", mailbox(email)))).collect();
-            let place = names.iter().find_map(|name| places.get(name)).copied().unwrap_or(all.len());
+            let earlier: Vec<usize> = names.iter().filter_map(|name| places.get(name).copied()).collect();
+            // The row's id and its email may each have had a row of their own.
+            for Row { row: first, value, .. } in earlier.iter().map(|place| &all[*place]) {
+                if matches!(value, Ok(Content::Lead(theirs)) if theirs.has_referrer_of(&lead) == Some(false))
+                {
+                    return Err(format!("Row {first} gives the same customer to another affiliate."));
+                }
+            }
+            let place = earlier.first().copied().unwrap_or(all.len());
             let content = match all.get_mut(place) {
                 Some(Row { row: first, value: Ok(Content::Lead(earlier)), .. }) => {
-                    let is_whole = earlier
-                        .take_in(lead)
-                        .ok_or(format!("Row {first} gives the same customer to another affiliate."))?;
+                    let is_whole = earlier.take_in(lead);
                     Content::Repeat(*first, (!is_whole).then_some(OTHER_DETAILS))
                 }
                 _ => Content::Lead(lead),

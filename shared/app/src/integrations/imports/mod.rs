@@ -21,7 +21,7 @@ use tributary_store::{Draft, keys};
 use self::rows::{Judged, Rows};
 pub use self::state::{ImportState, get, list};
 use crate::affiliates::erasure;
-use crate::runtime::jobs::JobStep;
+use crate::runtime::jobs::{self, JobStep};
 use crate::{Cx, Result, boxed};
 
 const ROWS_PER_STEP: usize = 200;
@@ -82,6 +82,29 @@ pub async fn start_upload(
 ) -> Result<ImportState> {
     let import = plan(cx, kind, &kept::own_upload(cx, upload).await?, options)?;
     launch(cx, cx.next_id().await?, Import { upload: Some(upload), ..import }).await
+}
+
+/// Imports what a dry run of an upload has shown, unless that has been done. Returns the import that does it.
+#[boxed]
+pub async fn carry_out(cx: &Cx, preview: JobId) -> Result<JobId> {
+    cx.require(AffiliatesWrite)?;
+    let (upload, options) = origin(cx, preview).await?.ok_or(kept::UPLOAD_GONE)?;
+    let (kind, options) = (get(cx, preview).await?.kind, ImportOptions { dry_run: false, ..options });
+    let import =
+        Import { upload: Some(upload), ..plan(cx, kind, &kept::own_upload(cx, upload).await?, &options)? };
+    cx.create(|| async {
+        let mut draft = cx.draft();
+        let mut job = draft.get(keys::job(cx.t, preview)).await?.ok_or(state::NOT_FOUND)?;
+        let Task::Import(shown) = &mut job.task else { return Err(state::NOT_FOUND.into()) };
+        if let Some(earlier) = shown.carried_out_by {
+            return Ok((draft, earlier));
+        }
+        let id = jobs::start(cx, &mut draft, Task::Import(import.clone())).await?;
+        shown.carried_out_by = Some(id);
+        draft.put(keys::job(cx.t, preview), &job)?;
+        Ok((draft, id))
+    })
+    .await
 }
 
 /// The upload that an import read and the options that it had, while that upload is kept.

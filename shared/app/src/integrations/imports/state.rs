@@ -46,6 +46,8 @@ pub struct ImportState {
     pub warnings: Vec<ImportWarning>,
     /// A dry run's first 10 rows, and the first 50 that it would correct, for a day. Empty in the list.
     pub preview: Vec<PreviewRow>,
+    #[serde(skip)]
+    pub carried_out_by: Option<JobId>,
     /// The headers of the first 100 columns that were not read.
     pub ignored_columns: Vec<String>,
     /// The names of a workbook's other sheets.
@@ -70,6 +72,7 @@ impl ImportState {
             status,
             kind,
             dry_run: import.dry_run,
+            carried_out_by: import.carried_out_by,
             update_existing: import.options.update_existing,
             total_rows,
             created_count,

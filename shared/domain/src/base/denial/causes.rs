@@ -134,6 +134,8 @@ pub enum WrongStatus {
         status: PayoutStatus,
     },
     DryRun,
+    /// This run has made the dry run's payouts.
+    PreviewUsed(crate::ids::JobId),
     RunUnfinished(Progress),
     RunCancelled,
     RunExported,
@@ -175,6 +177,7 @@ impl Display for WrongStatus {
                 (format!("Only pending payouts can be marked {outcome}"), status)
             }
             Self::DryRun => return f.write_str("This is a dry run, which makes no payouts."),
+            Self::PreviewUsed(run) => return write!(f, "Run {run} has made this dry run's payouts already."),
             Self::RunCancelled => {
                 return f.write_str("This run was cancelled, so it has nothing to mark paid.");
             }

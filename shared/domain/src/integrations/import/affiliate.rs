@@ -123,6 +123,8 @@ pub struct ImportedAffiliate {
     pub has_whole_name: bool,
     /// Whether links at AffiliateWP may carry a user name that can be no code.
     pub lacks_a_code: bool,
+    /// Whether the row says whose its bank account is.
+    pub names_a_holder: bool,
 }
 
 impl Input for ImportedAffiliate {
@@ -177,10 +179,11 @@ fn read_row(
     let mut request = RowRequest::new(cells);
     let name = read_name(&mut request);
     let is_nameless = corrects && name.is_empty();
-    request.set("name", NAME, if is_nameless { "-" } else { &name });
+    let name = if is_nameless { "-".into() } else { name };
+    request.set("name", NAME, name.clone());
     request.copy("email", EMAIL, cell::exact);
     read_codes(&mut request);
-    read_commission(&mut request);
+    read_commission(&mut request, context);
     read_payout(&mut request, name);
     let coupons = read_list(&mut request, COUPONS);
     request.set("coupon_codes", COUPONS, coupons);
@@ -198,7 +201,14 @@ fn read_row(
     let has_whole_name =
         cells.get(NAME).is_some() || cells.get(FIRST_NAME).and(cells.get(LAST_NAME)).is_some();
     let lacks_a_code = cells.get(USERNAME).is_some_and(|(_, name)| !is_code(name));
-    Ok(ImportedAffiliate { is_nameless, has_whole_name, lacks_a_code, ..request.parse(context)? })
+    let names_a_holder = cells.get(HOLDER).is_some();
+    Ok(ImportedAffiliate {
+        is_nameless,
+        has_whole_name,
+        lacks_a_code,
+        names_a_holder,
+        ..request.parse(context)?
+    })
 }
 
 fn read_name(request: &mut RowRequest<'_>) -> String {
@@ -233,7 +243,8 @@ fn read_codes(request: &mut RowRequest<'_>) {
     request.set("further_codes", FURTHER_CODES, further);
 }
 
-fn read_commission(request: &mut RowRequest<'_>) {
+fn read_commission(request: &mut RowRequest<'_>, context: Context) {
+    let money = |text: &str| cell::amount(text, context.currency);
     let kind = request.read(RATE_TYPE, |text| match cell::key(text).as_str() {
         "flat" | "fixed" => Ok("flat".into()),
         "percentage" | "percent" => Ok(String::new()),
@@ -241,14 +252,14 @@ fn read_commission(request: &mut RowRequest<'_>) {
         _ => Err("is not a kind of rate. Write percentage or flat"),
     });
     if kind.is_some() {
-        request.copy("flat_commission", RATE, cell::amount);
+        request.copy("flat_commission", RATE, money);
     } else {
         request.copy(
             "commission_rate",
             RATE,
             if is_affiliatewp(request.cells) { fraction } else { cell::percentage },
         );
-        request.copy("flat_commission", FLAT, cell::amount);
+        request.copy("flat_commission", FLAT, money);
     }
     for column in [RATE, FLAT] {
         if request.cells.has_split_number(column) {

@@ -1,5 +1,7 @@
 //! Undoes what spreadsheets and typists do to one value.
 
+use crate::money::{Currency, parse_decimal};
+
 /// The text that the API would be sent, or the end of a sentence about the value.
 pub(super) type Cleaned = Result<String, &'static str>;
 
@@ -7,6 +9,18 @@ pub(super) type Cleaned = Result<String, &'static str>;
 const PLACEHOLDERS: &[&str] = &["-", "n/a", "N/A", "NULL", "NaN", "\\N"];
 /// Those that do not end in `!` or `?`, in a few languages.
 const SPREADSHEET_ERRORS: &[&str] = &["#N/A", "#NV", "#N/D", "#N/B", "#GETTING_DATA"];
+
+/// Signs, each with the currencies that it commonly stands for.
+const SIGNS: &[(&str, &str)] = &[
+    ("$", "USD CAD AUD NZD SGD HKD TWD MXN ARS CLP COP"),
+    ("€", "EUR"),
+    ("£", "GBP"),
+    ("¥", "JPY CNY"),
+    ("₹", "INR"),
+    ("R$", "BRL"),
+    ("zł", "PLN"),
+    ("kr", "SEK NOK DKK ISK"),
+];
 
 /// Without the spaces, padding and invisible marks around it.
 pub(super) fn trim(text: &str) -> &str {
@@ -107,7 +121,7 @@ fn is_in_exponent_form(text: &str) -> bool {
 pub(super) fn percentage(text: &str) -> Cleaned {
     let number = narrow(text).replace(',', ".");
     let number = number.strip_suffix('%').or_else(|| number.strip_prefix('%')).unwrap_or(&number).trim();
-    if !number.contains(|c: char| c.is_ascii_digit()) {
+    if !number.contains(|c: char| c.is_ascii_digit()) || !unit(number).is_empty() {
         return Err(
             "is not a number. Write a percentage such as 12.5, or leave it empty for the default rate",
         );
@@ -115,10 +129,25 @@ pub(super) fn percentage(text: &str) -> Cleaned {
     Ok(if number.starts_with('.') { format!("0{number}") } else { number.to_owned() })
 }
 
-/// Money, with or without its sign. A comma before three digits could be either mark.
-pub(super) fn amount(text: &str) -> Cleaned {
-    let number = narrow(text);
-    let number = number.trim_matches(|c: char| "$€£¥".contains(c) || c.is_whitespace());
+/// What stands before or after a number, such as a currency's sign.
+fn unit(text: &str) -> &str {
+    if parse_decimal(text).is_some() {
+        ""
+    } else {
+        text.trim_matches(|c: char| c.is_ascii_digit() || c.is_whitespace() || "+-.,".contains(c))
+    }
+}
+
+/// Money, with or without the currency's sign or code. A comma before three digits could be either mark.
+pub(super) fn amount(text: &str, currency: Currency) -> Cleaned {
+    let text = narrow(text);
+    let (unit, code) = (unit(&text), currency.code());
+    let is_its_sign = SIGNS.iter().any(|(sign, codes)| *sign == unit && codes.contains(code));
+    if !(unit.is_empty() || unit.eq_ignore_ascii_case(code) || is_its_sign) {
+        return Err("is not an amount in the business's currency. Write the number alone, as in 12.50");
+    }
+    let number = text.replacen(unit, "", 1);
+    let number = number.trim();
     match number.rsplit_once(',') {
         None => Ok(number.into()),
         Some((whole, cents)) if is_digits(whole) && cents.len() < 3 => Ok(format!("{whole}.{cents}")),

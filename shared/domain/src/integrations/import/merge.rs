@@ -3,7 +3,7 @@
 use deunicode::deunicode;
 
 use super::{ImportedAffiliate, ImportedLead, cell};
-use crate::affiliates::{Affiliate, PayoutMethod, Profile, StatusAction};
+use crate::affiliates::{Affiliate, PayoutAccount, PayoutMethod, Profile, StatusAction};
 use crate::denial::Denial;
 use crate::limits;
 use crate::names::Named;
@@ -30,34 +30,48 @@ fn reads_as(stored: &str, cell: &str) -> bool {
 }
 
 impl ImportedLead {
-    /// Adds what a later row of the same customer says, and returns whether that is all of it. `None` if that
-    /// row names another affiliate.
-    pub fn take_in(&mut self, later: Self) -> Option<bool> {
-        let referrers =
-            [(&self.referral_code, &later.referral_code), (&self.affiliate_email, &later.affiliate_email)];
-        let agrees = referrers
+    /// `None` if the two rows name their affiliates in different ways.
+    pub fn has_referrer_of(&self, other: &Self) -> Option<bool> {
+        [(&self.referral_code, &other.referral_code), (&self.affiliate_email, &other.affiliate_email)]
             .iter()
-            .find_map(|(own, theirs)| Some(own.as_ref()?.eq_ignore_ascii_case(theirs.as_ref()?)));
-        (agrees != Some(false)).then(|| {
-            fill(&mut self.customer.name, later.customer.name);
-            agrees.is_some()
-                & fill(&mut self.customer.id, later.customer.id)
-                & fill(&mut self.customer.email, later.customer.email)
-                & fill(&mut self.subscribed_at, later.subscribed_at)
-        })
+            .find_map(|(own, theirs)| Some(own.as_ref()?.eq_ignore_ascii_case(theirs.as_ref()?)))
+    }
+
+    /// Adds what a later row of the same customer says, and returns whether that is all of it.
+    pub fn take_in(&mut self, later: Self) -> bool {
+        let agrees = self.has_referrer_of(&later) == Some(true);
+        fill(&mut self.customer.name, later.customer.name);
+        agrees
+            & fill(&mut self.customer.id, later.customer.id)
+            & fill(&mut self.customer.email, later.customer.email)
+            & fill(&mut self.subscribed_at, later.subscribed_at)
     }
 }
 
 impl ImportedAffiliate {
+    /// The row's payout account. A bank account is `holder`'s, unless the row says whose it is.
+    pub fn account_of(&self, holder: &str) -> PayoutAccount {
+        let mut account = self.input.payout.clone();
+        if let Some(name) = account.details.0.get_mut("account_name").filter(|_| !self.names_a_holder) {
+            holder.clone_into(name);
+        }
+        account
+    }
+
     /// This row with all that a later one adds, and whether that is all it says. An error names what the two
     /// disagree on, where that decides money.
     pub fn merged_with(&self, later: Self) -> Result<(Self, bool), &'static str> {
-        let (mut all, theirs) = (self.clone(), later.input.profile);
-        let own = &mut all.input.profile;
-        let (payout, has_payout) = (&mut all.input.payout, later.input.payout.method != PayoutMethod::None);
-        if payout.method == PayoutMethod::None {
-            *payout = later.input.payout.clone();
+        let (mut all, theirs) = (self.clone(), later.input.profile.clone());
+        if all.is_nameless {
+            (all.is_nameless, all.has_whole_name) = (later.is_nameless, later.has_whole_name);
+            all.input.profile.name.clone_from(&theirs.name);
         }
+        if all.input.payout.method == PayoutMethod::None {
+            (all.input.payout, all.names_a_holder) = (later.input.payout.clone(), later.names_a_holder);
+        }
+        all.input.payout = all.account_of(&all.input.profile.name);
+        let account = later.account_of(&all.input.profile.name);
+        let own = &mut all.input.profile;
         let agreements = [
             (
                 "another name",
@@ -65,7 +79,7 @@ impl ImportedAffiliate {
             ),
             ("another commission", fill(&mut own.commission_override, theirs.commission_override)),
             ("another group", fill(&mut all.group, later.group)),
-            ("other payout details", !has_payout || *payout == later.input.payout),
+            ("other payout details", account.method == PayoutMethod::None || account == all.input.payout),
             ("another status", !later.has_status || !all.has_status || later.status == all.status),
         ];
         if let Some((what, _)) = agreements.into_iter().find(|(_, agrees)| !agrees) {

@@ -13,16 +13,27 @@ enum Token {
     /// A place for a digit, and whether it shows a zero when there is none.
     Digit(bool),
     Percent,
-    /// A decimal mark, a thousands separator, an exponent or a keyword.
+    /// A decimal mark, a thousands separator, an exponent, or a place for the whole value.
     Arithmetic,
     Literal(char),
 }
 
-/// Of the format for positive numbers, which comes first.
-fn tokens(format: &str) -> Vec<Token> {
-    let (mut chars, mut tokens) = (format.chars().take(limits::TEXT_CHARS), Vec::new());
+/// Whether a bracket holds a condition, such as `>=100`, that the value does not meet.
+fn rules_out(bracket: &str, value: Decimal) -> bool {
+    let bound = bracket.trim_start_matches(['<', '>', '=']);
+    let (signs, bound) = (&bracket[..bracket.len() - bound.len()], parse_decimal(bound));
+    !signs.is_empty()
+        && bound.is_some_and(|bound| !signs.contains(['<', '=', '>'][(value.cmp(&bound) as i8 + 1) as usize]))
+}
+
+/// Of the format's first section that no condition rules out.
+fn tokens(format: &str, value: Decimal) -> Vec<Token> {
+    let format = format.replace("General", "@");
+    let (mut chars, mut tokens, mut is_ruled_out) =
+        (format.chars().take(limits::TEXT_CHARS), Vec::new(), false);
     while let Some(c) = chars.next() {
         match c {
+            ';' if is_ruled_out => (tokens, is_ruled_out) = (Vec::new(), false),
             ';' => break,
             '"' => tokens.extend(chars.by_ref().take_while(|c| *c != '"').map(Token::Literal)),
             '\\' => tokens.extend(chars.next().map(Token::Literal)),
@@ -31,12 +42,13 @@ fn tokens(format: &str) -> Vec<Token> {
             '[' => {
                 // `[$€-407]` is a currency's sign and a locale. Other brackets hold colours and conditions.
                 let inside: String = chars.by_ref().take_while(|c| *c != ']').collect();
+                is_ruled_out |= rules_out(&inside, value);
                 let sign = inside.strip_prefix('$').and_then(|rest| rest.split('-').next());
                 tokens.extend(sign.unwrap_or_default().chars().map(Token::Literal));
             }
             '0' | '#' | '?' => tokens.push(Token::Digit(c == '0')),
             '%' => tokens.push(Token::Percent),
-            '.' | ',' | '@' | '/' | 'E' | 'e' | 'G' => tokens.push(Token::Arithmetic),
+            '.' | ',' | '@' | '/' | 'E' | 'e' => tokens.push(Token::Arithmetic),
             _ => tokens.push(Token::Literal(c)),
         }
     }
@@ -50,7 +62,7 @@ pub(super) fn shown(digits: &str, format: &str) -> String {
         // The form in which a CSV file would show that digits were lost.
         return format!("{digits}E+0");
     };
-    let tokens = tokens(format);
+    let tokens = tokens(format, value);
     let is_pattern = !tokens.contains(&Token::Arithmetic) && value.scale() == 0 && value.is_sign_positive();
     let first_place = tokens.iter().position(|token| matches!(token, Token::Digit(_)));
     if tokens.contains(&Token::Percent) {
@@ -58,12 +70,19 @@ pub(super) fn shown(digits: &str, format: &str) -> String {
     } else if let Some(first) = first_place.filter(|_| is_pattern) {
         filled(&tokens, first, value.to_string())
     } else {
-        let sign = tokens.iter().find_map(|token| match token {
-            Token::Literal(sign @ ('$' | '€' | '£' | '¥')) => Some(*sign),
-            _ => None,
-        });
-        sign.into_iter().chain(value.to_string().chars()).collect()
+        let (before, mut after) = (literals(tokens.iter()), literals(tokens.iter().rev()));
+        if before.len() == tokens.len() {
+            // The format shows words in place of the number.
+            return value.to_string();
+        }
+        after.reverse();
+        before.into_iter().chain(value.to_string().chars()).chain(after).collect()
     }
+}
+
+/// The characters up to the first part of the number.
+fn literals<'a>(tokens: impl Iterator<Item = &'a Token>) -> Vec<char> {
+    tokens.map_while(|token| if let Token::Literal(c) = token { Some(*c) } else { None }).collect()
 }
 
 /// Places are filled from the right, and the first takes all the digits that are left.
@@ -96,6 +115,12 @@ mod tests {
             ("1234", "#,##0", "1234"),
             ("10", "[$€-407]#,##0.00", "€10"),
             ("43", "[$-409]00000;@", "00043"),
+            ("10.5", "#,##0.00\\ \"kr\"", "10.5 kr"),
+            ("10", "_(\"$\"* #,##0.00_);_(\"$\"* \\(#,##0.00\\)", "$10"),
+            ("44", "\"AFF-\"General", "AFF-44"),
+            ("0.125", "[>1]0.0;0.0%", "12.5%"),
+            ("12.5", "[>1]0.0;0.0%", "12.5"),
+            ("4155552671", "[<=9999999]###\\-####;\\(###\\)\\ ###\\-####", "(415) 555-2671"),
             ("44", "\"AFF\"0000", "AFF0044"),
             ("612345678", "0#\" \"##\" \"##\" \"##\" \"##", "06 12 34 56 78"),
             ("447700900123", "\\+0", "+447700900123"),

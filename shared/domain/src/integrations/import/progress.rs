@@ -19,6 +19,8 @@ pub struct Import {
     pub pieces: usize,
     /// The upload that holds the file instead, and that other imports may read too.
     pub upload: Option<JobId>,
+    /// The import that has carried out this dry run.
+    pub carried_out_by: Option<JobId>,
     pub reading: Box<Reading>,
     pub total_rows: u64,
     pub created_count: u64,

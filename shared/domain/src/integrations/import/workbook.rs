@@ -1,6 +1,6 @@
 //! Turns the sheets of an `.xlsx` workbook into CSV, each cell as the spreadsheet shows it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Display;
 use std::io::{Cursor, Read};
 
@@ -91,7 +91,7 @@ pub(super) fn sheets(file: &[u8]) -> Result<Vec<(String, String)>, Denial> {
     if shown.len() > limits::WORKBOOK_SHEETS {
         return Err(too_large(&format!("it has more than {} sheets", limits::WORKBOOK_SHEETS)));
     }
-    let (mut sheets, mut grid) = (Vec::new(), Grid { cells: BTreeMap::new(), room: TEXT_BYTES });
+    let (mut sheets, mut grid) = (Vec::new(), Grid { room: TEXT_BYTES, ..Grid::default() });
     for sheet in shown {
         grid.read_values(&mut workbook, &sheet.name)?;
         if features.open_formulas {
@@ -107,8 +107,11 @@ pub(super) fn sheets(file: &[u8]) -> Result<Vec<(String, String)>, Denial> {
 }
 
 /// One sheet's filled cells, by row and column.
+#[derive(Default)]
 struct Grid {
     cells: BTreeMap<(u32, u32), String>,
+    /// Those that hold 0, however they show it.
+    zeros: BTreeSet<(u32, u32)>,
     /// How many bytes the workbook may still come to.
     room: usize,
 }
@@ -133,6 +136,9 @@ impl Grid {
             // Thai spreadsheets have percentages of their own among the formats that a file need not spell out.
             let format = format
                 .map_or("", |it| if matches!(it.format_id, Some(67 | 68)) { "0%" } else { &it.format_code });
+            if matches!(cell.get_value(), DataRef::Int(0) | DataRef::Float(0.0)) {
+                self.zeros.insert(cell.get_position());
+            }
             let text = shown(cell.get_value(), format);
             if !text.is_empty() {
                 self.put(cell.get_position(), text)?;
@@ -146,8 +152,8 @@ impl Grid {
         let mut cells = workbook.worksheet_cells_reader(sheet).map_err(damaged)?;
         while let Some(cell) = cells.next_formula().map_err(damaged)? {
             let place = cell.get_position();
-            let is_unset = |text: &String| text.trim_matches(['0', '%']).is_empty();
-            if !cell.get_value().is_empty() && self.cells.get(&place).is_none_or(is_unset) {
+            let is_unset = self.zeros.contains(&place) || !self.cells.contains_key(&place);
+            if is_unset && !cell.get_value().is_empty() {
                 self.put(place, NOT_CALCULATED.into())?;
             }
         }
@@ -170,6 +176,7 @@ impl Grid {
 
     fn drain_as_csv(&mut self) -> Result<String, Denial> {
         let (mut csv, mut last) = (String::new(), (0, 0));
+        self.zeros.clear();
         for ((row, column), text) in std::mem::take(&mut self.cells) {
             let breaks = (row - last.0) as usize;
             let commas = (column - if breaks == 0 { last.1 } else { 0 }) as usize;
