@@ -119,7 +119,8 @@ test("an uploaded file is checked in a preview, and then imported", async (t) =>
   await upload(page, lines, "latin1");
   await pressAndFinish(page, "Preview the import");
   assert.deepEqual(await result(), ["Preview of affiliates", counts]);
-  assert.match(await page.innerText("#live"), /\b3 of 3\b/);
+  assert.match(await page.innerText(".heading"), /Nothing stored/);
+  assert.equal(await page.getByRole("progressbar").count(), 0);
   assert.match((await download(page, "Download")).content, /Row,Value,Error\r?\n3,nowhere,.*email/i);
 
   await pressAndFinish(page, "Import 2 rows");
