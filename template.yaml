@@ -473,6 +473,24 @@ Resources:
         UnderErasures:
           Type: HttpApi
           Properties: { ApiId: !Ref Api, Path: "/v1/erasures/{proxy+}", Method: ANY }
+        Assets:
+          Type: HttpApi
+          Properties: { ApiId: !Ref Api, Path: /v1/assets, Method: ANY }
+        UnderAssets:
+          Type: HttpApi
+          Properties: { ApiId: !Ref Api, Path: "/v1/assets/{proxy+}", Method: ANY }
+        Broadcasts:
+          Type: HttpApi
+          Properties: { ApiId: !Ref Api, Path: /v1/broadcasts, Method: ANY }
+        UnderBroadcasts:
+          Type: HttpApi
+          Properties: { ApiId: !Ref Api, Path: "/v1/broadcasts/{proxy+}", Method: ANY }
+        StarterLinks:
+          Type: HttpApi
+          Properties: { ApiId: !Ref Api, Path: /v1/starter-links, Method: ANY }
+        UnderStarterLinks:
+          Type: HttpApi
+          Properties: { ApiId: !Ref Api, Path: "/v1/starter-links/{proxy+}", Method: ANY }
         Overrides:
           Type: HttpApi
           Properties: { ApiId: !Ref Api, Path: "/affiliate/affiliates/{proxy+}", Method: ANY }
@@ -1145,7 +1163,7 @@ Resources:
               Resource: [!GetAtt Table.Arn, !Sub "${Table.Arn}/index/*"]
             - Effect: Allow
               Action: [sqs:SendMessage]
-              Resource: [!GetAtt NoticesQueue.Arn]
+              Resource: [!GetAtt ChangesQueue.Arn, !GetAtt NoticesQueue.Arn]
             - Effect: Allow
               Action: [secretsmanager:GetSecretValue]
               Resource: [!Ref RootSecret]

@@ -2,12 +2,13 @@ use schemars::JsonSchema;
 use serde::Serialize;
 use tributary_app::affiliates::erasure::{ErasureRequest, ErasureState};
 use tributary_app::affiliates::{AffiliateFilter, AffiliateStats, erasure, portal};
+use tributary_app::recruiting::starter;
 use tributary_app::runtime::paging::{Page, Paging};
 use tributary_app::runtime::throttle::RateGroup;
 use tributary_app::views::{AffiliateView, Expansion};
 use tributary_app::{Result, affiliates};
 use tributary_domain::accounts::Permission::{AffiliatesRead, AffiliatesWrite};
-use tributary_domain::affiliates::{Affiliate, AffiliateInput, Registration, StatusAction};
+use tributary_domain::affiliates::{Affiliate, AffiliateInput, StatusAction};
 use tributary_domain::ids::JobId;
 use tributary_domain::input::{choice, comma_separated};
 use tributary_domain::inputs;
@@ -36,13 +37,6 @@ pub fn routes() -> Vec<Route> {
                     "payout_details": {"email": "jane@example.com"}
                 }"#,
             ),
-        Route::new("POST /v1/affiliates/register", AffiliatesWrite, "Register a pending affiliate", register)
-            .explained(
-                "For a sign-up form of your own. The affiliate earns nothing until approved. While \
-                 `allow_self_registration` is off, this is 403 `REGISTRATION_DISABLED`.",
-            )
-            .example(r#"{"name": "Sam Lee", "email": "sam@example.com"}"#)
-            .limited_as(RateGroup::Register),
         Route::new("GET /v1/affiliates/stats", AffiliatesRead, "Count affiliates by status", stats),
         Route::new("GET /v1/affiliates/export", AffiliatesRead, "Export affiliates", export)
             .limited_as(RateGroup::Export),
@@ -124,13 +118,8 @@ async fn create(
     call: Call,
     (Body(input), Query(wanted)): (Body<AffiliateInput>, Query<Expand>),
 ) -> Result<Created<AffiliateView>> {
-    let affiliate = affiliates::create(&call, &input).await?;
+    let affiliate = starter::catch_up(&call, affiliates::create(&call, &input).await?).await;
     Ok(Created::new(view(&call, affiliate, &wanted.expand).await?))
-}
-
-async fn register(call: Call, Body(registration): Body<Registration>) -> Result<Created<AffiliateView>> {
-    let affiliate = affiliates::register(&call, &registration).await?;
-    Ok(Created::new(view(&call, affiliate, &[]).await?))
 }
 
 async fn stats(call: Call, (): ()) -> Result<Data<AffiliateStats>> {
@@ -162,7 +151,7 @@ async fn delete(call: Call, (): ()) -> Result<NoContent> {
 }
 
 async fn act(call: Call, action: StatusAction) -> Result<Data<AffiliateView>> {
-    let affiliate = affiliates::act(&call, call.id()?, action).await?;
+    let affiliate = starter::catch_up(&call, affiliates::act(&call, call.id()?, action).await?).await;
     view(&call, affiliate, &[]).await.map(Data::new)
 }
 

@@ -1,9 +1,12 @@
-//! Affiliates, their commission overrides and groups, imports and erasures.
+//! Affiliates, their commission overrides and groups, imports and erasures, and what they are given and sent.
 
 mod affiliates;
+mod assets;
+mod broadcasts;
 mod groups;
 mod imports;
 mod overrides;
+mod recruiting;
 
 use std::sync::LazyLock;
 
@@ -11,10 +14,18 @@ use tributary_app::App;
 use tributary_web::{Request, Response, Route};
 
 pub static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
-    [affiliates::routes, overrides::routes, groups::routes, imports::routes]
-        .iter()
-        .flat_map(|routes| routes())
-        .collect()
+    [
+        affiliates::routes,
+        recruiting::routes,
+        overrides::routes,
+        groups::routes,
+        imports::routes,
+        assets::routes,
+        broadcasts::routes,
+    ]
+    .iter()
+    .flat_map(|routes| routes())
+    .collect()
 });
 
 pub async fn handle(app: App, request: Request) -> Response {

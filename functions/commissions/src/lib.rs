@@ -4,6 +4,7 @@ mod flows;
 mod products;
 mod program_view;
 mod programs;
+mod recruiting_view;
 
 use std::sync::LazyLock;
 

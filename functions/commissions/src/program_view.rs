@@ -3,12 +3,15 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 use tributary_app::reports::programs::ProgramStats;
+use tributary_domain::affiliates::Application;
 use tributary_domain::commissions::{
     ClickModel, Program, ProgramCommission, ProgramCommissionKind, ProgramStatus, Recurring,
 };
 use tributary_domain::money::DecimalNumber;
 use tributary_domain::time::Timestamp;
 use tributary_domain::tracking::{DiscountKind, RewardKind};
+
+use crate::recruiting_view::{ApplicationView, StarterView};
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
@@ -139,12 +142,16 @@ pub struct PublicProgram {
     payout: PayoutRulesView,
     /// Which later orders are renewals, and for how long they earn.
     recurring: Recurring,
+    /// The join page's text, questions and terms.
+    application: ApplicationView,
+    /// The version of `application.terms`, which an affiliate's `terms_accepted` names. Null without terms.
+    terms_version: Option<u32>,
     /// When the program was made.
     created_at: Timestamp,
 }
 
-impl From<Program> for PublicProgram {
-    fn from(program: Program) -> Self {
+impl PublicProgram {
+    pub fn new(program: Program, application: Application) -> Self {
         let Program { reward, attribution, payout, .. } = program;
         Self {
             name: program.name,
@@ -171,6 +178,8 @@ impl From<Program> for PublicProgram {
                 auto_credit: payout.auto_credit,
             },
             recurring: program.recurring,
+            application: application.into(),
+            terms_version: program.terms_version,
             created_at: program.created_at,
         }
     }
@@ -182,12 +191,14 @@ pub struct ProgramView {
     public: PublicProgram,
     /// The guards that an order must pass to earn.
     fraud: FraudView,
+    /// What an affiliate who becomes active with no link is given, or null.
+    starter: Option<StarterView>,
     /// The program's figures for all time, with sums in the business's currency.
     stats: ProgramStats,
 }
 
 impl ProgramView {
-    pub fn new(program: Program, stats: ProgramStats) -> Self {
+    pub fn new(mut program: Program, application: Application, stats: ProgramStats) -> Self {
         let fraud = FraudView {
             max_referrals_per_day: program.fraud.max_referrals_per_day,
             require_unique_email: program.fraud.require_unique_email,
@@ -195,6 +206,7 @@ impl ProgramView {
             min_order_amount: DecimalNumber(program.fraud.min_order_amount),
             block_same_ip: program.fraud.block_same_ip,
         };
-        Self { public: program.into(), fraud, stats }
+        let starter = program.starter.take().map(Into::into);
+        Self { public: PublicProgram::new(program, application), fraud, starter, stats }
     }
 }

@@ -1,9 +1,12 @@
+use tributary_app::affiliates::applications;
 use tributary_app::commissions::programs;
 use tributary_app::reports::programs::ProgramStats;
 use tributary_app::runtime::totals::InCurrency;
 use tributary_app::{Cx, Result, reports};
 use tributary_domain::accounts::Permission::{ReportsRead, SettingsRead, SettingsWrite};
-use tributary_domain::commissions::{Program, ProgramStatus};
+use tributary_domain::affiliates::{Application, TermsVersion};
+use tributary_domain::commissions::{Program, ProgramInput, ProgramStatus};
+use tributary_domain::denial::Denial;
 use tributary_domain::input::choice;
 use tributary_domain::inputs;
 use tributary_domain::reports::DayFilter;
@@ -32,6 +35,12 @@ pub fn routes() -> Vec<Route> {
             )
             .example(r#"{"payout": {"holdDays": 30}, "recurring": {"months": 12}}"#),
         Route::new(
+            "GET /affiliate/programs/{name}/terms/{version}",
+            SettingsRead,
+            "Read a text that a program's terms have had",
+            terms,
+        ),
+        Route::new(
             "GET /client/affiliate/programs",
             Access::ANY_KEY,
             "List the programs that can be joined",
@@ -48,9 +57,16 @@ inputs! {
     }
 }
 
+async fn with_applications(cx: &Cx, programs: Vec<Program>) -> Result<Vec<(Program, Application)>> {
+    let mut all = applications::of_each(cx, programs.iter().map(|it| it.name.clone()).collect()).await?;
+    let applications: Vec<_> = programs.iter().map(|it| all.remove(&it.name).unwrap_or_default()).collect();
+    Ok(programs.into_iter().zip(applications).collect())
+}
+
 async fn views(cx: &Cx, programs: Vec<Program>) -> Result<Vec<ProgramView>> {
     let stats = reports::programs::stats(cx, &programs, DayFilter::default(), cx.business.currency).await?;
-    Ok(programs.into_iter().zip(stats).map(|(program, stats)| ProgramView::new(program, stats)).collect())
+    let all = with_applications(cx, programs).await?.into_iter().zip(stats);
+    Ok(all.map(|((program, application), stats)| ProgramView::new(program, application, stats)).collect())
 }
 
 async fn view<const STATUS: u16>(cx: &Cx, program: Program) -> Result<Bare<ProgramView, STATUS>> {
@@ -61,20 +77,26 @@ async fn list(call: Call, Query(filter): Query<WithStatus>) -> Result<Bare<Vec<P
     views(&call, programs::list(&call, filter.status).await?).await.map(Bare)
 }
 
-async fn create(call: Call, Body(program): Body<Program>) -> Result<Bare<ProgramView, 201>> {
-    view(&call, programs::create(&call, program).await?).await
+async fn create(call: Call, Body(input): Body<ProgramInput>) -> Result<Bare<ProgramView, 201>> {
+    view(&call, programs::create_with_application(&call, input).await?).await
 }
 
 async fn show(call: Call, (): ()) -> Result<Bare<ProgramView>> {
     view(&call, programs::get(&call, call.path.get("name")).await?).await
 }
 
-async fn update(call: Call, Patch(edit): Patch<Program>) -> Result<Bare<ProgramView>> {
-    view(&call, programs::update(&call, call.path.get("name"), &edit).await?).await
+async fn update(call: Call, Patch(edit): Patch<ProgramInput>) -> Result<Bare<ProgramView>> {
+    view(&call, programs::update_with_application(&call, call.path.get("name"), &edit).await?).await
 }
 
 async fn list_public(call: Call, (): ()) -> Result<Bare<Vec<PublicProgram>>> {
-    Ok(Bare(programs::list(&call, Some(ProgramStatus::Active)).await?.into_iter().map(Into::into).collect()))
+    let all = with_applications(&call, programs::list(&call, Some(ProgramStatus::Active)).await?).await?;
+    Ok(Bare(all.into_iter().map(|(program, application)| PublicProgram::new(program, application)).collect()))
+}
+
+async fn terms(call: Call, (): ()) -> Result<Bare<TermsVersion>> {
+    let version = call.path.get("version").parse().map_err(|_| Denial::NotFound("Version of the terms"))?;
+    applications::terms(&call, call.path.get("name"), version).await.map(Bare)
 }
 
 async fn stats(

@@ -5,6 +5,7 @@
   const COPIED_MILLISECONDS = 2000;
   const DOUBLE_CLICK_MILLISECONDS = 2000;
   const SUGGEST_MILLISECONDS = 250;
+  const PREVIEW_MILLISECONDS = 300;
   const POLL_MILLISECONDS = 1000;
   const SLOWEST_POLL_MILLISECONDS = 10000;
 
@@ -64,6 +65,7 @@
 
   function enhance() {
     for (const button of all(document, "[data-copy], label[data-all]", HTMLElement)) button.hidden = false;
+    for (const button of all(document, "[data-unscripted]", HTMLElement)) button.hidden = true;
     showRelevantFields();
     reflectTicks();
   }
@@ -78,14 +80,40 @@
     return new DOMParser().parseFromString(await response.text(), "text/html");
   }
 
+  /** @param {HTMLFormElement} form */
+  function bodyOf(form) {
+    return new URLSearchParams([...new FormData(form)].map(([name, value]) => [name, String(value)]));
+  }
+
+  let edits = 0;
+  let hasChosen = false;
+
+  /**
+   * Redraws the parts of the page that follow a form, once typing pauses.
+   * @param {HTMLFormElement} form
+   */
+  async function preview(form) {
+    const edit = ++edits;
+    await new Promise((resolve) => setTimeout(resolve, PREVIEW_MILLISECONDS));
+    if (edit !== edits) return;
+    const body = bodyOf(form);
+    body.set("_back", "1");
+    if (!hasChosen) body.set("_typing", "1");
+    const page = await fetchPage(form.action, { method: "POST", body });
+    if (edit !== edits) return;
+    hasChosen = false;
+    for (const fresh of all(page, "[data-follows]", HTMLElement)) {
+      document.getElementById(fresh.id)?.replaceChildren(...fresh.childNodes);
+    }
+  }
+
   /**
    * Sends a form whose result has a place of its own, so that the page's other forms keep what was typed.
    * @param {HTMLFormElement} form
    * @param {string} id
    */
   async function sendAside(form, id) {
-    const body = new URLSearchParams([...new FormData(form)].map(([name, value]) => [name, String(value)]));
-    const page = await fetchPage(form.action, { method: "POST", body }).catch(() => null);
+    const page = await fetchPage(form.action, { method: "POST", body: bodyOf(form) }).catch(() => null);
     const result = page?.getElementById(id);
     if (!result) return form.submit();
     document.getElementById(id)?.replaceWith(result);
@@ -146,6 +174,10 @@
 
   document.addEventListener("input", ({ target }) => {
     if (target instanceof HTMLInputElement && target.dataset.suggest) suggest(target).catch(() => {});
+    const fields = target instanceof Element ? target.closest("[data-previewed]") : null;
+    if (!(fields instanceof HTMLFieldSetElement) || !fields.form) return;
+    hasChosen ||= target instanceof HTMLSelectElement;
+    preview(fields.form).catch(() => {});
   });
 
   /** @type {WeakSet<EventTarget>} */

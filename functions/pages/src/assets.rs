@@ -16,6 +16,7 @@ const STYLES: &str = concat!(
     include_str!("../assets/pages.css"),
     include_str!("../assets/forms.css"),
     include_str!("../assets/tables.css"),
+    include_str!("../assets/recruiting.css"),
     include_str!("../assets/media.css"),
 );
 
@@ -39,7 +40,7 @@ pub fn url(name: &str) -> String {
 pub fn serve(path: &str, query: &str) -> Option<Response> {
     let (name, query) = (path.strip_prefix("/assets/")?, Values::parse(query.as_bytes()));
     let (media_type, content) = if name == "brand.css" {
-        (CSS, brand::stylesheet(query.get("color"))?)
+        (CSS, brand::stylesheet(query.get("color"), !query.get("inset").is_empty())?)
     } else {
         let (_, media_type, content) = FILES.into_iter().find(|file| file.0 == name)?;
         (media_type, content.to_owned())

@@ -2,6 +2,7 @@
 
 use maud::{Markup, html};
 use tributary_app::{Cx, Result};
+use tributary_domain::accounts::Shades;
 
 use crate::assets;
 
@@ -11,11 +12,21 @@ pub struct Brand {
     pub program: String,
     logo: Option<String>,
     color: Option<String>,
+    /// Whether only a preview within the page wears the colour.
+    is_inset: bool,
+    shows_any_image: bool,
 }
 
 impl Brand {
     pub fn plain(name: &str) -> Self {
-        Self { name: name.into(), program: String::new(), logo: None, color: None }
+        Self {
+            name: name.into(),
+            program: String::new(),
+            logo: None,
+            color: None,
+            is_inset: false,
+            shows_any_image: false,
+        }
     }
 
     pub fn product() -> Self {
@@ -32,13 +43,31 @@ impl Brand {
         Ok(Self { program: title.unwrap_or_default(), ..Self::of(cx).await? })
     }
 
-    pub fn stylesheet_url(&self) -> Option<String> {
-        let color = self.color.as_deref()?.trim_start_matches('#');
-        Some(format!("{}&color={color}", assets::url("brand.css")))
+    /// For a page with the merchant's own images, which can be anywhere.
+    pub fn with_images(self) -> Self {
+        Self { shows_any_image: true, ..self }
     }
 
-    /// The logo's origin, unless it holds anything that could add to a content security policy.
-    pub fn logo_origin(&self) -> Option<String> {
+    /// For a dashboard page that previews something in the `inset` brand.
+    pub fn around(self, inset: &Self) -> Self {
+        Self { color: inset.color.clone(), is_inset: true, ..self.with_images() }
+    }
+
+    pub fn stylesheet_url(&self) -> Option<String> {
+        let color = self.color.as_deref()?.trim_start_matches('#');
+        Some(format!(
+            "{}&color={color}{}",
+            assets::url("brand.css"),
+            if self.is_inset { "&inset=1" } else { "" }
+        ))
+    }
+
+    /// Where images may come from. The logo's origin is left out if it holds anything that could add to a
+    /// content security policy.
+    pub fn image_sources(&self) -> Option<String> {
+        if self.shows_any_image {
+            return Some("https: http:".into());
+        }
         let origin = url::Url::parse(self.logo.as_deref()?).ok()?.origin().ascii_serialization();
         origin.chars().all(|c| c.is_ascii_alphanumeric() || ":/.-".contains(c)).then_some(origin)
     }
@@ -58,28 +87,9 @@ impl Brand {
     }
 }
 
-fn channels(hex: &str) -> Option<[u64; 3]> {
-    let digits = hex.chars().map(|c| c.to_digit(16).map(u64::from)).collect::<Option<Vec<u64>>>()?;
-    match digits[..] {
-        [r, g, b] => Some([r * 17, g * 17, b * 17]),
-        [r1, r2, g1, g2, b1, b2] => Some([r1 * 16 + r2, g1 * 16 + g2, b1 * 16 + b2]),
-        _ => None,
-    }
-}
-
-/// Whether the luminance is at most 0.15, which contrasts by 4.5 to 1 with white and with the pages'
-/// tints. Squaring overestimates sRGB's curve, so it errs on the dark side.
-fn is_readable([r, g, b]: [u64; 3]) -> bool {
-    2126 * r * r + 7152 * g * g + 722 * b * b <= 1500 * 255 * 255
-}
-
-/// The colour as it is for decoration, and darkened as far as text and buttons need.
-pub fn stylesheet(hex: &str) -> Option<String> {
-    let own = channels(hex)?;
-    let mut readable = own;
-    while !is_readable(readable) {
-        readable = readable.map(|channel| channel * 24 / 25);
-    }
-    let css = |[r, g, b]: [u64; 3]| format!("#{r:02x}{g:02x}{b:02x}");
-    Some(format!(":root {{ --brand: {}; --accent: {}; }}\n", css(own), css(readable)))
+/// For the whole page, or for its `.branded` parts alone.
+pub fn stylesheet(hex: &str, is_inset: bool) -> Option<String> {
+    let (Shades { own, readable }, selector) =
+        (Shades::of(hex)?, if is_inset { ".branded" } else { ":root" });
+    Some(format!("{selector} {{ --brand: {own}; --accent: {readable}; }}\n"))
 }

@@ -1,85 +1,123 @@
 //! Public sign-up.
 
 use http::{Method, StatusCode};
-use maud::html;
 use serde_json::json;
-use tributary_app::affiliates::portal;
+use tributary_app::accounts::businesses;
+use tributary_app::affiliates::{applications, portal};
 use tributary_app::commissions::programs;
-use tributary_app::{App, Cx, Result};
-use tributary_domain::affiliates::{DEFAULT_PROGRAM, Registration};
-use tributary_domain::commissions::ProgramStatus;
-use tributary_domain::denial::Denial;
-use tributary_domain::input::{Form, is_code};
+use tributary_app::{App, Cx, Error};
+use tributary_domain::affiliates::{DEFAULT_PROGRAM, RegistrationRequest};
+use tributary_domain::commissions::{Program, ProgramStatus};
+use tributary_domain::input::{Form, Problems, is_code};
 use tributary_web::{Request, Response};
 
 use crate::brand::Brand;
+use crate::landing::{self, Landing};
+use crate::prelude::*;
 use crate::ui::form::Forms;
 use crate::ui::layout;
-use crate::values::Values;
 use crate::{failure, headers};
 
 /// Only these fields are taken. A code or a payout account would let a stranger probe for taken
 /// codes, or choose where another person's money goes.
-async fn apply(cx: &Cx, program: &str, posted: &Values, request: &Request) -> Result<()> {
+async fn apply(cx: &Cx, landing: &Landing, posted: &Values, request: &Request) -> Result<()> {
+    let answer = |id: &str| {
+        Some((id.to_owned(), json!(posted.get(&format!("answers.{id}")).trim()))).filter(|it| it.1 != "")
+    };
+    let answers = landing.application.questions.iter().filter_map(|question| answer(&question.id));
+    let accept_terms = posted.get("accept_terms") == "true";
     let fields = json!({
         "name": posted.get("name").trim(),
         "email": posted.get("email"),
         "company_name": posted.get("company_name").trim(),
-        "program_id": program,
+        "program_id": landing.program.name,
+        "answers": answers.collect::<serde_json::Map<_, _>>(),
+        "accept_terms": accept_terms,
     });
-    let registration: Registration = Form::from_value(&fields, cx.input_context())?.parse()?;
-    portal::join(cx, &registration, &request.source_ip).await
+    let sent = Form::from_value(&fields, cx.input_context())?.parse::<RegistrationRequest>();
+    let sent = sent.map_err(|denial| with_unanswered(denial, landing, &fields))?;
+    if accept_terms {
+        applications::check_version(posted.get("_terms").parse().ok(), landing.program.terms_version)?;
+    }
+    portal::apply(cx, &sent, &request.source_ip).await
+}
+
+/// So that an applicant learns of all that is wrong at once.
+fn with_unanswered(denial: Denial, landing: &Landing, fields: &serde_json::Value) -> Error {
+    let Denial::Invalid(found) = &denial else { return denial.into() };
+    let answers = serde_json::from_value(fields["answers"].clone()).unwrap_or_default();
+    let sent =
+        RegistrationRequest { answers, accept_terms: fields["accept_terms"] == true, ..Default::default() };
+    let mut problems: Problems = found.clone();
+    landing.application.check(&sent, &mut problems);
+    Denial::Invalid(problems).into()
+}
+
+async fn business(app: &App, request: &Request, slug: &str) -> Result<Cx> {
+    let trace = request.trace.clone();
+    if slug.is_empty()
+        && let Some(only) = businesses::only_one_open(app).await?
+    {
+        return app.open(only, trace).await;
+    }
+    if !is_code(slug) || slug.len() > 100 {
+        return Err(Denial::NotFound("Business").into());
+    }
+    app.open_by_slug(slug, trace).await
+}
+
+/// Without a name, the default program, or else the only one that is active.
+async fn program(cx: &Cx, name: &str) -> Result<Program> {
+    let mut active = programs::list(cx, Some(ProgramStatus::Active)).await?;
+    if !name.is_empty() || active.len() > 1 {
+        active.retain(|program| program.name == if name.is_empty() { DEFAULT_PROGRAM } else { name });
+    }
+    Ok(active.pop().ok_or(Denial::NotFound("Program"))?)
 }
 
 pub async fn serve(app: &App, request: &Request) -> Result<Response> {
     let query = Values::parse(request.query.as_bytes());
-    let slug = query.get("business").trim().to_lowercase();
-    if !is_code(&slug) || slug.len() > 100 {
-        return Err(Denial::NotFound("Business").into());
-    }
-    let cx = app.open_by_slug(&slug, request.trace.clone()).await?;
-    let (brand, config) = (Brand::of(&cx).await?, cx.rules().await?);
-    if !config.general.settings.allow_self_registration {
+    let cx = business(app, request, &query.get("business").trim().to_lowercase()).await?;
+    if !cx.rules().await?.general.settings.allow_self_registration {
         let body = html! { p { (failure::explain(&Denial::RegistrationDisabled)) } };
-        return Ok(layout::alone(StatusCode::FORBIDDEN, &brand, "Sign-up is closed", body));
+        return Ok(layout::alone(StatusCode::FORBIDDEN, &Brand::of(&cx).await?, "Sign-up is closed", body));
     }
-    let name = if query.get("program").is_empty() { DEFAULT_PROGRAM } else { query.get("program") };
-    let program = programs::get(&cx, name).await?;
-    if program.status != ProgramStatus::Active {
-        return Err(Denial::NotFound("Program").into());
+    let program = program(&cx, query.get("program")).await?;
+    let (address, application) =
+        (landing::address(&cx, &program.name), applications::of(&cx, &program.name).await?);
+    let sign_in = html! {
+        p.muted { "Already an affiliate? " a href={ "/portal?business=" (cx.business.slug) } { "Sign in" } "." }
+    };
+    if request.method != Method::POST && !query.get("sent").is_empty() {
+        let (title, next) = if application.auto_approve {
+            ("Check your email", "Open the link that we have sent you, and you are in. It works for 7 days.")
+        } else {
+            ("Thanks for applying", "We will email you when your application is approved.")
+        };
+        return Ok(layout::alone(
+            StatusCode::OK,
+            &Brand::of(&cx).await?,
+            title,
+            html! { p { (next) } (sign_in) },
+        ));
     }
-    let address =
-        format!("/affiliate/join?business={slug}&program={}", crate::values::escaped(&program.name));
+    let landing = Landing::of(&cx, program, application).await?;
     let (mut forms, mut status) = (Forms::at(&address), StatusCode::OK);
     if request.method == Method::POST {
         let posted = Values::posted(request)?;
-        let outcome = apply(&cx, &program.name, &posted, request).await;
+        let outcome = apply(&cx, &landing, &posted, request).await;
         match outcome {
             Ok(()) => return Ok(headers::redirect(&format!("{address}&sent=1"))),
             Err(error) => status = forms.refuse("join", posted, error)?,
         }
     }
-    let sign_in = html! {
-        p.muted { "Already an affiliate? " a href={ "/portal?business=" (slug) } { "Sign in" } "." }
-    };
-    if request.method != Method::POST && !query.get("sent").is_empty() {
-        let body = html! { p { "We will email you when your application is approved." } (sign_in) };
-        return Ok(layout::alone(status, &brand, "Thanks for applying", body));
-    }
     let f = forms.view("join", Values::default());
-    let fields = html! {
-        (f.text("name", "Name").own("name").required())
-        (f.email("email", "Email").own("email").required())
-        (f.text("company_name", "Company (optional)").own("organization"))
+    let (form, title) = (f.post("Apply to join", landing.fields(&f)), landing.title().to_owned());
+    let page = landing.page(html! { h1 { (title) } }, html! { (forms.alert()) (form) (sign_in) });
+    let brand = if landing.application.body.is_some() || landing.application.terms.is_some() {
+        landing.brand.with_images()
+    } else {
+        landing.brand
     };
-    let pitch =
-        program.description.as_deref().unwrap_or("Share your links and earn on the orders they bring.");
-    let body = html! {
-        @if program.name != DEFAULT_PROGRAM { h2 { (program.title) } }
-        p.prose { (pitch) }
-        (forms.alert())
-        (f.post("Apply to join", fields))
-        (sign_in)
-    };
-    Ok(layout::alone(status, &brand, "Become an affiliate", body))
+    Ok(layout::document(status, &brand, &title, &html! { main id="main" tabindex="-1" { (page) } }))
 }

@@ -1,6 +1,7 @@
 //! The dashboard, the portal, sign-up and the API reference, rendered on the server.
 
 mod area;
+mod asset;
 mod assets;
 mod brand;
 mod changes;
@@ -10,6 +11,7 @@ mod earning;
 mod failure;
 mod headers;
 mod join;
+mod landing;
 mod multipart;
 mod payout_account;
 mod portal;
@@ -23,6 +25,7 @@ mod sign_in;
 mod statement;
 mod typing;
 mod ui;
+mod unsubscribe;
 mod values;
 
 use http::Method;
@@ -51,7 +54,10 @@ async fn dispatch(app: &App, request: &Request) -> Result<Response> {
     }
     let is_post = request.method == Method::POST;
     if is_post {
-        headers::check_origin(app, request)?;
+        // A mail program sends this one from elsewhere, and its token is its proof.
+        if path != unsubscribe::PATH {
+            headers::check_origin(app, request)?;
+        }
     } else if request.method != Method::GET && request.method != Method::HEAD {
         return Err(Denial::MethodNotAllowed.into());
     }
@@ -60,6 +66,7 @@ async fn dispatch(app: &App, request: &Request) -> Result<Response> {
         ("/dashboard/enter" | "/portal/enter", _) => sign_in::by_link(app, request).await,
         ("/dashboard/sign-in", _) => sign_in::by_secret(app, request).await,
         ("/portal/sign-in", _) => sign_in::by_email(app, request).await,
+        (unsubscribe::PATH, _) => unsubscribe::serve(app, request).await,
         (_, Some(area)) => session::serve(app, request, area, path).await,
         _ if is_post => Err(Denial::MethodNotAllowed.into()),
         ("", _) => Ok(headers::redirect("/dashboard")),

@@ -8,6 +8,7 @@ use tributary_app::Result;
 use tributary_domain::accounts::Permission;
 use tributary_web::{Csv, Reply, Response};
 
+use crate::brand::Brand;
 use crate::cookies::Notice;
 use crate::request::PageRequest;
 
@@ -76,6 +77,10 @@ pub enum Answer {
 }
 
 impl Answer {
+    pub fn with_inset(self, brand: Brand) -> Self {
+        if let Self::Screen(screen) = self { Self::Screen(screen.with_inset(brand)) } else { self }
+    }
+
     pub fn csv(file: Csv) -> Result<Self> {
         file.into_response().map(Self::File)
     }
@@ -93,6 +98,8 @@ pub struct Screen {
     pub lead: String,
     pub actions: Markup,
     pub body: Markup,
+    /// The brand of what it shows of the merchant's own making.
+    pub inset: Option<Brand>,
 }
 
 impl Screen {
@@ -110,6 +117,10 @@ impl Screen {
 
     pub fn actions(self, actions: Markup) -> Self {
         Self { actions, ..self }
+    }
+
+    pub fn with_inset(self, brand: Brand) -> Self {
+        Self { inset: Some(brand), ..self }
     }
 
     pub fn show(self, body: Markup) -> Result<Answer> {

@@ -79,6 +79,11 @@ pub async fn serve(app: &App, request: &Request, area: Area, path: &str) -> Resu
         Area::Dashboard => Brand::plain(&v.business.name),
         Area::Portal => Brand::for_affiliate(&v, &v.affiliate()?.profile.program_id).await?,
     };
+    let brand = match (&screen.inset, area) {
+        (Some(inset), Area::Dashboard) => brand.around(inset),
+        (Some(_), Area::Portal) => brand.with_images(),
+        (None, _) => brand,
+    };
     let notice = Notice::of(request);
     let response = layout::framed(status, &brand, &v, notice.as_ref(), screen);
     Ok(if notice.is_some() { jar.without_notice(response) } else { response })

@@ -2,7 +2,7 @@
 
 use http::{Method, StatusCode};
 use maud::html;
-use tributary_app::accounts::sessions::{self, Session};
+use tributary_app::accounts::sessions::{self, Session, User};
 use tributary_app::affiliates::portal;
 use tributary_app::{App, Cx, Error, Result};
 use tributary_domain::denial::Denial;
@@ -161,6 +161,10 @@ pub async fn by_link(app: &App, request: &Request) -> Result<Response> {
         Area::Portal => Brand::of(&link.cx).await?,
     };
     let f = Forms::at(&query.at(&format!("{}/enter", area.root()))).view("enter", Values::default());
+    let approves = match &link.user {
+        User::Affiliate(affiliate) => link.would_approve(affiliate).await?,
+        User::Merchant(_) => false,
+    };
     let (title, body) = match account {
         Some(account) => (
             "Confirm your payout details",
@@ -168,6 +172,13 @@ pub async fn by_link(app: &App, request: &Request) -> Result<Response> {
                 p { "Future payouts will go to this account. If you did not ask for this, close the page." }
                 (payout_account::summary(account.method, &account.details))
                 (f.post("Confirm payout details", Default::default()))
+            },
+        ),
+        None if approves => (
+            "Confirm your application",
+            html! {
+                p { "This makes you an affiliate of " strong { (link.cx.business.name) } ", and signs you in." }
+                (f.post("Confirm and sign in", Default::default()))
             },
         ),
         None => (

@@ -7,6 +7,7 @@ use tributary_domain::time::TimeDelta;
 use tributary_store::{Draft, keys};
 
 use crate::integrations::imports;
+use crate::recruiting::starter;
 use crate::runtime::jobs::JobStep;
 use crate::runtime::setbacks;
 use crate::tracking::links;
@@ -111,6 +112,7 @@ async fn step(
         Task::CompleteRun(completion) => payouts::complete_next(cx, work, position, completion).await?,
         Task::CancelRun(run) => payouts::cancel_next(cx, work, position, *run).await?,
         Task::Import(import) => imports::import_next(cx, work, id, import, file).await?,
+        Task::StarterLinks { program, made } => starter::give_next(cx, work, position, program, made).await?,
     };
     let now = cx.now();
     (job.status, job.due_at, job.faults) = (Progress::Processing, Some(now + cx.app.pace.grace), None);

@@ -13,11 +13,15 @@ pub mod tracking;
 
 pub mod commissions;
 
+pub mod recruiting;
+
 pub mod payouts;
 
 pub mod orders;
 
 pub mod reports;
+
+pub mod mailing;
 
 pub mod views;
 

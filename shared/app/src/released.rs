@@ -112,7 +112,7 @@ pub mod logs {
 
 #[doc(hidden)]
 pub mod mail {
-    pub use crate::affiliates::mail::dispatch;
+    pub use crate::mailing::dispatch;
     pub use crate::runtime::mail_transport::{Letter, MailTransport as Postage};
 }
 

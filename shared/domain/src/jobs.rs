@@ -60,6 +60,11 @@ pub enum Task {
     /// Fails the pending payouts of this run.
     CancelRun(JobId),
     Import(Import),
+    /// Gives the starter link to the affiliates of this program who have no link.
+    StarterLinks {
+        program: String,
+        made: u64,
+    },
 }
 
 impl Task {
@@ -84,6 +89,7 @@ impl Task {
                 (format!("Marking payout run {} paid", it.run_id), "Mark it paid again.")
             }
             Self::CancelRun(run) => (format!("Cancelling payout run {run}"), "Cancel it again."),
+            Self::StarterLinks { .. } => ("Making starter links".into(), "Ask for the rest again."),
             Self::Import(_) => {
                 (format!("Import {id}"), "Importing the file again adds the rows that are missing.")
             }

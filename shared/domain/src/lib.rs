@@ -15,6 +15,8 @@ pub mod tracking;
 
 pub mod commissions;
 
+pub mod recruiting;
+
 pub mod payouts;
 
 pub mod orders;

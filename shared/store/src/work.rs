@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 use tributary_domain::accounts::Provider;
-use tributary_domain::ids::{AffiliateId, BatchId, BusinessId, DeliveryId, JobId, OrderId, WebhookId};
+use tributary_domain::ids::{
+    AffiliateId, BatchId, BroadcastId, BusinessId, DeliveryId, JobId, OrderId, WebhookId,
+};
 use tributary_domain::time::Timestamp;
 use tributary_domain::tracking::Visit;
 
@@ -36,6 +38,9 @@ pub enum Work {
         delivery: DeliveryId,
     },
     Mail(String),
+    DailyMail(AffiliateId),
+    Broadcast(BroadcastId),
+    Starter(AffiliateId),
 }
 
 impl Work {
@@ -43,10 +48,14 @@ impl Work {
         match self {
             Self::Click { .. } => Queue::Clicks,
             Self::Fold(_) => Queue::Changes,
-            Self::Review(_) | Self::Job(_) | Self::Hook { .. } => Queue::Jobs,
+            Self::Review(_) | Self::Job(_) | Self::Hook { .. } | Self::Starter(_) => Queue::Jobs,
             Self::FanOut(_) => Queue::Batches,
             Self::Links { .. } => Queue::Links,
-            Self::Announce(_) | Self::Deliver { .. } | Self::Mail(_) => Queue::Notices,
+            Self::Announce(_)
+            | Self::Deliver { .. }
+            | Self::Mail(_)
+            | Self::DailyMail(_)
+            | Self::Broadcast(_) => Queue::Notices,
         }
     }
 }

@@ -5,6 +5,7 @@ use tributary_domain::affiliates::AffiliateStatus;
 use tributary_domain::commissions::Config;
 use tributary_domain::tally::{Counts, Metric};
 
+use super::recruiting::STARTER;
 use crate::prelude::*;
 
 struct FirstStep {
@@ -15,8 +16,9 @@ struct FirstStep {
     place: (&'static str, &'static str),
 }
 
-fn steps(config: &Config, has_flows: bool, ever: &Counts) -> [FirstStep; 5] {
+fn steps(config: &Config, has_flows: bool, ever: &Counts) -> [FirstStep; 6] {
     let has = |metric: Metric| ever.count(metric) > 0;
+    let has_shop = config.programs.values().any(|program| program.starter.is_some());
     [
         FirstStep {
             is_done: config.general.settings.commission_rate.is_some()
@@ -28,16 +30,26 @@ fn steps(config: &Config, has_flows: bool, ever: &Counts) -> [FirstStep; 5] {
             place: ("/dashboard/settings", "Set a rate"),
         },
         FirstStep {
+            is_done: has_shop,
+            title: "Enter your shop's address",
+            advice: "Every new affiliate then gets a link to it, and a coupon if you like.",
+            place: (STARTER, "Enter the address"),
+        },
+        FirstStep {
             is_done: has(Metric::Affiliates(AffiliateStatus::Active)),
             title: "Add an affiliate",
-            advice: "Enter one by hand, import a file, or approve an application.",
+            advice: "Enter one by hand, import a file, or share your landing page under Recruiting.",
             place: ("/dashboard/affiliates/new", "Add an affiliate"),
         },
         FirstStep {
             is_done: has(Metric::Links),
             title: "Give them a link",
             advice: "It leads to your shop and records who sent the visitor.",
-            place: ("/dashboard/links/new", "Create a link"),
+            place: if has_shop {
+                (STARTER, "Give starter links")
+            } else {
+                ("/dashboard/links/new", "Create a link")
+            },
         },
         FirstStep {
             is_done: has(Metric::Clicks),

@@ -8,6 +8,7 @@ mod links;
 mod orders;
 mod overview;
 mod payouts;
+mod recruiting;
 mod rules;
 mod setbacks;
 mod settings;
@@ -21,6 +22,7 @@ pub static ROUTES: LazyLock<Vec<PageRoute>> = LazyLock::new(|| {
     let parts = [
         overview::routes(),
         affiliates::routes(),
+        recruiting::routes(),
         orders::routes(),
         links::routes(),
         rules::routes(),
@@ -43,6 +45,17 @@ pub const SECTIONS: &[Section] = &[
         icon: "M9 11a3.5 3.5 0 1 0 0-7 3.5 3.5 0 0 0 0 7zM3 20a6 6 0 0 1 12 0\
             M16 4.5a3.2 3.2 0 0 1 0 6M18 14.8a6 6 0 0 1 3 5.2",
         tabs: &[("Affiliates", "/dashboard/affiliates"), ("Imports", "/dashboard/affiliates/imports")],
+    },
+    Section {
+        label: "Recruiting",
+        icon: "M4 10v4h3l9 5V5l-9 5zM19 9.5a4 4 0 0 1 0 5M8 14.5V19",
+        tabs: &[
+            ("Applications", recruiting::APPLICATIONS),
+            ("Landing page", recruiting::LANDING),
+            ("Starter link", recruiting::STARTER),
+            ("Assets", recruiting::ASSETS),
+            ("Broadcasts", recruiting::BROADCASTS),
+        ],
     },
     Section {
         label: "Orders",

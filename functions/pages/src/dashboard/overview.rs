@@ -9,7 +9,7 @@ use tributary_domain::orders::OrderStatus;
 use tributary_domain::reports::Outstanding;
 use tributary_domain::tally::{Counts, Metric, Scope};
 
-use super::{affiliates, first_steps, orders, setbacks};
+use super::{affiliates, first_steps, orders, recruiting, setbacks};
 use crate::prelude::*;
 use crate::ui::chart;
 
@@ -62,8 +62,7 @@ async fn show(v: PageRequest) -> Result<Answer> {
 
 fn waiting(v: &PageRequest, ever: &Counts, outstanding: Option<&Outstanding>) -> Markup {
     let applications = ever.count(Metric::Affiliates(AffiliateStatus::Pending));
-    let mut queues =
-        vec![(applications, counted(applications, "application"), "/dashboard/affiliates?status=pending")];
+    let mut queues = vec![(applications, counted(applications, "application"), recruiting::APPLICATIONS)];
     queues.push(match outstanding {
         Some(it) => (it.orders_to_review, counted(it.orders_to_review, "pending order"), orders::QUEUE),
         None => (ever.count(Metric::Orders(OrderStatus::Pending)), "Pending orders".into(), orders::QUEUE),

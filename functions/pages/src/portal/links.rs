@@ -49,7 +49,8 @@ fn new_link(v: &PageRequest, hosts: &[String]) -> Markup {
 pub async fn list(v: PageRequest) -> Result<Answer> {
     let (me, paging) = (v.affiliate()?, v.asked::<Paging>()?);
     let own = LinkFilter { affiliate_id: Some(me.id), ..LinkFilter::default() };
-    let (page, hosts) = futures::try_join!(links::list(&v, &own, &paging), links::own::hosts(&v))?;
+    let (page, hosts) =
+        futures::try_join!(links::list(&v, &own, &paging), links::own::hosts(&v, &me.profile.program_id))?;
     let items = html! {
         @if page.items.is_empty() {
             p.empty { "You have no links yet." }

@@ -1,12 +1,16 @@
 //! The affiliate's portal. The use cases show an affiliate their own records alone.
 
 mod account;
+mod assets;
 mod commissions;
 mod coupons;
+mod kit;
 mod links;
+mod mail;
 mod overview;
 mod payouts;
 mod qr;
+mod terms;
 
 use std::sync::LazyLock;
 
@@ -26,6 +30,9 @@ pub static ROUTES: LazyLock<Vec<PageRoute>> = LazyLock::new(|| {
         PageRoute::new("/portal/links/{id}/qr.svg", &[], qr::svg),
         PageRoute::new("/portal/links/{id}/qr.png", &[], qr::png),
         PageRoute::new("/portal/coupons", &[], coupons::list),
+        PageRoute::new("/portal/assets", &[], assets::list),
+        PageRoute::new("/portal/email", &[], mail::show).on("mail", &[], mail::choose),
+        PageRoute::new("/portal/terms", &[], terms::show).on("terms", &[], terms::accept),
         PageRoute::new("/portal/commissions", &[], commissions::list),
         PageRoute::new("/portal/commissions/{id}", &[], commissions::show),
         PageRoute::new("/portal/payouts", &[], payouts::list),
@@ -52,6 +59,11 @@ pub const SECTIONS: &[Section] = &[
         tabs: &[("Coupons", "/portal/coupons")],
     },
     Section {
+        label: "Assets",
+        icon: "M4 5h16v14H4zM4 16l5-5 4 4 3-3 4 4M15 9h.01",
+        tabs: &[("Assets", "/portal/assets")],
+    },
+    Section {
         label: "Commissions",
         icon: "M6 3h12v18l-3-2-3 2-3-2-3 2zM9 8h6M9 12h6",
         tabs: &[("Commissions", "/portal/commissions")],
@@ -62,9 +74,13 @@ pub const SECTIONS: &[Section] = &[
         tabs: &[("Payouts", "/portal/payouts"), ("Ledger", "/portal/ledger")],
     },
     Section {
-        label: "Payout details",
+        label: "Account",
         icon: "M3 9l9-5 9 5zM6 12v5M12 12v5M18 12v5M3 20h18",
-        tabs: &[("Payout details", "/portal/account")],
+        tabs: &[
+            ("Payout details", "/portal/account"),
+            ("Email", "/portal/email"),
+            ("Terms", "/portal/terms"),
+        ],
     },
 ];
 

@@ -1,4 +1,4 @@
-//! The balance, and earnings and clicks over time.
+//! What to share, the balance, and earnings and clicks over time.
 
 use tributary_app::orders::OrderFilter;
 use tributary_app::payouts::ledger;
@@ -9,7 +9,7 @@ use tributary_app::{orders, reports};
 use tributary_domain::money::Currency;
 use tributary_domain::tally::{Counts, Metric, Scope};
 
-use super::{account, commissions, obstacle, status_notice};
+use super::{account, commissions, kit, obstacle, status_notice, terms};
 use crate::prelude::*;
 use crate::statement;
 use crate::ui::chart;
@@ -34,7 +34,9 @@ pub async fn show(v: PageRequest) -> Result<Answer> {
     let scope = Scope::Affiliate(me.id);
     let own = OrderFilter { affiliate_id: Some(me.id), ..OrderFilter::default() };
     let few = Paging { per_page: LATEST, ..Paging::default() };
-    let (balances, counts, series, latest) = futures::try_join!(
+    let obstacle = obstacle(&v).await?;
+    let (start, balances, counts, series, latest) = futures::try_join!(
+        kit::cards(&v, obstacle),
         ledger::balances(&v, me.id),
         totals::within(&v, &scope, range.days.into()),
         reports::chart(&v, &scope, range, chart::granularity(range)),
@@ -42,10 +44,13 @@ pub async fn show(v: PageRequest) -> Result<Answer> {
     )?;
     let in_use: Vec<Currency> = balances.iter().map(|balance| balance.0).collect();
     let all = html! { a.button.small href="/portal/commissions" { "See all" } };
-    Screen::new("Overview").actions(v.main_offer("/portal/links", "Get your links")).show(html! {
-        (status_notice(obstacle(&v).await?))
+    Screen::new("Overview").show(html! {
+        (status_notice(obstacle))
+        (terms::reminder(&v).await?)
+        (start.sharing)
         (account::reminder(me))
         (statement::balances(&v, &balances))
+        (start.offer)
         h2 { "Performance" }
         (chart::range_filter(&v, range, &in_use))
         (figures(&counts, range.currency))

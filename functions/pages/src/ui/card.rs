@@ -1,8 +1,9 @@
 //! Cards, figures and other small blocks.
 
-use maud::{Markup, Render, html};
+use maud::{Markup, PreEscaped, Render, html};
 use tributary_domain::Decimal;
 use tributary_domain::money::Currency;
+use tributary_domain::recruiting::{Placeholders, markdown};
 use tributary_domain::status::Progress;
 
 use super::format::{badge, money, number};
@@ -54,6 +55,21 @@ pub fn copyable(text: &str) -> Markup {
             button.button.small type="button" data-copy=(text) aria-live="polite" hidden { "Copy" }
         }
     }
+}
+
+/// [`copyable`] for a text of several lines.
+pub fn copyable_block(text: &str) -> Markup {
+    html! {
+        div.copyable.block {
+            pre { "\n" (text) }
+            button.button.small type="button" data-copy=(text) aria-live="polite" hidden { "Copy" }
+        }
+    }
+}
+
+/// A merchant's Markdown.
+pub fn written(source: &str, values: Option<&Placeholders>) -> Markup {
+    html! { div.written { (PreEscaped(markdown::to_html(source, values))) } }
 }
 
 /// Background work. While it runs, the script keeps fetching this block anew.

@@ -41,11 +41,12 @@ pub struct Field {
     pub(super) options: Options,
     pub(super) hint: Option<String>,
     pub(super) is_required: bool,
+    pub(super) lines: Option<u8>,
     pub(super) kind: Option<Kind>,
     /// Where the script asks for suggestions that fit what is typed.
     pub(super) source: Option<&'static str>,
     pub(super) autocomplete: Option<&'static str>,
-    pub(super) condition: Option<(&'static str, String)>,
+    pub(super) condition: Option<(String, String)>,
 }
 
 impl Field {
@@ -55,6 +56,11 @@ impl Field {
 
     pub fn required(self) -> Self {
         Self { is_required: true, ..self }
+    }
+
+    /// How tall a text area starts.
+    pub fn lines(self, lines: u8) -> Self {
+        Self { lines: Some(lines), ..self }
     }
 
     /// Says that it asks for the visitor's own data, which the browser may fill in.
@@ -87,8 +93,8 @@ impl Field {
     }
 
     /// The script hides it unless the select `name` has one of these space-separated values.
-    pub fn when(self, name: &'static str, values: &str) -> Self {
-        Self { condition: Some((name, values.into())), ..self }
+    pub fn when(self, name: &str, values: &str) -> Self {
+        Self { condition: Some((name.into(), values.into())), ..self }
     }
 
     fn control(&self) -> Markup {
@@ -118,7 +124,7 @@ impl Field {
             },
             Control::Area => html! {
                 // Browsers drop one line break after the opening tag.
-                textarea id=(id) name=(self.name) rows="4" required[self.is_required]
+                textarea id=(id) name=(self.name) rows=(self.lines.unwrap_or(4)) required[self.is_required]
                     aria-describedby=[described] aria-invalid=[invalid] { "\n" (self.value) }
             },
             Control::Text | Control::Number | Control::Typed(_) => html! {
@@ -145,7 +151,7 @@ impl Render for Field {
         let label = html! { label for=(self.id) { (self.label) } };
         html! {
             div.field.check[is_check].wide[is_wide]
-                data-when=[self.condition.as_ref().map(|it| it.0)]
+                data-when=[self.condition.as_ref().map(|it| it.0.as_str())]
                 data-is=[self.condition.as_ref().map(|it| it.1.as_str())] {
                 @if is_check { (self.control()) (label) } @else { (label) (self.control()) }
                 @if let Some(error) = &self.error { p.error id={ (self.id) "-error" } { (error) } }

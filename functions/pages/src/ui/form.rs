@@ -9,7 +9,7 @@ use tributary_web::status_of;
 use super::field::{Control, Field, Options};
 pub use super::refusal::{Refused, refile, reword};
 use crate::changes::SHOWN;
-use crate::question::SHORT_QUESTION;
+use crate::question::{GO_BACK, SHORT_QUESTION};
 use crate::typing::Kind;
 use crate::values::Values;
 
@@ -88,6 +88,11 @@ impl FormView {
 
     pub fn is_shown_again(&self) -> bool {
         self.refused.is_some()
+    }
+
+    /// What its fields hold.
+    pub fn values(&self) -> &Values {
+        &self.values
     }
 
     fn field(&self, control: Control, name: &str, label: &str) -> Field {
@@ -218,6 +223,23 @@ impl FormView {
 
     pub fn post(&self, submit: &str, fields: Markup) -> Markup {
         self.bare(self.laid_out(submit, fields))
+    }
+
+    /// A form that the page's `data-follows` parts are drawn from. The script keeps them up with what is typed,
+    /// and without it a button does. `more` stands below the buttons.
+    pub fn previewed(&self, submit: &str, fields: Markup, more: Markup) -> Markup {
+        self.bare(html! {
+            fieldset.fields data-previewed disabled[self.is_barred] {
+                (fields)
+                @if !self.is_barred {
+                    div.submit.actions {
+                        button.button.primary { (submit) }
+                        button.button name=(GO_BACK) value="1" data-unscripted { "Update the preview" }
+                    }
+                    (more)
+                }
+            }
+        })
     }
 
     pub fn upload(&self, submit: &str, fields: Markup) -> Markup {

@@ -32,7 +32,8 @@ pub fn document(status: StatusCode, brand: &Brand, title: &str, content: &Markup
             body { a.skip href="#main" { "Skip to content" } (content) }
         }
     };
-    let policy = brand.logo_origin().map_or_else(|| POLICY.to_owned(), |origin| format!("{POLICY} {origin}"));
+    let policy =
+        brand.image_sources().map_or_else(|| POLICY.to_owned(), |origin| format!("{POLICY} {origin}"));
     let headers =
         [("content-type", "text/html; charset=utf-8"), ("content-security-policy", policy.as_str())];
     respond(status, &headers, page.into_string())

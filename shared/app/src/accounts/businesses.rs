@@ -1,9 +1,10 @@
-//! Creating, listing and resizing businesses.
+//! Creating, finding and resizing businesses.
 
 use tributary_domain::accounts::{Business, Permission};
 use tributary_domain::commissions::{General, Part, Program};
 use tributary_domain::denial::{Denial, Duplicate};
 use tributary_domain::ids::BusinessId;
+use tributary_domain::limits;
 use tributary_domain::names::Named;
 use tributary_store::keys;
 use tributary_store::records::Pointer;
@@ -45,6 +46,25 @@ pub async fn list(app: &App) -> Result<Vec<Business>> {
         .collect::<Result<Vec<_>>>()?;
     ids.sort();
     app.table.get_all(ids.into_iter().map(keys::business).collect()).await
+}
+
+/// The business that takes sign-ups, if just one does.
+#[boxed]
+pub async fn only_one_open(app: &App) -> Result<Option<BusinessId>> {
+    let entries = app.table.walk(keys::businesses()).take(limits::SEARCHED_BUSINESSES + 1).await?;
+    if entries.len() > limits::SEARCHED_BUSINESSES {
+        return Ok(None);
+    }
+    let ids = entries.iter().map(|entry| Ok(entry.item.value::<Pointer<BusinessId>>()?.to));
+    let (ids, mut open) = (ids.collect::<Result<Vec<_>>>()?, Vec::new());
+    let found = app.table.read(ids.iter().map(|id| keys::general(*id).key()).collect::<Vec<_>>()).await?;
+    for id in ids {
+        if matches!(found.get(keys::general(id))?, Some(Part::General(it)) if it.settings.allow_self_registration)
+        {
+            open.push(id);
+        }
+    }
+    Ok(open.pop().filter(|_| open.is_empty()))
 }
 
 /// Changes how much load the business may bring.

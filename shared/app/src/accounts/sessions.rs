@@ -15,7 +15,9 @@ use crate::runtime::secrets;
 use crate::{App, Caller, Cx, Error, Result, Trace, boxed, random_text};
 
 pub const LIFETIME: TimeDelta = TimeDelta::days(7);
-const LINK_LIFETIME: TimeDelta = TimeDelta::minutes(15);
+pub(crate) const LINK_LIFETIME: TimeDelta = TimeDelta::minutes(15);
+/// For a link in a mail that nobody is sitting and waiting for.
+pub(crate) const INVITATION_LIFETIME: TimeDelta = TimeDelta::days(7);
 const ENDED: Denial = Denial::Unauthorized("This link or session has expired or has already been used.");
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -33,6 +35,9 @@ struct Pass {
     /// The payout account that spending this link confirms.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     account: Option<Sealed>,
+    /// Whether it went to their mailbox alone, so that using it proves the address.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_mailed: bool,
 }
 
 #[derive(Clone)]
@@ -66,6 +71,16 @@ impl Session {
     /// For a link that is not spent yet: the payout account that it would confirm.
     pub fn account_to_confirm(&self) -> Result<Option<PayoutAccount>> {
         self.pass.account.as_ref().map(|sealed| self.cx.keyring().open(sealed)).transpose()
+    }
+
+    /// For a link that is not spent yet: whether spending it would approve its holder's application.
+    #[boxed]
+    pub async fn would_approve(&self, affiliate: &Affiliate) -> Result<bool> {
+        if !self.pass.is_mailed || !affiliate.is_unconfirmed {
+            return Ok(false);
+        }
+        let application = self.cx.table().get(keys::application(self.cx.t, &affiliate.profile.program_id));
+        Ok(application.await?.is_some_and(|it| it.auto_approve))
     }
 
     /// Refuses a link for a payout account that a later request, or a change, has overtaken.
@@ -106,7 +121,7 @@ impl Session {
 }
 
 fn pass(cx: &Cx, holder: Holder, lifetime: TimeDelta, account: Option<Sealed>) -> Pass {
-    Pass { holder, nonce: random_text(24), expires_at: cx.now() + lifetime, account }
+    Pass { holder, nonce: random_text(24), expires_at: cx.now() + lifetime, account, is_mailed: false }
 }
 
 fn email_digest(cx: &Cx, affiliate: &Affiliate) -> Digest {
@@ -123,12 +138,26 @@ pub fn dashboard_link(cx: &Cx, api_key: &str) -> Result<String> {
     Ok(cx.url(&format!("/dashboard/enter?token={token}")))
 }
 
-pub(crate) fn portal_link(cx: &Cx, affiliate: &Affiliate, account: Option<Sealed>) -> Result<String> {
-    let token = cx.keyring().issue(
-        "link",
-        &pass(cx, Holder::Affiliate(affiliate.id, email_digest(cx, affiliate)), LINK_LIFETIME, account),
-    )?;
-    Ok(cx.url(&format!("/portal/enter?token={token}")))
+fn link_with(cx: &Cx, pass: &Pass) -> Result<String> {
+    Ok(cx.url(&format!("/portal/enter?token={}", cx.keyring().issue("link", pass)?)))
+}
+
+/// For the merchant to hand over.
+pub(crate) fn portal_link(cx: &Cx, affiliate: &Affiliate) -> Result<String> {
+    link_with(
+        cx,
+        &pass(cx, Holder::Affiliate(affiliate.id, email_digest(cx, affiliate)), LINK_LIFETIME, None),
+    )
+}
+
+pub(crate) fn mailed_link(
+    cx: &Cx,
+    affiliate: &Affiliate,
+    lifetime: TimeDelta,
+    account: Option<Sealed>,
+) -> Result<String> {
+    let holder = Holder::Affiliate(affiliate.id, email_digest(cx, affiliate));
+    link_with(cx, &Pass { is_mailed: true, ..pass(cx, holder, lifetime, account) })
 }
 
 async fn admit(app: &App, purpose: &str, token: &str, trace: Trace) -> Result<Session> {

@@ -5,8 +5,7 @@ use std::collections::HashMap;
 use tributary_domain::accounts::EventType;
 use tributary_domain::accounts::Permission::{AffiliatesRead, AffiliatesWrite};
 use tributary_domain::affiliates::{
-    Affiliate, AffiliateInput, AffiliateStatus, Occasion, Origin, PayoutAccount, Registration, StatusAction,
-    Terms,
+    Affiliate, AffiliateInput, AffiliateStatus, Occasion, PayoutAccount, StarterState, StatusAction, Terms,
 };
 use tributary_domain::commissions::Config;
 use tributary_domain::denial::Denial;
@@ -73,26 +72,30 @@ pub async fn with_email(cx: &Cx, email: &str) -> Result<Vec<Affiliate>> {
 
 #[boxed]
 pub async fn create(cx: &Cx, input: &AffiliateInput) -> Result<Affiliate> {
-    cx.require(AffiliatesWrite)?;
-    add(cx, input, AffiliateStatus::Active, Origin::Api).await
+    add(cx, &Affiliate { status: AffiliateStatus::Active, ..Affiliate::default() }, input, None).await
 }
 
+/// [`create`], with a mail that lets them in.
 #[boxed]
-pub async fn register(cx: &Cx, Registration(input): &Registration) -> Result<Affiliate> {
-    cx.require(AffiliatesWrite)?;
-    if !cx.rules().await?.general.settings.allow_self_registration {
-        return Err(Denial::RegistrationDisabled.into());
-    }
-    add(cx, input, AffiliateStatus::Pending, Origin::Registration).await
+pub async fn create_invited(cx: &Cx, input: &AffiliateInput) -> Result<Affiliate> {
+    let blank = Affiliate { status: AffiliateStatus::Active, ..Affiliate::default() };
+    add(cx, &blank, input, Some(Occasion::Invited)).await
 }
 
-async fn add(cx: &Cx, input: &AffiliateInput, status: AffiliateStatus, origin: Origin) -> Result<Affiliate> {
+pub(super) async fn add(
+    cx: &Cx,
+    blank: &Affiliate,
+    input: &AffiliateInput,
+    greeting: Option<Occasion>,
+) -> Result<Affiliate> {
+    cx.require(AffiliatesWrite)?;
     let id = cx.next_id().await?;
     let id = cx
         .create(|| async {
             let mut draft = cx.draft();
-            let blank = Affiliate { id, status, origin, created_at: draft.now(), ..Affiliate::default() };
+            let blank = Affiliate { id, created_at: draft.now(), ..blank.clone() };
             enrol(cx, &mut draft, blank, input).await?;
+            greeting.iter().try_for_each(|occasion| mail::queue(cx, &mut draft, id, occasion.clone()))?;
             Ok((draft, id))
         })
         .await?;
@@ -172,6 +175,15 @@ pub async fn delete(cx: &Cx, id: AffiliateId) -> Result<()> {
 
 async fn change(cx: &Cx, id: AffiliateId, edit: impl Fn(&mut Affiliate) -> Result<()>) -> Result<Affiliate> {
     cx.require(AffiliatesWrite)?;
+    rewrite(cx, id, edit).await
+}
+
+/// For a caller who has been checked.
+pub(crate) async fn rewrite(
+    cx: &Cx,
+    id: AffiliateId,
+    edit: impl Fn(&mut Affiliate) -> Result<()>,
+) -> Result<Affiliate> {
     cx.transact(|| async {
         let mut draft = cx.draft();
         let old = load(cx, &mut draft, id).await?;
@@ -193,8 +205,16 @@ pub(crate) async fn save(
     if old == Some(new) {
         return Ok(());
     }
-    check_references(&*cx.rules().await?, old, new)?;
+    let config = cx.rules().await?;
+    check_references(&config, old, new)?;
     identity::claim(cx, draft, old, new).await?;
+    let has_starter = config.programs.get(&new.profile.program_id).is_some_and(|it| it.starter.is_some());
+    if has_starter && new.is_active() && !old.is_some_and(Affiliate::is_active) {
+        new.starter.get_or_insert(StarterState::Due);
+    }
+    if new.profile.mail.wants_daily_mail && !old.is_some_and(|old| old.profile.mail.wants_daily_mail) {
+        mail::start_daily(cx, draft, new.id).await?;
+    }
     new.updated_at = draft.now();
     draft.put(keys::affiliate(cx.t, new.id), new)?;
     let event = match old {
@@ -207,6 +227,8 @@ pub(crate) async fn save(
         Some(old) => {
             if old.status == AffiliateStatus::Pending && new.is_active() {
                 mail::queue(cx, draft, new.id, Occasion::Approved)?;
+            } else if old.rejection.is_none() && new.rejection.is_some() {
+                mail::queue(cx, draft, new.id, Occasion::Rejected)?;
             }
             EventType::AffiliateUpdated
         }

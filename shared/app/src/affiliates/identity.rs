@@ -50,7 +50,7 @@ fn codes(affiliate: &Affiliate) -> BTreeSet<String> {
 
 /// The email and program that the affiliate occupies.
 fn seat(affiliate: &Affiliate) -> (String, &str, bool) {
-    (email_in_ascii(&affiliate.profile.email), &affiliate.profile.program_id, affiliate.is_deleted())
+    (email_in_ascii(&affiliate.profile.email), &affiliate.profile.program_id, affiliate.holds_email())
 }
 
 /// Takes the affiliate's email and codes, making up those it lacks, and retires the codes it has left.
@@ -68,6 +68,7 @@ pub(super) async fn claim(
     }
     draft.load(likely_keys(cx, &new.profile)).await?;
     if moves
+        && new.holds_email()
         && people(cx, draft, &new.profile.email)
             .await?
             .iter()
@@ -155,10 +156,10 @@ async fn move_seat(cx: &Cx, draft: &mut Draft, old: Option<&Affiliate>, new: &mu
         (None, Some(id)) => Person { id, ..Person::default() },
         (None, None) => Person { id: PersonId(cx.next_id::<AffiliateId>().await?.0), ..Person::default() },
     };
-    if new.is_deleted() {
-        person.former.push(new.id);
-    } else {
+    if new.holds_email() {
         person.enrolments.insert(new.profile.program_id.clone(), new.id);
+    } else {
+        person.former.push(new.id);
     }
     new.person_id = person.id;
     draft.put(at, &person)

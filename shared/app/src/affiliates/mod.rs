@@ -1,13 +1,15 @@
 //! Affiliates: enrolling, finding, grouping, writing to and erasing them.
 
+pub mod applications;
 mod enrolment;
 pub mod erasure;
 pub mod groups;
 mod identity;
 mod list;
-pub mod mail;
+pub(crate) mod mail;
 pub mod portal;
 
+pub use self::applications::register;
 pub use self::enrolment::*;
 pub(crate) use self::identity::{likely_keys, people, person_keys, stem};
 pub(crate) use self::list::matching;

@@ -1,15 +1,19 @@
 //! How affiliates apply, get into their portal and confirm a change of their payout details.
 
 use tributary_domain::accounts::Permission::AffiliatesWrite;
-use tributary_domain::affiliates::{Affiliate, Occasion, PayoutAccount, Registration, WaitingAccount};
+use tributary_domain::affiliates::{
+    Affiliate, Occasion, PayoutAccount, Registration, RegistrationRequest, StatusAction, WaitingAccount,
+};
 use tributary_domain::commissions::ProgramStatus;
 use tributary_domain::denial::{Denial, WrongStatus};
 use tributary_domain::ids::AffiliateId;
+use tributary_domain::input::Problems;
+use tributary_domain::limits;
 use tributary_domain::time::TimeDelta;
 use tributary_store::keys;
 
 use crate::accounts::sessions::{self, Session, User, may_sign_in, portal_link};
-use crate::affiliates::mail;
+use crate::affiliates::{applications, mail};
 use crate::runtime::throttle::HOUR;
 use crate::{App, Cx, Error, Result, Trace, affiliates, boxed};
 
@@ -26,10 +30,42 @@ pub async fn invite(cx: &Cx, id: AffiliateId) -> Result<String> {
     if !may_sign_in(&affiliate) {
         return Err(Denial::InvalidStatus(WrongStatus::SignIn(affiliate.status)).into());
     }
-    portal_link(cx, &affiliate, None)
+    portal_link(cx, &affiliate)
 }
 
-/// Spends a one-time link, applies the payout account that it confirms, and starts a session.
+/// Why no invitation can go to them.
+pub fn check_invitable(affiliate: &Affiliate) -> Result<(), Denial> {
+    if !may_sign_in(affiliate) {
+        Err(Denial::InvalidStatus(WrongStatus::SignIn(affiliate.status)))
+    } else if affiliate.profile.email.is_empty() {
+        Err(Denial::InvalidStatus(WrongStatus::NoEmail))
+    } else {
+        Ok(())
+    }
+}
+
+/// Mails each of them a way into their portal.
+#[boxed]
+pub async fn send_invitations(cx: &Cx, ids: &[AffiliateId]) -> Result<()> {
+    cx.require(AffiliatesWrite)?;
+    if ids.len() > limits::AFFILIATES_PER_BULK_ACTION {
+        let message = format!("At most {} can be invited at a time.", limits::AFFILIATES_PER_BULK_ACTION);
+        return Err(Denial::invalid("ids", message).into());
+    }
+    cx.create(|| async {
+        let mut draft = cx.draft();
+        draft.load(ids.iter().map(|id| keys::affiliate(cx.t, *id).key()).collect()).await?;
+        for &id in ids {
+            check_invitable(&affiliates::load(cx, &mut draft, id).await?)?;
+            mail::queue(cx, &mut draft, id, Occasion::Invited)?;
+        }
+        Ok((draft, ids.len()))
+    })
+    .await
+    .map(drop)
+}
+
+/// Spends a one-time link, applies the application or payout account that it confirms, and starts a session.
 #[boxed]
 pub async fn spend_link(app: &App, token: &str, trace: Trace) -> Result<Session> {
     let link = sessions::inspect_link(app, token, trace).await?;
@@ -37,11 +73,19 @@ pub async fn spend_link(app: &App, token: &str, trace: Trace) -> Result<Session>
     cx.transact(|| async {
         let mut draft = cx.draft();
         link.spend(&mut draft).await?;
-        if let (User::Affiliate(affiliate), Some(account)) = (&link.user, &account) {
+        if let User::Affiliate(affiliate) = &link.user
+            && (account.is_some() || affiliate.is_unconfirmed)
+        {
             let old = affiliates::load(cx, &mut draft, affiliate.id).await?;
             link.check_is_latest(&old)?;
-            let mut new = Affiliate { waiting_account: None, ..old.clone() };
-            affiliates::set_payout_account(cx, &mut new, account)?;
+            let mut new = old.clone();
+            if let Some(account) = &account {
+                new.waiting_account = None;
+                affiliates::set_payout_account(cx, &mut new, account)?;
+            }
+            if link.would_approve(&old).await? {
+                new.act(StatusAction::Approve, draft.now())?;
+            }
             affiliates::save(cx, &mut draft, Some(&old), &mut new).await?;
         }
         Ok((draft, ()))
@@ -63,28 +107,41 @@ pub async fn request_link(cx: &Cx, email: &str, source_address: &str) -> Result<
     cx.commit(draft).await
 }
 
-/// Public sign-up. An email that is already enrolled gets the same answer as a new one, and a mail.
+/// [`apply`], with no answers.
 #[boxed]
 pub async fn join(cx: &Cx, registration: &Registration, source_address: &str) -> Result<()> {
+    let request = RegistrationRequest { registration: registration.clone(), ..Default::default() };
+    apply(cx, &request, source_address).await
+}
+
+/// Public sign-up. An email that is already enrolled gets the same answer as a new one, and a mail.
+#[boxed]
+pub async fn apply(cx: &Cx, request: &RegistrationRequest, source_address: &str) -> Result<()> {
+    let (profile, mut problems) = (&request.registration.0.profile, Problems::default());
+    let application = applications::of(cx, &profile.program_id).await?;
+    application.check(request, &mut problems);
+    problems.into_result()?;
     cx.throttle("visitor", source_address, REQUESTS_PER_ADDRESS_AN_HOUR, HOUR).await?;
     cx.throttle("sign-ups", "", SIGN_UPS_PER_BUSINESS_AN_HOUR, HOUR).await?;
     if cx
         .rules()
         .await?
         .programs
-        .get(&registration.0.profile.program_id)
+        .get(&profile.program_id)
         .is_none_or(|program| program.status != ProgramStatus::Active)
     {
         return Err(Denial::NotFound("Program").into());
     }
-    match affiliates::register(cx, registration).await {
+    match applications::record(cx, request, &application, false).await {
         Err(Error::Denied(Denial::AffiliateExists)) => {}
         outcome => return outcome.map(drop),
     }
-    let (mut draft, profile) = (cx.draft(), &registration.0.profile);
+    let mut draft = cx.draft();
     let enrolled = affiliates::with_email(cx, &profile.email).await?;
     for affiliate in enrolled.iter().filter(|it| it.profile.program_id == profile.program_id) {
-        mail::queue(cx, &mut draft, affiliate.id, Occasion::Standing)?;
+        let can_confirm = affiliate.is_unconfirmed && application.auto_approve;
+        let occasion = if can_confirm { Occasion::ConfirmApplication } else { Occasion::Standing };
+        mail::queue(cx, &mut draft, affiliate.id, occasion)?;
     }
     cx.commit(draft).await
 }

@@ -1,11 +1,13 @@
 //! Listing, creating and changing programs.
 
 use tributary_domain::accounts::Permission::SettingsWrite;
-use tributary_domain::commissions::{Program, ProgramStatus};
+use tributary_domain::commissions::{Config, Program, ProgramInput, ProgramStatus};
 use tributary_domain::denial::{Denial, Duplicate, Limit};
 use tributary_domain::input::Edit;
 use tributary_domain::limits;
+use tributary_store::{Draft, keys};
 
+use crate::affiliates::applications;
 use crate::{Cx, Result, boxed};
 
 const NOT_FOUND: Denial = Denial::NotFound("Program");
@@ -31,17 +33,22 @@ pub async fn get(cx: &Cx, name: &str) -> Result<Program> {
 
 #[boxed]
 pub async fn create(cx: &Cx, program: Program) -> Result<Program> {
+    create_with_application(cx, ProgramInput { program, ..ProgramInput::default() }).await
+}
+
+#[boxed]
+pub async fn create_with_application(cx: &Cx, mut input: ProgramInput) -> Result<Program> {
     cx.require(SettingsWrite)?;
-    let program = Program { created_at: cx.now(), ..program };
-    cx.add_to_config(|config| {
-        if config.programs.keys().any(|name| name.eq_ignore_ascii_case(&program.name)) {
-            return Err(Denial::Duplicate(Duplicate::ProgramName(program.name.clone())));
+    input.program.created_at = cx.now();
+    cx.create(|| async {
+        let ((draft, config), name) = (cx.open_config().await?, &input.program.name);
+        if config.programs.keys().any(|other| other.eq_ignore_ascii_case(name)) {
+            return Err(Denial::Duplicate(Duplicate::ProgramName(name.clone())).into());
         }
         if config.programs.len() >= limits::PROGRAMS {
-            return Err(Denial::LimitExceeded(Limit::Programs));
+            return Err(Denial::LimitExceeded(Limit::Programs).into());
         }
-        config.programs.insert(program.name.clone(), program.clone());
-        Ok(program.clone())
+        write(cx, draft, &config, input.clone()).await
     })
     .await
 }
@@ -55,4 +62,24 @@ pub async fn update(cx: &Cx, name: &str, edit: &Edit<Program>) -> Result<Program
         Ok(program.clone())
     })
     .await
+}
+
+#[boxed]
+pub async fn update_with_application(cx: &Cx, name: &str, edit: &Edit<ProgramInput>) -> Result<Program> {
+    cx.require(SettingsWrite)?;
+    cx.transact(|| async {
+        let (mut draft, config) = cx.open_config().await?;
+        let program = config.programs.get(name).ok_or(NOT_FOUND)?.clone();
+        let application = draft.get(keys::application(cx.t, name)).await?.unwrap_or_default();
+        write(cx, draft, &config, edit.apply(ProgramInput { program, application })?).await
+    })
+    .await
+}
+
+async fn write(cx: &Cx, mut draft: Draft, before: &Config, input: ProgramInput) -> Result<(Draft, Program)> {
+    let terms_version = applications::save(cx, &mut draft, &input.program.name, &input.application).await?;
+    let (program, mut after) = (Program { terms_version, ..input.program }, before.clone());
+    after.programs.insert(program.name.clone(), program.clone());
+    cx.write_config(&mut draft, before, &after).await?;
+    Ok((draft, program))
 }

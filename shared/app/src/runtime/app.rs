@@ -39,6 +39,8 @@ pub struct Pace {
     pub grace: TimeDelta,
     /// How long an index is given to catch up with the table.
     pub index_lag: TimeDelta,
+    /// How long a broadcast's worker stays for further turns, where the scheduler runs only each minute.
+    pub linger: TimeDelta,
 }
 
 impl Pace {
@@ -46,11 +48,13 @@ impl Pace {
         route_cache: TimeDelta::seconds(3),
         grace: TimeDelta::seconds(3),
         index_lag: TimeDelta::seconds(1),
+        linger: TimeDelta::zero(),
     };
     pub const AWS: Self = Self {
         route_cache: TimeDelta::seconds(20),
         grace: TimeDelta::seconds(45),
         index_lag: TimeDelta::seconds(10),
+        linger: TimeDelta::seconds(35),
     };
 }
 

@@ -100,16 +100,26 @@ impl Cx {
     }
 
     async fn draft_config<T>(&self, edit: &impl Fn(&mut Config) -> Result<T, Denial>) -> Result<(Draft, T)> {
-        let mut draft = self.draft();
-        draft.load(vec![keys::business(self.business.id).key(), keys::job(self.t, REVIEW).key()]).await?;
-        let before = self.read_config().await?;
+        let (mut draft, before) = self.open_config().await?;
         let mut after = before.clone();
         let value = edit(&mut after)?;
         self.write_config(&mut draft, &before, &after).await?;
         Ok((draft, value))
     }
 
-    async fn write_config(&self, draft: &mut Draft, before: &Config, after: &Config) -> Result<()> {
+    /// The rules as they stand, and the draft that [`Cx::write_config`] takes.
+    pub(crate) async fn open_config(&self) -> Result<(Draft, Config)> {
+        let mut draft = self.draft();
+        draft.load(vec![keys::business(self.business.id).key(), keys::job(self.t, REVIEW).key()]).await?;
+        Ok((draft, self.read_config().await?))
+    }
+
+    pub(crate) async fn write_config(
+        &self,
+        draft: &mut Draft,
+        before: &Config,
+        after: &Config,
+    ) -> Result<()> {
         if after == before {
             return Ok(());
         }

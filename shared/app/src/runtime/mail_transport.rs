@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use tributary_domain::recruiting::MailFault;
+
 use super::lambda;
 
 /// Where mail goes.
@@ -29,6 +31,9 @@ pub struct Letter {
     pub to: String,
     pub subject: String,
     pub text: String,
+    pub html: String,
+    /// For mail that one can do without: where a POST ends it, as RFC 8058 has it.
+    pub unsubscribe_url: Option<String>,
 }
 
 /// What became of one attempt to send a letter.
@@ -36,11 +41,15 @@ pub struct Letter {
 pub enum Handover {
     Taken,
     /// Holds a sentence that names no address.
-    Failed(String),
+    Failed(MailFault, String),
 }
 
 impl From<bool> for Handover {
     fn from(is_taken: bool) -> Self {
-        if is_taken { Self::Taken } else { Self::Failed("The mail server did not take it.".into()) }
+        if is_taken {
+            Self::Taken
+        } else {
+            Self::Failed(MailFault::Deferred, "The mail server did not take it.".into())
+        }
     }
 }

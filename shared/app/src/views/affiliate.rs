@@ -1,3 +1,5 @@
+use std::collections::BTreeMap;
+
 use schemars::JsonSchema;
 use serde::Serialize;
 use tributary_domain::accounts::Permission::AffiliatesRead;
@@ -67,6 +69,14 @@ struct PayoutMethodView {
     details: PayoutDetails,
 }
 
+#[derive(Serialize, JsonSchema)]
+struct TermsAccepted {
+    /// Which text of their program's terms, as `GET /affiliate/programs/{name}/terms/{version}` has it.
+    version: u32,
+    /// When they accepted it.
+    at: Timestamp,
+}
+
 #[derive(Default, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 struct Expansions {
@@ -129,6 +139,18 @@ pub struct AffiliateView {
     notes: Option<String>,
     /// Your own JSON object as it was sent, or null.
     metadata: Option<MetadataView>,
+    /// What they answered when they applied, by the `id` of each question. Null if nothing.
+    answers: Option<BTreeMap<String, String>>,
+    /// What they last accepted of their program's terms, or null.
+    terms_accepted: Option<TermsAccepted>,
+    /// When their application was rejected, which leaves them `terminated`. Null unless it was.
+    rejected_at: Option<Timestamp>,
+    /// The reason that they were given, or null.
+    rejection_reason: Option<String>,
+    /// Whether broadcasts go to them. False once they have opted out.
+    receives_broadcasts: bool,
+    /// Whether they get a mail after each day with new commissions.
+    receives_daily_mail: bool,
     /// The person behind this enrolment.
     affiliate_user: AffiliateUser,
     /// When the affiliate first became active. Null if they never have.
@@ -147,6 +169,8 @@ pub struct AffiliateView {
 
 impl AffiliateView {
     pub fn new(config: &Config, affiliate: Affiliate) -> Self {
+        let terms_accepted =
+            affiliate.accepted_terms().map(|it| TermsAccepted { version: it.version, at: it.at });
         let (commission_rate, profile) =
             (affiliate.commission_rate().map(DecimalText::rate), affiliate.profile);
         let (status, email) = (affiliate.status, Some(profile.email).filter(|email| !email.is_empty()));
@@ -184,6 +208,13 @@ impl AffiliateView {
             external_user_id: profile.external_user_id,
             notes: profile.notes,
             metadata: MetadataView::of(profile.metadata),
+            answers: (!affiliate.answers.is_empty())
+                .then(|| affiliate.answers.into_iter().map(|answer| (answer.id, answer.text)).collect()),
+            terms_accepted,
+            rejected_at: affiliate.rejection.as_ref().map(|it| it.at),
+            rejection_reason: affiliate.rejection.and_then(|it| it.reason),
+            receives_broadcasts: !profile.mail.is_opted_out,
+            receives_daily_mail: profile.mail.wants_daily_mail,
             approved_at: affiliate.approved_at,
             suspended_at: affiliate.suspended_at,
             terminated_at: affiliate.terminated_at,
@@ -204,10 +235,12 @@ impl AffiliateView {
             ("/country_code", &mut self.country_code),
             ("/external_user_id", &mut self.external_user_id),
             ("/notes", &mut self.notes),
+            ("/reason", &mut self.rejection_reason),
         ] {
             sight.limit(&[pointer], text);
         }
         sight.limit_metadata(&mut self.metadata);
+        self.answers.take_if(|answers| !sight.shows_answers(answers));
         self
     }
 

@@ -1,12 +1,14 @@
 //! The JSON of the records that both the API and webhooks carry.
 
 mod affiliate;
+mod broadcast;
 mod link;
 mod order;
 mod payout;
 mod sight;
 
 pub use self::affiliate::{AffiliateView, Expansion, TermsView};
+pub use self::broadcast::BroadcastView;
 pub use self::link::{BatchView, CouponView, LinkView, ResultsWanted};
 pub use self::order::{LeadView, OrderSummary, OrderView, PreviewView, RewardView};
 pub use self::payout::{BalanceView, EntryView, PayoutView};

@@ -1,5 +1,7 @@
 //! Writing is not reading: what an answer may show to a key that lacks the record's read scope.
 
+use std::collections::BTreeMap;
+
 use serde_json::Value;
 use tributary_domain::accounts::Permission;
 
@@ -25,6 +27,11 @@ impl Sight {
         text.take_if(|text| {
             !pointers.iter().filter_map(|pointer| body.pointer(pointer)).any(|sent| says(sent, text))
         });
+    }
+
+    pub(super) fn shows_answers(&self, answers: &BTreeMap<String, String>) -> bool {
+        let Some(body) = &self.0 else { return true };
+        answers.iter().all(|(id, text)| body["answers"][id].as_str().map(str::trim) == Some(text))
     }
 
     pub(super) fn limit_metadata(&self, metadata: &mut Option<MetadataView>) {

@@ -23,10 +23,16 @@ named! {
         PayoutCompleted = "payout.completed",
         PayoutFailed = "payout.failed",
         LinkBatchCompleted = "link_batch.completed",
+        BroadcastCompleted = "broadcast.completed",
     }
 }
 
 impl EventType {
+    /// Release 1's types. A receiver that names none may not know a later one.
+    pub fn by_default() -> Vec<Self> {
+        Self::ALL.iter().copied().filter(|kind| *kind <= Self::LinkBatchCompleted).collect()
+    }
+
     /// The scope that may read what the event carries.
     pub fn permission(self) -> Permission {
         match self.name().split('.').next() {
@@ -54,11 +60,11 @@ impl Input for Webhook {
                 .about("The public `https` address that events are posted to. Redirects are not followed."),
             &mut self.url,
         );
-        self.events = EventType::ALL.to_vec();
+        self.events = EventType::by_default();
         f.optional(
             "events",
             list(choice(), 1, 100)
-                .about("The types to send, by default all. The key needs the read scope of each."),
+                .about("The types to send, by default all but `broadcast.completed`. The key needs the read scope of each."),
             &mut self.events,
         );
         self.events.sort();

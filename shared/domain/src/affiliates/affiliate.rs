@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{PayoutAccount, PayoutMethod, Terms};
+use super::{ApplicationAnswer, MailChoices, PayoutAccount, PayoutMethod, Terms, TermsAcceptance};
 use crate::accounts::slug;
 use crate::denial::{Denial, WrongStatus};
-use crate::ids::{AffiliateId, GroupId, PersonId, Sealed};
+use crate::ids::{AffiliateId, GroupId, LinkId, PersonId, Sealed};
 use crate::input::{Fields, Input, Metadata, code, email, id, identifier, metadata, rate, text, trimmed};
 use crate::limits;
 use crate::names::Named;
@@ -70,6 +70,12 @@ pub struct Profile {
     pub external_user_id: Option<String>,
     pub notes: Option<String>,
     pub metadata: Option<Metadata>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub mail: MailChoices,
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
 }
 
 impl Profile {
@@ -162,6 +168,7 @@ impl AffiliateInput {
             metadata().about("A JSON object of your own, of up to 16 KiB. An edit replaces it whole."),
             &mut profile.metadata,
         );
+        profile.mail.read(f);
         self.payout.read(f);
     }
 }
@@ -203,6 +210,21 @@ impl Input for Registration {
     }
 }
 
+/// Where an affiliate stands with their program's starter link.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum StarterState {
+    Due,
+    Given(LinkId),
+}
+
+/// That an application was turned down.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Rejection {
+    pub at: Timestamp,
+    pub reason: Option<String>,
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Affiliate {
     pub id: AffiliateId,
@@ -214,6 +236,14 @@ pub struct Affiliate {
     pub payout_details: Option<Sealed>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub waiting_account: Option<WaitingAccount>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub answers: Vec<ApplicationAnswer>,
+    pub terms_accepted: Option<TermsAcceptance>,
+    /// Whether using a mailed link approves their application.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub is_unconfirmed: bool,
+    pub rejection: Option<Rejection>,
+    pub starter: Option<StarterState>,
     pub created_at: Timestamp,
     pub updated_at: Timestamp,
     pub approved_at: Option<Timestamp>,
@@ -231,6 +261,20 @@ impl Affiliate {
         self.status == AffiliateStatus::Active && !self.is_deleted()
     }
 
+    /// Whether their email is taken in their program.
+    pub fn holds_email(&self) -> bool {
+        !self.is_deleted() && self.rejection.is_none()
+    }
+
+    /// What they last accepted of their present program's terms.
+    pub fn accepted_terms(&self) -> Option<&TermsAcceptance> {
+        self.terms_accepted.as_ref().filter(|it| it.program_id == self.profile.program_id)
+    }
+
+    pub fn gets_broadcasts(&self) -> bool {
+        self.is_active() && !self.profile.mail.is_opted_out && !self.profile.email.is_empty()
+    }
+
     /// The override, if it is a percentage.
     pub fn commission_rate(&self) -> Option<rust_decimal::Decimal> {
         self.profile.commission_override.and_then(Terms::rate)
@@ -243,6 +287,7 @@ impl Affiliate {
                 status: self.status,
             }));
         }
+        self.is_unconfirmed = false;
         match action {
             StatusAction::Approve | StatusAction::Reactivate => {
                 self.status = AffiliateStatus::Active;
@@ -256,6 +301,15 @@ impl Affiliate {
             }
         }
         Ok(())
+    }
+
+    pub fn reject(&mut self, reason: Option<String>, now: Timestamp) -> Result<(), Denial> {
+        if self.status != AffiliateStatus::Pending {
+            let status = self.status;
+            return Err(Denial::InvalidStatus(WrongStatus::AffiliateAction { action: "reject", status }));
+        }
+        self.rejection = Some(Rejection { at: now, reason });
+        self.act(StatusAction::Terminate, now)
     }
 
     /// Removes all that identifies the person. The tracking id goes too, since it is made from the name.
@@ -272,6 +326,8 @@ impl Affiliate {
             ..Profile::default()
         };
         (self.payout_method, self.payout_details, self.waiting_account) = (PayoutMethod::None, None, None);
+        self.answers.clear();
+        self.rejection.iter_mut().for_each(|rejection| rejection.reason = None);
     }
 
     pub fn tally(&self, tally: &mut Tally) {

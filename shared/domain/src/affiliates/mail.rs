@@ -1,9 +1,10 @@
-//! Mail that is waiting to be sent. It is worded when it is sent, so it stores no address.
+//! Mail that is waiting to be sent, and which mail an affiliate wants. A mail is worded when it is sent.
 
 use serde::{Deserialize, Serialize};
 
 use crate::ids::{AffiliateId, PayoutId, Sealed};
-use crate::time::Timestamp;
+use crate::input::{Fields, Input, boolean};
+use crate::time::{TimeDelta, Timestamp};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -15,6 +16,60 @@ pub enum Occasion {
     Paid(PayoutId),
     /// Holds the payout account that waits for confirmation.
     ConfirmPayoutAccount(Sealed),
+    /// They applied to a program that approves whoever proves their address.
+    ConfirmApplication,
+    Rejected,
+    Invited,
+    /// What they earned from the first time until just before the second.
+    NewCommissions(Timestamp, Timestamp),
+    /// A broadcast's test, for no affiliate. It holds the address and the message.
+    BroadcastTest(Sealed),
+}
+
+impl Occasion {
+    /// Whether somebody has just asked for it, and will ask again if it does not come.
+    pub fn is_awaited(&self) -> bool {
+        use Occasion::{BroadcastTest, ConfirmApplication, ConfirmPayoutAccount, SignIn, Standing};
+        matches!(self, SignIn | Standing | ConfirmPayoutAccount(_) | ConfirmApplication | BroadcastTest(_))
+    }
+}
+
+/// The mail that an affiliate can do without.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct MailChoices {
+    /// The opposite of the API's `receives_broadcasts`.
+    pub is_opted_out: bool,
+    pub wants_daily_mail: bool,
+}
+
+impl Input for MailChoices {
+    fn read(&mut self, f: &Fields) {
+        f.optional(
+            "receives_broadcasts",
+            boolean().map(|receives| !receives).about("Whether broadcasts go to them. By default true."),
+            &mut self.is_opted_out,
+        );
+        f.optional(
+            "receives_daily_mail",
+            boolean().about("Whether they get a mail after each day with new commissions. By default false."),
+            &mut self.wants_daily_mail,
+        );
+    }
+}
+
+/// Kept for as long as an affiliate wants the daily mail.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct DailyMail {
+    pub affiliate_id: AffiliateId,
+    /// What they earned before this has been reported, or came before they asked.
+    pub since: Timestamp,
+}
+
+impl DailyMail {
+    /// A little after the UTC day has ended, when every entry of that day is written.
+    pub fn due_at(&self) -> Timestamp {
+        Timestamp::start_of(self.since.day()) + TimeDelta::days(1) + TimeDelta::minutes(5)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -1,12 +1,14 @@
 //! Affiliates, their groups, their terms and how they are paid.
 
 mod affiliate;
+mod application;
 mod group;
 mod mail;
 mod payout_method;
 mod terms;
 
 pub use self::affiliate::*;
+pub use self::application::*;
 pub use self::group::*;
 pub use self::mail::*;
 pub use self::payout_method::*;

@@ -37,7 +37,9 @@ macro_rules! ids {
 
 ids! {
     AffiliateId = "affiliate",
+    AssetId = "asset",
     BatchId = "batch",
+    BroadcastId = "broadcast",
     BusinessId = "business",
     CouponId = "coupon",
     DeliveryId = "delivery",

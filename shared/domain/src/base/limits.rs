@@ -48,6 +48,26 @@ pub const PROGRAM_NAME_CHARS: usize = 100;
 pub const GROUPS: usize = 500;
 pub const WEBHOOKS: usize = 20;
 
+pub const LANDING_CHARS: usize = 20_000;
+pub const TERMS_CHARS: usize = 60_000;
+pub const QUESTIONS: usize = 20;
+pub const QUESTION_ID_CHARS: usize = 64;
+pub const QUESTION_OPTIONS: usize = 30;
+pub const ANSWER_CHARS: usize = 2_000;
+pub const AFFILIATES_PER_BULK_ACTION: usize = 50;
+/// With more businesses than this, the join page must be told which.
+pub const SEARCHED_BUSINESSES: usize = 1_000;
+/// Among more affiliates than this, those without a link are not counted beforehand.
+pub const CHECKED_FOR_LINKS: usize = 10_000;
+pub const ASSETS: usize = 200;
+pub const ASSET_CHARS: usize = 10_000;
+pub const PLACEHOLDERS: usize = 50;
+pub const BROADCAST_CHARS: usize = 20_000;
+pub const BROADCASTS_A_DAY: u64 = 50;
+pub const TEST_MAILS_AN_HOUR: u64 = 20;
+/// For all businesses together, since they share one mail server. SES allows 14 to begin with.
+pub const BROADCAST_MAILS_A_SECOND: usize = 10;
+
 pub const LINKS_PER_BATCH: usize = 500;
 pub const TEMPLATES_FOR_ALL: usize = 50;
 pub const BATCH_ITEMS: usize = 50_000;

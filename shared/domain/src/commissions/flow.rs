@@ -106,17 +106,21 @@ impl Condition {
             ConditionField::PartnerSlug => Some(tracking_id),
             ConditionField::Provider => Some(sale.provider.as_str()),
         };
+        Ok(self.holds_of_text(actual))
+    }
+
+    pub(crate) fn holds_of_text(&self, actual: Option<&str>) -> bool {
         let plain = |text: &str| match self.field {
             ConditionField::CustomerEmail => email_in_ascii(text),
             _ => text.to_lowercase(),
         };
         let (actual, wanted) = (actual.map(plain), plain(&self.value));
-        Ok(match self.op {
+        match self.op {
             Operator::Eq => actual == Some(wanted),
             Operator::Neq => actual != Some(wanted),
             Operator::Contains => actual.is_some_and(|actual| actual.contains(&wanted)),
             Operator::Gt | Operator::Lt => false,
-        })
+        }
     }
 }
 

@@ -4,11 +4,11 @@ use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
 use super::ProgramCommission;
-use crate::affiliates::DEFAULT_PROGRAM;
+use crate::affiliates::{Application, DEFAULT_PROGRAM};
 use crate::input::{Fields, Input, Rule, amount, boolean, choice, count, integer, text, trimmed};
 use crate::limits;
 use crate::time::Timestamp;
-use crate::tracking::{DiscountKind, RewardKind};
+use crate::tracking::{DiscountKind, RewardKind, Starter};
 
 const MAX_DAYS: u32 = 3650;
 
@@ -42,6 +42,11 @@ pub struct Program {
     pub payout: PayoutRules,
     pub fraud: FraudRules,
     pub recurring: Recurring,
+    #[serde(default)]
+    pub starter: Option<Starter>,
+    /// The version of its terms that is in force, if it has any.
+    #[serde(default)]
+    pub terms_version: Option<u32>,
     /// So that its flows can be read without the other programs'. `None` in storage format 1.
     #[serde(default)]
     pub flow_ids: Option<Vec<String>>,
@@ -63,6 +68,8 @@ impl Default for Program {
             payout: PayoutRules::default(),
             fraud: FraudRules::default(),
             recurring: Recurring::default(),
+            starter: None,
+            terms_version: None,
             flow_ids: Some(Vec::new()),
             created_at: Timestamp::default(),
         }
@@ -180,9 +187,29 @@ impl Input for Program {
         );
         f.nested("recurring", &mut self.recurring);
         f.about("recurring", "Which later payments earn, and for how long. Null restores the defaults.");
+        f.nested_or_none("starter", &mut self.starter);
+        f.about(
+            "starter",
+            "What an affiliate who becomes active with no link is given, once. Null is nothing.",
+        );
         if name == DEFAULT_PROGRAM {
             self.join_durations(cookie_days, f);
         }
+    }
+}
+
+/// A program with its application, which is stored apart since its texts are long and no order needs them.
+#[derive(Clone, Debug, Default)]
+pub struct ProgramInput {
+    pub program: Program,
+    pub application: Application,
+}
+
+impl Input for ProgramInput {
+    fn read(&mut self, f: &Fields) {
+        self.program.read(f);
+        f.nested("application", &mut self.application);
+        f.about("application", "The join page's text, questions and terms. Null clears them.");
     }
 }
 

@@ -272,6 +272,20 @@ impl Fields<'_> {
         }
     }
 
+    /// [`Self::nested`] for a block that may be absent, which `null` removes.
+    pub fn nested_or_none<T: Input + PartialEq>(&self, name: &str, target: &mut Option<T>) {
+        let mut value = target.take().unwrap_or_default();
+        self.nested(name, &mut value);
+        *target = (value != T::default()).then_some(value);
+    }
+
+    /// For an edit that brings a block into being, and so must send what a new one needs.
+    pub fn require_all(&self, names: &[&str]) {
+        for name in names.iter().filter(|name| !self.is_new() && !self.mentions(name)) {
+            self.reject_missing(name);
+        }
+    }
+
     fn value(&self, name: &str) -> Option<&RawValue> {
         let is_blank = |text: &str| {
             text == "null" || text.strip_prefix('"').is_some_and(|rest| rest.trim_start() == "\"")

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::accounts::EventType;
 use crate::affiliates::Affiliate;
-use crate::ids::{AffiliateId, BatchId, DeliveryId, Digest, Sealed, WebhookId};
+use crate::ids::{AffiliateId, BatchId, BroadcastId, DeliveryId, Digest, Sealed, WebhookId};
 use crate::orders::Order;
 use crate::payouts::Payout;
 use crate::time::{TimeDelta, Timestamp};
@@ -26,6 +26,7 @@ pub enum Subject {
     Order(Box<Order>),
     Payout(Box<Payout>),
     Batch(BatchId),
+    Broadcast(BroadcastId),
 }
 
 /// Written with the change that it tells of, and replaced by one delivery per subscriber.

@@ -32,6 +32,15 @@ pub fn location(destination: &str, visitor_query: &str, click_id: Option<&str>) 
     format!("{path}?{own}{separator}{}{fragment}", added.join("&"))
 }
 
+/// The address with `via=CODE`, which the tracker takes for a click, in place of any other referral in it.
+pub fn with_referral_code(destination: &str, code: &str) -> String {
+    let (address, fragment) = destination.split_at(destination.find('#').unwrap_or(destination.len()));
+    let (path, query) = address.split_once('?').unwrap_or((address, ""));
+    let is_kept = |pair: &&str| !["", "via", "ref", CLICK_PARAMETER].contains(&name_of(pair).as_str());
+    let kept: String = query.split('&').filter(is_kept).flat_map(|pair| [pair, "&"]).collect();
+    format!("{path}?{kept}via={code}{fragment}")
+}
+
 /// The slug in what follows `/r/`, without a trailing slash or the punctuation of a sentence.
 pub fn slug_in(path: &str) -> Option<String> {
     let decoded = percent_encoding::percent_decode_str(path).decode_utf8().ok()?;
@@ -53,5 +62,14 @@ mod tests {
             "https://s.example/?a=1&tclid=ID&b=%20"
         );
         assert_eq!(at("https://s.example/?tclid=OLD&a", ""), "https://s.example/?a&tclid=ID");
+    }
+
+    #[test]
+    fn a_referral_code_replaces_any_other() {
+        assert_eq!(with_referral_code("https://s.example/", "AB"), "https://s.example/?via=AB");
+        assert_eq!(
+            with_referral_code("https://s.example/?via=X&a=1&tclid=Y#top", "AB"),
+            "https://s.example/?a=1&via=AB#top"
+        );
     }
 }

@@ -6,9 +6,11 @@ mod coupon;
 mod customer;
 pub mod destination;
 mod link;
+mod starter;
 
 pub use self::batch::*;
 pub use self::click::*;
 pub use self::coupon::*;
 pub use self::customer::*;
 pub use self::link::*;
+pub use self::starter::*;

@@ -18,14 +18,17 @@ pub use self::counters::*;
 pub use self::key::{At, Key, Tenant};
 pub use crate::records::affiliate::{affiliate, affiliate_code, affiliates, affiliates_by_status};
 pub use crate::records::api_key::{api_key, api_keys};
+pub use crate::records::application::{application, terms_version, terms_versions};
+pub use crate::records::asset::{asset, assets};
 pub use crate::records::batch::{batch, batches};
 pub use crate::records::batch_result::{batch_result, batch_results};
 pub use crate::records::batch_roster::{batch_roster, batch_roster_page};
 pub use crate::records::batch_templates::batch_templates;
+pub use crate::records::broadcast::{broadcast, broadcast_recipients, broadcast_turn, broadcasts};
 pub use crate::records::business::{business, business_slug, businesses};
 pub use crate::records::change::change;
 pub use crate::records::click::click;
-pub use crate::records::config::{AFTER_FLOWS, config, config_part, flow, flows, program};
+pub use crate::records::config::{AFTER_FLOWS, config, config_part, flow, flows, general, program};
 pub use crate::records::coupon::{
     coupon, coupon_code, coupon_external_id, coupon_link, coupon_links, coupons, coupons_of,
 };
@@ -41,7 +44,7 @@ pub use crate::records::job::{imports, job, payout_runs};
 pub use crate::records::ledger_entry::{entry, ledger};
 pub use crate::records::link::{link, links, links_in_campaign, links_of};
 pub use crate::records::link_rules::link_rules;
-pub use crate::records::mail::mail;
+pub use crate::records::mail::{daily_mail, mail};
 pub use crate::records::marker::once;
 pub use crate::records::order::{order, order_number, orders, orders_by_status, orders_of};
 pub use crate::records::outstanding::outstanding;

@@ -2,13 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 use tributary_domain::Decimal;
-use tributary_domain::affiliates::{Affiliate, AffiliateStatus};
+use tributary_domain::affiliates::{Affiliate, AffiliateStatus, StarterState};
 use tributary_domain::ids::{AffiliateId, GroupId};
 use tributary_domain::tally::Tally;
 
 use super::Pointer;
 use crate::keys::{Index, ONLY, at, hash_case_blind};
-use crate::{At, ItemCollection, Placement, Record, Tenant};
+use crate::{At, ItemCollection, Placement, Record, Tenant, Work};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct AffiliateRow {
@@ -24,6 +24,10 @@ pub struct AffiliateRow {
     pub group: Option<GroupId>,
     pub external_id: Option<String>,
     pub rate: Option<Decimal>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_opted_out: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub had_starter: bool,
 }
 
 pub fn affiliate(t: Tenant, id: AffiliateId) -> At<Affiliate> {
@@ -82,9 +86,13 @@ impl Record for Affiliate {
             group: profile.group_id,
             external_id: profile.external_user_id,
             rate: self.commission_rate(),
+            is_opted_out: profile.mail.is_opted_out,
+            had_starter: matches!(self.starter, Some(StarterState::Given(_))),
         };
         let collections = [Some(affiliates(t)), Some(affiliates_by_status(t, self.status))];
-        Placement::listed(self.id.0, self.created_at, collections, &row)
+        let due =
+            (self.starter == Some(StarterState::Due)).then_some((self.updated_at, Work::Starter(self.id)));
+        Placement { due, ..Placement::listed(self.id.0, self.created_at, collections, &row) }
     }
 
     fn tally(&self, tally: &mut Tally) {

@@ -1,6 +1,7 @@
 //! One part of a business's configuration.
 
 use tributary_domain::commissions::Part;
+use tributary_domain::ids::BusinessId;
 
 use crate::keys::at;
 use crate::{At, ItemCollection, Record, Tenant};
@@ -21,13 +22,17 @@ pub fn flow(t: Tenant, id: &str) -> At<Part> {
     at(format!("{t}#CFG"), format!("PART#flow#{id}"))
 }
 
+pub fn general(business: BusinessId) -> At<Part> {
+    at(format!("B{business}#CFG"), "PART#general")
+}
+
 pub fn program(t: Tenant, name: &str) -> At<Part> {
     at(format!("{t}#CFG"), format!("PART#program#{name}"))
 }
 
 pub fn config_part(t: Tenant, part: &Part) -> At<Part> {
     let name = match part {
-        Part::General(_) => "general".into(),
+        Part::General(_) => return general(t.id()),
         Part::Program(it) => return program(t, &it.name),
         Part::Flow(it) => return flow(t, &it.id),
         Part::Group(group) => format!("group#{}", group.id),

@@ -4,10 +4,13 @@
 
 pub(crate) mod affiliate;
 pub(crate) mod api_key;
+pub(crate) mod application;
+pub(crate) mod asset;
 pub(crate) mod batch;
 pub(crate) mod batch_result;
 pub(crate) mod batch_roster;
 pub(crate) mod batch_templates;
+pub(crate) mod broadcast;
 pub(crate) mod business;
 pub(crate) mod change;
 pub(crate) mod click;
@@ -42,13 +45,14 @@ pub(crate) mod setback;
 pub(crate) mod subscription;
 
 use tributary_domain::accounts::{ApiKey, Business};
-use tributary_domain::affiliates::{Affiliate, Mail};
+use tributary_domain::affiliates::{Affiliate, Application, DailyMail, Mail, TermsVersion};
 use tributary_domain::commissions::guards::CustomersAtAddress;
 use tributary_domain::commissions::{LinkRules, Part, Product, ReferredSubscription};
 use tributary_domain::integrations::{Delivery, Event, PaymentRecord, ProviderEvent, StripeDiscount};
 use tributary_domain::jobs::{Job, Setback};
 use tributary_domain::orders::Order;
 use tributary_domain::payouts::{LedgerEntry, Payout};
+use tributary_domain::recruiting::{Asset, Broadcast};
 use tributary_domain::reports::Outstanding;
 use tributary_domain::tally::Tally;
 use tributary_domain::tracking::{Batch, BatchResult, CountedClick, Coupon, Customer, Link, Redemption};
@@ -56,6 +60,7 @@ use tributary_domain::tracking::{Batch, BatchResult, CountedClick, Coupon, Custo
 pub use self::affiliate::{AffiliateRow, CodeHolder};
 pub use self::batch_roster::Roster;
 pub use self::batch_templates::Templates;
+pub use self::broadcast::{BroadcastTurn, Recipients};
 pub use self::change::Change;
 pub use self::coupon::CouponRow;
 pub use self::delivery::DeliveryRow;
@@ -85,14 +90,19 @@ pub fn tally_of(item: &Item, tally: &mut Tally) -> Result<()> {
         None | Some(crate::item::COUNTER | Pointer::<()>::KIND) => Ok(()),
         Some(Affiliate::KIND) => add::<Affiliate>(item, tally),
         Some(ApiKey::KIND) => add::<ApiKey>(item, tally),
+        Some(Application::KIND) => add::<Application>(item, tally),
+        Some(Asset::KIND) => add::<Asset>(item, tally),
         Some(Batch::KIND) => add::<Batch>(item, tally),
         Some(BatchResult::KIND) => add::<BatchResult>(item, tally),
+        Some(Broadcast::KIND) => add::<Broadcast>(item, tally),
+        Some(BroadcastTurn::KIND) => add::<BroadcastTurn>(item, tally),
         Some(Business::KIND) => add::<Business>(item, tally),
         Some(Change::KIND) => add::<Change>(item, tally),
         Some(CountedClick::KIND) => add::<CountedClick>(item, tally),
         Some(Coupon::KIND) => add::<Coupon>(item, tally),
         Some(Customer::KIND) => add::<Customer>(item, tally),
         Some(CustomersAtAddress::KIND) => add::<CustomersAtAddress>(item, tally),
+        Some(DailyMail::KIND) => add::<DailyMail>(item, tally),
         Some(Delivery::KIND) => add::<Delivery>(item, tally),
         Some(Event::KIND) => add::<Event>(item, tally),
         Some(FilePiece::KIND) => add::<FilePiece>(item, tally),
@@ -112,6 +122,7 @@ pub fn tally_of(item: &Item, tally: &mut Tally) -> Result<()> {
         Some(ProviderEvent::KIND) => add::<ProviderEvent>(item, tally),
         Some(Ranking::KIND) => add::<Ranking>(item, tally),
         Some(Receipt::KIND) => add::<Receipt>(item, tally),
+        Some(Recipients::KIND) => add::<Recipients>(item, tally),
         Some(Redemption::KIND) => add::<Redemption>(item, tally),
         Some(Redirect::KIND) => add::<Redirect>(item, tally),
         Some(ReferredSubscription::KIND) => add::<ReferredSubscription>(item, tally),
@@ -121,6 +132,7 @@ pub fn tally_of(item: &Item, tally: &mut Tally) -> Result<()> {
         Some(Setback::KIND) => add::<Setback>(item, tally),
         Some(StripeDiscount::KIND) => add::<StripeDiscount>(item, tally),
         Some(Templates::KIND) => add::<Templates>(item, tally),
+        Some(TermsVersion::KIND) => add::<TermsVersion>(item, tally),
         Some(kind) => Err(Error::Fault(format!("{} is of the unknown kind {kind}", item.key()))),
     }
 }

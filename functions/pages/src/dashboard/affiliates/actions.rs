@@ -1,10 +1,11 @@
 //! What changes an affiliate's place in the program: their status, their own commission and
 //! their way into the portal.
 
-use super::ending;
+use super::{application, ending};
 use crate::prelude::*;
 use tributary_app::affiliates;
 use tributary_app::affiliates::portal;
+use tributary_app::recruiting::starter;
 use tributary_domain::affiliates::{Affiliate, AffiliateStatus, StatusAction, Terms};
 use tributary_domain::names::Named;
 
@@ -20,6 +21,8 @@ pub fn with_forms(mut route: PageRoute) -> PageRoute {
     route
         .on("override", scopes, set_override)
         .on("portal", scopes, invite)
+        .on("invite", scopes, application::invite)
+        .on("reject", scopes, application::reject)
         .on("terminate", scopes, ending::terminate)
         .on("delete", scopes, ending::delete)
 }
@@ -28,6 +31,7 @@ pub fn buttons(v: &PageRequest, affiliate: &Affiliate) -> Markup {
     let allows = |action: StatusAction| action.allowed_from(affiliate.status);
     html! {
         @if affiliate.status != AffiliateStatus::Terminated { (v.button("portal", "Get a portal link")) }
+        @if portal::check_invitable(affiliate).is_ok() { (v.button("invite", "Mail an invitation")) }
         @if allows(StatusAction::Suspend) { (v.button("suspend", "Suspend")) }
         @if allows(StatusAction::Reactivate) { (v.button("reactivate", "Reactivate").primary()) }
         @if allows(StatusAction::Approve) { (v.button("approve", "Approve").primary()) }
@@ -52,8 +56,7 @@ pub fn override_form(v: &PageRequest, affiliate: &Affiliate) -> Markup {
 }
 
 async fn act(v: PageRequest, action: StatusAction, outcome: &str) -> Result<Answer> {
-    let affiliate = affiliates::act(&v, v.id()?, action).await?;
-
+    let affiliate = starter::catch_up(&v, affiliates::act(&v, v.id()?, action).await?).await;
     v.back(&format!("{} is {outcome}.", affiliate.profile.name))
 }
 

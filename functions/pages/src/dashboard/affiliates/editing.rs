@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 use tributary_app::affiliates;
+use tributary_app::recruiting::starter;
 use tributary_domain::affiliates::{AffiliateInput, DEFAULT_PROGRAM, Profile};
 use tributary_domain::commissions::Config;
 
@@ -87,7 +88,7 @@ async fn new(v: PageRequest) -> Result<Answer> {
 
 async fn create(v: PageRequest) -> Result<Answer> {
     let input: AffiliateInput = v.read(&request(&v.posted))?.parse()?;
-    let affiliate = affiliates::create(&v, &input).await?;
+    let affiliate = starter::catch_up(&v, affiliates::create(&v, &input).await?).await;
     done(&address(affiliate.id), &format!("{} is now an affiliate.", affiliate.profile.name))
 }
 

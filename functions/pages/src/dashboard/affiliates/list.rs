@@ -9,6 +9,8 @@ use tributary_domain::money::Currency;
 use tributary_domain::payouts::Balance;
 
 use super::{ROOT, editing, link};
+use crate::dashboard::recruiting::LANDING;
+use crate::landing;
 use crate::prelude::*;
 
 pub fn route() -> PageRoute {
@@ -22,7 +24,6 @@ async fn show(v: PageRequest) -> Result<Answer> {
     let ids = page.items.iter().map(|affiliate| affiliate.id).collect();
     let balances = if v.may(PayoutsRead) { Some(ledger::balances_of(&v, ids).await?) } else { None };
     let program = filter.program_id.clone().unwrap_or_default();
-    let sign_up = Values::default().with("business", &v.business.slug).with("program", &program);
     let new = Values::default().with("program_id", &program);
     let actions = html! {
         (v.offer("/dashboard/affiliates/import", "Import"))
@@ -43,9 +44,9 @@ async fn show(v: PageRequest) -> Result<Answer> {
         (search(&v, &config))
         (panel(html! { (table("Affiliates", &columns, rows, empty)) (pager(&v, &page.meta)) }))
         @if config.general.settings.allow_self_registration {
-            (card("Sign-up page", html! {
-                p.muted { "Share this address. Whoever applies there waits here for your approval." }
-                (copyable(&v.url(&sign_up.at("/affiliate/join"))))
+            (card_with("Landing page", v.offer(&Values::default().with("program", &program).at(LANDING), "Edit"), html! {
+                p.muted { "Share this address. People read your offer there, and apply." }
+                (copyable(&v.url(&landing::address(&v, &program))))
             }))
         }
         @if v.may(AffiliatesWrite) {

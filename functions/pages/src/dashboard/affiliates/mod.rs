@@ -2,6 +2,7 @@
 
 mod account;
 mod actions;
+mod application;
 mod editing;
 mod ending;
 mod erasure;
@@ -14,12 +15,13 @@ use tributary_app::affiliates;
 use tributary_domain::affiliates::Affiliate;
 use tributary_domain::ids::AffiliateId;
 
+pub use self::editing::{groups, programs};
 use crate::prelude::*;
 
 const ROOT: &str = "/dashboard/affiliates";
 
 pub fn routes() -> Vec<PageRoute> {
-    let mut routes = vec![list::route(), profile::route(), account::route()];
+    let mut routes = vec![list::route(), profile::route(), account::route(), application::terms_route()];
     routes.extend(erasure::routes());
     routes.extend(editing::routes());
     routes.extend(import_columns::routes());

@@ -12,7 +12,7 @@ use tributary_domain::commissions::Config;
 use tributary_domain::ids::AffiliateId;
 use tributary_domain::tally::{Counts, Metric, Scope};
 
-use super::{account, actions, address, ending, find};
+use super::{account, actions, address, application, ending, find};
 use crate::dashboard::links::{Names, coupon_badge, link_badge};
 use crate::dashboard::orders::recent;
 use crate::earning::Obstacle;
@@ -53,7 +53,7 @@ async fn show(v: PageRequest) -> Result<Answer> {
         }
         (figures(&v, &counts))
         div.columns.aside {
-            div.stack { (their_links) (their_coupons) (their_orders) }
+            div.stack { (application::card_for(&v, &config, &affiliate)) (their_links) (their_coupons) (their_orders) }
             div.stack {
                 (card("Details", details(&config, &affiliate)))
                 (payout)
@@ -117,6 +117,7 @@ fn details(config: &Config, affiliate: &Affiliate) -> Markup {
         (optional_fact("Phone", profile.phone.as_ref()))
         (optional_fact("Country", profile.country_code.as_ref()))
         (optional_fact("ID in your own system", profile.external_user_id.as_ref()))
+        @if profile.mail.is_opted_out { (fact("Broadcasts", "Opted out")) }
         (fact(origin, day(affiliate.created_at)))
         (optional_fact("Suspended", affiliate.suspended_at.map(day)))
         (optional_fact("Terminated", affiliate.terminated_at.map(day)))

@@ -8,6 +8,8 @@ use tributary_domain::money::Currency;
 use tributary_domain::reports::DayFilter;
 
 use super::{preview, program_form};
+use crate::dashboard::recruiting::LANDING;
+use crate::landing;
 use crate::prelude::*;
 
 const LIST: &str = "/dashboard/programs";
@@ -89,12 +91,11 @@ async fn show(v: PageRequest) -> Result<Answer> {
     let totals =
         reports::programs::stats(&v, std::slice::from_ref(&program), DayFilter::default(), currency).await?;
     let takes_sign_ups = v.rules().await?.general.settings.allow_self_registration;
-    let sign_up =
-        v.url(&format!("/affiliate/join?business={}&program={}", v.business.slug, escaped(&program.name)));
+    let sign_up = v.url(&landing::address(&v, &program.name));
     let f = v.edit_form("program", program_form::values(&program));
     let content = html! {
         @if takes_sign_ups && program.status == ProgramStatus::Active {
-            (card("Sign-up page", copyable(&sign_up)))
+            (card_with("Landing page", v.offer(&Values::default().with("program", &program.name).at(LANDING), "Edit"), copyable(&sign_up)))
         }
         (panel(f.post("Save program", program_form::fields(&f, &program, currency))))
     };

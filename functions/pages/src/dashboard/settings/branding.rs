@@ -23,11 +23,11 @@ async fn page(v: PageRequest) -> Result<Answer> {
         (f.text("primary_color", "Brand color")
             .hint("Such as #FF6B2B. Text and buttons use a darker shade where they need one to be read."))
         (f.area("link_hosts", "Sites that affiliates may link to")
-            .hint("One on each line. *.shop.example takes its subdomains too. With none, only you make links."))
+            .hint("One on each line. *.shop.example takes its subdomains too. The starter link's site counts too."))
     };
     let portal = format!("/portal?business={}", v.business.slug);
     Screen::new("Branding")
-        .lead("The portal and the sign-up page wear your name, logo and color.")
+        .lead("The portal, the landing page and mail wear your name, logo and color.")
         .actions(html! { a.button href=(portal) { "See the portal" } })
         .show(panel(f.post("Save branding", entries)))
 }

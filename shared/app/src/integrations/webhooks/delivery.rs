@@ -10,8 +10,9 @@ use tributary_domain::time::{TimeDelta, Timestamp};
 use tributary_store::records::Marker;
 use tributary_store::{At, Draft, keys};
 
+use crate::mailing::broadcasts;
 use crate::tracking::batches;
-use crate::views::{AffiliateView, BatchView, LeadView, OrderView, PayoutView, ResultsWanted};
+use crate::views::{AffiliateView, BatchView, BroadcastView, LeadView, OrderView, PayoutView, ResultsWanted};
 use crate::{Cx, Error, Result, boxed, orders, payouts};
 
 /// How long an attempt has the delivery to itself.
@@ -63,6 +64,9 @@ async fn prepare(cx: &Cx, event: &Event) -> Result<Delivery> {
             None,
             None,
         ),
+        Subject::Broadcast(id) => {
+            (envelope(event, BroadcastView::from(broadcasts::get(cx, id).await?))?, None, None)
+        }
     };
     let (message_id, body) = (format!("msg_{}", event.id), cx.keyring().seal_bytes(&body)?);
     Ok(Delivery {

@@ -16,18 +16,25 @@ const FIELDS: [&str; 2] = ["destination_url", "campaign"];
 
 /// Where their links may lead. With none, the business makes all links itself.
 #[boxed]
-pub async fn hosts(cx: &Cx) -> Result<Vec<String>> {
-    Ok(cx.rules().await?.general.branding.link_hosts.clone())
+pub async fn hosts(cx: &Cx, program: &str) -> Result<Vec<String>> {
+    let config = cx.rules().await?;
+    let mut hosts = config.general.branding.link_hosts.clone();
+    let starter = config.programs.get(program).and_then(|program| program.starter.as_ref());
+    let shop = starter.and_then(|starter| address::host(&starter.destination_url));
+    hosts.extend(shop.filter(|shop| !hosts.iter().any(|it| address::host_matches(it, shop))));
+    Ok(hosts)
 }
 
 /// Makes a link for the affiliate who calls.
 #[boxed]
 pub async fn create(cx: &Cx, sent: Form) -> Result<CountedLink> {
     let Caller::Affiliate(id) = *cx.caller() else { return Err(affiliates::NOT_FOUND.into()) };
-    if !affiliates::get(cx, id).await?.is_active() {
+    let me = affiliates::get(cx, id).await?;
+    if !me.is_active() {
         return Err(Denial::Forbidden(Forbidden::InactiveAffiliate).into());
     }
-    let (template, hosts): (LinkTemplate, _) = (sent.only(&FIELDS).parse()?, hosts(cx).await?);
+    let (template, hosts): (LinkTemplate, _) =
+        (sent.only(&FIELDS).parse()?, hosts(cx, &me.profile.program_id).await?);
     if hosts.is_empty() {
         return Err(Denial::Forbidden(Forbidden::OwnLinksOff).into());
     }

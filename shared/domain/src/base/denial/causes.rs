@@ -117,6 +117,8 @@ pub enum WrongStatus {
         status: AffiliateStatus,
     },
     SignIn(AffiliateStatus),
+    NoEmail,
+    BroadcastOver(Progress),
     Verdict {
         outcome: OrderStatus,
         status: OrderStatus,
@@ -150,6 +152,8 @@ impl Display for WrongStatus {
         let (why, status): (String, &dyn Display) = match self {
             Self::AffiliateAction { action, status } => (format!("Cannot {action} this affiliate"), status),
             Self::SignIn(status) => ("This affiliate cannot sign in".into(), status),
+            Self::NoEmail => return f.write_str("This affiliate's email was erased."),
+            Self::BroadcastOver(status) => ("This broadcast has ended".into(), status),
             Self::Verdict { outcome, status } => {
                 (format!("Only pending conversions can be {outcome}"), status)
             }
@@ -215,6 +219,7 @@ impl Display for ReportedOrder {
 pub enum Limit {
     Programs,
     Groups,
+    Assets,
     Webhooks,
     BatchLinks { wanted: usize },
     PagedRows,
@@ -230,6 +235,7 @@ impl Display for Limit {
         match self {
             Self::Programs => write!(f, "A business can have at most {} programs.", limits::PROGRAMS),
             Self::Groups => write!(f, "A business can have at most {} groups.", limits::GROUPS),
+            Self::Assets => write!(f, "A business can have at most {} assets.", limits::ASSETS),
             Self::Webhooks => write!(f, "A business can have at most {} webhooks.", limits::WEBHOOKS),
             Self::BatchLinks { wanted } => write!(
                 f,

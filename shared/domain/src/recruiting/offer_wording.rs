@@ -1,0 +1,186 @@
+//! An offer in the words that the landing page, the mail and the portal share.
+
+use rust_decimal::Decimal;
+
+use super::{LinkDeal, Offer, OfferedRate, RateCondition};
+use crate::affiliates::Terms;
+use crate::commissions::{Operator, RecurringScope};
+
+/// One part of an offer.
+#[derive(Clone, Debug, PartialEq)]
+pub struct OfferPart {
+    pub label: &'static str,
+    pub sentences: Vec<String>,
+}
+
+fn percent(rate: Decimal) -> String {
+    format!("{}%", rate.normalize())
+}
+
+fn counted(count: impl Into<u64>, noun: &str) -> String {
+    let count = count.into();
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+impl Offer {
+    pub fn headline(&self) -> String {
+        let terms: Vec<Terms> = self.first_orders.iter().map(|rate| rate.terms).collect();
+        let percentages: Option<Vec<Decimal>> = terms.iter().map(|terms| terms.rate()).collect();
+        let range = percentages.and_then(|all| all.iter().copied().min().zip(all.iter().copied().max()));
+        match (range, &self.first_orders[..]) {
+            (_, [only]) => format!("Earn {}", self.rate_text(only, true)),
+            (Some((least, most)), _) if least == most => format!("Earn {} of each sale", percent(most)),
+            (Some((least, most)), _) => format!("Earn {} to {} of each sale", percent(least), percent(most)),
+            (None, _) => "Earn on each sale that you refer".into(),
+        }
+    }
+
+    /// The rate, how long it lasts, the click window, the hold and the minimum.
+    pub fn parts(&self) -> Vec<OfferPart> {
+        [
+            ("Commission", self.commission()),
+            ("Repeat business", self.duration()),
+            ("Click window", vec![self.window()]),
+            ("Approval", vec![self.hold()]),
+            ("Payouts", vec![self.minimum()]),
+        ]
+        .map(|(label, sentences)| OfferPart { label, sentences })
+        .into()
+    }
+
+    fn condition_text(&self, condition: RateCondition) -> String {
+        let money = |amount| self.currency.show(amount);
+        match condition {
+            RateCondition::Total(Operator::Gt, limit) => format!("with a total over {}", money(limit)),
+            RateCondition::Total(Operator::Lt, limit) => format!("with a total under {}", money(limit)),
+            RateCondition::Total(Operator::Neq, limit) => format!("with a total other than {}", money(limit)),
+            RateCondition::Total(Operator::Eq | Operator::Contains, limit) => {
+                format!("with a total of {}", money(limit))
+            }
+            RateCondition::Subtotal(from, None, _) => format!("of {} or more", money(from)),
+            RateCondition::Subtotal(from, Some(to), is_within) => match (from.is_zero(), is_within) {
+                (true, true) => format!("of up to {}", money(to)),
+                (true, false) => format!("under {}", money(to)),
+                (false, true) => format!("from {} to {}", money(from), money(to)),
+                (false, false) => format!("from {} to under {}", money(from), money(to)),
+            },
+            RateCondition::EarlierOrders(0, Some(0)) => "that is your first".into(),
+            RateCondition::EarlierOrders(0, Some(last)) => format!("among your first {}", last + 1),
+            RateCondition::EarlierOrders(from, None) => format!("once you have made {from}"),
+            RateCondition::EarlierOrders(from, Some(last)) => {
+                format!("from your number {} to {}", from + 1, last + 1)
+            }
+        }
+    }
+
+    fn rate_text(&self, rate: &OfferedRate, is_only: bool) -> String {
+        let share = match rate.terms.rate() {
+            Some(rate) => format!("{} of", percent(rate)),
+            None => {
+                format!("{} for", self.currency.show(rate.terms.value.min(rate.cap.unwrap_or(Decimal::MAX))))
+            }
+        };
+        let conditions: Vec<String> = rate.conditions.iter().map(|it| self.condition_text(*it)).collect();
+        let sale = match (conditions.is_empty(), is_only) {
+            (true, true) => "each sale".into(),
+            (true, false) => "any other sale".into(),
+            (false, _) => format!("a sale {}", conditions.join(" and ")),
+        };
+        match rate.cap.filter(|_| rate.terms.rate().is_some()) {
+            Some(cap) => format!("{share} {sale}, up to {}", self.currency.show(cap)),
+            None => format!("{share} {sale}"),
+        }
+    }
+
+    fn rate_sentences(&self, rates: &[OfferedRate]) -> Vec<String> {
+        let mut sentences: Vec<String> =
+            rates.iter().map(|rate| format!("{}.", self.rate_text(rate, rates.len() == 1))).collect();
+        // Tiers of one kind exclude each other. Anything else can overlap.
+        let conditions: Vec<_> = rates.iter().filter_map(|rate| rate.conditions.first()).collect();
+        let may_overlap = |pair: &[&RateCondition]| {
+            matches!(pair[0], RateCondition::Total(..))
+                || std::mem::discriminant(pair[0]) != std::mem::discriminant(pair[1])
+        };
+        if conditions.windows(2).any(may_overlap) {
+            sentences.push("The first of these that fits applies.".into());
+        }
+        sentences
+    }
+
+    fn link_text(LinkDeal { slug, rule, uses }: &LinkDeal) -> String {
+        let limits = [
+            rule.max_conversions
+                .map(|most| format!(", for {}", counted(most.saturating_sub(*uses), "more sale"))),
+            rule.valid_until.map(|end| format!(", until {} UTC", end.plain())),
+        ];
+        let limits: String = limits.into_iter().flatten().collect();
+        format!("A sale through your link /r/{slug} earns {} instead{limits}.", percent(rule.rate))
+    }
+
+    fn commission(&self) -> Vec<String> {
+        let mut sentences = self.rate_sentences(&self.first_orders);
+        sentences.extend(self.link_deals.iter().map(Self::link_text));
+        if self.first_orders.iter().any(|rate| rate.terms.rate().is_some()) {
+            sentences.push("A sale counts after discounts, without tax and shipping.".into());
+        }
+        let least = self.program.fraud.min_order_amount;
+        if !least.is_zero() {
+            sentences.push(format!("Orders under {} earn nothing.", self.currency.show(least)));
+        }
+        if self.has_product_rules {
+            sentences.push("Some products may earn a different commission, or none.".into());
+        }
+        if self.has_unlisted_rules {
+            sentences.push("Some orders may earn a different commission.".into());
+        }
+        sentences
+    }
+
+    fn duration(&self) -> Vec<String> {
+        let recurring = self.program.recurring;
+        let later = match recurring.scope {
+            RecurringScope::Subscription => "Subscription renewals",
+            RecurringScope::Customer => "A customer's later orders and renewals",
+        };
+        let mut sentences = vec![match recurring.months {
+            Some(0) => return vec!["The first order earns, and its renewals do not.".into()],
+            Some(months) => format!("{later} earn for {}.", counted(months, "month")),
+            None => format!("{later} earn for life."),
+        }];
+        if self.renewals != self.first_orders {
+            sentences.push("They have their own commission:".into());
+            sentences.extend(self.rate_sentences(&self.renewals));
+        }
+        sentences
+    }
+
+    fn window(&self) -> String {
+        let (window, kept) = (self.program.attribution.window_days, self.program.cookie_days);
+        let sentence = format!("An order counts for {} after a click on your link.", counted(window, "day"));
+        if kept < window {
+            return format!("{sentence} A browser remembers the click for {}.", counted(kept, "day"));
+        }
+        sentence
+    }
+
+    fn hold(&self) -> String {
+        let payout = self.program.payout;
+        let sentence = match (payout.auto_credit, payout.hold_days) {
+            (false, _) => return "Each commission is reviewed before it can be paid.".into(),
+            (true, 0) => "A commission is approved as soon as the order is paid.".into(),
+            (true, days) => format!("A commission is approved {} after the order.", counted(days, "day")),
+        };
+        if self.has_approval_bounds {
+            format!("{sentence} Some orders are reviewed first.")
+        } else {
+            sentence
+        }
+    }
+
+    fn minimum(&self) -> String {
+        match self.program.payout.min_payout {
+            least if least.is_zero() => "There is no minimum.".into(),
+            least => format!("You are paid once you have at least {}.", self.currency.show(least)),
+        }
+    }
+}
