@@ -14,4 +14,5 @@ mod openapi;
 mod pages;
 mod platform;
 mod promises;
+mod recruiting;
 mod simulation;

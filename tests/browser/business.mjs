@@ -63,5 +63,5 @@ export async function newBusiness(t, browser, { env, expectsRefusals = false, ..
   };
 
   const open = (path) => visit(page, tributary, `/dashboard${path}`);
-  return { api, page, open, addAffiliate, addOrder, addEarner, assertBalance, stored, listed };
+  return { tributary, api, page, open, addAffiliate, addOrder, addEarner, assertBalance, stored, listed };
 }

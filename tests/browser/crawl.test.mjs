@@ -19,13 +19,16 @@ const DASHBOARD = `
   / /affiliates /affiliates/new /affiliates/import /affiliates/import/* /affiliates/imports /affiliates/imports/*
   /affiliates/erase /affiliates/erase/*
   /affiliates/* /affiliates/*/edit /affiliates/*/ledger /orders /orders/*
+  /applications /landing /starter /assets /assets/new /assets/* /broadcasts /broadcasts/new /broadcasts/*
   /links /links/new /links/bulk /links/bulk-all /links/batches /links/batches/* /links/* /links/*/rules/*
-  /coupons /coupons/new /coupons/* /programs /programs/* /flows /flows/new /flows/*
+  /coupons /coupons/new /coupons/* /programs /programs/* /programs/*/terms/* /flows /flows/new /flows/*
   /tiers /tiers/* /groups /groups/* /products /products/edit
   /payouts /payouts/new /payouts/balances /payouts/runs /payouts/runs/* /payouts/*
   /settings /settings/branding /settings/keys /settings/integrations /settings/integrations/*
   /settings/webhooks /settings/webhooks/*`;
-const PORTAL = "/ /links /links/* /coupons /commissions /commissions/* /payouts /payouts/* /ledger /account";
+const PORTAL = `
+  / /links /links/* /coupons /assets /commissions /commissions/* /payouts /payouts/* /ledger
+  /account /email /terms`;
 
 let tributary, shop, browser, affiliate;
 
@@ -97,7 +100,9 @@ async function completeDemo(page) {
   await page.goto(at("/dashboard/affiliates/import"));
   await upload(page, ["name,email", "Al,al@example.com", "Nobody,nowhere"]);
   await pressAndFinish(page, "Preview the import");
+  const [applicant] = (await api("GET", "/v1/affiliates?status=pending")).items;
   return [
+    at(`/dashboard/programs/default/terms/${applicant.terms_accepted.version}`),
     erasure,
     page.url(),
     at(`/dashboard/links/${link.id}`),
@@ -175,7 +180,7 @@ test("refusals are accessible and fit a phone", async (t) => {
   await inspect(t, page, "a form with errors", async () => {
     await open(page, `/affiliate/join?business=${tributary.slug}`);
     await press(page, "Apply to join");
-    assert.equal(await page.locator("[aria-invalid]").count(), 2);
+    assert.equal(await page.locator("[aria-invalid]").count(), 4);
   });
   await inspect(t, page, "a 404", () => open(page, "/affiliate/join?business=nobody", 404));
 });

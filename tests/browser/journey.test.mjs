@@ -20,7 +20,7 @@ import {
   signInWithLink,
 } from "./pages.mjs";
 import { startShop } from "./shop.mjs";
-import { PHONE, launchBrowser, newVisitor, startTributary } from "./support.mjs";
+import { PHONE, launchBrowser, newVisitor, startTributary, stepsOf } from "./support.mjs";
 
 const JANE = { name: "Jane <b>O'Neil</b>", email: "jane@example.com", paypal: "jane.pay@example.com" };
 const NOTHING = { Pending: "0.00 USD", Available: "0.00 USD", "In payout": "0.00 USD", Paid: "0.00 USD" };
@@ -53,21 +53,13 @@ test("an applicant joins, refers an order and is paid", async (t) => {
     permissions: ["clipboard-read", "clipboard-write"],
   });
   let signUpAddress, trackingAddress;
-
-  // Each step needs those before it, so the first failure ends the story.
-  let isOnTrack = true;
-  const step = (name, body) =>
-    t.test(name, { skip: !isOnTrack }, async () => {
-      isOnTrack = false;
-      await body();
-      isOnTrack = true;
-    });
+  const step = stepsOf(t);
 
   await step("the merchant sets a rate, opens sign-up and allows links to the shop", async () => {
     await signInWithLink(merchant, tributary.dashboard_url);
     await follow(merchant, "Set a rate");
     await field(merchant, "Default commission (%)").fill("12.5");
-    await field(merchant, "Let people apply on the sign-up page").check();
+    await field(merchant, "Let people apply on the landing page").check();
     await press(merchant, "Save settings");
     signUpAddress = await merchant.getByText("/affiliate/join?").innerText();
 
@@ -92,8 +84,9 @@ test("an applicant joins, refers an order and is paid", async (t) => {
     assert.equal(await notice(merchant), `${JANE.name} is approved.`);
   });
 
-  await step("her mail leads to the portal, and signs her in", async () => {
-    await jane.goto((await mailbox.waitFor(/^You are now an affiliate/)).link);
+  await step("she asks for a link, which signs her in", async () => {
+    await mailbox.waitFor(/^You are now an affiliate/);
+    await follow(jane, "Sign in");
     await field(jane, "Email").fill(JANE.email);
     await press(jane, "Email me a sign-in link");
     assert.equal(await heading(jane), "Check your email");
@@ -184,9 +177,9 @@ test("an applicant joins, refers an order and is paid", async (t) => {
 
   await step("she got four letters, none with anything that she typed", () => {
     assert.equal(mailbox.letters.length, 4);
-    for (const { from, to, subject, body } of mailbox.letters) {
+    for (const { from, to, subject, body, html } of mailbox.letters) {
       assert.deepEqual([from, to], [SENDER, [JANE.email]]);
-      assert.doesNotMatch(subject + body, /O'Neil|jane\.pay/);
+      assert.doesNotMatch(subject + body + html, /Neil|jane\.pay/);
     }
   });
 });

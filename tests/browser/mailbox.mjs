@@ -1,7 +1,8 @@
 // A real SMTP server on loopback, and the letters that it has taken.
 import assert from "node:assert/strict";
 import { EventEmitter, once } from "node:events";
-import { text } from "node:stream/consumers";
+import { buffer } from "node:stream/consumers";
+import PostalMime from "postal-mime";
 import { SMTPServer } from "smtp-server";
 
 const DELIVERY_MILLISECONDS = 30_000;
@@ -9,40 +10,42 @@ const LOGIN = { username: "tributary", password: "p/ss+word" };
 
 export const SENDER = "partners@shop.example";
 
-const unquote = (body) =>
-  decodeURIComponent(body.replaceAll("=\r\n", "").replaceAll("%", "%25").replaceAll("=", "%"));
-
-function read(raw, envelope) {
-  const gap = raw.indexOf("\r\n\r\n");
-  const head = raw.slice(0, gap).replaceAll(/\r\n(?=\s)/g, "");
-  const header = (name) => head.match(new RegExp(`^${name}: (.*)`, "im"))?.[1];
-  const sent = raw.slice(gap + 4);
-  const body = header("Content-Transfer-Encoding") === "quoted-printable" ? unquote(sent) : sent;
+async function read(stream, envelope) {
+  const { subject, text, html, headers } = await PostalMime.parse(await buffer(stream));
   return {
     from: envelope.mailFrom.address,
     to: envelope.rcptTo.map((recipient) => recipient.address),
-    subject: header("Subject"),
-    body,
-    link: body.match(/http\S+/)?.[0],
+    subject,
+    body: text,
+    html,
+    headers: Object.fromEntries(headers.map(({ key, value }) => [key, value])),
+    link: text.match(/http\S+/)?.[0],
   };
 }
 
-/** Resolves to the `env` that sends Tributary's mail here, with `letters`, `waitFor` and `stop`. */
-export async function startMailbox() {
+/**
+ * Resolves to the `env` that sends Tributary's mail here, with `letters`, `waitFor` and `stop`. It `refuses` one
+ * address, and `hangsOn` another: it takes the whole of that mail, and never answers.
+ */
+export async function startMailbox({ refuses, hangsOn } = {}) {
   const [letters, arrivals] = [[], new EventEmitter()];
   const server = new SMTPServer({
     disabledCommands: ["STARTTLS"],
     allowInsecureAuth: true,
     disableReverseLookup: true,
+    closeTimeout: 100,
     onAuth({ username, password }, _session, done) {
       const isKnown = username === LOGIN.username && password === LOGIN.password;
       done(isKnown ? null : new Error("Wrong login"), { user: username });
     },
+    onRcptTo({ address }, _session, done) {
+      done(address === refuses ? Object.assign(new Error("No such user"), { responseCode: 550 }) : null);
+    },
     onData(stream, { envelope }, done) {
-      text(stream).then((raw) => {
-        letters.push(read(raw, envelope));
+      read(stream, envelope).then((letter) => {
+        letters.push(letter);
         arrivals.emit("letter");
-        done();
+        if (!letter.to.includes(hangsOn)) done();
       }, done);
     },
   });

@@ -109,3 +109,14 @@ export async function newVisitor(test, browser, options = {}) {
   });
   return context.newPage();
 }
+
+/** Returns a function that runs one step of a story. Each needs those before it, so the first failure ends it. */
+export function stepsOf(test) {
+  let isOnTrack = true;
+  return (name, body) =>
+    test.test(name, { skip: !isOnTrack }, async () => {
+      isOnTrack = false;
+      await body();
+      isOnTrack = true;
+    });
+}

@@ -1,4 +1,4 @@
-//! The largest batches, in both shapes. They take minutes, so `.ci/run` gives them a step of their own.
+//! The largest batches, in both shapes, and a large broadcast. They take minutes, so `.ci/run` gives them a step of their own.
 
 #![allow(dead_code, unused_imports, reason = "the API tests use the rest of these two modules")]
 
@@ -7,6 +7,9 @@ mod batch;
 #[path = "../api/support/mod.rs"]
 mod support;
 
+use std::collections::HashSet;
+
+use tributary_app::affiliates::portal;
 use tributary_app::integrations::imports;
 use tributary_app::jobs;
 use tributary_domain::integrations::import::ImportKind;
@@ -75,4 +78,32 @@ async fn fifty_thousand_affiliates_get_one_link_each() {
     }
     let part = format!("{url}?results_after={}&results_limit=200", results[29_999]["affiliate_id"]);
     assert_eq!(shop.read(&part).await["results"], json!(results[30_000..30_200]));
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_broadcast_reaches_two_thousand_affiliates_once_each_at_its_rate_and_delays_no_sign_in() {
+    let shop = shop_of(2_000).await;
+    let relay = Relay::start(&shop.app).await;
+    shop.affiliate_with("Jane", json!({"receives_broadcasts": false})).await;
+    let message = json!({"subject": "News", "body": "Hello {name}, share {link}"});
+    let path = format!("/v1/broadcasts/{}", shop.post("/v1/broadcasts", message).await.data(202)["id"]);
+    // Each second is worked twice, and each message doubled.
+    let half = TimeDelta::milliseconds(500);
+
+    relay.work_for(100, half).await;
+    assert_has(&shop.read(&path).await, json!({"status": "processing", "sent_count": 500}));
+    portal::request_link(&shop.cx, "jane@example.com", "192.0.2.1").await.unwrap();
+    let asked_at = shop.app.now();
+    relay.work_for(302, half).await;
+
+    let (sign_ins, news): (Vec<_>, Vec<_>) =
+        relay.take().into_iter().partition(|it| it.to == "jane@example.com");
+    assert!(sign_ins.len() == 1 && sign_ins[0].at - asked_at < half);
+    let recipients: HashSet<&str> = news.iter().map(|mail| mail.to.as_str()).collect();
+    assert_eq!((news.len(), recipients.len()), (2_000, 2_000));
+    let seconds = news.chunk_by(|one, other| one.at.next_second() == other.at.next_second());
+    assert_eq!(seconds.map(<[_]>::len).max(), Some(10));
+    let counts =
+        json!({"status": "completed", "recipient_count": 2_000, "sent_count": 2_000, "failed_count": 0});
+    assert_has(&shop.read(&path).await, counts);
 }

@@ -12,7 +12,7 @@ use tributary_domain::time::TimeDelta;
 use super::Stage;
 use crate::Result;
 
-const SHOP: &str = "https://shop.example";
+pub const SHOP: &str = "https://shop.example";
 
 pub const PRODUCTS: [(&str, &str, &str); 7] = [
     ("tent-2p", "Two-person tent", "289.00"),
@@ -59,7 +59,7 @@ pub struct Partner {
     pub email: String,
 }
 
-fn address(name: &str) -> String {
+pub fn address(name: &str) -> String {
     format!("hello@{}.example", name.to_lowercase().replace(' ', ""))
 }
 
@@ -161,11 +161,4 @@ pub async fn assemble(stage: &mut Stage) -> Result<Vec<Partner>> {
         affiliates::act(&stage.cx, last.id, StatusAction::Suspend).await?;
     }
     Ok(partners)
-}
-
-pub async fn applicants(stage: &Stage) -> Result<()> {
-    for name in ["Hammock Diaries", "Fjell og Fjord"] {
-        affiliates::register(&stage.cx, &stage.read(json!({"name": name, "email": address(name)}))?).await?;
-    }
-    Ok(())
 }

@@ -2,6 +2,7 @@
 
 mod cast;
 mod days;
+mod recruiting;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
@@ -57,7 +58,7 @@ pub async fn fill(instance: &Instance, cx: &Cx) -> Result<()> {
         season.play(&stage, day, now - TimeDelta::days(DAYS - day)).await?;
         bar.inc(1);
     }
-    cast::applicants(&stage).await?;
+    recruiting::open(&mut stage).await?;
     instance.settle().await?;
     bar.finish_and_clear();
     Ok(())

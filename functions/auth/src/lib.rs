@@ -61,7 +61,7 @@ async fn token(call: OpenCall, Body(sent): Body<Credentials>) -> Result<Data<Tok
 struct BusinessView {
     /// Tributary's number for the business.
     id: BusinessId,
-    /// Names the business in hook addresses, the tracker and the sign-up page.
+    /// Names the business in hook addresses, the tracker and the join page.
     slug: String,
     /// The name that affiliates see.
     name: String,

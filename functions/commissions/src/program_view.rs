@@ -122,7 +122,7 @@ struct FraudView {
 pub struct PublicProgram {
     /// Names the program in paths, and as `program_id` elsewhere. It never changes.
     name: String,
-    /// What people see, as on the sign-up page. By default the `name`.
+    /// What people see, as on the join page. By default the `name`.
     title: String,
     /// Free text about the program, or null.
     description: Option<String>,

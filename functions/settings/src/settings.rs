@@ -63,7 +63,7 @@ struct SettingsView {
     /// The largest `order_total` that any program approves automatically, in major units of the business's
     /// currency. Null is no bound.
     auto_approve_max_amount: Option<DecimalNumber>,
-    /// Whether people may apply, on the sign-up page or by `POST /v1/affiliates/register`.
+    /// Whether people may apply, on the join page or by `POST /v1/affiliates/register`.
     allow_self_registration: bool,
 }
 

@@ -83,8 +83,8 @@ async fn no_mail_holds_text_that_a_visitor_typed() {
     // Signing in, confirming the account, the approval and the payout.
     assert_eq!(letters.len(), 4, "{letters:#?}");
     assert!(letters.iter().any(|letter| letter.text.contains("25.00 USD")));
-    for Letter { sender_name, subject, text, .. } in &letters {
-        assert!(!format!("{sender_name}{subject}{text}").to_lowercase().contains(&BAIT.to_lowercase()));
+    for Letter { sender_name, subject, text, html, .. } in &letters {
+        assert!(!format!("{sender_name}{subject}{text}{html}").to_lowercase().contains(&BAIT.to_lowercase()));
     }
 }
 

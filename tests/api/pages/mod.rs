@@ -24,4 +24,5 @@ mod settings;
 mod sign_up;
 mod standing;
 
-pub use self::browser::Browser;
+pub use self::browser::{Browser, Page};
+pub use self::mail::link_in;

@@ -108,6 +108,8 @@ fn records(text: &str) -> Vec<(&'static str, &'static str, Value)> {
         ("PUT", "/v1/settings/exchange-rates", json!({"rates": {"EUR": "1.08"}})),
         ("POST", "/v1/settings/commission-tiers", json!({"min_amount": 500, "max_amount": 900, "rate": 12})),
         ("PUT", "/v1/products/hat", product),
+        ("POST", "/v1/assets", json!({"type": "text", "title": text, "body": text})),
+        ("POST", "/v1/broadcasts", json!({"subject": text, "body": text, "dry_run": true})),
         ("POST", "/v1/discount-codes", coupon),
         ("POST", "/v1/affiliates/1/links", link),
         ("POST", "/v1/links/1/commission-rules", rule),

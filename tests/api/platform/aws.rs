@@ -1,13 +1,7 @@
 //! What differs on AWS: parameters, endpoints, patience and a real mail server.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-
 use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader};
 use tokio::net::TcpListener;
-use tributary::dev::functions;
-use tributary_app::runtime::mail_transport::MailTransport;
-use tributary_app::runtime::worker::SqsEvent;
 use tributary_app::tracking::clicks::{self, ClickReport};
 use tributary_app::{App, Host, Trace};
 use tributary_domain::commissions::Platform;
@@ -89,63 +83,21 @@ async fn a_click_whose_first_send_stalls_is_sent_again_in_time() {
     assert!(queue.await.unwrap().0.contains("MessageBody"));
 }
 
-/// Refuses each mail with 554 until it is opened, as SES does in its sandbox. It passes on what it takes.
-async fn smtp_server(
-    listener: TcpListener,
-    is_open: Arc<AtomicBool>,
-    taken: tokio::sync::mpsc::UnboundedSender<String>,
-) {
-    while let Ok((stream, _)) = listener.accept().await {
-        let (reader, mut writer) = stream.into_split();
-        let (mut lines, mut recipient, mut in_data) = (BufReader::new(reader).lines(), String::new(), false);
-        writer.write_all(b"220 ready\r\n").await.unwrap();
-        while let Ok(Some(line)) = lines.next_line().await {
-            if line.starts_with("RCPT") {
-                recipient.clone_from(&line);
-            }
-            let reply = match (in_data, line.as_str()) {
-                (true, ".") if is_open.load(Ordering::SeqCst) => {
-                    taken.send(recipient.clone()).map(|()| "250 taken").unwrap()
-                }
-                (true, ".") => "554 Message rejected: Email address is not verified",
-                (true, _) => continue,
-                (false, "DATA") => "354 go on",
-                (false, _) => "250 ok",
-            };
-            in_data = line == "DATA";
-            writer.write_all(format!("{reply}\r\n").as_bytes()).await.ok();
-        }
-    }
-}
-
 #[tokio::test]
 async fn a_refused_mail_is_shown_and_tried_again() {
     let app = TestApp::start().await;
-    let (shop, listener) = (app.shop().await, TcpListener::bind("127.0.0.1:0").await.unwrap());
-    let (url, from) = (format!("smtp://{}", listener.local_addr().unwrap()), "shop@example.com".into());
-    let notifier = App::new(Host { postage: MailTransport::Smtp { url, from }, ..host(&app) });
-    let (is_open, (sender, mut taken)) =
-        (Arc::new(AtomicBool::new(false)), tokio::sync::mpsc::unbounded_channel());
-    tokio::spawn(smtp_server(listener, is_open.clone(), sender));
-    let send_what_is_due = async || {
-        app.instance.tick().await.unwrap();
-        let mut event = SqsEvent::default();
-        event.records = app.instance.queues["NoticesQueue"].receive(10, 0).await.unwrap();
-        assert_eq!(
-            functions::consume("notifier", notifier.clone(), event).unwrap().await.batch_item_failures,
-            []
-        );
-    };
+    let (shop, relay) = (app.shop().await, Relay::start(&app).await);
+    relay.follow(|_| Conduct::RefuseMessage(554));
     shop.put("/v1/settings", json!({"allow_self_registration": true})).await.is(200);
     shop.post("/v1/affiliates/register", json!({"name": "Ida", "email": "ida@bücher.example"})).await.is(201);
     shop.post("/v1/affiliates/1/approve", json!({})).await.is(200);
 
-    send_what_is_due().await;
+    relay.work().await;
 
     let setback = &shop.read("/v1/setbacks").await["items"][0];
     assert!(setback["message"].as_str().unwrap().contains("refused it with the code 554"), "{setback}");
-    is_open.store(true, Ordering::SeqCst);
+    relay.follow(|_| Conduct::Take);
     app.advance(TimeDelta::minutes(6));
-    send_what_is_due().await;
-    assert_eq!(taken.try_recv().unwrap(), "RCPT TO:<ida@xn--bcher-kva.example>");
+    relay.work().await;
+    assert_eq!(relay.take_recipients(), ["ida@xn--bcher-kva.example"]);
 }

@@ -7,6 +7,7 @@ pub mod json;
 mod personas;
 mod policy;
 mod probe;
+mod relay;
 
 use std::sync::atomic::{AtomicI64, Ordering};
 use std::sync::{Arc, Mutex};
@@ -23,6 +24,7 @@ pub use self::client::{Answer, Client};
 pub use self::json::{assert_has, merged};
 pub use self::personas::{Affiliate, BROWSER, Link, Shop};
 pub use self::probe::{Call, Fault, Probe};
+pub use self::relay::{Conduct, Relay};
 
 /// Where every test's clock starts.
 pub const START: &str = "2026-04-15T12:00:00Z";

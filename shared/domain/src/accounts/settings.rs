@@ -87,7 +87,7 @@ impl Input for Settings {
         f.optional(
             "allow_self_registration",
             boolean()
-                .about("Whether people may apply, on the sign-up page or by `POST /v1/affiliates/register`."),
+                .about("Whether people may apply, on the join page or by `POST /v1/affiliates/register`."),
             &mut own.allow_self_registration,
         );
         if own.auto_approve_min_amount.zip(own.auto_approve_max_amount).is_some_and(|(min, max)| min > max) {

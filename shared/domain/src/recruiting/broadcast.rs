@@ -226,3 +226,92 @@ impl Broadcast {
         (self.deferred, self.outage, self.completed_at, self.due_at) = (Vec::new(), None, Some(now), None);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::{Config, RngSeed};
+
+    use super::*;
+
+    const PAUSE: TimeDelta = TimeDelta::seconds(45);
+
+    /// Takes each turn when it is due. Returns whom the server was given a whole mail for, and the time taken.
+    fn run(
+        recipients: u64,
+        mut server: impl FnMut() -> SendOutcome,
+    ) -> (Broadcast, Vec<AffiliateId>, TimeDelta) {
+        let (ids, start): (Vec<AffiliateId>, _) =
+            ((1..=recipients).map(Into::into).collect(), Timestamp::default());
+        let mut broadcast = Broadcast { recipients: ids.len(), due_at: Some(start), ..Broadcast::default() };
+        let (mut given, mut last) = (Vec::new(), start);
+        while let Some(now) = broadcast.due_at {
+            broadcast.take_turn(&ids[broadcast.taken..], now);
+            assert!((1..=limits::BROADCAST_MAILS_A_SECOND).contains(&broadcast.in_flight.len()));
+            let outcomes: Vec<SendOutcome> = broadcast.in_flight.iter().map(|_| server()).collect();
+            for (recipient, outcome) in broadcast.in_flight.iter().zip(&outcomes) {
+                if matches!(outcome, SendOutcome::Sent | SendOutcome::Failed(MailFault::Unanswered, _)) {
+                    given.push(recipient.id);
+                }
+            }
+            broadcast.settle(outcomes, now, PAUSE);
+            assert!(
+                broadcast.due_at.is_none_or(|next| next > now) && broadcast.deferred.len() <= MOST_DEFERRED
+            );
+            last = now;
+        }
+        (broadcast, given, last - start)
+    }
+
+    fn failing(fault: MailFault) -> SendOutcome {
+        SendOutcome::Failed(fault, "No.".into())
+    }
+
+    #[test]
+    fn an_outage_is_waited_out_for_a_day() {
+        let (broadcast, _, time) = run(500, || failing(MailFault::Outage));
+
+        assert_eq!(
+            (broadcast.status, broadcast.failed, broadcast.failure),
+            (Progress::Failed, 500, Some("No.".into()))
+        );
+        assert!((LONGEST_OUTAGE..LONGEST_OUTAGE + TimeDelta::minutes(15)).contains(&time), "{time}");
+    }
+
+    #[test]
+    fn a_recipient_who_is_always_put_off_is_tried_eight_times() {
+        let mut tries = 0;
+        let (broadcast, ..) = run(1, || {
+            tries += 1;
+            failing(MailFault::Deferred)
+        });
+
+        assert_eq!((tries, broadcast.failed), (8, 1));
+    }
+
+    proptest! {
+        #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+        #[test]
+        fn whatever_the_server_does_each_recipient_is_counted_once_and_mailed_at_most_once(
+            recipients in 1..300_u64,
+            script in proptest::collection::vec(0..8_usize, 0..600),
+        ) {
+            let faults = [MailFault::Outage, MailFault::Deferred, MailFault::Refused, MailFault::Unanswered];
+            let mut script = script.into_iter();
+            let (broadcast, mut given, _) = run(recipients, || match script.next() {
+                Some(fault @ 0..4) => failing(faults[fault]),
+                Some(4) => SendOutcome::Skipped,
+                Some(5) => SendOutcome::NotTried,
+                _ => SendOutcome::Sent,
+            });
+
+            let count = given.len();
+            given.sort();
+            given.dedup();
+            prop_assert_eq!(given.len(), count);
+            prop_assert!(broadcast.status.is_over() && broadcast.sent <= count);
+            prop_assert_eq!(broadcast.sent + broadcast.failed + broadcast.skipped, recipients as usize);
+        }
+    }
+}

@@ -140,7 +140,7 @@ pub fn fields(f: &FormView, program: &Program, currency: Currency) -> Markup {
         (f.text("title", "Title").required())
         (f.select("status", "Status", named::<ProgramStatus>())
             .hint("Only an active program takes new referrals. A paused one still pays renewals."))
-        (f.area("description", "Description").hint("Shown on the sign-up page."))
+        (f.area("description", "Description").hint("Shown on the landing page, unless that has a text of its own."))
         (commission_fields(f, currency))
         (reward_fields(f, currency))
         (attribution_fields(f, program))

@@ -1,4 +1,4 @@
-//! How the portal and the sign-up page look, and where affiliates may link to.
+//! How the portal, the landing page and mail look, and where affiliates may link to.
 
 use tributary_app::accounts::settings;
 use tributary_domain::address;

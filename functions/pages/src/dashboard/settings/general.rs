@@ -50,8 +50,8 @@ fn settings_form(v: &PageRequest, current: &Settings) -> Markup {
     let entries = html! {
         (f.number("commission_rate", "Default commission (%)").hint(&rate_hint))
         (f.number("cookie_duration", "Days that a click counts").hint("In the default program."))
-        (f.check("allow_self_registration", "Let people apply on the sign-up page")
-            .hint("They wait for your approval."))
+        (f.check("allow_self_registration", "Let people apply on the landing page")
+            .hint("They wait for you, unless their program approves automatically."))
         h3.wide { "Automatic approval" }
         (f.check("auto_approve_enabled", "Approve orders automatically")
             .hint("In the default program. Other programs have a switch of their own."))
