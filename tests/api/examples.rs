@@ -11,6 +11,8 @@ const STOCK: &[(&str, &[&str])] = &[
     ("/v1/program/groups", &["/v1/program/groups/"]),
     ("/v1/settings/commission-tiers", &["/v1/settings/commission-tiers/"]),
     ("/v1/discount-codes", &["/v1/discount-codes/"]),
+    ("/v1/assets", &["/v1/assets/"]),
+    ("/v1/affiliates/register", &["/v1/affiliates/{id}/reject"]),
     ("/v1/affiliates/{id}/links", &["/v1/links/{id}"]),
     ("/v1/links/{id}/commission-rules", &["/v1/links/{id}/commission-rules/"]),
     ("/v1/conversions", &["/v1/conversions/", "/v1/orders/", "/v1/wallets/"]),
@@ -68,6 +70,10 @@ async fn every_json_body_has_an_example_that_is_accepted() {
             let reward = json!({"referredReward": {"type": "credit", "value": 20}});
             shop.put("/affiliate/programs/default", reward).await.is(200);
             shop.put("/v1/settings", json!({"allow_self_registration": true})).await.is(200);
+            if path == "/v1/starter-links" {
+                let starter = json!({"starter": {"destinationUrl": "https://shop.example/"}});
+                shop.put("/affiliate/programs/default", starter).await.is(200);
+            }
             if path != "/v1/affiliates" {
                 let jane = send(&shop, paths, "post", "/v1/affiliates", &[]).await;
                 made.push(jane);

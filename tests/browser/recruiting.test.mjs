@@ -116,6 +116,7 @@ test("from an empty business to an affiliate with a link in hand", async (t) => 
 
   await step("her mail lets her in, and the first screen has all that she shares", async () => {
     const letter = await mailbox.waitFor(/^You are now an affiliate/);
+    await jane.goto("about:blank");
     await jane.setContent(letter.html);
     assert.deepEqual(await faults(jane), []);
     await signInWithLink(

@@ -16,6 +16,8 @@ async fn a_read_by_id_takes_two_steps_or_three_with_a_join() {
         ("/v1/payout-runs/{id}", 2),
         ("/v1/imports/{id}", 2),
         ("/v1/webhooks/{id}", 2),
+        ("/v1/assets/{id}", 2),
+        ("/v1/broadcasts/{id}", 2),
         ("/api/v1/flows/{flow}", 2),
         ("/affiliate/programs/{name}", 3),
         ("/v1/discount-codes/{id}", 3),

@@ -44,6 +44,8 @@ impl Records {
         let link = json!({"destination_url": "https://shop.example/", "campaign": "spring"});
         let jane = json!({"name": "Jane", "email": "jane@example.com", "referral_code": "JANE"});
         let order = json!({"order_id": "1001", "order_total": 70, "referral_code": "JANE"});
+        let starter = json!({"destinationUrl": "https://shop.example/"});
+        let program = json!({"name": "vip", "starter": starter, "application": {"terms": "Be honest."}});
         for (kind, path, body) in [
             ("affiliates", "/v1/affiliates", jane),
             ("groups", "/v1/program/groups", json!({"name": "Gold"})),
@@ -53,7 +55,10 @@ impl Records {
             ("discount-codes", "/v1/discount-codes", json!({"code": "TEN", "type": "fixed", "value": 10})),
             ("commission-tiers", "/v1/settings/commission-tiers", json!({"min_amount": 500, "rate": 5})),
             ("flows", "/api/v1/flows", flow("Everyone")),
-            ("programs", "/affiliate/programs", json!({"name": "vip"})),
+            ("programs", "/affiliate/programs", program),
+            ("starter-links", "/v1/starter-links", json!({"program_id": "vip"})),
+            ("assets", "/v1/assets", json!({"type": "text", "title": "Post", "body": "See {link}"})),
+            ("broadcasts", "/v1/broadcasts", json!({"subject": "News", "body": "Hello"})),
             ("webhooks", "/v1/webhooks", idle_webhook(&shop.app)),
             ("orders", "/v1/conversions", order),
             ("adjustments", "/v1/affiliates/{id}/adjustments", json!({"amount": 50, "reason": "Bonus"})),

@@ -12,6 +12,7 @@ const AREAS: &[(&str, &[&str])] = &[
     ("payouts", &["/v1/affiliates/{id}/adjustments"]),
     ("affiliates", &["/v1/affiliates", "/affiliate/affiliates", "/v1/program/groups", "/v1/link"]),
     ("affiliates", &["/v1/discount-codes", "/v1/imports", "/v1/erasures"]),
+    ("affiliates", &["/v1/assets", "/v1/broadcasts", "/v1/starter-links"]),
     ("settings", &["/v1/settings", "/affiliate/programs", "/api/v1/flows", "/v1/products"]),
     ("settings", &["/v1/integrations", "/v1/webhooks", "/v1/setbacks"]),
     ("orders", &["/v1/orders"]),
@@ -27,7 +28,9 @@ fn all_scopes() -> Vec<String> {
 pub fn scopes_for(method: &str, path: &str) -> Vec<String> {
     match path {
         "/v1/me" | "/client/affiliate/programs" => all_scopes(),
-        "/v1/erasures/{id}" => vec!["affiliates:read".into(), "affiliates:write".into()],
+        "/v1/erasures/{id}" | "/v1/broadcasts/{id}" | "/v1/starter-links/{id}" => {
+            vec!["affiliates:read".into(), "affiliates:write".into()]
+        }
         "/v1/commissions/preview" => vec!["orders:read".into()],
         "/v1/discount-codes/validate" => vec!["affiliates:read".into(), "conversions:write".into()],
         _ => {

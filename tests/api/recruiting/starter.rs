@@ -38,7 +38,7 @@ async fn an_approved_applicant_has_a_link_a_code_and_a_coupon_that_all_earn() {
         [json!({"click_id": click}), json!({"coupon_code": "tea-bob"}), json!({"referral_code": "BOB"})]
     {
         let order = shop.order(merged(json!({"order_total": 50}), evidence)).await;
-        assert_has(&order, json!({"affiliate_id": 1, "commission_amount": "5.00"}));
+        assert_has(&order, json!({"affiliate": {"id": 1}, "commission_amount": "5.00"}));
     }
     shop.audit().await;
 }

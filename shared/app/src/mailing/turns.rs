@@ -19,6 +19,7 @@ use crate::{Cx, Result, boxed};
 
 /// Longer than the notifier may run.
 const LEASE: TimeDelta = TimeDelta::seconds(90);
+const TRIES_TO_SETTLE: usize = 4;
 
 /// The broadcast as it was stored, and a letter for each one in flight who still gets it.
 type Turn = (Broadcast, Vec<Option<Letter>>);
@@ -45,7 +46,13 @@ pub async fn take<F: Future<Output = Handover>>(
             },
         });
     }
-    settle(cx, &claimed, outcomes).await
+    // Only this worker knows what became of the mails, so it insists.
+    for _ in 1..TRIES_TO_SETTLE {
+        if let Ok(next) = settle(cx, &claimed, &outcomes).await {
+            return Ok(next);
+        }
+    }
+    settle(cx, &claimed, &outcomes).await
 }
 
 #[boxed]
@@ -100,14 +107,14 @@ async fn letter_for(cx: &Cx, broadcast: &Broadcast, id: AffiliateId) -> Result<O
 }
 
 #[boxed]
-async fn settle(cx: &Cx, claimed: &Broadcast, outcomes: Vec<SendOutcome>) -> Result<Option<Timestamp>> {
+async fn settle(cx: &Cx, claimed: &Broadcast, outcomes: &[SendOutcome]) -> Result<Option<Timestamp>> {
     cx.transact(|| async {
         let (mut draft, at) = (cx.draft(), keys::broadcast(cx.t, claimed.id));
         draft.load(vec![at.key(), keys::broadcast_turn().key()]).await?;
         let Some(mut broadcast) = draft.peek(at)?.filter(|it| it.due_at == claimed.due_at) else {
             return Ok((draft, None));
         };
-        broadcast.settle(outcomes.clone(), draft.now(), cx.app.pace.grace);
+        broadcast.settle(outcomes.to_vec(), draft.now(), cx.app.pace.grace);
         if draft.peek(keys::broadcast_turn())?.map(|turn| turn.free_at) == claimed.due_at {
             draft.put(keys::broadcast_turn(), &BroadcastTurn { free_at: draft.now().next_second() })?;
         }
