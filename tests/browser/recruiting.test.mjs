@@ -6,6 +6,7 @@ import { startMailbox } from "./mailbox.mjs";
 import {
   button,
   cells,
+  enter,
   field,
   figures,
   finished,
@@ -83,6 +84,8 @@ test("from an empty business to an affiliate with a link in hand", async (t) => 
     await field(merchant.locator("[data-previewed]"), "Terms").fill("No ads on our name.");
     await preview.getByText("No ads on our name.").waitFor();
     assert.match(await preview.innerText(), /Share good tea[^]*Earn 20% of[^]*well\. <b>Really[^]*Your site/);
+    const asked = merchant.waitForEvent("dialog").then((dialog) => dialog.dismiss());
+    await Promise.all([asked, merchant.getByRole("link", { name: "Assets" }).click({ noWaitAfter: true })]);
     await press(merchant, "Save landing page");
     await press(merchant, "Open sign-up");
   });
@@ -104,14 +107,14 @@ test("from an empty business to an affiliate with a link in hand", async (t) => 
   await step("the merchant reads their answers, rejects one and approves the other", async () => {
     await openSection(merchant, "Recruiting", "Applications");
     await reloadUntil(merchant, row(merchant, "https://jane.example"));
-    await merchant.getByText("Give a reason for rejecting").click();
-    await field(merchant, "Reason").fill("It is not about tea.");
     await press(merchant, "Reject", row(merchant, "spam@example.com"));
+    await merchant.getByLabel("Reason").fill("It is not about tea.");
+    assert.deepEqual(await faults(merchant), []);
     await press(merchant, "Reject 1 application");
     assert.match((await mailbox.waitFor(/^Your application/)).body, /It is not about tea\./);
     await field(merchant, "Select Jane").check();
     await press(merchant, "Approve selected");
-    assert.equal(await notice(merchant), "1 application approved.");
+    await merchant.getByText("1 application approved.").waitFor();
   });
 
   await step("her mail lets her in, and the first screen has all that she shares", async () => {
@@ -162,7 +165,7 @@ test("from an empty business to an affiliate with a link in hand", async (t) => 
     await preview.locator("strong", { hasText: "now" }).waitFor();
     assert.match(await preview.innerText(), /It goes to 1 affiliate\./);
     await field(merchant, "Send a test to").fill("me@example.com");
-    await press(merchant, "Send test");
+    await enter(merchant, field(merchant, "Send a test to"));
     assert.deepEqual((await mailbox.waitFor(/^\[Test\] Spring/)).to, ["me@example.com"]);
     await press(merchant, "Review and send");
     await press(merchant, "Send to 1 affiliate");

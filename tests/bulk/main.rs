@@ -101,8 +101,7 @@ async fn a_broadcast_reaches_two_thousand_affiliates_once_each_at_its_rate_and_d
     assert!(sign_ins.len() == 1 && sign_ins[0].at - asked_at < half);
     let recipients: HashSet<&str> = news.iter().map(|mail| mail.to.as_str()).collect();
     assert_eq!((news.len(), recipients.len()), (2_000, 2_000));
-    let seconds = news.chunk_by(|one, other| one.at.next_second() == other.at.next_second());
-    assert_eq!(seconds.map(<[_]>::len).max(), Some(10));
+    assert_eq!(peak_rate(&news), 10);
     let counts =
         json!({"status": "completed", "recipient_count": 2_000, "sent_count": 2_000, "failed_count": 0});
     assert_has(&shop.read(&path).await, counts);

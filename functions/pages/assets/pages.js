@@ -87,6 +87,8 @@
 
   let edits = 0;
   let hasChosen = false;
+  /** @type {HTMLFormElement | null} An editor whose text would be lost by leaving. */
+  let unsaved = null;
 
   /**
    * Redraws the parts of the page that follow a form, once typing pauses.
@@ -176,6 +178,7 @@
     if (target instanceof HTMLInputElement && target.dataset.suggest) suggest(target).catch(() => {});
     const fields = target instanceof Element ? target.closest("[data-previewed]") : null;
     if (!(fields instanceof HTMLFieldSetElement) || !fields.form) return;
+    unsaved = fields.form;
     hasChosen ||= target instanceof HTMLSelectElement;
     preview(fields.form).catch(() => {});
   });
@@ -199,8 +202,23 @@
     }
     // Left in, it has the server ask.
     if (question) question.disabled = true;
+    if (form === unsaved) unsaved = null;
     justSent.add(form);
     setTimeout(() => justSent.delete(form), DOUBLE_CLICK_MILLISECONDS);
+  });
+
+  addEventListener("beforeunload", (event) => unsaved && event.preventDefault());
+
+  // Enter presses a form's first button, unless another one names the field.
+  document.addEventListener("keydown", (event) => {
+    const box = event.target;
+    if (event.key !== "Enter" || !(box instanceof HTMLInputElement) || !box.form) return;
+    const button = all(box.form, "[data-enter-in]", HTMLElement).find(
+      (it) => it.dataset.enterIn === box.name,
+    );
+    if (!button) return;
+    event.preventDefault();
+    button.click();
   });
 
   // A link to one operation of the API reference leads to a fold.

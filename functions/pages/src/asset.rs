@@ -4,9 +4,10 @@ use tributary_domain::recruiting::{Asset, AssetKind, Placeholders};
 
 use crate::prelude::*;
 
-pub fn filled(asset: &Asset, values: &Placeholders) -> Markup {
+/// `hosts` are the shop's.
+pub fn filled(asset: &Asset, values: &Placeholders, hosts: &[String]) -> Markup {
     let text = asset.body.as_deref().map(|body| values.fill(body));
-    let address = asset.url.as_deref().map(|url| values.fill_address(url));
+    let address = asset.address(values, hosts);
     html! {
         @match (asset.kind, &address) {
             (AssetKind::Image, Some(address)) => {

@@ -66,28 +66,25 @@ async fn business(app: &App, request: &Request, slug: &str) -> Result<Cx> {
     app.open_by_slug(slug, trace).await
 }
 
-/// Without a name, the default program, or else the only one that is active.
 async fn program(cx: &Cx, name: &str) -> Result<Program> {
-    let mut active = programs::list(cx, Some(ProgramStatus::Active)).await?;
-    if !name.is_empty() || active.len() > 1 {
-        active.retain(|program| program.name == if name.is_empty() { DEFAULT_PROGRAM } else { name });
-    }
-    Ok(active.pop().ok_or(Denial::NotFound("Program"))?)
+    let name = if name.is_empty() { DEFAULT_PROGRAM } else { name };
+    let active = programs::list(cx, Some(ProgramStatus::Active)).await?;
+    Ok(active.into_iter().find(|program| program.name == name).ok_or(Denial::NotFound("Program"))?)
 }
 
 pub async fn serve(app: &App, request: &Request) -> Result<Response> {
     let query = Values::parse(request.query.as_bytes());
     let cx = business(app, request, &query.get("business").trim().to_lowercase()).await?;
+    let sign_in = html! {
+        p.muted { "Already an affiliate? " a href={ "/portal?business=" (cx.business.slug) } { "Sign in" } "." }
+    };
     if !cx.rules().await?.general.settings.allow_self_registration {
-        let body = html! { p { (failure::explain(&Denial::RegistrationDisabled)) } };
+        let body = html! { p { (failure::explain(&Denial::RegistrationDisabled)) } (sign_in) };
         return Ok(layout::alone(StatusCode::FORBIDDEN, &Brand::of(&cx).await?, "Sign-up is closed", body));
     }
     let program = program(&cx, query.get("program")).await?;
     let (address, application) =
         (landing::address(&cx, &program.name), applications::of(&cx, &program.name).await?);
-    let sign_in = html! {
-        p.muted { "Already an affiliate? " a href={ "/portal?business=" (cx.business.slug) } { "Sign in" } "." }
-    };
     if request.method != Method::POST && !query.get("sent").is_empty() {
         let (title, next) = if application.auto_approve {
             ("Check your email", "Open the link that we have sent you, and you are in. It works for 7 days.")
@@ -114,10 +111,17 @@ pub async fn serve(app: &App, request: &Request) -> Result<Response> {
     let f = forms.view("join", Values::default());
     let (form, title) = (f.post("Apply to join", landing.fields(&f)), landing.title().to_owned());
     let page = landing.page(html! { h1 { (title) } }, html! { (forms.alert()) (form) (sign_in) });
+    let summary = landing.summary();
     let brand = if landing.application.body.is_some() || landing.application.terms.is_some() {
         landing.brand.with_images()
     } else {
         landing.brand
     };
-    Ok(layout::document(status, &brand, &title, &html! { main id="main" tabindex="-1" { (page) } }))
+    Ok(layout::document_with(
+        status,
+        &brand,
+        &title,
+        summary,
+        &html! { main id="main" tabindex="-1" { (page) } },
+    ))
 }

@@ -37,7 +37,7 @@ fn asked(f: &FormView, question: &ApplicationQuestion) -> Markup {
     let options = question.options.iter().map(|option| (option.clone(), option.clone())).collect();
     let field = match question.kind {
         QuestionKind::Text => f.area(&name, &label).lines(2),
-        QuestionKind::Url => f.url(&name, &label),
+        QuestionKind::Url => f.url(&name, &label).hint("Such as example.com/you."),
         QuestionKind::Choice => f.select(&name, &label, options).or_blank("Choose one"),
     };
     html! { (if question.is_required { field.required() } else { field }) }
@@ -53,6 +53,20 @@ impl Landing {
         self.application.headline.as_deref().unwrap_or("Become an affiliate")
     }
 
+    /// What a search engine or a chat shows of it.
+    pub fn summary(&self) -> Markup {
+        html! {
+            meta property="og:type" content="website";
+            meta property="og:site_name" content=(self.brand.name);
+            meta property="og:title" content=(self.title());
+            @if let Some(offer) = &self.offer {
+                @let pitch = format!("{} as an affiliate of {}.", offer.headline(), self.brand.name);
+                meta name="description" content=(pitch);
+                meta property="og:description" content=(pitch);
+            }
+        }
+    }
+
     pub fn fields(&self, f: &FormView) -> Markup {
         html! {
             (f.text("name", "Name").own("name").required())
@@ -60,6 +74,7 @@ impl Landing {
             (f.text("company_name", "Company (optional)").own("organization"))
             @for question in &self.application.questions { (asked(f, question)) }
             @if let Some(terms) = &self.application.terms {
+                strong.wide { "Terms" }
                 div.terms.wide role="group" aria-label="Terms" tabindex="0" { (written(terms, None)) }
                 input type="hidden" name="_terms" value=[self.program.terms_version];
                 (f.check("accept_terms", "I accept these terms"))

@@ -1,6 +1,8 @@
 //! The page that shows what a form is about to do, and asks.
 //!
-//! It sends the same form again, with the answer. It has no field to press Enter in, and needs no script.
+//! It sends the same form again, with the answer. It has no field in which Enter would answer, and needs no script.
+
+use tributary_domain::limits;
 
 use crate::prelude::*;
 
@@ -18,12 +20,22 @@ pub struct Question {
     is_grave: bool,
     terms: String,
     fixed: Values,
+    /// The name and label of a text to send with the answer.
+    note: Option<(&'static str, &'static str)>,
 }
 
 impl Question {
     pub fn new(title: &str, button: &str, body: Markup) -> Self {
         let (title, button) = (title.into(), button.into());
-        Self { title, button, body, is_grave: false, terms: String::new(), fixed: Values::default() }
+        Self {
+            title,
+            button,
+            body,
+            is_grave: false,
+            terms: String::new(),
+            fixed: Values::default(),
+            note: None,
+        }
     }
 
     /// For what takes money away, or destroys something.
@@ -34,6 +46,10 @@ impl Question {
     /// It is asked again if these are no longer the same when the answer comes.
     pub fn on_terms(self, terms: impl std::fmt::Debug) -> Self {
         Self { terms: format!("{terms:?}"), ..self }
+    }
+
+    pub fn with_note(self, name: &'static str, label: &'static str) -> Self {
+        Self { note: Some((name, label)), ..self }
     }
 
     /// Sends this value with the answer, in place of what was typed.
@@ -53,11 +69,20 @@ impl PageRequest {
         if self.posted.get(AGREED) == terms {
             return None;
         }
-        let carried = self.posted.clone().without(&["_form", "_token", "_once", AGREED]);
+        let carried = self.posted.clone().without(&[
+            "_form",
+            "_token",
+            "_once",
+            AGREED,
+            question.note.unwrap_or_default().0,
+        ]);
         let f = self.blank_form(self.posted.get("_form")).keyed(self.posted.get("_once"));
         let form = f.bare(html! {
             @for (name, value) in carried.iter().chain(question.fixed.iter()) {
                 input type="hidden" name=(name) value=(value);
+            }
+            @if let Some((name, label)) = question.note {
+                label.note { (label) textarea name=(name) rows="3" maxlength=(limits::NOTE_CHARS) { (self.posted.get(name)) } }
             }
             div.actions {
                 button.button.primary.grave[question.is_grave] name=(AGREED) value=(terms) { (question.button) }

@@ -20,7 +20,7 @@ use crate::ui::layout;
 use crate::values::Values;
 use crate::{cookies, dashboard, failure, headers, multipart, sign_in};
 
-async fn resume(app: &App, request: &Request, area: Area) -> Result<Option<Session>> {
+pub async fn resume(app: &App, request: &Request, area: Area) -> Result<Option<Session>> {
     let Some(cookie) = cookies::read(request, area.cookie()) else { return Ok(None) };
     match sessions::resume(app, cookie, request.trace.clone()).await {
         Ok(session) => Ok((Area::of(&session.user) == area).then_some(session)),

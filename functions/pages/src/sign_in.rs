@@ -15,7 +15,7 @@ use crate::cookies::{Jar, Notice};
 use crate::ui::form::Forms;
 use crate::ui::layout;
 use crate::values::Values;
-use crate::{cookies, headers, payout_account};
+use crate::{cookies, headers, payout_account, session};
 
 tributary_domain::inputs! {
     struct Mailbox {
@@ -140,6 +140,11 @@ pub async fn by_link(app: &App, request: &Request) -> Result<Response> {
     let query = Values::parse(request.query.as_bytes());
     let link = match sessions::inspect_link(app, query.get("token"), request.trace.clone()).await {
         Err(Error::Denied(denial)) if Area::holding(&request.path) == Some(Area::Portal) => {
+            // People keep a mail, and tap its button again.
+            let session = session::resume(app, request, Area::Portal).await?;
+            if session.is_some_and(|it| sessions::is_way_into(&it, query.get("token"))) {
+                return Ok(headers::redirect("/portal"));
+            }
             return match sessions::issuer_of_link(app, query.get("token"), request.trace.clone()).await? {
                 Some(cx) => email_form(&cx, request, Some(denial)).await,
                 None => Err(denial.into()),

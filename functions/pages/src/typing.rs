@@ -85,10 +85,8 @@ pub fn address(text: &str) -> String {
         |text: &str| ["http://", "https://"].iter().any(|it| text.to_ascii_lowercase().starts_with(it));
     let path =
         text.split_once("://").and_then(|(_, rest)| rest.split_once('/')).map(|(_, path)| path.trim_start());
-    let host = text.split(['/', '?', '#']).next().unwrap_or_default();
     match path {
         Some(pasted) if has_scheme(text) && has_scheme(pasted) => pasted.into(),
-        _ if host.contains('.') && !host.contains([':', '@', ' ']) => format!("https://{text}"),
-        _ => text.into(),
+        _ => tributary_domain::address::with_scheme(text),
     }
 }

@@ -136,10 +136,13 @@ async fn an_invitation_works_once_for_seven_days() {
     };
 
     shop.app.wait(TimeDelta::days(7) - TimeDelta::minutes(1)).await;
-    enter(&shop, &letters[0]).await.shows("Bob");
+    let kept = Browser::new(&shop.app);
+    kept.submit(link_in(&letters[0]), "enter", &[]).await.done().shows("Bob");
+    kept.open(link_in(&letters[0])).await.done().shows("Overview");
     assert_eq!((is_offered(&letters[0]).await, is_offered(&letters[1]).await), (false, true));
     shop.app.wait(TimeDelta::minutes(2)).await;
     assert!(!is_offered(&letters[1]).await);
+    kept.open(link_in(&letters[1])).await.shows("expired");
 
     shop.post(&jane.path("/terminate"), json!({})).await.is(200);
     shop.post(&jane.path("/invite"), json!({})).await.refused(409, "INVALID_STATUS");
@@ -152,7 +155,7 @@ async fn applications_are_decided_singly_and_in_bulk() {
         register(&shop, name, json!({})).await;
     }
     let merchant = Browser::merchant(&shop).await;
-    let form = merchant.open("/dashboard/applications").await.form("review");
+    let form = merchant.open("/dashboard/applications").await.shows("get no link until").form("review");
     let decide = async |verdict: &str, ids: &[&str]| {
         let mut form = form.clone().forge(&[("verdict", verdict), ("reason", "Not now.")]);
         form.fields.extend(ids.iter().map(|id| ("ids[]".to_owned(), id.to_string())));
@@ -168,7 +171,7 @@ async fn applications_are_decided_singly_and_in_bulk() {
     let statuses = shop.column("/v1/affiliates?direction=asc", "status").await;
     assert_eq!(statuses, json!(["active", "active", "terminated", "terminated", "pending"]));
     let letters = mail(&shop).await;
-    let said = ["is approved", "is approved", "Not now.", "Not now.", "portal is ready"];
+    let said = ["is approved", "is approved", "Not now.", "Not now.", "still under review"];
     assert_eq!(letters.len(), said.len());
     for (letter, words) in letters.iter().zip(said) {
         assert!(letter.text.contains(words), "{}", letter.text);
@@ -186,4 +189,31 @@ async fn someone_who_is_invited_from_the_dashboard_arrives_with_a_link() {
     let link = shop.column("/v1/links", "tracking_url").await[0].as_str().unwrap().to_owned();
     assert!(letter.text.contains(&link), "{}", letter.text);
     enter(&shop, &letter).await.shows(&link);
+}
+
+#[tokio::test]
+async fn someone_who_is_added_by_hand_is_mailed_if_the_merchant_asks() {
+    let shop = open_shop().await;
+    let merchant = Browser::merchant(&shop).await;
+    let form = merchant.open("/dashboard/affiliates/new").await.form("affiliate");
+
+    merchant.send(&form.fill(&BOB).forge(&[("_invite", "true")])).await.done();
+    merchant
+        .submit("/dashboard/affiliates/new", "affiliate", &[("name", "Cy"), ("email", "cy@example.com")])
+        .await
+        .done();
+
+    assert_eq!(only_letter(&shop).await.to, "bob@example.com");
+}
+
+#[tokio::test]
+async fn the_question_before_a_rejection_takes_its_reason() {
+    let shop = open_shop().await;
+    let bob = register(&shop, "Bob", json!({})).await;
+    let merchant = Browser::merchant(&shop).await;
+
+    let yes = merchant.propose("/dashboard/affiliates/1", "reject", &[]).await.answer().unwrap();
+    merchant.send(&yes.fill(&[("reason", "Not tea.")])).await.done();
+
+    assert_has(&shop.read(&bob).await, json!({"status": "terminated", "rejection_reason": "Not tea."}));
 }

@@ -89,3 +89,21 @@ async fn the_dashboard_makes_edits_and_deletes_one() {
     assert_has(&shop.read("/v1/assets/1").await, json!({"type": "text", "url": null}));
     merchant.submit(&page, "delete", &[]).await.done().shows("No assets yet.");
 }
+
+#[tokio::test]
+async fn a_link_to_the_shop_credits_the_reader_and_a_coupon_is_their_own() {
+    let shop = open_shop().await;
+    let bob = shop.affiliate("Bob").await;
+    let coupon = json!({"prefix": "TEA", "type": "fixed", "value": 5});
+    set(&shop, json!({"starter": {"destinationUrl": "https://shop.example/", "coupon": coupon}})).await;
+    let jane = shop.affiliate_with("Jane", json!({"referral_code": "JANE"})).await;
+    add(&shop, json!({"type": "link", "title": "Sale", "url": "https://shop.example/sale?a=1#top"})).await;
+    add(&shop, json!({"type": "link", "title": "Kit", "url": "https://files.example/kit.pdf"})).await;
+    add(&shop, json!({"type": "text", "title": "Post", "body": "Save with {coupon}"})).await;
+    let seen_by = async |affiliate| Browser::affiliate(&shop, affiliate).await.open("/portal/assets").await;
+
+    let page =
+        seen_by(&jane).await.shows("https://shop.example/sale?a=1&via=JANE#top").shows("Save with TEA-JANE");
+    assert_eq!(page.word("files.example"), "https://files.example/kit.pdf");
+    seen_by(&bob).await.shows("needs a coupon").lacks("Save with");
+}

@@ -111,7 +111,6 @@ async fn whoever_opts_out_meanwhile_is_left_out_and_a_stop_ends_it() {
     }
     let receiver = Receiver::answering(200).await;
     receiver.subscribe(&shop, &["broadcast.completed"]).await;
-    shop.app.set_time(shop.app.now().next_second());
     let path = start(&shop, json!({})).await;
     let first: Vec<String> = mail(&shop).await.into_iter().map(|letter| letter.to).collect();
     assert_eq!(first.len(), 10);
@@ -162,6 +161,22 @@ async fn the_dashboard_counts_tests_asks_and_follows() {
     shop.app.catch_up().await;
     assert_eq!(mail(&shop).await.len(), 2);
     merchant.open(&page).await.shows("Sent 2").shows("Failed 0");
+}
+
+#[tokio::test]
+async fn the_question_says_for_whom_a_placeholder_is_empty() {
+    let shop = open_shop().await;
+    let coupon = json!({"coupon_code": "TEA", "coupon_type": "fixed", "coupon_value": 5});
+    shop.affiliate("Jane").await.link_with(coupon).await;
+    shop.affiliate("Kim").await;
+    let typed = [("subject", "[{coupon}]"), ("body", "{link}")];
+
+    let question =
+        Browser::merchant(&shop).await.propose("/dashboard/broadcasts/new", "broadcast", &typed).await;
+
+    question.shows("For 1 affiliate with no link").shows("{coupon} is left blank");
+    let letters = delivered(&shop, json!({"subject": "[{coupon}]"})).await;
+    assert_eq!(letters.iter().map(|it| it.subject.as_str()).collect::<Vec<_>>(), ["[TEA]", "[]"]);
 }
 
 #[tokio::test]

@@ -10,7 +10,8 @@ async fn the_address_needs_no_business_while_only_one_is_open() {
     let (other, visitor) = (shop.app.shop().await, Browser::new(&shop.app));
     set(&shop, json!({"application": {"headline": "Sell our tea"}})).await;
 
-    visitor.open(JOIN).await.is(200).shows("Sell our tea");
+    let html = visitor.open(JOIN).await.is(200).shows("Sell our tea").last.text;
+    assert!(html.contains(r#""og:description" content="Earn 10% of each sale as an affiliate of Shop.""#));
 
     other.put("/v1/settings", json!({"allow_self_registration": true})).await.is(200);
     visitor.open(JOIN).await.is(404).lacks("Sell our tea");
@@ -94,4 +95,31 @@ async fn the_largest_application_and_answers_in_the_widest_letters_are_kept() {
     assert_has(&answer.is(200).json["application"], application);
     let bob = register(&shop, "Bob", json!({"answers": answers})).await;
     assert_eq!(shop.read(&bob).await["answers"], json!(answers));
+}
+
+#[tokio::test]
+async fn landing_pages_are_refused_before_the_list_of_programs_is_too_large_to_answer() {
+    let shop = open_shop().await;
+    let application = json!({"body": "𠀀".repeat(20_000), "terms": "𠀀".repeat(60_000)});
+    for number in 0..12 {
+        shop.program(&format!("p{number}"), json!({"application": application})).await;
+    }
+
+    let answer = shop.put("/affiliate/programs/default", json!({"application": application})).await;
+
+    assert!(answer.refused(422, "LIMIT_EXCEEDED").contains("4 MB"));
+    shop.get("/affiliate/programs").await.is(200);
+}
+
+#[tokio::test]
+async fn each_program_has_an_editor_of_its_own() {
+    let shop = open_shop().await;
+    shop.program("vip", json!({})).await;
+    let (merchant, editor) = (Browser::merchant(&shop).await, format!("{EDITOR}?program=vip"));
+    assert!(merchant.open(EDITOR).await.links().contains(&editor));
+
+    merchant.submit(&editor, "landing", &[("application.headline", "For the few")]).await.done();
+
+    merchant.open(&format!("{JOIN}?program=vip")).await.shows("For the few");
+    merchant.open(JOIN).await.lacks("For the few");
 }

@@ -1,5 +1,12 @@
 //! A broadcast over SMTP, with every message doubled, while the server refuses or hangs.
 
+use std::future::ready;
+use std::sync::Mutex;
+
+use tributary_app::mailing::turns;
+use tributary_app::runtime::mail_transport::Handover;
+use tributary_app::{App, Host, Pace, Trace};
+
 use super::broadcasts::start;
 use super::*;
 
@@ -150,12 +157,21 @@ async fn a_worker_that_dies_in_a_turn_doubles_no_mail_and_the_rest_goes_on() {
 #[tokio::test]
 async fn faults_of_the_table_double_no_mail_and_lose_none() {
     let (shop, _) = shop_of(35).await;
-    shop.app.probe.inject_at_random(5, 15, &[Fault::Conflict, Fault::LostReply, Fault::Throttle]);
-
     let path = start(&shop, json!({"body": "{link}"})).await;
+    // Of each seven of the notifier's commits, one meets another, one loses its reply and one is refused.
+    let mut faults =
+        [None, Some(Fault::Conflict), Some(Fault::LostReply), None, None, Some(Fault::Refusal), None]
+            .into_iter()
+            .cycle();
+    shop.app.probe.inject(move |call| {
+        (call.function == "notifier" && call.action == "TransactWriteItems")
+            .then(|| faults.next().flatten())
+            .flatten()
+    });
+
     shop.app.catch_up().await;
 
-    assert!(shop.app.probe.calm() > 10);
+    assert!(shop.app.probe.calm() >= 5);
     assert_each_once(mail(&shop).await.into_iter().map(|letter| letter.to).collect(), 35);
     assert_has(&shop.read(&path).await, json!({"status": "completed", "sent_count": 35}));
 }
@@ -167,9 +183,45 @@ async fn broadcasts_share_the_sending_rate() {
         start(&shop, json!({})).await;
     }
 
-    relay.work_for(12, TimeDelta::milliseconds(500)).await;
+    relay.work_for(25, TimeDelta::milliseconds(300)).await;
 
-    let seconds: Vec<Timestamp> = relay.take().iter().map(|mail| mail.at.next_second()).collect();
-    assert_eq!(seconds.len(), 30);
-    assert!(seconds.chunk_by(PartialEq::eq).all(|second| second.len() <= 10), "{seconds:?}");
+    let mails = relay.take();
+    assert_eq!((mails.len(), peak_rate(&mails)), (30, 10));
+}
+
+#[tokio::test]
+async fn recipients_who_look_like_an_outage_hold_up_nobody_else() {
+    let (shop, relay) = shop_of(25).await;
+    // These are p1, and p10 to p19.
+    relay.follow(|to| if to.starts_with("p1") { Conduct::RefuseRecipient(454) } else { Conduct::Take });
+    let path = start(&shop, json!({})).await;
+
+    relay.work_for(15, TimeDelta::minutes(1)).await;
+    assert_each_once(relay.take_recipients(), 14);
+
+    relay.work_for(100, TimeDelta::minutes(1)).await;
+    assert_has(&shop.read(&path).await, json!({"status": "completed", "sent_count": 14, "failed_count": 11}));
+}
+
+#[tokio::test]
+async fn on_aws_one_worker_stays_for_35_seconds_of_turns() {
+    let (shop, _) = shop_of(45).await;
+    start(&shop, json!({})).await;
+    let notifier = App::new(Host { pace: Pace::AWS, ..Host::clone(shop.app.instance.app_of("notifier")) });
+    let (cx, sent) =
+        (notifier.open(shop.cx.business.id, Trace::fresh()).await.unwrap(), Mutex::new(Vec::new()));
+    // At a second a mail, turns start at 0, 11, 22 and 33 seconds.
+    let send = |letter: Letter| {
+        shop.app.advance(SECOND);
+        sent.lock().unwrap().push(letter.to);
+        ready(Handover::Taken)
+    };
+    let work = async || turns::run(&cx, 1.into(), &send, |time| ready(shop.app.advance(time))).await.unwrap();
+
+    work().await;
+    assert_eq!(sent.lock().unwrap().len(), 37, "no mail starts after 40 seconds");
+
+    shop.app.advance(TimeDelta::seconds(19));
+    work().await;
+    assert_each_once(sent.lock().unwrap().clone(), 45);
 }

@@ -17,6 +17,7 @@ async fn the_landing_page_the_approval_mail_and_the_portal_say_the_same() {
     let shop = open_shop().await;
     let rules = json!({
         "commission": {"type": "percentage", "percentage": 12.5, "maxCommission": 40},
+        "fraud": {"requireUniqueEmail": true, "maxReferralsPerDay": 9, "minOrderAmount": 15},
         "recurring": {"months": 6}, "attribution": {"windowDays": 21},
         "payout": {"autoCredit": true, "holdDays": 14, "minPayout": 25},
     });
@@ -30,6 +31,9 @@ async fn the_landing_page_the_approval_mail_and_the_portal_say_the_same() {
     for text in [landing.text(), letter.text, letter.html, portal.text()] {
         for words in [
             "Earn 12.5% of each sale, up to 40.00 USD",
+            "Orders under 15.00 USD earn nothing.",
+            "A customer who was referred before earns nothing",
+            "You can earn on 9 new orders a day.",
             "Subscription renewals earn for 6 months.",
             "An order counts for 21 days after a click",
             "approved 14 days after the order",
@@ -90,4 +94,33 @@ async fn nothing_is_offered_to_someone_whose_orders_earn_nothing() {
     shop.post(&jane.path("/suspend"), json!({})).await.is(200);
 
     overview(&shop, &jane).await.lacks("10%").lacks("?via=");
+    shop.post(&jane.path("/invite"), json!({})).await.is(202);
+    shop.program("later", json!({"status": "draft"})).await;
+    let bob = register(&shop, "Bob", json!({"program_id": "later"})).await;
+    shop.post(&format!("{bob}/invite"), json!({})).await.is(202);
+    let mut letters = mail(&shop).await;
+    enter(&shop, &letters[0]).await.lacks("10%");
+    shop.post(&format!("{bob}/approve"), json!({})).await.is(200);
+    letters.extend(mail(&shop).await);
+    assert!(letters.len() == 3 && letters.iter().all(|it| !it.text.contains("10%")), "{letters:#?}");
+}
+
+#[tokio::test]
+async fn the_headline_covers_the_rule_on_the_link_below_it() {
+    let shop = open_shop().await;
+    let jane = shop.affiliate("Jane").await;
+
+    shop.post(&jane.link().await.path("/commission-rules"), json!({"commission_rate": 2})).await.is(201);
+
+    overview(&shop, &jane).await.shows("Earn 2% to 10% of each sale");
+}
+
+#[tokio::test]
+async fn another_programs_page_never_stands_in_for_the_default_one() {
+    let shop = open_shop().await;
+    shop.program("vip", json!({"commission": {"type": "percentage", "percentage": 45}})).await;
+
+    set(&shop, json!({"status": "paused"})).await;
+
+    Browser::new(&shop.app).open(JOIN).await.is(404).lacks("45%");
 }

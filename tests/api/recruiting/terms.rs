@@ -1,5 +1,8 @@
 //! Versions of a program's terms, and accepting them.
 
+use tributary_domain::affiliates::TermsVersion;
+use tributary_store::{Tenant, keys};
+
 use super::*;
 
 async fn set_terms(shop: &Shop, text: Value) -> Value {
@@ -19,6 +22,13 @@ async fn each_text_is_kept_as_a_version() {
     let version = async |number| shop.get(&format!("/affiliate/programs/default/terms/{number}")).await;
     assert_has(&version(2).await.is(200).json, json!({"version": 2, "text": "Two"}));
     version(4).await.refused(404, "NOT_FOUND");
+
+    let (mut draft, last) =
+        (shop.draft(), TermsVersion { version: 1_000, text: "Last".into(), created_at: shop.app.now() });
+    draft.put(keys::terms_version(Tenant::of(&shop.cx.business), "default", last.version), &last).unwrap();
+    draft.commit().await.unwrap();
+    let more = json!({"application": {"terms": "More"}});
+    shop.put("/affiliate/programs/default", more).await.refused(422, "LIMIT_EXCEEDED");
 }
 
 #[tokio::test]

@@ -24,7 +24,7 @@ pub use self::client::{Answer, Client};
 pub use self::json::{assert_has, merged};
 pub use self::personas::{Affiliate, BROWSER, Link, Shop};
 pub use self::probe::{Call, Fault, Probe};
-pub use self::relay::{Conduct, Relay};
+pub use self::relay::{Conduct, Relay, peak_rate};
 
 /// Where every test's clock starts.
 pub const START: &str = "2026-04-15T12:00:00Z";

@@ -30,6 +30,14 @@ pub struct Relayed {
     pub at: Timestamp,
 }
 
+/// The most mails in any one second, wherever that starts.
+pub fn peak_rate(mails: &[Relayed]) -> usize {
+    let from = |first: usize| {
+        mails[first..].iter().take_while(|it| it.at - mails[first].at < TimeDelta::seconds(1)).count()
+    };
+    (0..mails.len()).map(from).max().unwrap_or_default()
+}
+
 type Rule = Box<dyn FnMut(&str) -> Conduct + Send>;
 
 struct Server {

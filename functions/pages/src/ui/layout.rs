@@ -17,6 +17,17 @@ const POLICY: &str = "default-src 'none'; style-src 'self'; script-src 'self'; c
     form-action 'self'; frame-ancestors 'none'; base-uri 'none'; img-src 'self'";
 
 pub fn document(status: StatusCode, brand: &Brand, title: &str, content: &Markup) -> Response {
+    document_with(status, brand, title, Markup::default(), content)
+}
+
+/// `head` is more for the document's head.
+pub fn document_with(
+    status: StatusCode,
+    brand: &Brand,
+    title: &str,
+    head: Markup,
+    content: &Markup,
+) -> Response {
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -24,6 +35,7 @@ pub fn document(status: StatusCode, brand: &Brand, title: &str, content: &Markup
                 meta charset="utf-8";
                 meta name="viewport" content="width=device-width, initial-scale=1";
                 title { (title) " · " (brand.name) }
+                (head)
                 link rel="icon" href=(assets::url("icon.svg"));
                 link rel="stylesheet" href=(assets::url("pages.css"));
                 @if let Some(address) = brand.stylesheet_url() { link rel="stylesheet" href=(address); }

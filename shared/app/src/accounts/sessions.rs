@@ -20,7 +20,7 @@ pub(crate) const LINK_LIFETIME: TimeDelta = TimeDelta::minutes(15);
 pub(crate) const INVITATION_LIFETIME: TimeDelta = TimeDelta::days(7);
 const ENDED: Denial = Denial::Unauthorized("This link or session has expired or has already been used.");
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 enum Holder {
     Key(String),
     /// With a keyed hash of their email, so that changing or erasing it ends what was sent to it.
@@ -212,6 +212,14 @@ pub async fn inspect_link(app: &App, token: &str, trace: Trace) -> Result<Sessio
 pub async fn issuer_of_link(app: &App, token: &str, trace: Trace) -> Result<Option<Cx>> {
     let Some((business, _)) = app.secrets.redeem::<Pass>("link", token) else { return Ok(None) };
     app.open(business, trace).await.map(Some)
+}
+
+/// Whether the link, spent or not, only ever let in the holder of this session.
+pub fn is_way_into(session: &Session, token: &str) -> bool {
+    let link = session.cx.app.secrets.redeem::<Pass>("link", token);
+    link.is_some_and(|(business, pass)| {
+        business == session.cx.business.id && pass.holder == session.pass.holder && pass.account.is_none()
+    })
 }
 
 /// A dashboard session with the scopes of the secret's key.

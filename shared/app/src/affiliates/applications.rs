@@ -7,7 +7,8 @@ use tributary_domain::affiliates::{
     Affiliate, AffiliateStatus, Application, Occasion, Origin, Registration, RegistrationRequest,
     TermsAcceptance, TermsVersion,
 };
-use tributary_domain::denial::Denial;
+use tributary_domain::commissions::Config;
+use tributary_domain::denial::{Denial, Limit};
 use tributary_domain::ids::AffiliateId;
 use tributary_domain::input::text;
 use tributary_domain::{inputs, limits};
@@ -44,11 +45,18 @@ pub async fn of_each(cx: &Cx, programs: Vec<String>) -> Result<HashMap<String, A
 pub(crate) async fn save(
     cx: &Cx,
     draft: &mut Draft,
+    config: &Config,
     program: &str,
     application: &Application,
 ) -> Result<Option<u32>> {
     let at = keys::application(cx.t, program);
     if draft.get(at.clone()).await?.unwrap_or_default() != *application {
+        let others =
+            of_each(cx, config.programs.keys().filter(|name| *name != program).cloned().collect()).await?;
+        let size = |it: &Application| serde_json::json!(it).to_string().len();
+        if others.values().chain([application]).map(size).sum::<usize>() > limits::APPLICATIONS_BYTES {
+            return Err(Denial::LimitExceeded(Limit::Applications).into());
+        }
         draft.put(at, application)?;
     }
     let Some(text) = &application.terms else { return Ok(None) };
@@ -57,6 +65,9 @@ pub(crate) async fn save(
         Some(latest) if latest.text == *text => return Ok(Some(latest.version)),
         latest => latest.map_or(1, |it| it.version + 1),
     };
+    if version > limits::TERMS_VERSIONS {
+        return Err(Denial::LimitExceeded(Limit::TermsVersions).into());
+    }
     let terms = TermsVersion { version, text: text.clone(), created_at: draft.now() };
     draft.put(keys::terms_version(cx.t, program, version), &terms)?;
     Ok(Some(version))

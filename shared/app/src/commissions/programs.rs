@@ -77,7 +77,8 @@ pub async fn update_with_application(cx: &Cx, name: &str, edit: &Edit<ProgramInp
 }
 
 async fn write(cx: &Cx, mut draft: Draft, before: &Config, input: ProgramInput) -> Result<(Draft, Program)> {
-    let terms_version = applications::save(cx, &mut draft, &input.program.name, &input.application).await?;
+    let terms_version =
+        applications::save(cx, &mut draft, before, &input.program.name, &input.application).await?;
     let (program, mut after) = (Program { terms_version, ..input.program }, before.clone());
     after.programs.insert(program.name.clone(), program.clone());
     cx.write_config(&mut draft, before, &after).await?;

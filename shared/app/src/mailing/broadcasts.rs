@@ -16,6 +16,7 @@ use tributary_store::{Draft, keys};
 use super::choices::{self, Topic};
 use super::layout::{self, Block, Content};
 use crate::affiliates::mail;
+use crate::recruiting::starter;
 use crate::runtime::listing::Listing;
 use crate::runtime::mail_transport::Letter;
 use crate::runtime::paging::{Page, Paging};
@@ -36,6 +37,13 @@ inputs! {
     }
 }
 
+fn is_for(message: &BroadcastMessage, row: &AffiliateRow) -> bool {
+    !row.is_opted_out
+        && !row.email.is_empty()
+        && message.program_id.as_ref().is_none_or(|name| row.program == *name)
+        && message.group_id.is_none_or(|id| row.group == Some(id))
+}
+
 /// Whom the message would go to now.
 #[boxed]
 pub async fn audience(cx: &Cx, message: &BroadcastMessage) -> Result<Vec<AffiliateId>> {
@@ -48,13 +56,19 @@ pub async fn audience(cx: &Cx, message: &BroadcastMessage) -> Result<Vec<Affilia
         problems.add("group_id", "There is no group with this id.");
     }
     problems.into_result()?;
-    let is_for = |row: &AffiliateRow| {
-        !row.is_opted_out
-            && !row.email.is_empty()
-            && message.program_id.as_ref().is_none_or(|name| row.program == *name)
-            && message.group_id.is_none_or(|id| row.group == Some(id))
-    };
-    affiliates::matching(cx, Some(AffiliateStatus::Active), is_for).await
+    affiliates::matching(cx, Some(AffiliateStatus::Active), |row| is_for(message, row)).await
+}
+
+/// For how many of the [`audience`] `{link}` would lead to their portal. `None` if there are too many to look at.
+#[boxed]
+pub async fn count_without_link(cx: &Cx, message: &BroadcastMessage) -> Result<Option<u64>> {
+    cx.require(AffiliatesWrite)?;
+    let config = cx.rules().await?;
+    let has_no_shop =
+        |row: &AffiliateRow| config.programs.get(&row.program).is_none_or(|it| it.starter.is_none());
+    let is_doubtful = |row: &AffiliateRow| is_for(message, row) && has_no_shop(row);
+    starter::count_linkless(cx, affiliates::matching(cx, Some(AffiliateStatus::Active), is_doubtful).await?)
+        .await
 }
 
 #[boxed]
@@ -138,7 +152,12 @@ pub async fn cancel(cx: &Cx, id: BroadcastId) -> Result<Broadcast> {
 
 /// What a preview and a test are filled in with. The link credits nobody.
 pub fn sample(cx: &Cx) -> Placeholders {
-    Placeholders { name: "Sample Affiliate".into(), link: cx.url("/r/their-link"), code: "THEIRCODE".into() }
+    Placeholders {
+        name: "Sample Affiliate".into(),
+        link: cx.url("/r/their-link"),
+        code: "THEIRCODE".into(),
+        coupon: "THEIRCOUPON".into(),
+    }
 }
 
 #[boxed]

@@ -13,6 +13,8 @@ pub(super) enum Block {
     Paragraph(String),
     /// Small print.
     Note(String),
+    /// Small print that ends in an address.
+    Pointer(&'static str, String),
     /// Somebody's own words.
     Quote(String),
     /// Its label and its address.
@@ -45,6 +47,7 @@ impl Block {
     fn text(&self) -> String {
         match self {
             Self::Paragraph(text) | Self::Note(text) | Self::Written { text, .. } => text.trim().into(),
+            Self::Pointer(text, address) => format!("{text} {address}"),
             Self::Quote(text) => {
                 text.trim().lines().map(|line| format!("> {line}")).collect::<Vec<_>>().join("\n")
             }
@@ -60,6 +63,9 @@ impl Block {
             @match self {
                 Self::Paragraph(text) => p style="margin:16px 0 0" { (text) },
                 Self::Note(text) => p style=(SMALL) { (text) },
+                Self::Pointer(text, address) => p style=(SMALL) {
+                    (text) " " a href=(address) style="color:#5b6375" { (address) }
+                },
                 Self::Quote(text) => p style="margin:16px 0 0;padding-left:12px;border-left:3px solid #e3e6ec" {
                     @for line in text.trim().lines() { (line) br; }
                 },

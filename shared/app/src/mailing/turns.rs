@@ -7,7 +7,7 @@
 
 use futures::future::try_join_all;
 use tributary_domain::ids::{AffiliateId, BroadcastId};
-use tributary_domain::recruiting::{Broadcast, MailFault, SendOutcome};
+use tributary_domain::recruiting::{BETWEEN_TURNS, Broadcast, MailFault, SendOutcome};
 use tributary_domain::time::{TimeDelta, Timestamp};
 use tributary_store::records::BroadcastTurn;
 use tributary_store::{Draft, keys};
@@ -19,13 +19,31 @@ use crate::{Cx, Result, boxed};
 
 /// Longer than the notifier may run.
 const LEASE: TimeDelta = TimeDelta::seconds(90);
+/// No mail is started later than this, so that the last ends within the notifier's timeout.
+const BUDGET: TimeDelta = TimeDelta::seconds(40);
 const TRIES_TO_SETTLE: usize = 4;
 
 /// The broadcast as it was stored, and a letter for each one in flight who still gets it.
 type Turn = (Broadcast, Vec<Option<Letter>>);
 
+/// Takes turns for as long as the worker may linger. The scheduler then starts the next worker.
+pub async fn run<F: Future<Output = Handover>, W: Future>(
+    cx: &Cx,
+    id: BroadcastId,
+    send: impl Fn(Letter) -> F,
+    wait: impl Fn(TimeDelta) -> W,
+) -> Result<()> {
+    let start = cx.now();
+    while let Some(next) = take(cx, id, start + BUDGET, &send).await?
+        && next <= start + cx.app.pace.linger
+    {
+        wait(next - cx.now()).await;
+    }
+    Ok(())
+}
+
 /// Takes one turn if it is due, and starts no mail after `deadline`. Returns when this worker may take the next.
-pub async fn take<F: Future<Output = Handover>>(
+async fn take<F: Future<Output = Handover>>(
     cx: &Cx,
     id: BroadcastId,
     deadline: Timestamp,
@@ -71,7 +89,7 @@ async fn claim(cx: &Cx, id: BroadcastId) -> Result<Option<Turn>> {
         } else if matches!(cx.app.postage, MailTransport::Dropped) {
             broadcast.give_up("No SMTP server is set.".into(), now);
         } else if draft.peek(keys::broadcast_turn())?.is_some_and(|turn| turn.free_at > now) {
-            broadcast.due_at = Some(now.next_second());
+            broadcast.due_at = Some(now + BETWEEN_TURNS);
         } else {
             letters = begin(cx, &mut draft, &mut broadcast).await?;
         }
@@ -101,7 +119,11 @@ async fn letter_for(cx: &Cx, broadcast: &Broadcast, id: AffiliateId) -> Result<O
     else {
         return Ok(None);
     };
-    let kit = if broadcast.message.needs_link() { Some(Kit::of(cx, &affiliate).await?) } else { None };
+    let kit = if broadcast.message.needs_link() || broadcast.message.needs_coupon() {
+        Some(Kit::of(cx, &affiliate).await?)
+    } else {
+        None
+    };
     let values = Kit::placeholders(kit.as_ref(), cx, &affiliate);
     broadcasts::letter(cx, &broadcast.message, (id, &affiliate.profile.email), &values).await.map(Some)
 }
@@ -114,9 +136,10 @@ async fn settle(cx: &Cx, claimed: &Broadcast, outcomes: &[SendOutcome]) -> Resul
         let Some(mut broadcast) = draft.peek(at)?.filter(|it| it.due_at == claimed.due_at) else {
             return Ok((draft, None));
         };
-        broadcast.settle(outcomes.to_vec(), draft.now(), cx.app.pace.grace);
+        let now = draft.now();
+        broadcast.settle(outcomes.to_vec(), now, cx.app.pace.grace);
         if draft.peek(keys::broadcast_turn())?.map(|turn| turn.free_at) == claimed.due_at {
-            draft.put(keys::broadcast_turn(), &BroadcastTurn { free_at: draft.now().next_second() })?;
+            draft.put(keys::broadcast_turn(), &BroadcastTurn { free_at: now + BETWEEN_TURNS })?;
         }
         broadcasts::save(cx, &mut draft, &broadcast).await?;
         Ok((draft, broadcast.due_at))

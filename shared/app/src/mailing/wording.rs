@@ -4,9 +4,10 @@
 use tributary_domain::affiliates::{Affiliate, AffiliateStatus, Mail, Occasion};
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::{PayoutId, Sealed};
+use tributary_domain::recruiting::OfferPart;
 use tributary_store::keys;
 
-use super::layout::Block::{Button, Facts, Note, Paragraph, Quote, Value};
+use super::layout::Block::{Button, Facts, Note, Paragraph, Pointer, Quote, Value};
 use super::layout::{self, Content};
 use super::{broadcasts, daily};
 use crate::accounts::sessions::{INVITATION_LIFETIME, LINK_LIFETIME, mailed_link, may_sign_in};
@@ -95,18 +96,20 @@ fn confirm_application(cx: &Cx, affiliate: &Affiliate) -> Result<Content> {
 async fn welcome(cx: &Cx, affiliate: &Affiliate, subject: String, heading: &str) -> Result<Content> {
     let offer = recruiting::offer(cx, &affiliate.profile.program_id, Some(affiliate)).await?;
     let mut blocks: Vec<_> = offer.iter().map(|offer| Paragraph(format!("{}.", offer.headline()))).collect();
+    if affiliate.status == AffiliateStatus::Pending && !affiliate.is_unconfirmed {
+        blocks
+            .push(Paragraph("Your application is still under review. You earn once it is approved.".into()));
+    }
     blocks.push(Button("Open your portal", mailed_link(cx, affiliate, INVITATION_LIFETIME, None)?));
-    if affiliate.is_active() {
+    if affiliate.is_active() && offer.is_some() {
         let kit = Kit::of(cx, affiliate).await?;
         blocks.extend(kit.address().map(|address| Value("Your link", address.into())));
         blocks.extend(kit.coupon.map(|coupon| Value("Your coupon", coupon.code)));
     }
-    let parts = offer.iter().flat_map(|offer| offer.parts());
-    blocks.push(Facts(parts.map(|part| (part.label, part.sentences.join(" "))).collect()));
-    blocks.push(Note(format!(
-        "The way into your portal works once, for 7 days. After that, sign in at {}",
-        portal(cx)
-    )));
+    let fact = |part: OfferPart| (part.label, part.sentences.join(" "));
+    blocks.extend(offer.map(|offer| Facts(offer.parts().into_iter().map(fact).collect())));
+    blocks
+        .push(Pointer("The way into your portal works once, for 7 days. After that, sign in at", portal(cx)));
     Ok(Content::new(subject, heading, blocks))
 }
 

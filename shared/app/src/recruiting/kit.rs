@@ -52,6 +52,7 @@ impl Kit {
             name: affiliate.profile.name.trim().into(),
             link: kit.and_then(Self::address).map_or_else(portal, Into::into),
             code: affiliate.profile.referral_code.clone(),
+            coupon: kit.and_then(|kit| Some(kit.coupon.as_ref()?.code.clone())).unwrap_or_default(),
         }
     }
 }

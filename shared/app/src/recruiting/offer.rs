@@ -1,7 +1,7 @@
 //! Gathers the rules that an offer is written from.
 
-use tributary_domain::affiliates::Affiliate;
-use tributary_domain::commissions::RuleStatus;
+use tributary_domain::affiliates::{Affiliate, AffiliateStatus};
+use tributary_domain::commissions::{ProgramStatus, RuleStatus};
 use tributary_domain::denial::Denial;
 use tributary_domain::recruiting::{LinkDeal, Offer};
 use tributary_domain::tally::{Metric, Scope};
@@ -14,8 +14,8 @@ use crate::{Cx, Result, affiliates, boxed};
 /// The rules of an affiliate's further links are not spelled out.
 const LINKS_LOOKED_AT: usize = 50;
 
-/// What the affiliate earns, or without one, a newcomer. `None` if that rests on fallback rates which the
-/// deployment cannot read.
+/// What the affiliate earns, or without one, a newcomer. `None` if the affiliate would earn nothing even once
+/// approved, or if the offer rests on fallback rates which the deployment cannot read.
 #[boxed]
 pub async fn offer(cx: &Cx, program: &str, affiliate: Option<&Affiliate>) -> Result<Option<Offer>> {
     let (config, counts) = futures::try_join!(cx.rules_of(program), totals::all_time(cx, &Scope::Business))?;
@@ -24,6 +24,10 @@ pub async fn offer(cx: &Cx, program: &str, affiliate: Option<&Affiliate>) -> Res
     offer.has_product_rules = counts.count(Metric::Products) > 0;
     if let Some(affiliate) = affiliate {
         cx.require_sight_of(Some(affiliate.id), affiliates::NOT_FOUND)?;
+        let may_earn = matches!(affiliate.status, AffiliateStatus::Active | AffiliateStatus::Pending);
+        if !may_earn || program.status != ProgramStatus::Active {
+            return Ok(None);
+        }
         add_link_deals(cx, &mut offer, affiliate).await?;
     }
     Ok(Some(offer).filter(|it| !it.uses_platform || cx.app.caches().platform_fault.get().is_none()))

@@ -94,6 +94,10 @@ pub async fn count_without_link(cx: &Cx, program: &str) -> Result<Option<u64>> {
     cx.require(AffiliatesRead)?;
     let ids =
         affiliates::matching(cx, Some(AffiliateStatus::Active), |row| may_get_one(row, program)).await?;
+    count_linkless(cx, ids).await
+}
+
+pub(crate) async fn count_linkless(cx: &Cx, ids: Vec<AffiliateId>) -> Result<Option<u64>> {
     if ids.len() > limits::CHECKED_FOR_LINKS {
         return Ok(None);
     }

@@ -66,9 +66,11 @@ pub struct DailyMail {
 }
 
 impl DailyMail {
-    /// A little after the UTC day has ended, when every entry of that day is written.
+    /// A little after the UTC day has ended, when every entry of that day is written. They are spread over two
+    /// hours, so that together they hold up no sign-in mail.
     pub fn due_at(&self) -> Timestamp {
-        Timestamp::start_of(self.since.day()) + TimeDelta::days(1) + TimeDelta::minutes(5)
+        let minutes = 5 + (self.affiliate_id.0 % 120) as i64;
+        Timestamp::start_of(self.since.day()) + TimeDelta::days(1) + TimeDelta::minutes(minutes)
     }
 }
 

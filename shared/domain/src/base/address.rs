@@ -45,6 +45,16 @@ pub fn normalize(text: &str) -> Option<String> {
     Some(format!("{scheme}://{authority}{}", encode(tail)))
 }
 
+/// With `https://` before what starts with a site's name.
+pub fn with_scheme(text: &str) -> String {
+    let host = text.split(['/', '?', '#']).next().unwrap_or_default();
+    if host.contains('.') && !host.contains([':', '@', ' ']) {
+        format!("https://{text}")
+    } else {
+        text.into()
+    }
+}
+
 pub fn host(destination: &str) -> Option<String> {
     Url::parse(destination).ok()?.host_str().map(str::to_owned)
 }

@@ -50,6 +50,9 @@ pub const WEBHOOKS: usize = 20;
 
 pub const LANDING_CHARS: usize = 20_000;
 pub const TERMS_CHARS: usize = 60_000;
+/// All of a business's landing pages as JSON, so that the list of programs fits one answer.
+pub const APPLICATIONS_BYTES: usize = 4_000_000;
+pub const TERMS_VERSIONS: u32 = 1_000;
 pub const QUESTIONS: usize = 20;
 pub const QUESTION_ID_CHARS: usize = 64;
 pub const QUESTION_OPTIONS: usize = 30;

@@ -56,11 +56,6 @@ impl Timestamp {
         self.0.timestamp()
     }
 
-    /// The start of the second after this one.
-    pub fn next_second(self) -> Self {
-        Self::from_seconds(self.seconds() + 1).unwrap_or(self)
-    }
-
     pub fn day(self) -> Day {
         self.0.date_naive()
     }

@@ -5,8 +5,9 @@ use serde::{Deserialize, Serialize};
 use super::Placeholders;
 use crate::ids::AssetId;
 use crate::input::{Fields, Input, choice, identifier, text, web_address};
-use crate::limits;
 use crate::time::Timestamp;
+use crate::tracking::destination::with_referral_code;
+use crate::{address, limits};
 
 named! {
     pub enum AssetKind {
@@ -45,7 +46,7 @@ impl Input for Asset {
             "body",
             Placeholders::bounded(text(limits::ASSET_CHARS)).about(
                 "Plain text to copy, or the caption of an image or link. The portal fills in `{link}`, \
-                 `{code}` and `{name}`.",
+                 `{code}`, `{coupon}` and `{name}`.",
             ),
             &mut self.body,
         );
@@ -72,7 +73,24 @@ impl Input for Asset {
 impl Asset {
     /// Whether it is of no use to an affiliate without a link.
     pub fn needs_link(&self) -> bool {
-        self.kind == AssetKind::Image
-            || self.body.iter().chain(&self.url).any(|it| Placeholders::is_link_in(it))
+        self.kind == AssetKind::Image || self.holds("link")
+    }
+
+    pub fn needs_coupon(&self) -> bool {
+        self.holds("coupon")
+    }
+
+    fn holds(&self, placeholder: &str) -> bool {
+        self.body.iter().chain(&self.url).any(|text| Placeholders::is_in(placeholder, text))
+    }
+
+    /// Its `url` for one affiliate. A link to one of the shop's `hosts` gets their code, so that it credits them.
+    pub fn address(&self, values: &Placeholders, hosts: &[String]) -> Option<String> {
+        let url = self.url.as_deref()?;
+        let is_to_shop =
+            address::host(url).is_some_and(|host| hosts.iter().any(|it| address::host_matches(it, &host)));
+        let lacks_credit = self.kind == AssetKind::Link && is_to_shop && !Placeholders::is_in("code", url);
+        let filled = values.fill_address(url);
+        Some(if lacks_credit { with_referral_code(&filled, &values.code) } else { filled })
     }
 }

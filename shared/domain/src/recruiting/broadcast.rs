@@ -17,6 +17,8 @@ const MOST_DEFERRED: usize = 100;
 const LONGEST_OUTAGE: TimeDelta = TimeDelta::hours(24);
 /// The pause in an outage doubles this often.
 const DOUBLINGS: u32 = 4;
+/// From the end of one turn to the start of the next, so that no second holds mails of both.
+pub const BETWEEN_TURNS: TimeDelta = TimeDelta::seconds(1);
 
 /// What is sent, and to whom.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -33,14 +35,14 @@ impl Input for BroadcastMessage {
             trimmed(limits::TEXT_CHARS).check(|it| !it.contains(char::is_control), "must be one line");
         f.required(
             "subject",
-            subject.about("The mail's subject. `{name}`, `{link}` and `{code}` are filled in."),
+            subject.about("The mail's subject. Placeholders are filled in as in `body`."),
             &mut self.subject,
         );
         f.required(
             "body",
             Placeholders::bounded(text(limits::BROADCAST_CHARS)).about(
-                "Markdown, without raw HTML. `{name}`, `{link}` and `{code}` become each affiliate's name, \
-                 link and referral code.",
+                "Markdown, without raw HTML. `{name}`, `{link}`, `{code}` and `{coupon}` become each \
+                 affiliate's name, link, referral code and coupon.",
             ),
             &mut self.body,
         );
@@ -57,7 +59,15 @@ impl Input for BroadcastMessage {
 
 impl BroadcastMessage {
     pub fn needs_link(&self) -> bool {
-        Placeholders::is_link_in(&self.subject) || Placeholders::is_link_in(&self.body)
+        self.holds("link")
+    }
+
+    pub fn needs_coupon(&self) -> bool {
+        self.holds("coupon")
+    }
+
+    fn holds(&self, placeholder: &str) -> bool {
+        [&self.subject, &self.body].iter().any(|text| Placeholders::is_in(placeholder, text))
     }
 }
 
@@ -80,6 +90,9 @@ pub struct Recipient {
     /// How often the server has put them off.
     tries: u32,
     not_before: Timestamp,
+    /// How many mails had been sent when theirs first met an outage. If it meets another after more were
+    /// sent, the fault is not the server's.
+    sent_before_outage: Option<usize>,
 }
 
 /// What became of one recipient in one turn.
@@ -138,30 +151,35 @@ impl Broadcast {
         self.recipients - self.sent - self.failed - self.skipped
     }
 
-    /// Starts a turn with those whose wait is over, and then with the first of `next` from the list.
+    /// Starts a turn with those whose wait is over, and the first of `next` from the list. Those who have met an
+    /// outage come last, since they may be its cause.
     pub fn take_turn(&mut self, next: &[AffiliateId], now: Timestamp) {
-        while self.in_flight.len() < limits::BROADCAST_MAILS_A_SECOND
-            && let Some(place) = self.deferred.iter().position(|it| it.not_before <= now)
-        {
-            self.in_flight.push(self.deferred.remove(place));
-        }
+        self.resume(|it| it.not_before <= now && it.sent_before_outage.is_none());
         let room = (limits::BROADCAST_MAILS_A_SECOND - self.in_flight.len())
             .min(MOST_DEFERRED.saturating_sub(self.deferred.len() + self.in_flight.len()))
             .min(next.len());
         self.in_flight.extend(next[..room].iter().map(|&id| Recipient { id, ..Recipient::default() }));
+        self.resume(|it| it.not_before <= now);
         (self.taken, self.status) = (self.taken + room, Progress::Processing);
+    }
+
+    fn resume(&mut self, is_ready: impl FnMut(&mut Recipient) -> bool) {
+        let room = limits::BROADCAST_MAILS_A_SECOND - self.in_flight.len();
+        self.in_flight.extend(self.deferred.extract_if(.., is_ready).take(room));
     }
 
     /// Ends a turn with one outcome for each of `in_flight`. `pause` is the first wait after a failure.
     pub fn settle(&mut self, outcomes: Vec<SendOutcome>, now: Timestamp, pause: TimeDelta) {
-        let mut resume_at = now.next_second();
+        let mut resume_at = now + BETWEEN_TURNS;
         for (recipient, outcome) in std::mem::take(&mut self.in_flight).into_iter().zip(outcomes) {
             match outcome {
                 SendOutcome::Sent => (self.sent, self.outage) = (self.sent + 1, None),
                 SendOutcome::Skipped => self.skipped += 1,
                 SendOutcome::NotTried => self.deferred.push(recipient),
-                SendOutcome::Failed(MailFault::Outage, reason) => {
-                    self.deferred.push(recipient);
+                SendOutcome::Failed(MailFault::Outage, reason)
+                    if recipient.sent_before_outage.is_none_or(|sent| sent == self.sent) =>
+                {
+                    self.deferred.push(Recipient { sent_before_outage: Some(self.sent), ..recipient });
                     resume_at = self.note_outage(reason, now, pause);
                 }
                 SendOutcome::Failed(MailFault::Unanswered, reason) => {
@@ -171,12 +189,14 @@ impl Broadcast {
                     );
                     resume_at = self.note_outage(reason, now, pause);
                 }
-                SendOutcome::Failed(MailFault::Deferred, _) if recipient.tries + 1 < TRIES => {
+                SendOutcome::Failed(MailFault::Deferred | MailFault::Outage, _)
+                    if recipient.tries + 1 < TRIES =>
+                {
                     let (tries, not_before) = (recipient.tries + 1, now + pause * (1 << recipient.tries));
                     self.deferred.push(Recipient { tries, not_before, ..recipient });
                     self.outage = None;
                 }
-                SendOutcome::Failed(MailFault::Deferred | MailFault::Refused, reason) => {
+                SendOutcome::Failed(_, reason) => {
                     self.fail(recipient.id, reason);
                     self.outage = None;
                 }

@@ -42,7 +42,8 @@ impl<'a> Writer<'a> {
     }
 
     fn web_address(&self, written: &str) -> Option<String> {
-        address::normalize(&self.values.map_or(written.to_owned(), |values| values.fill_address(written)))
+        let filled = self.values.map_or(written.to_owned(), |values| values.fill_address(written));
+        address::normalize(&address::with_scheme(&filled))
     }
 
     /// Addresses are looked for before values are filled in, so that a name never becomes a link.
@@ -50,7 +51,11 @@ impl<'a> Writer<'a> {
         for piece in text.split_inclusive(char::is_whitespace) {
             let opened = piece.trim_start_matches(['(', '"']);
             let word = opened.trim_end().trim_end_matches(['.', ',', ';', ':', '!', '?', ')', '"']);
-            let starts_as_address = word.starts_with("http") || word.starts_with("{link}");
+            let word = word
+                .strip_prefix("{link}")
+                .filter(|rest| !rest.starts_with(['?', '&', '#']))
+                .map_or(word, |_| "{link}");
+            let starts_as_address = ["http", "www.", "{link}"].iter().any(|start| word.starts_with(start));
             match starts_as_address.then(|| self.web_address(word)).flatten() {
                 Some(address) => self.events.extend([
                     Event::Text(piece[..piece.len() - opened.len()].to_owned().into()),
@@ -124,6 +129,8 @@ mod tests {
                 "<p><img src=\"https://s.example/a.png\" alt=\"a&quot;b\" /></p>",
             ),
             ("(https://s.example/a).", "<p>(<a href=\"https://s.example/a\">https://s.example/a</a>).</p>"),
+            ("[Shop](s.example/a)", "<p><a href=\"https://s.example/a\">Shop</a></p>"),
+            ("www.s.example", "<p><a href=\"https://www.s.example\">www.s.example</a></p>"),
             ("<a@s.example>", "<p><a href=\"mailto:a@s.example\">a@s.example</a></p>"),
         ] {
             assert_eq!(to_html(source, None).trim_end(), html);
@@ -133,10 +140,15 @@ mod tests {
     #[test]
     fn values_stay_text_and_the_link_is_a_link() {
         let name = "*A* <b> [x](https://e.example)".into();
-        let values = Placeholders { name, link: "https://t.example/r/a".into(), code: "A_B_C".into() };
+        let values = Placeholders {
+            name,
+            link: "https://t.example/r/a".into(),
+            code: "A_B_C".into(),
+            coupon: String::new(),
+        };
         assert_eq!(
-            to_html("{name}: {link}. [Shop]({link}) `{code}`", Some(&values)).trim_end(),
-            "<p>*A* &lt;b&gt; [x](https://e.example): <a href=\"https://t.example/r/a\">https://t.example/r/a</a>. \
+            to_html("{name}: {link}’s. [Shop]({link}) `{code}`", Some(&values)).trim_end(),
+            "<p>*A* &lt;b&gt; [x](https://e.example): <a href=\"https://t.example/r/a\">https://t.example/r/a</a>’s. \
              <a href=\"https://t.example/r/a\">Shop</a> <code>A_B_C</code></p>"
         );
     }

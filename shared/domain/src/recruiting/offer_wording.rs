@@ -3,7 +3,6 @@
 use rust_decimal::Decimal;
 
 use super::{LinkDeal, Offer, OfferedRate, RateCondition};
-use crate::affiliates::Terms;
 use crate::commissions::{Operator, RecurringScope};
 
 /// One part of an offer.
@@ -24,11 +23,12 @@ fn counted(count: impl Into<u64>, noun: &str) -> String {
 
 impl Offer {
     pub fn headline(&self) -> String {
-        let terms: Vec<Terms> = self.first_orders.iter().map(|rate| rate.terms).collect();
-        let percentages: Option<Vec<Decimal>> = terms.iter().map(|terms| terms.rate()).collect();
+        let of_links = self.link_deals.iter().map(|deal| Some(deal.rule.rate));
+        let percentages: Option<Vec<Decimal>> =
+            self.first_orders.iter().map(|rate| rate.terms.rate()).chain(of_links).collect();
         let range = percentages.and_then(|all| all.iter().copied().min().zip(all.iter().copied().max()));
         match (range, &self.first_orders[..]) {
-            (_, [only]) => format!("Earn {}", self.rate_text(only, true)),
+            (_, [only]) if self.link_deals.is_empty() => format!("Earn {}", self.rate_text(only, true)),
             (Some((least, most)), _) if least == most => format!("Earn {} of each sale", percent(most)),
             (Some((least, most)), _) => format!("Earn {} to {} of each sale", percent(least), percent(most)),
             (None, _) => "Earn on each sale that you refer".into(),
@@ -126,6 +126,13 @@ impl Offer {
         let least = self.program.fraud.min_order_amount;
         if !least.is_zero() {
             sentences.push(format!("Orders under {} earn nothing.", self.currency.show(least)));
+        }
+        if self.program.fraud.require_unique_email {
+            sentences.push("A customer who was referred before earns nothing, except by a renewal.".into());
+        }
+        if self.program.fraud.max_referrals_per_day > 0 {
+            let most = counted(self.program.fraud.max_referrals_per_day, "new order");
+            sentences.push(format!("You can earn on {most} a day."));
         }
         if self.has_product_rules {
             sentences.push("Some products may earn a different commission, or none.".into());

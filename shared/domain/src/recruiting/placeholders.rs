@@ -1,11 +1,11 @@
-//! `{name}`, `{link}` and `{code}` in a merchant's text.
+//! `{name}`, `{link}`, `{code}` and `{coupon}` in a merchant's text.
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
 use crate::input::{Fields, Rule};
 use crate::limits;
 
-const NAMES: [&str; 3] = ["name", "link", "code"];
+const NAMES: [&str; 4] = ["name", "link", "code", "coupon"];
 const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
 
 /// What the placeholders stand for, for one affiliate.
@@ -13,7 +13,10 @@ const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b
 pub struct Placeholders {
     pub name: String,
     pub link: String,
+    /// Their referral code.
     pub code: String,
+    /// Empty if they have none.
+    pub coupon: String,
 }
 
 /// The word of each `{word}` in the text.
@@ -32,6 +35,17 @@ fn with_braces(address: &str) -> String {
 }
 
 impl Placeholders {
+    /// A query that follows a link joins the one that it has, as `?via=CODE` does.
+    fn joined(link: String, rest: &str) -> String {
+        match rest
+            .strip_prefix('?')
+            .filter(|query| link.contains('?') && query.starts_with(char::is_alphanumeric))
+        {
+            Some(query) => format!("{link}&{query}"),
+            None => link + rest,
+        }
+    }
+
     /// In one pass, so that a name which looks like a placeholder stays a name.
     fn replace(&self, text: &str, show: impl Fn(&str) -> String) -> String {
         let mut pieces = text.split('{');
@@ -39,8 +53,9 @@ impl Placeholders {
         for piece in pieces {
             match piece.split_once('}') {
                 Some(("name", rest)) => filled.extend([&show(&self.name), rest]),
-                Some(("link", rest)) => filled.extend([&show(&self.link), rest]),
+                Some(("link", rest)) => filled.push_str(&Self::joined(show(&self.link), rest)),
                 Some(("code", rest)) => filled.extend([&show(&self.code), rest]),
+                Some(("coupon", rest)) => filled.extend([&show(&self.coupon), rest]),
                 _ => filled.extend(["{", piece]),
             }
         }
@@ -56,11 +71,12 @@ impl Placeholders {
         let address = with_braces(address);
         let (start, rest) =
             address.strip_prefix("{link}").map_or(("", &*address), |rest| (&*self.link, rest));
-        start.to_owned() + &self.replace(rest, |value| utf8_percent_encode(value, RESERVED).to_string())
+        let rest = self.replace(rest, |value| utf8_percent_encode(value, RESERVED).to_string());
+        Self::joined(start.into(), &rest)
     }
 
-    pub fn is_link_in(text: &str) -> bool {
-        named_in(&with_braces(text)).any(|word| word == "link")
+    pub(super) fn is_in(name: &str, text: &str) -> bool {
+        named_in(&with_braces(text)).any(|word| word == name)
     }
 
     /// Text that does not grow without bound when it is filled in.
@@ -77,7 +93,7 @@ impl Placeholders {
     pub fn doubt_about(text: &str) -> Option<String> {
         let word = named_in(text).find(|word| !NAMES.contains(word))?;
         Some(format!(
-            "{{{word}}} stays as it is written. Only {{name}}, {{link}} and {{code}} are filled in."
+            "{{{word}}} stays as it is written. Only {{name}}, {{link}}, {{code}} and {{coupon}} are filled in."
         ))
     }
 
@@ -91,12 +107,30 @@ mod tests {
     use super::*;
 
     fn values() -> Placeholders {
-        Placeholders { name: "A&B {code}".into(), link: "https://t.example/r/a".into(), code: "AB".into() }
+        Placeholders {
+            name: "A&B {code}".into(),
+            link: "https://t.example/r/a".into(),
+            code: "AB".into(),
+            coupon: "TEA".into(),
+        }
     }
 
     #[test]
     fn a_value_is_never_read_as_a_placeholder() {
-        assert_eq!(values().fill("{name}, {{code}} {other} {link"), "A&B {code}, {AB} {other} {link");
+        assert_eq!(
+            values().fill("{name}, {{code}} {coupon} {other} {link"),
+            "A&B {code}, {AB} TEA {other} {link"
+        );
+    }
+
+    #[test]
+    fn a_query_joins_that_of_the_link() {
+        let values = Placeholders { link: "https://s.example/?via=AB".into(), ..values() };
+        assert_eq!(
+            values.fill("{link}?a=1 or {link}? "),
+            "https://s.example/?via=AB&a=1 or https://s.example/?via=AB? "
+        );
+        assert_eq!(values.fill_address("{link}?a=1"), "https://s.example/?via=AB&a=1");
     }
 
     #[test]

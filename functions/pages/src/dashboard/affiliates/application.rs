@@ -41,17 +41,15 @@ pub fn card_for(v: &PageRequest, config: &Config, affiliate: &Affiliate) -> Mark
             p.prose { "Rejected on " (day(rejection.at)) ". " @if let Some(reason) = &rejection.reason { q { (reason) } } }
         }
     };
-    let f = v.blank_form("reject");
-    let reason = f.area("reason", "Reason (optional)").lines(2).hint("The mail to the applicant quotes it.");
     html! {
         @if !content.0.is_empty() { (card("Application", content)) }
-        @if affiliate.status == AffiliateStatus::Pending { (f.folded("Reject the application", "Reject", html! { (reason) })) }
+        @if affiliate.status == AffiliateStatus::Pending { div.actions { (v.button("reject", "Reject the application")) } }
     }
 }
 
 pub async fn reject(v: PageRequest) -> Result<Answer> {
     let (applicant, request) = (affiliates::get(&v, v.id()?).await?, v.parse::<RejectionRequest>()?);
-    if let Some(page) = v.ask(rejection_question(std::slice::from_ref(&applicant), &request)) {
+    if let Some(page) = v.ask(rejection_question(std::slice::from_ref(&applicant))) {
         return page;
     }
     applications::reject(&v, applicant.id, &request).await?;

@@ -83,12 +83,19 @@ async fn new(v: PageRequest) -> Result<Answer> {
     Screen::new("Add an affiliate")
         .lead("A name and an email are enough. They are active at once.")
         .actions(v.offer(ROOT, "Cancel"))
-        .show(panel(f.post("Add affiliate", fields(&f, &config, None))))
+        .show(panel(f.post("Add affiliate", html! {
+            (fields(&f, &config, None))
+            (f.check("_invite", "Mail them an invitation").hint("It has their offer, their link and a way into the portal."))
+        })))
 }
 
 async fn create(v: PageRequest) -> Result<Answer> {
     let input: AffiliateInput = v.read(&request(&v.posted))?.parse()?;
-    let affiliate = starter::catch_up(&v, affiliates::create(&v, &input).await?).await;
+    let affiliate = match v.posted.get("_invite") {
+        "true" => affiliates::create_invited(&v, &input).await?,
+        _ => affiliates::create(&v, &input).await?,
+    };
+    let affiliate = starter::catch_up(&v, affiliate).await;
     done(&address(affiliate.id), &format!("{} is now an affiliate.", affiliate.profile.name))
 }
 

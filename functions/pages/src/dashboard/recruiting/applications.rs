@@ -12,7 +12,7 @@ use tributary_domain::ids::AffiliateId;
 use tributary_domain::input::{id, list};
 use tributary_domain::{address, inputs, limits};
 
-use super::{APPLICATIONS, LANDING, program_options};
+use super::{APPLICATIONS, LANDING, STARTER, program_options};
 use crate::dashboard::affiliates::link;
 use crate::prelude::*;
 
@@ -38,7 +38,7 @@ pub fn answers(affiliate: &Affiliate) -> Markup {
         dl.answers {
             @for answer in &affiliate.answers {
                 dt { (answer.label) }
-                dd.prose {
+                dd.prose dir="auto" {
                     @match address::normalize(&answer.text).filter(|_| !answer.text.contains(char::is_whitespace)) {
                         Some(address) => a href=(address) target="_blank" rel="noopener nofollow ugc" { (answer.text) },
                         None => (answer.text),
@@ -85,6 +85,19 @@ fn invitation_form(v: &PageRequest, config: &Config) -> Markup {
     })
 }
 
+fn without_starter(v: &PageRequest, config: &Config, applicants: &[Affiliate]) -> Markup {
+    let is_applied_to = |name: &String| applicants.iter().any(|it| it.profile.program_id == *name);
+    html! {
+        @for program in config.programs.values().filter(|it| it.starter.is_none() && is_applied_to(&it.name)) {
+            @let editor = Values::default().with("program", &program.name).at(STARTER);
+            (caution(html! {
+                "Those whom you approve in " (program.title) " get no link until you "
+                (v.link(&editor, "enter your shop's address for it")) "."
+            }))
+        }
+    }
+}
+
 async fn show(v: PageRequest) -> Result<Answer> {
     let asked: Paging = v.asked()?;
     let paging = Paging { per_page: asked.per_page.min(limits::AFFILIATES_PER_BULK_ACTION as u64), ..asked };
@@ -102,38 +115,32 @@ async fn show(v: PageRequest) -> Result<Answer> {
             button disabled hidden {}
             (table("Applications", &COLUMNS, rows, ""))
             @if v.may(AffiliatesWrite) {
-                details.figures open[!f.values().get("reason").is_empty()] {
-                    summary { "Give a reason for rejecting" }
-                    (f.area("reason", "Reason").lines(2).hint("The mail to the applicant quotes it."))
-                }
                 div.actions {
                     button.button.primary name="verdict" value="approve" { "Approve selected" }
                     button.button.danger name="verdict" value="reject" { "Reject selected" }
-                    button.button name="verdict" value="invite" { "Mail selected a way in" }
+                    button.button name="verdict" value="invite" { "Invite selected to look around" }
                 }
             }
         })
     };
     Screen::new("Applications").lead("Oldest first. Whoever you approve or reject is told by mail.").show(
         html! {
+            (without_starter(&v, &config, &page.items))
             (panel(html! { (list) (pager(&v, &page.meta)) }))
             (invitation_form(&v, &config))
         },
     )
 }
 
-pub fn rejection_question(applicants: &[Affiliate], request: &RejectionRequest) -> Question {
+pub fn rejection_question(applicants: &[Affiliate]) -> Question {
     let action = format!("Reject {}", counted(applicants.len() as u64, "application"));
     let body = html! {
         ul { @for it in applicants { li { (it.profile.name) " " span.muted { (it.profile.email) } } } }
-        @if let Some(reason) = &request.reason {
-            p { "They are told by mail, with this reason, and can apply again." }
-            p.prose { q { (reason) } }
-        } @else {
-            p { "They are told by mail, without a reason, and can apply again." }
-        }
+        p { "They are told by mail, and can apply again." }
     };
-    Question::new(&format!("{action}?"), &action, body).grave()
+    Question::new(&format!("{action}?"), &action, body)
+        .grave()
+        .with_note("reason", "Reason, for the mail (optional)")
 }
 
 async fn review(v: PageRequest) -> Result<Answer> {
@@ -149,7 +156,7 @@ async fn review(v: PageRequest) -> Result<Answer> {
         |applicant: &Affiliate, why: Denial| v.warn(format!("{} is skipped. {why}", applicant.profile.name));
     let outcome = match verdict {
         "approve" => "approved",
-        "reject" => match v.ask(rejection_question(&applicants, &rejection)) {
+        "reject" => match v.ask(rejection_question(&applicants)) {
             Some(page) => return page,
             None => "rejected",
         },
@@ -157,22 +164,30 @@ async fn review(v: PageRequest) -> Result<Answer> {
             applicants.retain(|it| portal::check_invitable(it).map_err(|why| skip(it, why)).is_ok());
             portal::send_invitations(&v, &applicants.iter().map(|it| it.id).collect::<Vec<_>>()).await?;
             let count = counted(applicants.len() as u64, "applicant");
-            return v
-                .back(&format!("{count} invited to look at the portal. They still wait for your decision."));
+            let is_automatic = applicants.iter().any(|it| it.is_unconfirmed);
+            let next = if is_automatic { "" } else { " They still wait for your decision." };
+            return v.back(&format!("{count} invited to look at the portal.{next}"));
         }
         _ => return Err(Denial::invalid("verdict", "Choose to approve, to reject or to invite.").into()),
     };
-    let mut decided = 0;
+    let (config, mut decided, mut have_coupons) = (v.rules().await?, 0, false);
     for applicant in &applicants {
         let changed = match verdict {
             "approve" => affiliates::act(&v, applicant.id, StatusAction::Approve).await,
             _ => applications::reject(&v, applicant.id, &rejection).await,
         };
         match changed {
-            Ok(_) => decided += 1,
+            Ok(it) => {
+                let starter = config.programs.get(&it.profile.program_id).and_then(|it| it.starter.as_ref());
+                have_coupons |= it.is_active() && starter.is_some_and(|starter| starter.coupon.is_some());
+                decided += 1;
+            }
             Err(Error::Denied(why)) => skip(applicant, why),
             Err(error) => return Err(error),
         }
+    }
+    if have_coupons {
+        v.warn("A new coupon gives its discount once your shop has it too. Links → Coupons lists the codes.");
     }
     done(APPLICATIONS, &format!("{} {outcome}.", counted(decided, "application")))
 }

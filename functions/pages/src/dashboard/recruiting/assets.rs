@@ -3,6 +3,8 @@
 use tributary_app::mailing::broadcasts;
 use tributary_app::recruiting::assets::{self, AssetFilter};
 use tributary_app::runtime::paging::Paging;
+use tributary_app::tracking::links;
+use tributary_domain::affiliates::DEFAULT_PROGRAM;
 use tributary_domain::commissions::Config;
 use tributary_domain::recruiting::{Asset, AssetKind};
 
@@ -58,10 +60,11 @@ fn fields(f: &FormView, config: &Config) -> Markup {
     html! {
         (f.text("title", "Title").required())
         (f.select("type", "Type", named::<AssetKind>()))
-        (f.url("url", "Address").hint("Of the image on your own site, or of the page or file.").when("type", "image link"))
+        (f.url("url", "Address").hint("Of the image on your own site, or of the page or file. A page of your shop gets their ?via= code.").when("type", "image link"))
         @if config.programs.len() > 1 { (f.select("program_id", "For", program_options(config)).or_blank("Every program")) }
         (f.area("body", "Text").lines(6).hint(
-            "To copy and post. {link}, {code} and {name} become each affiliate's own. An image or a link needs none."
+            "To copy and post. {link}, {coupon}, {name} and {code}, the referral code, become each affiliate's own. \
+             An image or a link needs none."
         ))
     }
 }
@@ -95,13 +98,14 @@ async fn show(v: PageRequest) -> Result<Answer> {
         .maybe("body", asset.body.as_ref())
         .maybe("program_id", asset.program_id.as_ref());
     let f = v.edit_form("asset", initial);
+    let hosts = links::own::hosts(&v, asset.program_id.as_deref().unwrap_or(DEFAULT_PROGRAM)).await?;
     Screen::new(&asset.title)
         .actions(html! { (v.button("delete", "Delete").confirming("Delete this asset? It leaves your affiliates' portal.")) })
         .with_inset(Brand::of(&v).await?)
         .show(html! {
             div.columns.editor {
                 (panel(f.post("Save asset", fields(&f, &config))))
-                (card("As an affiliate gets it", asset::filled(&asset, &broadcasts::sample(&v))))
+                (card("As an affiliate gets it", asset::filled(&asset, &broadcasts::sample(&v), &hosts)))
             }
         })
 }

@@ -5,7 +5,7 @@ use tributary_domain::limits;
 use tributary_domain::recruiting::{BroadcastMessage, Placeholders};
 
 use super::broadcasts::audience_text;
-use super::{BROADCASTS, beside_preview, program_options};
+use super::{BROADCASTS, STARTER, beside_preview, program_options};
 use crate::brand::Brand;
 use crate::dashboard::affiliates::groups;
 use crate::prelude::*;
@@ -61,8 +61,8 @@ async fn editor(v: PageRequest, notice: Markup) -> Result<Answer> {
     let fields = html! {
         div.wide { (f.text("subject", "Subject").required()) }
         (f.area("body", "Message").lines(12).required().hint(
-            "Markdown: **bold**, # a heading, - a list, [a link](https://…). {name}, {link} and {code} become each \
-             affiliate's own. For one who has no link, {link} leads to their portal."
+            "Markdown: **bold**, # a heading, - a list, [a link](https://…). {name}, {link}, {coupon} and {code}, \
+             the referral code, become each affiliate's own."
         ))
         @if config.programs.len() > 1 { (f.select("program_id", "Program", program_options(&config)).or_blank("Every program")) }
         @if !config.groups.is_empty() { (f.select("group_id", "Group", groups(&config)).or_blank("Any group or none")) }
@@ -70,7 +70,7 @@ async fn editor(v: PageRequest, notice: Markup) -> Result<Answer> {
     let test = html! {
         h2 { "Try it first" }
         (f.email("to", "Send a test to").own("email"))
-        div.submit { button.button name="_test" value="1" { "Send test" } }
+        div.submit { button.button name="_test" value="1" data-enter-in="to" { "Send test" } }
     };
     let (subject, body) = (f.values().get("subject"), f.values().get("body"));
     let preview = html! {
@@ -92,6 +92,22 @@ async fn test(mut v: PageRequest) -> Result<Answer> {
     editor(v, html! { p.notice role="status" { "A test is on its way to " (to) "." } }).await
 }
 
+/// For whom a placeholder has nothing to stand for.
+async fn gaps(v: &PageRequest, message: &BroadcastMessage) -> Result<Markup> {
+    let count =
+        if message.needs_link() { broadcasts::count_without_link(v, message).await? } else { Some(0) };
+    let who = count.map_or("anybody".into(), |count| counted(count, "affiliate"));
+    Ok(html! {
+        @if count != Some(0) {
+            (caution(html! {
+                "For " (who) " with no link, {link} leads to the portal. "
+                (v.link(STARTER, "Give starter links")) " first."
+            }))
+        }
+        @if message.needs_coupon() { (caution("For anybody with no coupon, {coupon} is left blank.")) }
+    })
+}
+
 async fn send(v: PageRequest) -> Result<Answer> {
     if !v.posted.get("_test").is_empty() {
         return test(v).await;
@@ -102,12 +118,14 @@ async fn send(v: PageRequest) -> Result<Answer> {
         let why = "Nobody would get this. It goes to active affiliates who have not opted out.";
         return Err(Denial::BadRequest(why.into()).into());
     }
+    let gaps = gaps(&v, &message).await?;
     let body = html! {
         (facts(html! {
             (fact("To", audience_text(&*v.rules().await?, &message)))
             (fact("Pace", format!("Up to {} mails a second", limits::BROADCAST_MAILS_A_SECOND)))
         }))
         @for warning in v.trace.warnings.take().iter().filter(|it| !it.is_ignored) { (caution(&warning.message)) }
+        (gaps)
         div.preview.branded.whole { (letter(&v, &brand, &message.subject, &message.body)) }
     };
     let action = format!("Send to {}", counted(count, "affiliate"));
@@ -115,5 +133,5 @@ async fn send(v: PageRequest) -> Result<Answer> {
         return page.map(|answer| answer.with_inset(brand));
     }
     let broadcast = broadcasts::start(&v, message, false).await?;
-    done(&format!("{BROADCASTS}/{}", broadcast.id), "The broadcast is on its way.")
+    done(&format!("{BROADCASTS}/{}", broadcast.id), "")
 }

@@ -36,9 +36,13 @@ async fn chosen_program(v: &PageRequest) -> Result<Program> {
 
 /// Nothing, while there is one program.
 async fn program_picker(v: &PageRequest, chosen: &Program) -> Result<Markup> {
-    let (config, f) = (v.rules().await?, v.form(FILTER, Values::default().with("program", &chosen.name)));
-    let menu = f.select("program", "Program", program_options(&config));
-    Ok(html! { @if config.programs.len() > 1 { (f.search(html! { (menu) })) } })
+    let config = v.rules().await?;
+    let choice = |it: &Program| {
+        (it.title.clone(), Values::default().with("program", &it.name).at(&v.path), it.name == chosen.name)
+    };
+    Ok(
+        html! { @if config.programs.len() > 1 { div.programs { (switch(config.programs.values().map(choice))) } } },
+    )
 }
 
 /// An editor, and beside it what it makes.

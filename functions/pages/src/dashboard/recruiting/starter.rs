@@ -38,7 +38,7 @@ fn editor(v: &PageRequest, program: &Program) -> Markup {
         }
         (f.select(KIND, "Coupon", kinds).hint("Your shop gives the discount, so create the same codes there."))
         (f.number(VALUE, "Discount").rate_if(KIND).when(KIND, "percentage fixed"))
-        (f.text(PREFIX, "Start of the code").hint("SAVE gives the affiliate JANE the code SAVE-JANE.").when(KIND, "percentage fixed"))
+        (f.text(PREFIX, "Start of the code").hint("Each affiliate's referral code follows it, as in SAVE-K7QX2M4P.").when(KIND, "percentage fixed"))
     })
 }
 
@@ -106,7 +106,11 @@ fn page_of(program: &Program) -> Values {
 
 async fn save(v: PageRequest) -> Result<Answer> {
     let edit = v.changes(request, &["type", "prefix", "value"])?;
-    let program = programs::update(&v, &chosen_program(&v).await?.name, &edit).await?;
+    let before = chosen_program(&v).await?;
+    let program = programs::update(&v, &before.name, &edit).await?;
+    if before.starter.is_some() && before.starter != program.starter {
+        v.warn("Links and coupons that were already given stay as they are. You can edit them under Links.");
+    }
     let notice =
         if program.starter.is_some() { "Starter link saved." } else { "New affiliates are given no link." };
     done(&page_of(&program).at(STARTER), notice)

@@ -220,6 +220,8 @@ pub enum Limit {
     Programs,
     Groups,
     Assets,
+    Applications,
+    TermsVersions,
     Webhooks,
     BatchLinks { wanted: usize },
     PagedRows,
@@ -236,6 +238,14 @@ impl Display for Limit {
             Self::Programs => write!(f, "A business can have at most {} programs.", limits::PROGRAMS),
             Self::Groups => write!(f, "A business can have at most {} groups.", limits::GROUPS),
             Self::Assets => write!(f, "A business can have at most {} assets.", limits::ASSETS),
+            Self::Applications => write!(
+                f,
+                "A business's landing pages and terms can hold at most {} MB together.",
+                limits::APPLICATIONS_BYTES / 1_000_000
+            ),
+            Self::TermsVersions => {
+                write!(f, "A program's terms can have at most {} versions.", limits::TERMS_VERSIONS)
+            }
             Self::Webhooks => write!(f, "A business can have at most {} webhooks.", limits::WEBHOOKS),
             Self::BatchLinks { wanted } => write!(
                 f,
