@@ -65,8 +65,8 @@ async fn a_link_lasts_fifteen_minutes() {
     app.advance(TimeDelta::seconds(1));
 
     for button in &buttons {
-        browser.open(&button.action).await.is(401);
-        browser.send(button).await.is(401);
+        Browser::new(&app).open(&button.action).await.is(401);
+        Browser::new(&app).send(button).await.is(401);
     }
 }
 

@@ -169,6 +169,7 @@ async fn the_question_says_for_whom_a_placeholder_is_empty() {
     let coupon = json!({"coupon_code": "TEA", "coupon_type": "fixed", "coupon_value": 5});
     shop.affiliate("Jane").await.link_with(coupon).await;
     shop.affiliate("Kim").await;
+    shop.app.settle().await;
     let typed = [("subject", "[{coupon}]"), ("body", "{link}")];
 
     let question =
