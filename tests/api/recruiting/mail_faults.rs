@@ -216,7 +216,11 @@ async fn on_aws_one_worker_stays_for_35_seconds_of_turns() {
         sent.lock().unwrap().push(letter.to);
         ready(Handover::Taken)
     };
-    let work = async || turns::run(&cx, 1.into(), &send, |time| ready(shop.app.advance(time))).await.unwrap();
+    let wait = |time| {
+        shop.app.advance(time);
+        ready(())
+    };
+    let work = async || turns::run(&cx, 1.into(), &send, &wait).await.unwrap();
 
     work().await;
     assert_eq!(sent.lock().unwrap().len(), 37, "no mail starts after 40 seconds");
