@@ -42,8 +42,8 @@ impl<'a> Writer<'a> {
     }
 
     fn web_address(&self, written: &str) -> Option<String> {
-        let filled = self.values.map_or(written.to_owned(), |values| values.fill_address(written));
-        address::normalize(&address::with_scheme(&filled))
+        let written = address::with_scheme(written);
+        address::normalize(&self.values.map(|values| values.fill_address(&written)).unwrap_or(written))
     }
 
     /// Addresses are looked for before values are filled in, so that a name never becomes a link.
@@ -55,7 +55,8 @@ impl<'a> Writer<'a> {
                 .strip_prefix("{link}")
                 .filter(|rest| !rest.starts_with(['?', '&', '#']))
                 .map_or(word, |_| "{link}");
-            let starts_as_address = ["http", "www.", "{link}"].iter().any(|start| word.starts_with(start));
+            let starts_as_address =
+                ["http://", "https://", "www.", "{link}"].iter().any(|start| word.starts_with(start));
             match starts_as_address.then(|| self.web_address(word)).flatten() {
                 Some(address) => self.events.extend([
                     Event::Text(piece[..piece.len() - opened.len()].to_owned().into()),
@@ -131,10 +132,18 @@ mod tests {
             ("(https://s.example/a).", "<p>(<a href=\"https://s.example/a\">https://s.example/a</a>).</p>"),
             ("[Shop](s.example/a)", "<p><a href=\"https://s.example/a\">Shop</a></p>"),
             ("www.s.example", "<p><a href=\"https://www.s.example\">www.s.example</a></p>"),
+            ("httpd.conf", "<p>httpd.conf</p>"),
             ("<a@s.example>", "<p><a href=\"mailto:a@s.example\">a@s.example</a></p>"),
         ] {
             assert_eq!(to_html(source, None).trim_end(), html);
         }
+    }
+
+    #[test]
+    fn a_name_that_looks_like_a_site_is_no_address() {
+        let (name, blank) = ("e.example".into(), String::new);
+        let values = Placeholders { name, link: blank(), code: blank(), coupon: blank() };
+        assert_eq!(to_html("[Hi]({name})", Some(&values)).trim_end(), "<p>Hi (e.example)</p>");
     }
 
     #[test]
