@@ -58,8 +58,8 @@ inputs! {
 }
 
 async fn with_applications(cx: &Cx, programs: Vec<Program>) -> Result<Vec<(Program, Application)>> {
-    let mut all = applications::of_each(cx, programs.iter().map(|it| it.name.clone()).collect()).await?;
-    let applications: Vec<_> = programs.iter().map(|it| all.remove(&it.name).unwrap_or_default()).collect();
+    let names: Vec<&str> = programs.iter().map(|it| it.name.as_str()).collect();
+    let applications = applications::of_each(cx, &names).await?;
     Ok(programs.into_iter().zip(applications).collect())
 }
 

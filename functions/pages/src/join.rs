@@ -68,8 +68,11 @@ async fn business(app: &App, request: &Request, slug: &str) -> Result<Cx> {
 
 async fn program(cx: &Cx, name: &str) -> Result<Program> {
     let name = if name.is_empty() { DEFAULT_PROGRAM } else { name };
-    let active = programs::list(cx, Some(ProgramStatus::Active)).await?;
-    Ok(active.into_iter().find(|program| program.name == name).ok_or(Denial::NotFound("Program"))?)
+    let program = programs::get(cx, name).await?;
+    if program.status != ProgramStatus::Active {
+        return Err(Denial::NotFound("Program").into());
+    }
+    Ok(program)
 }
 
 pub async fn serve(app: &App, request: &Request) -> Result<Response> {

@@ -8,6 +8,7 @@ use tributary_domain::Decimal;
 use tributary_domain::affiliates::Terms;
 use tributary_domain::commissions::AttributedBy;
 use tributary_domain::money::Currency;
+pub use tributary_domain::money::percent;
 use tributary_domain::names::Named;
 use tributary_domain::orders::Order;
 use tributary_domain::payouts::PayoutStatus;
@@ -32,10 +33,6 @@ pub fn number(value: impl Into<Decimal>) -> String {
 /// `1,250.00 USD`. The code is used since many currencies share a sign.
 pub fn money(currency: Currency, amount: Decimal) -> String {
     format!("{} {currency}", number(currency.fix(amount)))
-}
-
-pub fn percent(rate: Decimal) -> String {
-    format!("{}%", rate.normalize())
 }
 
 pub fn terms_text(currency: Currency, terms: Terms) -> String {

@@ -1,7 +1,5 @@
 //! What a program asks of applicants, and taking, rejecting and accepting on their side and ours.
 
-use std::collections::HashMap;
-
 use tributary_domain::accounts::Permission::{AffiliatesWrite, SettingsRead};
 use tributary_domain::affiliates::{
     Affiliate, AffiliateStatus, Application, Occasion, Origin, Registration, RegistrationRequest,
@@ -12,7 +10,7 @@ use tributary_domain::denial::{Denial, Limit};
 use tributary_domain::ids::AffiliateId;
 use tributary_domain::input::text;
 use tributary_domain::{inputs, limits};
-use tributary_store::{Draft, keys};
+use tributary_store::{At, Draft, keys};
 
 use super::enrolment::{NOT_FOUND, add, rewrite};
 use crate::{Caller, Cx, Result, boxed};
@@ -31,14 +29,12 @@ pub async fn of(cx: &Cx, program: &str) -> Result<Application> {
     Ok(cx.table().get(keys::application(cx.t, program)).await?.unwrap_or_default())
 }
 
-/// By the program's name.
+/// In the order of the programs.
 #[boxed]
-pub async fn of_each(cx: &Cx, programs: Vec<String>) -> Result<HashMap<String, Application>> {
-    let wanted: Vec<_> = programs.iter().map(|name| keys::application(cx.t, name).key()).collect();
-    let found = cx.table().read(wanted).await?;
-    let pair =
-        |name: String| Ok((name.clone(), found.get(keys::application(cx.t, &name))?.unwrap_or_default()));
-    programs.into_iter().map(pair).collect()
+pub async fn of_each(cx: &Cx, programs: &[&str]) -> Result<Vec<Application>> {
+    let places: Vec<_> = programs.iter().map(|name| keys::application(cx.t, name)).collect();
+    let found = cx.table().read(places.iter().map(At::key).collect::<Vec<_>>()).await?;
+    places.into_iter().map(|at| Ok(found.get(at)?.unwrap_or_default())).collect()
 }
 
 /// Adds it to the draft, and returns the version of its terms.
@@ -51,10 +47,11 @@ pub(crate) async fn save(
 ) -> Result<Option<u32>> {
     let at = keys::application(cx.t, program);
     if draft.get(at.clone()).await?.unwrap_or_default() != *application {
-        let others =
-            of_each(cx, config.programs.keys().filter(|name| *name != program).cloned().collect()).await?;
+        let names: Vec<&str> =
+            config.programs.keys().map(String::as_str).filter(|name| *name != program).collect();
+        let others = of_each(cx, &names).await?;
         let size = |it: &Application| serde_json::json!(it).to_string().len();
-        if others.values().chain([application]).map(size).sum::<usize>() > limits::APPLICATIONS_BYTES {
+        if others.iter().chain([application]).map(size).sum::<usize>() > limits::APPLICATIONS_BYTES {
             return Err(Denial::LimitExceeded(Limit::Applications).into());
         }
         draft.put(at, application)?;
@@ -108,7 +105,7 @@ pub(super) async fn record(
         return Err(Denial::RegistrationDisabled.into());
     }
     let program_id = input.profile.program_id.clone();
-    let version = config.programs.get(&program_id).and_then(|program| program.terms_version);
+    let version = config.terms_version_of(&program_id);
     if request.accept_terms && version.is_none() {
         cx.trace.warnings.ignore("accept_terms", "The program has no terms.");
     }
@@ -150,7 +147,7 @@ pub async fn accept_terms(cx: &Cx, version: u32) -> Result<Affiliate> {
     let config = cx.rules().await?;
     rewrite(cx, id, |affiliate| {
         let program_id = affiliate.profile.program_id.clone();
-        let in_force = config.programs.get(&program_id).and_then(|program| program.terms_version);
+        let in_force = config.terms_version_of(&program_id);
         check_version(Some(version), in_force)?;
         if in_force.is_some() && affiliate.accepted_terms().is_none_or(|it| it.version != version) {
             affiliate.terms_accepted = Some(TermsAcceptance { program_id, version, at: cx.now() });

@@ -10,7 +10,7 @@ use tributary_domain::affiliates::{
 use tributary_domain::commissions::Config;
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::AffiliateId;
-use tributary_domain::input::{Edit, Problems};
+use tributary_domain::input::Edit;
 use tributary_domain::integrations::Subject;
 use tributary_domain::jobs::Task;
 use tributary_store::{Draft, keys};
@@ -208,7 +208,7 @@ pub(crate) async fn save(
     let config = cx.rules().await?;
     check_references(&config, old, new)?;
     identity::claim(cx, draft, old, new).await?;
-    let has_starter = config.programs.get(&new.profile.program_id).is_some_and(|it| it.starter.is_some());
+    let has_starter = config.starter_of(&new.profile.program_id).is_some();
     if has_starter && new.is_active() && !old.is_some_and(Affiliate::is_active) {
         new.starter.get_or_insert(StarterState::Due);
     }
@@ -237,14 +237,7 @@ pub(crate) async fn save(
 }
 
 fn check_references(config: &Config, old: Option<&Affiliate>, new: &Affiliate) -> Result<(), Denial> {
-    let mut problems = Problems::default();
-    if !config.programs.contains_key(&new.profile.program_id) {
-        problems.add("program_id", "There is no program with this name.");
-    }
     let joined =
         new.profile.group_id.filter(|group| old.and_then(|old| old.profile.group_id) != Some(*group));
-    if joined.is_some_and(|group| !config.groups.contains_key(&group)) {
-        problems.add("group_id", "There is no group with this id.");
-    }
-    problems.into_result()
+    config.check_references(Some(&new.profile.program_id), joined)
 }

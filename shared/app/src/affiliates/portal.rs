@@ -22,26 +22,31 @@ const SIGN_UPS_PER_BUSINESS_AN_HOUR: u64 = 500;
 /// As long as a confirmation can take to be sent, and its link then lasts.
 const WAITING: TimeDelta = TimeDelta::minutes(45);
 
+/// Where the business's affiliates sign in.
+pub fn address(cx: &Cx) -> String {
+    cx.url(&format!("/portal?business={}", cx.business.slug))
+}
+
+fn check_may_sign_in(affiliate: &Affiliate) -> Result<(), Denial> {
+    may_sign_in(affiliate).then_some(()).ok_or(Denial::InvalidStatus(WrongStatus::SignIn(affiliate.status)))
+}
+
 /// A one-time link into the affiliate's portal.
 #[boxed]
 pub async fn invite(cx: &Cx, id: AffiliateId) -> Result<String> {
     cx.require(AffiliatesWrite)?;
     let affiliate = affiliates::get(cx, id).await?;
-    if !may_sign_in(&affiliate) {
-        return Err(Denial::InvalidStatus(WrongStatus::SignIn(affiliate.status)).into());
-    }
+    check_may_sign_in(&affiliate)?;
     portal_link(cx, &affiliate)
 }
 
 /// Why no invitation can go to them.
 pub fn check_invitable(affiliate: &Affiliate) -> Result<(), Denial> {
-    if !may_sign_in(affiliate) {
-        Err(Denial::InvalidStatus(WrongStatus::SignIn(affiliate.status)))
-    } else if affiliate.profile.email.is_empty() {
-        Err(Denial::InvalidStatus(WrongStatus::NoEmail))
-    } else {
-        Ok(())
+    check_may_sign_in(affiliate)?;
+    if affiliate.profile.email.is_empty() {
+        return Err(Denial::InvalidStatus(WrongStatus::NoEmail));
     }
+    Ok(())
 }
 
 /// Mails each of them a way into their portal.

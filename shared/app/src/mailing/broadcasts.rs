@@ -5,7 +5,7 @@ use tributary_domain::accounts::Permission::{AffiliatesRead, AffiliatesWrite};
 use tributary_domain::affiliates::{AffiliateStatus, Occasion};
 use tributary_domain::denial::{Denial, WrongStatus};
 use tributary_domain::ids::{AffiliateId, BroadcastId, Sealed};
-use tributary_domain::input::{Problems, boolean, email};
+use tributary_domain::input::{boolean, email};
 use tributary_domain::integrations::Subject;
 use tributary_domain::recruiting::{Broadcast, BroadcastMessage, Placeholders, markdown};
 use tributary_domain::time::TimeDelta;
@@ -48,14 +48,7 @@ fn is_for(message: &BroadcastMessage, row: &AffiliateRow) -> bool {
 #[boxed]
 pub async fn audience(cx: &Cx, message: &BroadcastMessage) -> Result<Vec<AffiliateId>> {
     cx.require(AffiliatesWrite)?;
-    let (config, mut problems) = (cx.rules().await?, Problems::default());
-    if message.program_id.as_ref().is_some_and(|name| !config.programs.contains_key(name)) {
-        problems.add("program_id", "There is no program with this name.");
-    }
-    if message.group_id.is_some_and(|id| !config.groups.contains_key(&id)) {
-        problems.add("group_id", "There is no group with this id.");
-    }
-    problems.into_result()?;
+    cx.rules().await?.check_references(message.program_id.as_deref(), message.group_id)?;
     affiliates::matching(cx, Some(AffiliateStatus::Active), |row| is_for(message, row)).await
 }
 
@@ -64,9 +57,7 @@ pub async fn audience(cx: &Cx, message: &BroadcastMessage) -> Result<Vec<Affilia
 pub async fn count_without_link(cx: &Cx, message: &BroadcastMessage) -> Result<Option<u64>> {
     cx.require(AffiliatesWrite)?;
     let config = cx.rules().await?;
-    let has_no_shop =
-        |row: &AffiliateRow| config.programs.get(&row.program).is_none_or(|it| it.starter.is_none());
-    let is_doubtful = |row: &AffiliateRow| is_for(message, row) && has_no_shop(row);
+    let is_doubtful = |row: &AffiliateRow| is_for(message, row) && config.starter_of(&row.program).is_none();
     starter::count_linkless(cx, affiliates::matching(cx, Some(AffiliateStatus::Active), is_doubtful).await?)
         .await
 }

@@ -14,9 +14,8 @@ use tributary_store::keys;
 use super::choices::{self, Topic};
 use super::layout::Block::{Button, Note, Paragraph};
 use super::layout::Content;
-use super::wording::portal;
 use crate::accounts::sessions::may_sign_in;
-use crate::affiliates::mail;
+use crate::affiliates::{mail, portal};
 use crate::{Cx, Result, affiliates, boxed};
 
 /// How many orders came to earn them something, and the sums.
@@ -71,7 +70,7 @@ pub(super) async fn content(cx: &Cx, affiliate: &Affiliate, time: Range<Timestam
     let orders = if count == 1 { "1 order".into() } else { format!("{count} orders") };
     let blocks = vec![
         Paragraph(format!("{days} (UTC), {orders} earned you {sums}.")),
-        Button("See your commissions", portal(cx)),
+        Button("See your commissions", portal::address(cx)),
         Note("A commission can still change if its order is refunded or rejected.".into()),
     ];
     let subject = format!("You earned {sums} with {}", cx.business.name);

@@ -11,16 +11,13 @@ use super::layout::Block::{Button, Facts, Note, Paragraph, Pointer, Quote, Value
 use super::layout::{self, Content};
 use super::{broadcasts, daily};
 use crate::accounts::sessions::{INVITATION_LIFETIME, LINK_LIFETIME, mailed_link, may_sign_in};
+use crate::affiliates::portal;
 use crate::recruiting::{self, Kit};
 use crate::runtime::mail_transport::Letter;
 use crate::{Cx, Result, affiliates};
 
 const BRIEFLY: &str = "The link works once, for 15 minutes.";
 const FOR_A_WEEK: &str = "The link works once, for 7 days.";
-
-pub(super) fn portal(cx: &Cx) -> String {
-    cx.url(&format!("/portal?business={}", cx.business.slug))
-}
 
 /// `None` if there is nobody to write to any more, or nothing to say.
 pub(super) async fn write(cx: &Cx, mail: &Mail) -> Result<Option<Letter>> {
@@ -108,8 +105,10 @@ async fn welcome(cx: &Cx, affiliate: &Affiliate, subject: String, heading: &str)
     }
     let fact = |part: OfferPart| (part.label, part.sentences.join(" "));
     blocks.extend(offer.map(|offer| Facts(offer.parts().into_iter().map(fact).collect())));
-    blocks
-        .push(Pointer("The way into your portal works once, for 7 days. After that, sign in at", portal(cx)));
+    blocks.push(Pointer(
+        "The way into your portal works once, for 7 days. After that, sign in at",
+        portal::address(cx),
+    ));
     Ok(Content::new(subject, heading, blocks))
 }
 
@@ -121,7 +120,7 @@ fn rejected(business: &str, affiliate: &Affiliate) -> Content {
 }
 
 fn standing(cx: &Cx, affiliate: &Affiliate) -> Content {
-    let (business, way_in) = (&cx.business.name, || Button("Open your portal", portal(cx)));
+    let (business, way_in) = (&cx.business.name, || Button("Open your portal", portal::address(cx)));
     let mut blocks = match affiliate.status {
         AffiliateStatus::Pending => {
             vec![Paragraph("We have your application already, and will write once it is approved.".into())]
@@ -148,7 +147,7 @@ async fn paid(cx: &Cx, id: PayoutId) -> Result<Content> {
     let amount = payout.currency.show(payout.amount);
     let blocks = vec![
         Paragraph(format!("Payout {id}, of {amount}, has been paid. Its statement is in the portal.")),
-        Button("Open your portal", portal(cx)),
+        Button("Open your portal", portal::address(cx)),
     ];
     Ok(Content::new(format!("{} has paid you {amount}", cx.business.name), "You have been paid", blocks))
 }

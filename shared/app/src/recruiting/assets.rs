@@ -43,11 +43,7 @@ pub async fn get(cx: &Cx, id: AssetId) -> Result<Asset> {
 }
 
 async fn check_program(cx: &Cx, asset: &Asset) -> Result<()> {
-    let config = cx.rules().await?;
-    if asset.program_id.as_ref().is_some_and(|name| !config.programs.contains_key(name)) {
-        return Err(Denial::invalid("program_id", "There is no program with this name.").into());
-    }
-    Ok(())
+    Ok(cx.rules().await?.check_references(asset.program_id.as_deref(), None)?)
 }
 
 #[boxed]

@@ -30,7 +30,7 @@ impl Kit {
         cx.require_sight_of(Some(affiliate.id), affiliates::NOT_FOUND)?;
         let affiliate = starter::catch_up(cx, affiliate.clone()).await;
         let (link, config) = (main_link(cx, &affiliate).await?, cx.rules().await?);
-        let starter = config.programs.get(&affiliate.profile.program_id).and_then(|it| it.starter.as_ref());
+        let starter = config.starter_of(&affiliate.profile.program_id);
         let shop =
             starter.map(|it| &it.destination_url).or(link.as_ref().map(|it| &it.details.destination_url));
         Ok(Self {
@@ -47,10 +47,9 @@ impl Kit {
 
     /// With no address, `{link}` is their portal.
     pub fn placeholders(kit: Option<&Self>, cx: &Cx, affiliate: &Affiliate) -> Placeholders {
-        let portal = || cx.url(&format!("/portal?business={}", cx.business.slug));
         Placeholders {
             name: affiliate.profile.name.trim().into(),
-            link: kit.and_then(Self::address).map_or_else(portal, Into::into),
+            link: kit.and_then(Self::address).map_or_else(|| affiliates::portal::address(cx), Into::into),
             code: affiliate.profile.referral_code.clone(),
             coupon: kit.and_then(|kit| Some(kit.coupon.as_ref()?.code.clone())).unwrap_or_default(),
         }

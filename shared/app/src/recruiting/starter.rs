@@ -52,7 +52,7 @@ pub async fn catch_up(cx: &Cx, affiliate: Affiliate) -> Affiliate {
 
 async fn equip(cx: &Cx, draft: &mut Draft, affiliate: &mut Affiliate) -> Result<()> {
     let config = cx.rules().await?;
-    let starter = config.programs.get(&affiliate.profile.program_id).and_then(|it| it.starter.as_ref());
+    let starter = config.starter_of(&affiliate.profile.program_id);
     affiliate.starter = None;
     if let Some(starter) = starter.filter(|_| affiliate.is_active())
         && cx.table().walk(keys::links_of(cx.t, affiliate.id)).take(1).await?.is_empty()
@@ -121,12 +121,10 @@ pub struct StarterRun {
 #[boxed]
 pub async fn start_for_all(cx: &Cx, program: &str) -> Result<StarterRun> {
     cx.require(AffiliatesWrite)?;
-    match cx.rules().await?.programs.get(program) {
-        None => return Err(Denial::invalid("program_id", "There is no program with this name.").into()),
-        Some(it) if it.starter.is_none() => {
-            return Err(Denial::invalid("program_id", "This program has no starter link.").into());
-        }
-        Some(_) => {}
+    let config = cx.rules().await?;
+    config.check_references(Some(program), None)?;
+    if config.starter_of(program).is_none() {
+        return Err(Denial::invalid("program_id", "This program has no starter link.").into());
     }
     let id = cx
         .create(|| async {
@@ -159,15 +157,14 @@ pub(crate) async fn give_next(
 ) -> Result<JobStep> {
     let active = keys::affiliates_by_status(cx.t, AffiliateStatus::Active);
     let (entries, step) = jobs::advance(cx, position, active, ROWS_PER_STEP).await?;
-    let is_given = |affiliate: &Affiliate| matches!(affiliate.starter, Some(StarterState::Given(_)));
     for entry in entries {
         if may_get_one(&entry.row()?, program)
             && let Some(mut affiliate) = draft.get(entry.at::<Affiliate>()).await?
             && affiliate.profile.program_id == program
-            && !is_given(&affiliate)
+            && !affiliate.had_starter()
         {
             equip(cx, draft, &mut affiliate).await?;
-            *made += u64::from(is_given(&affiliate));
+            *made += u64::from(affiliate.had_starter());
         }
         if !draft.has_room_for(ITEMS_PER_AFFILIATE) {
             *position = Some(entry.position);

@@ -271,6 +271,10 @@ impl Affiliate {
         self.terms_accepted.as_ref().filter(|it| it.program_id == self.profile.program_id)
     }
 
+    pub fn had_starter(&self) -> bool {
+        matches!(self.starter, Some(StarterState::Given(_)))
+    }
+
     pub fn gets_broadcasts(&self) -> bool {
         self.is_active() && !self.profile.mail.is_opted_out && !self.profile.email.is_empty()
     }

@@ -67,6 +67,11 @@ pub fn host_matches(pattern: &str, host: &str) -> bool {
     }
 }
 
+/// Whether the address is on a host that one of these patterns takes.
+pub fn is_on(patterns: &[String], destination: &str) -> bool {
+    host(destination).is_some_and(|host| patterns.iter().any(|pattern| host_matches(pattern, &host)))
+}
+
 /// The email with its domain in Punycode.
 pub fn domain_in_ascii(email: &str) -> String {
     let international = email.rsplit_once('@').filter(|(_, domain)| !domain.is_ascii());

@@ -76,6 +76,11 @@ pub fn printed_rate(rate: Decimal) -> Decimal {
     with_decimals(rate, rate.normalize().scale().max(2))
 }
 
+/// A rate in a sentence, such as `12.5%`.
+pub fn percent(rate: Decimal) -> String {
+    format!("{}%", rate.normalize())
+}
+
 /// Reads a number written as JSON writes it, exactly or not at all.
 pub fn parse_decimal(text: &str) -> Option<Decimal> {
     let (mantissa, exponent) = match text.split_once(['e', 'E']) {

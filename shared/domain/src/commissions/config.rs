@@ -11,9 +11,10 @@ use crate::accounts::{Branding, ExchangeRates, Integration, OwnSettings, Provide
 use crate::affiliates::{DEFAULT_PROGRAM, Group};
 use crate::denial::Denial;
 use crate::ids::{GroupId, WebhookId};
-use crate::input::{Context, Fields, Form, Input, list, object, rate};
+use crate::input::{Context, Fields, Form, Input, Problems, list, object, rate};
 use crate::limits;
 use crate::money::Currency;
+use crate::tracking::Starter;
 
 /// The deployment's fallback rates.
 #[derive(Clone, Debug, PartialEq)]
@@ -126,6 +127,27 @@ impl Config {
         let mut flows: Vec<&Flow> = self.flows.values().filter(|flow| flow.program_id == program).collect();
         flows.sort_by_key(|flow| (std::cmp::Reverse(flow.priority), flow.sequence));
         flows
+    }
+
+    pub fn starter_of(&self, program: &str) -> Option<&Starter> {
+        self.programs.get(program)?.starter.as_ref()
+    }
+
+    /// The version of the program's terms that is in force.
+    pub fn terms_version_of(&self, program: &str) -> Option<u32> {
+        self.programs.get(program)?.terms_version
+    }
+
+    /// Refuses a `program_id` or a `group_id` that names nothing.
+    pub fn check_references(&self, program: Option<&str>, group: Option<GroupId>) -> Result<(), Denial> {
+        let mut problems = Problems::default();
+        if program.is_some_and(|name| !self.programs.contains_key(name)) {
+            problems.add("program_id", "There is no program with this name.");
+        }
+        if group.is_some_and(|id| !self.groups.contains_key(&id)) {
+            problems.add("group_id", "There is no group with this id.");
+        }
+        problems.into_result()
     }
 
     pub fn settings(&self) -> Settings {

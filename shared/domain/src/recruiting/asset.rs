@@ -87,9 +87,8 @@ impl Asset {
     /// Its `url` for one affiliate. A link to one of the shop's `hosts` gets their code, so that it credits them.
     pub fn address(&self, values: &Placeholders, hosts: &[String]) -> Option<String> {
         let url = self.url.as_deref()?;
-        let is_to_shop =
-            address::host(url).is_some_and(|host| hosts.iter().any(|it| address::host_matches(it, &host)));
-        let lacks_credit = self.kind == AssetKind::Link && is_to_shop && !Placeholders::is_in("code", url);
+        let lacks_credit =
+            self.kind == AssetKind::Link && address::is_on(hosts, url) && !Placeholders::is_in("code", url);
         let filled = values.fill_address(url);
         Some(if lacks_credit { with_referral_code(&filled, &values.code) } else { filled })
     }

@@ -4,16 +4,13 @@ use rust_decimal::Decimal;
 
 use super::{LinkDeal, Offer, OfferedRate, RateCondition};
 use crate::commissions::{Operator, RecurringScope};
+use crate::money::percent;
 
 /// One part of an offer.
 #[derive(Clone, Debug, PartialEq)]
 pub struct OfferPart {
     pub label: &'static str,
     pub sentences: Vec<String>,
-}
-
-fn percent(rate: Decimal) -> String {
-    format!("{}%", rate.normalize())
 }
 
 fn counted(count: impl Into<u64>, noun: &str) -> String {

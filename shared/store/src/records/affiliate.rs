@@ -87,7 +87,7 @@ impl Record for Affiliate {
             external_id: profile.external_user_id,
             rate: self.commission_rate(),
             is_opted_out: profile.mail.is_opted_out,
-            had_starter: matches!(self.starter, Some(StarterState::Given(_))),
+            had_starter: self.had_starter(),
         };
         let collections = [Some(affiliates(t)), Some(affiliates_by_status(t, self.status))];
         let due =

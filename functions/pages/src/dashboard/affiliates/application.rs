@@ -24,7 +24,7 @@ async fn terms(v: PageRequest) -> Result<Answer> {
 
 pub fn card_for(v: &PageRequest, config: &Config, affiliate: &Affiliate) -> Markup {
     let program = &affiliate.profile.program_id;
-    let in_force = config.programs.get(program).and_then(|it| it.terms_version);
+    let in_force = config.terms_version_of(program);
     let content = html! {
         @if !affiliate.answers.is_empty() { (answers(affiliate)) }
         @if let Some(it) = affiliate.accepted_terms() {

@@ -178,7 +178,7 @@ async fn review(v: PageRequest) -> Result<Answer> {
         };
         match changed {
             Ok(it) => {
-                let starter = config.programs.get(&it.profile.program_id).and_then(|it| it.starter.as_ref());
+                let starter = config.starter_of(&it.profile.program_id);
                 have_coupons |= it.is_active() && starter.is_some_and(|starter| starter.coupon.is_some());
                 decided += 1;
             }

@@ -118,7 +118,8 @@ async fn send(v: PageRequest) -> Result<Answer> {
         let why = "Nobody would get this. It goes to active affiliates who have not opted out.";
         return Err(Denial::BadRequest(why.into()).into());
     }
-    let gaps = gaps(&v, &message).await?;
+    // Counting them reads every recipient, and only the question shows them.
+    let gaps = if v.is_answer() { Markup::default() } else { gaps(&v, &message).await? };
     let body = html! {
         (facts(html! {
             (fact("To", audience_text(&*v.rules().await?, &message)))

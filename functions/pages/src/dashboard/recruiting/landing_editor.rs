@@ -46,8 +46,7 @@ fn typed(values: &Values) -> Application {
     let text = |name: &str| Some(values.get(name).to_owned()).filter(|text| !text.trim().is_empty());
     let question = |place: usize| {
         let field = |field: &str| values.get(&format!("{QUESTIONS}.{place}.{field}")).trim();
-        let kind =
-            QuestionKind::ALL.iter().find(|kind| kind.name() == field("type")).copied().unwrap_or_default();
+        let kind = QuestionKind::from_name(field("type")).unwrap_or_default();
         let options = field("options")
             .lines()
             .map(str::trim)

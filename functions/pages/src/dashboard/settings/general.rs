@@ -1,6 +1,7 @@
 //! The default commission, approval, sign-up and exchange rates.
 
 use tributary_app::accounts::settings;
+use tributary_app::affiliates::portal;
 use tributary_domain::accounts::{ExchangeRates, Settings};
 use tributary_domain::denial::{Cause, Problem};
 use tributary_domain::input::{Problems, currency, exchange_rate, list, object};
@@ -96,7 +97,7 @@ async fn page(v: PageRequest) -> Result<Answer> {
         (fact("Name", business.name.as_str()))
         (fact("Slug", business.slug.as_str()))
         (fact("Currency", business.currency.code()))
-        (fact("Affiliates' portal", copyable(&v.url(&format!("/portal?business={}", business.slug)))))
+        (fact("Affiliates' portal", copyable(&portal::address(&v))))
         (optional_fact("Sign-up page", current.own.allow_self_registration.then_some(sign_up)))
     });
     let body = html! {

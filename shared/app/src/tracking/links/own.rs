@@ -19,9 +19,8 @@ const FIELDS: [&str; 2] = ["destination_url", "campaign"];
 pub async fn hosts(cx: &Cx, program: &str) -> Result<Vec<String>> {
     let config = cx.rules().await?;
     let mut hosts = config.general.branding.link_hosts.clone();
-    let starter = config.programs.get(program).and_then(|program| program.starter.as_ref());
-    let shop = starter.and_then(|starter| address::host(&starter.destination_url));
-    hosts.extend(shop.filter(|shop| !hosts.iter().any(|it| address::host_matches(it, shop))));
+    let shop = config.starter_of(program).map(|starter| &starter.destination_url);
+    hosts.extend(shop.filter(|shop| !address::is_on(&hosts, shop)).and_then(|shop| address::host(shop)));
     Ok(hosts)
 }
 
@@ -38,9 +37,7 @@ pub async fn create(cx: &Cx, sent: Form) -> Result<CountedLink> {
     if hosts.is_empty() {
         return Err(Denial::Forbidden(Forbidden::OwnLinksOff).into());
     }
-    if address::host(&template.details.destination_url)
-        .is_none_or(|host| !hosts.iter().any(|it| address::host_matches(it, &host)))
-    {
+    if !address::is_on(&hosts, &template.details.destination_url) {
         let message = format!("The destination must be a page on {}.", hosts.join(", "));
         return Err(Denial::invalid("destination_url", message).into());
     }
