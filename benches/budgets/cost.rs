@@ -1,7 +1,11 @@
 //! The bill for clicks and for orders, from counted calls and capacity units at list prices.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicI64, Ordering};
+
 use serde_json::json;
 use tributary::dev::Options;
+use tributary_domain::time::TimeDelta;
 
 use crate::probe::{Cost, Probe};
 use crate::rig::{Rig, verdict};
@@ -48,33 +52,42 @@ fn bill(
 pub async fn run() {
     let probe = Probe::default();
     let probing = probe.clone();
+    let (start, millis) = (tributary_app::system_clock()(), Arc::new(AtomicI64::new(0)));
+    let passed = millis.clone();
     let rig = Rig::start(Options {
+        clock: Arc::new(move || start + TimeDelta::milliseconds(passed.load(Ordering::Relaxed))),
         interceptors: Some(Box::new(move |function| probing.interceptor(function))),
         ..Options::in_memory()
     })
     .await;
-    rig.enrol(10).await;
+    rig.enrol(200).await;
     let work = async |worker: &str| {
         let (function, queue) = rig.instance.workers().find(|(function, _)| function.name == worker).unwrap();
         let messages = queue.receive(function.batch_size, 0).await.unwrap();
         rig.instance.deliver(function, queue, messages, 0).await.unwrap();
     };
-    for (what, batch) in
-        [("Clicks in batches of 100 over 10 links", 100), ("Clicks that come one at a time", 1)]
-    {
+    // What is left to do afterwards runs each minute, as the scheduler does, and is counted too.
+    for (what, clicks, batch, links, millis_apart, budget) in [
+        ("Clicks in batches of 100 over 10 links", 12_000, 100, 10, 50, 3.5),
+        ("Clicks one at a time, over 200 links and a month", 1_400, 1, 200, 2_592, 8.0),
+    ] {
         let visits = async {
-            for n in 0..10 * batch {
-                rig.visit(rig.url(&format!("/r/link{}", n % 10)), batch * 10_000 + n).await;
+            for n in 0..clicks {
+                let address = format!("/r/link{}?sub_id=post{}", n * 7 % links, n % 3);
+                rig.visit(rig.url(&address), batch * 100_000 + n).await;
+                let now = millis.fetch_add(millis_apart, Ordering::Relaxed) + millis_apart;
                 if (n + 1) % batch == 0 {
                     work("click-worker").await;
                 }
+                if now % 60_000 < millis_apart && (n + 1) % batch == 0 {
+                    rig.instance.settle().await.unwrap();
+                }
             }
+            millis.fetch_add(86_400_000, Ordering::Relaxed);
+            rig.instance.settle().await.unwrap();
         };
-        let dollars = bill(what, 10 * batch, batch as f64, SQS_REQUEST, probe.measure(visits).await.1);
-        println!(
-            "  A million clicks: ${dollars:.2}{}",
-            if batch > 1 { format!(" (under $4.50: {})", verdict(dollars < 4.5)) } else { String::new() }
-        );
+        let dollars = bill(what, clicks, batch as f64, SQS_REQUEST, probe.measure(visits).await.1);
+        println!("  A million clicks: ${dollars:.2} (at most ${budget:.2}: {})", verdict(dollars <= budget));
     }
     let clicks = rig.click_ids(10).await;
     let orders = async {

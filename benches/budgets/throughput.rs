@@ -1,8 +1,9 @@
 //! Redirects and conversions a second, against bare handlers that make only the unavoidable calls.
 //!
-//! The workers run afterwards, since on AWS they do not share a request's processor.
+//! The workers run afterwards, since on AWS they do not share a request's processor. Only "served and
+//! counted" times them too.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use aws_sdk_dynamodb::types::{AttributeValue, KeysAndAttributes, Put, TransactWriteItem};
 use http::{StatusCode, Uri};
@@ -70,10 +71,24 @@ pub async fn redirects() {
             async move { drop(rig.visit(url, n).await) }
         })
     };
-    compare("Redirects", 0.9, SIZE, [format!("http://{}", floor.await), rig.url("")], round).await;
+    let urls = [format!("http://{}", floor.await), rig.url("")];
+    compare("Redirects", 0.9, SIZE, urls.clone(), round).await;
     rig.instance.settle().await.unwrap();
-    assert_eq!(rig.call("GET", "/v1/links/stats", Value::Null).await["total_clicks"], SIZE * ROUNDS);
+    let counted = async || rig.call("GET", "/v1/links/stats", Value::Null).await["total_clicks"].take();
+    assert_eq!(counted().await, SIZE * ROUNDS);
     println!("  All {} clicks were counted afterwards.", SIZE * ROUNDS);
+
+    let _workers = rig.instance.run_workers();
+    let (own, counted) = (&rig.url(""), &counted);
+    let counted_round = |base: String, numbers: std::ops::Range<usize>| async move {
+        let (started, numbers) = (Instant::now(), SIZE * ROUNDS + numbers.start..SIZE * ROUNDS + numbers.end);
+        round(base.clone(), numbers.clone()).await;
+        while base == *own && counted().await != numbers.end {
+            tokio::time::sleep(Duration::from_millis(20)).await;
+        }
+        started.elapsed()
+    };
+    compare("Clicks served and counted", 0.7, SIZE, urls, counted_round).await;
 }
 
 pub async fn conversions() {
