@@ -491,6 +491,9 @@ Resources:
         UnderStarterLinks:
           Type: HttpApi
           Properties: { ApiId: !Ref Api, Path: "/v1/starter-links/{proxy+}", Method: ANY }
+        UnderPartner:
+          Type: HttpApi
+          Properties: { ApiId: !Ref Api, Path: "/v1/partner/{proxy+}", Method: ANY }
         Overrides:
           Type: HttpApi
           Properties: { ApiId: !Ref Api, Path: "/affiliate/affiliates/{proxy+}", Method: ANY }
@@ -706,6 +709,9 @@ Resources:
         Leads:
           Type: HttpApi
           Properties: { ApiId: !Ref Api, Path: /v1/leads, Method: ANY }
+        UnderLeads:
+          Type: HttpApi
+          Properties: { ApiId: !Ref Api, Path: "/v1/leads/{proxy+}", Method: ANY }
         Clicks:
           Type: HttpApi
           Properties: { ApiId: !Ref Api, Path: /v1/clicks, Method: ANY }
@@ -740,6 +746,7 @@ Resources:
                 - dynamodb:BatchGetItem
                 - dynamodb:PutItem
                 - dynamodb:UpdateItem
+                - dynamodb:DeleteItem
                 - dynamodb:ConditionCheckItem
               Resource: [!GetAtt Table.Arn]
             - Effect: Allow
@@ -755,6 +762,12 @@ Resources:
         Orders:
           Type: HttpApi
           Properties: { ApiId: !Ref Api, Path: /v1/orders, Method: ANY }
+        Customers:
+          Type: HttpApi
+          Properties: { ApiId: !Ref Api, Path: /v1/customers, Method: ANY }
+        UnderCustomers:
+          Type: HttpApi
+          Properties: { ApiId: !Ref Api, Path: "/v1/customers/{proxy+}", Method: ANY }
         UnderOrders:
           Type: HttpApi
           Properties: { ApiId: !Ref Api, Path: "/v1/orders/{proxy+}", Method: ANY }
@@ -973,6 +986,12 @@ Resources:
                 - dynamodb:UpdateItem
               Resource: [!GetAtt Table.Arn]
             - Effect: Allow
+              Action: [dynamodb:Query]
+              Resource: [!GetAtt Table.Arn]
+            - Effect: Allow
+              Action: [sqs:SendMessage]
+              Resource: [!GetAtt JobsQueue.Arn]
+            - Effect: Allow
               Action: [secretsmanager:GetSecretValue]
               Resource: [!Ref RootSecret]
       Events:
@@ -1001,9 +1020,16 @@ Resources:
               Action:
                 - dynamodb:GetItem
                 - dynamodb:BatchGetItem
+                - dynamodb:PutItem
                 - dynamodb:UpdateItem
                 - dynamodb:DeleteItem
               Resource: [!GetAtt Table.Arn]
+            - Effect: Allow
+              Action: [dynamodb:Query]
+              Resource: [!GetAtt Table.Arn]
+            - Effect: Allow
+              Action: [sqs:SendMessage]
+              Resource: [!GetAtt JobsQueue.Arn]
             - Effect: Allow
               Action: [secretsmanager:GetSecretValue]
               Resource: [!Ref RootSecret]

@@ -10,7 +10,7 @@ use std::process::ExitCode;
 
 use clap::{Args, Parser, Subcommand};
 
-use crate::commands::{audit, business, import, key};
+use crate::commands::{audit, business, import, key, upgrade};
 
 pub type Failure = Box<dyn std::error::Error + Send + Sync>;
 pub type Result<T, E = Failure> = std::result::Result<T, E>;
@@ -59,10 +59,12 @@ enum Command {
     /// Create, list and revoke API keys
     #[command(subcommand)]
     Key(key::Command),
-    /// Recompute every balance, counter and total, and exit with 1 if any differs
+    /// Recompute every balance, total and breakdown, and exit with 1 if any differs
     Audit(audit::Arguments),
     /// Import affiliates or referred customers from a CSV file
     Import(import::Arguments),
+    /// Bring an earlier release's records into the new reports, and file all in the business's time zone
+    Upgrade(upgrade::Arguments),
 }
 
 pub async fn run(Arguments { command, common }: Arguments) -> Result<ExitCode> {
@@ -71,6 +73,7 @@ pub async fn run(Arguments { command, common }: Arguments) -> Result<ExitCode> {
         Command::Business(command) => business::run(command, &common).await?,
         Command::Key(command) => key::run(command, &common).await?,
         Command::Import(arguments) => import::run(arguments, &common).await?,
+        Command::Upgrade(arguments) => upgrade::run(arguments, &common).await?,
         Command::Audit(arguments) => return audit::run(arguments, &common).await,
     }
     Ok(ExitCode::SUCCESS)

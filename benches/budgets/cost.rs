@@ -69,7 +69,7 @@ pub async fn run() {
     // What is left to do afterwards runs each minute, as the scheduler does, and is counted too.
     for (what, clicks, batch, links, millis_apart, budget) in [
         ("Clicks in batches of 100 over 10 links", 12_000, 100, 10, 50, 3.5),
-        ("Clicks one at a time, over 200 links and a month", 1_400, 1, 200, 2_592, 8.0),
+        ("Clicks one at a time, over 200 links and a month", 12_000, 1, 200, 2_592, 8.0),
     ] {
         let visits = async {
             for n in 0..clicks {
@@ -90,6 +90,7 @@ pub async fn run() {
         println!("  A million clicks: ${dollars:.2} (at most ${budget:.2}: {})", verdict(dollars <= budget));
     }
     let clicks = rig.click_ids(10).await;
+    rig.instance.settle().await.unwrap();
     let orders = async {
         for n in 0..200 {
             let (customer, items) = (

@@ -63,7 +63,7 @@ impl Process {
         !messages.is_empty()
     }
 
-    fn peak_megabytes(&self) -> f64 {
+    pub fn peak_megabytes(&self) -> f64 {
         let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).unwrap();
         let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap();
         line.trim().trim_end_matches(" kB").parse::<f64>().unwrap() / 1024.0
@@ -125,9 +125,9 @@ pub async fn cold_start() {
     }
     let [floor, own] = times.map(|times| median(times) * 1000.0);
     println!(
-        "Cold start of redirect: {own:.1} ms, floor {floor:.1} ms: {:.2}× (at most 1.25×: {})",
+        "Cold start of redirect: {own:.1} ms, floor {floor:.1} ms: {:.2}× (at most 1.2×: {})",
         own / floor,
-        verdict(own / floor <= 1.25)
+        verdict(own / floor <= 1.2)
     );
     println!(
         "  Resident: {:.0} MB, floor {:.0} MB (under 32: {})",

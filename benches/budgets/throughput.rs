@@ -100,6 +100,7 @@ pub async fn conversions() {
         rig.instance.addresses.table.clone(),
         &rig.click_ids(LINKS).await,
     );
+    rig.instance.settle().await.unwrap();
     let floor = listen(axum::Router::new().fallback(move |body: String| async move {
         let id = serde_json::from_str::<Value>(&body).unwrap()["order_id"].clone();
         let keys = KeysAndAttributes::builder()

@@ -37,8 +37,8 @@ pub enum Command {
 }
 
 fn view(business: &Business) -> Value {
-    let Business { id, slug, name, currency, rate_limit_factor, shards, created_at } = business;
-    json!({"business_id": id, "slug": slug, "name": name, "currency": currency, "rate_limit_factor": rate_limit_factor, "shards": shards, "created_at": created_at})
+    let Business { id, slug, name, currency, rate_limit_factor, shards, created_at, timezone, .. } = business;
+    json!({"business_id": id, "slug": slug, "name": name, "currency": currency, "rate_limit_factor": rate_limit_factor, "shards": shards, "created_at": created_at, "timezone": timezone, "needs_upgrade": business.needs_upgrade()})
 }
 
 fn line(Business { id, slug, name, currency, rate_limit_factor, shards, .. }: &Business) -> String {

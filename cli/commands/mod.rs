@@ -4,6 +4,7 @@ pub mod audit;
 pub mod business;
 pub mod import;
 pub mod key;
+pub mod upgrade;
 
 /// It draws only on a terminal.
 fn progress_bar(length: u64, template: &str) -> crate::Result<indicatif::ProgressBar> {

@@ -17,7 +17,7 @@ use tributary_app::accounts::api_keys::Credentials;
 use tributary_app::accounts::{api_keys, businesses, sessions};
 use tributary_app::runtime::mail_transport::{Letter, MailTransport};
 use tributary_app::runtime::{lambda, logs};
-use tributary_app::{App, Cx, Trace, affiliates, system_clock};
+use tributary_app::{App, Cx, Trace, affiliates, system_clock, upgrade};
 use tributary_domain::accounts::Business;
 use tributary_domain::input::{Context, Form};
 
@@ -70,10 +70,28 @@ pub(crate) async fn run(arguments: Arguments, common: &Common) -> Result<()> {
     )?;
     greet(common, &cx, credentials).await?;
     dir.publish(&instance.addresses)?;
+    let upgrading = tokio::spawn(upgrade_as_needed(instance.app.clone()));
     stop.await;
+    upgrading.abort();
     instance.close_gateway();
     workers.drain_clicks(&instance).await;
     Ok(())
+}
+
+async fn upgrade_as_needed(app: App) {
+    let work = async {
+        let all = businesses::list(&app).await?;
+        let wanted: Vec<_> = all.iter().filter(|it| it.needs_upgrade()).map(|it| it.id).collect();
+        if !wanted.is_empty() {
+            tracing::info!("upgrading the stored records");
+            let done = upgrade::run(&app, &wanted, &|_| {}).await?;
+            tracing::info!(records = done.records_upgraded, "the upgrade has ended");
+        }
+        tributary_app::Result::<()>::Ok(())
+    };
+    if let Err(error) = work.await {
+        tracing::error!(%error, "the upgrade has stopped, and `tributary upgrade` resumes it");
+    }
 }
 
 /// Listens from now on, so that a signal during start-up is not missed.

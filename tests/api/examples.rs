@@ -11,6 +11,7 @@ const STOCK: &[(&str, &[&str])] = &[
     ("/v1/program/groups", &["/v1/program/groups/"]),
     ("/v1/settings/commission-tiers", &["/v1/settings/commission-tiers/"]),
     ("/v1/discount-codes", &["/v1/discount-codes/"]),
+    ("/v1/leads", &["/v1/leads/"]),
     ("/v1/assets", &["/v1/assets/"]),
     ("/v1/affiliates/register", &["/v1/affiliates/{id}/reject"]),
     ("/v1/affiliates/{id}/links", &["/v1/links/{id}"]),
@@ -48,7 +49,12 @@ async fn send(shop: &Shop, paths: &Value, method: &str, path: &str, made: &[Valu
         .replace("tk_YOUR_KEY", &shop.credentials.api_key)
         .replace("ts_YOUR_SECRET", &shop.credentials.api_secret);
 
-    let strict = shop.with("prefer", "handling=strict");
+    let mut strict = shop.with("prefer", "handling=strict");
+    if path.starts_with("/v1/partner/") {
+        shop.put("/v1/settings/branding", json!({"link_hosts": ["shop.example"]})).await.is(200);
+        let made = shop.post("/v1/affiliates/1/api-token", json!({})).await.data(201);
+        strict = strict.bearing(made["token"].as_str().unwrap());
+    }
     let answer = strict.send(&method.to_uppercase(), &filled(path, made), body).await;
 
     assert!((200..300).contains(&answer.status), "{method} {path}: {} {}", answer.status, answer.text);

@@ -2,6 +2,7 @@
 
 mod support;
 
+mod analytics;
 mod clicks;
 mod commissions;
 mod conventions;

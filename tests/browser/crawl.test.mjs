@@ -18,7 +18,8 @@ import { PHONE, launchBrowser, newVisitor, startTributary } from "./support.mjs"
 const DASHBOARD = `
   / /affiliates /affiliates/new /affiliates/import /affiliates/import/* /affiliates/imports /affiliates/imports/*
   /affiliates/erase /affiliates/erase/*
-  /affiliates/* /affiliates/*/edit /affiliates/*/ledger /orders /orders/*
+  /affiliates/* /affiliates/*/edit /affiliates/*/ledger /orders /orders/flagged /orders/questions /orders/*
+  /analytics /customers /customers/*
   /applications /landing /starter /assets /assets/new /assets/* /broadcasts /broadcasts/new /broadcasts/*
   /links /links/new /links/bulk /links/bulk-all /links/batches /links/batches/* /links/* /links/*/rules/*
   /coupons /coupons/new /coupons/* /programs /programs/* /programs/*/terms/* /flows /flows/new /flows/*
@@ -28,7 +29,7 @@ const DASHBOARD = `
   /settings/webhooks /settings/webhooks/*`;
 const PORTAL = `
   / /links /links/* /coupons /assets /commissions /commissions/* /payouts /payouts/* /ledger
-  /account /email /terms`;
+  /analytics /referrals /lost-orders /account /email /terms /api`;
 
 let tributary, shop, browser, affiliate;
 

@@ -1,4 +1,4 @@
-//! One day of the demo: visits, orders, approvals and refunds, and each month a payout run.
+//! One day of the demo: visits, sign-ups, orders, approvals and refunds, and each month a payout run.
 
 use std::collections::VecDeque;
 
@@ -6,6 +6,7 @@ use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
+use tributary_app::commissions::leads;
 use tributary_app::orders::{Verdict, conversions};
 use tributary_app::payouts::{Completion, PayoutFilter, ledger};
 use tributary_app::tracking::clicks;
@@ -14,20 +15,17 @@ use tributary_domain::Decimal;
 use tributary_domain::orders::Order;
 use tributary_domain::time::{TimeDelta, Timestamp};
 
-use super::Stage;
 use super::cast::{PRODUCTS, Partner};
+use super::{Stage, visitors};
 use crate::Result;
 
 const HOLD: TimeDelta = TimeDelta::days(12);
-const REFERRERS: [&str; 3] =
-    ["https://search.example/", "https://video.example/watch", "https://social.example/"];
-
 const FIRST_NAMES: [&str; 7] = ["Maya", "Tom", "Priya", "Jonas", "Elena", "Sam", "Noor"];
 const LAST_NAMES: [&str; 6] = ["Okafor", "Lindqvist", "Reyes", "Tanaka", "Walsh", "Haddad"];
 
 pub struct Season {
     random: StdRng,
-    partners: Vec<Partner>,
+    pub partners: Vec<Partner>,
     held: VecDeque<Order>,
     orders: u64,
 }
@@ -43,11 +41,17 @@ impl Season {
             stage.move_to(start + TimeDelta::minutes(visit * 1380 / visits));
             let count = self.partners.len();
             let rank = self.random.random_range(0..count).min(self.random.random_range(0..count));
-            let (slug, referrer) =
-                (self.partners[rank].slugs.choose(&mut self.random), REFERRERS.choose(&mut self.random));
+            let slug = self.partners[rank].slugs.choose(&mut self.random);
             let click_id =
-                clicks::report(&stage.cx, &stage.read(json!({"slug": slug, "referrer": referrer}))?).await?;
-            if self.random.random_ratio(1, 9) {
+                clicks::report(&stage.cx, &stage.read(visitors::visit(&mut self.random, slug))?).await?;
+            let buys = self.random.random_ratio(1, 9);
+            if self.random.random_ratio(1, if buys { 2 } else { 9 }) {
+                let reader = json!({"email": format!("reader{day}.{visit}@example.com")});
+                let customer = if buys { customer(self.orders as usize + 1) } else { reader };
+                leads::record(&stage.cx, &stage.read(json!({"click_id": click_id, "customer": customer}))?)
+                    .await?;
+            }
+            if buys {
                 stage.move_to(stage.cx.now() + TimeDelta::seconds(self.random.random_range(90..1200)));
                 let sale = self.sale(rank, click_id)?;
                 self.held.push_back(conversions::record(&stage.cx, &stage.read(sale)?).await?.0.order);
@@ -75,13 +79,10 @@ impl Season {
             items.push(json!({"product_id": product_id, "name": name, "price": price}));
         }
         let share = |percent: i64| (subtotal * Decimal::new(percent, 2)).round_dp(2);
-        let number = self.orders as usize;
-        let (first, last) = (FIRST_NAMES[number % FIRST_NAMES.len()], LAST_NAMES[number % LAST_NAMES.len()]);
-        let email = format!("{first}.{last}{number}@example.com").to_lowercase();
         let mut sale = json!({
             "order_id": format!("WEB-{}", 10_400 + self.orders * 3), "click_id": click_id,
             "line_items": items, "subtotal": subtotal, "tax": share(8), "shipping": "6.95",
-            "customer": {"name": format!("{first} {last}"), "email": email},
+            "customer": customer(self.orders as usize),
         });
         match self.random.random_range(0..40) {
             0..8 => {
@@ -116,6 +117,11 @@ impl Season {
         }
         Ok(())
     }
+}
+
+fn customer(number: usize) -> Value {
+    let (first, last) = (FIRST_NAMES[number % FIRST_NAMES.len()], LAST_NAMES[number % LAST_NAMES.len()]);
+    json!({"name": format!("{first} {last}"), "email": format!("{first}.{last}{number}@example.com").to_lowercase()})
 }
 
 /// The last run is left open, so that there is a file to download and mark paid.

@@ -2,7 +2,9 @@
 
 mod cast;
 mod days;
+mod disputes;
 mod recruiting;
+mod visitors;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
@@ -52,12 +54,18 @@ pub async fn fill(instance: &Instance, cx: &Cx) -> Result<()> {
     stage.move_to(now - TimeDelta::days(DAYS + 30));
     stage.reload_rules().await?;
     let partners = cast::assemble(&mut stage).await?;
+    let fraud =
+        serde_json::json!({"fraud": {"blockedReferrers": [visitors::COUPON_SITE], "holdPaidAds": true}});
+    tributary_app::commissions::programs::update(&stage.cx, "default", &stage.form(&fraud)?.into_edit())
+        .await?;
+    stage.reload_rules().await?;
     let bar = indicatif::ProgressBar::new(DAYS as u64);
     let mut season = days::Season::new(partners);
     for day in 0..DAYS {
         season.play(&stage, day, now - TimeDelta::days(DAYS - day)).await?;
         bar.inc(1);
     }
+    disputes::raise(&stage, &season.partners).await?;
     recruiting::open(&mut stage).await?;
     instance.settle().await?;
     bar.finish_and_clear();

@@ -6,6 +6,8 @@ mod broadcasts;
 mod groups;
 mod imports;
 mod overrides;
+mod partner;
+mod partner_views;
 mod recruiting;
 
 use std::sync::LazyLock;
@@ -22,6 +24,7 @@ pub static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
         imports::routes,
         assets::routes,
         broadcasts::routes,
+        partner::routes,
     ]
     .iter()
     .flat_map(|routes| routes())

@@ -1,9 +1,10 @@
-//! Counts clicks, leaving out crawlers and link previews. The list of those is applied here, so
-//! that a redirect never waits for it to compile.
+//! Counts clicks, leaving out crawlers and link previews. The list of those and the table of
+//! countries are applied here, so that a redirect never waits for them to load.
 
 use tributary_app::runtime::worker::{self, Intake, SqsBatchResponse, SqsEvent};
 use tributary_app::tracking::clicks;
 use tributary_app::{App, Work, boxed};
+use tributary_domain::tracking::{Device, Traffic, country_code};
 
 /// Previewers that the library's list lacks.
 const MORE_BOTS: &[&str] = &["cardyb"];
@@ -22,8 +23,15 @@ pub async fn handle(app: App, event: SqsEvent) -> SqsBatchResponse {
     worker::run(&app, event, Intake { group: 1_000, parallel: 4 }, |cx, messages| async move {
         let mut visits = Vec::new();
         for message in messages {
-            let Work::Click { visit, user_agent } = message.work else { return Err(worker::misdirected()) };
-            visits.extend((!user_agent.is_some_and(|agent| is_bot(&agent))).then_some(visit));
+            let Work::Click { mut visit, user_agent, network } = message.work else {
+                return Err(worker::misdirected());
+            };
+            if !user_agent.as_deref().is_some_and(is_bot) {
+                let Traffic { country, device, .. } = &mut visit.context;
+                *country = country.take().or_else(|| country_code(iptocc::country_code(network?)?));
+                *device = device.or_else(|| Device::of(&user_agent?));
+                visits.push(visit);
+            }
         }
         clicks::count(&cx, visits).await
     })

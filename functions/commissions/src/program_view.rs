@@ -114,6 +114,12 @@ struct FraudView {
     /// that UTC day.
     #[serde(rename = "blockSameIP")]
     block_same_ip: bool,
+    /// Orders of visitors from these hosts or their subdomains are flagged `blocked_referrer`.
+    blocked_referrers: Vec<String>,
+    /// Whether orders of visitors from advertisements are flagged `paid_ad`.
+    hold_paid_ads: bool,
+    /// Orders this soon after their click are flagged `too_fast`. 0 flags none.
+    hold_within_seconds: u32,
 }
 
 /// A program as those who may join it see it.
@@ -205,6 +211,9 @@ impl ProgramView {
             require_paid_order: program.fraud.require_paid_order,
             min_order_amount: DecimalNumber(program.fraud.min_order_amount),
             block_same_ip: program.fraud.block_same_ip,
+            blocked_referrers: std::mem::take(&mut program.fraud.blocked_referrers),
+            hold_paid_ads: program.fraud.hold_paid_ads,
+            hold_within_seconds: program.fraud.hold_within_seconds,
         };
         let starter = program.starter.take().map(Into::into);
         Self { public: PublicProgram::new(program, application), fraud, starter, stats }

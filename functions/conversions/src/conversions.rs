@@ -63,7 +63,10 @@ async fn refund(call: Call, Body(request): Body<RefundRequest>) -> Result<Data<O
 
 async fn lead(call: Call, Body(sign_up): Body<SignUp>) -> Result<Made<LeadView>> {
     let (lead, is_new) = leads::record(&call, &sign_up).await?;
-    Ok(Made::of(is_new, LeadView::new(lead.as_ref(), sign_up.referral.customer)))
+    Ok(Made::of(
+        is_new,
+        LeadView::new(lead.as_ref(), sign_up.referral.customer).within(&call.sight(OrdersRead)),
+    ))
 }
 
 #[derive(Serialize, JsonSchema)]

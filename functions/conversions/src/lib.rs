@@ -2,6 +2,7 @@
 
 mod conversions;
 mod hooks;
+mod leads;
 mod rewards;
 
 use std::sync::LazyLock;
@@ -10,7 +11,10 @@ use tributary_app::App;
 use tributary_web::{Request, Response, Route};
 
 pub static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
-    [conversions::routes, rewards::routes, hooks::routes].iter().flat_map(|routes| routes()).collect()
+    [conversions::routes, leads::routes, rewards::routes, hooks::routes]
+        .iter()
+        .flat_map(|routes| routes())
+        .collect()
 });
 
 pub async fn handle(app: App, request: Request) -> Response {

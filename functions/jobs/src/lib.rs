@@ -1,7 +1,8 @@
-//! Long work, automatic approvals, starter links and providers' events.
+//! Long work, automatic approvals, starter links, providers' events, late clicks and the log of facts.
 
 use tributary_app::integrations::providers;
 use tributary_app::recruiting::starter;
+use tributary_app::runtime::folding;
 use tributary_app::runtime::worker::{self, SqsBatchResponse, SqsEvent};
 use tributary_app::{App, Work, boxed, jobs, orders};
 
@@ -13,6 +14,8 @@ pub async fn handle(app: App, event: SqsEvent) -> SqsBatchResponse {
             Work::Review(order) => orders::review(&cx, order).await,
             Work::Hook { provider, event } => providers::process(&cx, provider, &event).await,
             Work::Starter(affiliate) => starter::give(&cx, affiliate).await.map(drop),
+            Work::FoldLog => folding::run(&cx).await,
+            Work::Trace(tracee) => orders::trace(&cx, tracee).await,
             _ => Err(worker::misdirected()),
         }
     })

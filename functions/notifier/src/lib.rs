@@ -1,10 +1,10 @@
-//! Sends webhooks and mail.
+//! Sends webhooks, postbacks and mail.
 
 mod mailer;
 mod smtp;
 mod webhook_client;
 
-use tributary_app::integrations::webhooks;
+use tributary_app::integrations::{postbacks, webhooks};
 use tributary_app::mailing::{self, turns};
 use tributary_app::runtime::worker::{self, SqsBatchResponse, SqsEvent};
 use tributary_app::{App, Work, boxed};
@@ -20,6 +20,10 @@ pub async fn handle(app: App, event: SqsEvent) -> SqsBatchResponse {
             Work::Announce(event) => webhooks::fan_out(&cx, &event).await,
             Work::Deliver { webhook, delivery } => {
                 webhooks::deliver(&cx, webhook, delivery, |post| webhook_client::send(cx.app.reach, post))
+                    .await
+            }
+            Work::Postback { affiliate, delivery } => {
+                postbacks::deliver(&cx, affiliate, delivery, |url| webhook_client::get(cx.app.reach, url))
                     .await
             }
             Work::Mail(id) => mailing::dispatch(&cx, &id, |letter| mailer.send(letter)).await,

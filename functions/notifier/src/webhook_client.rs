@@ -1,10 +1,11 @@
-//! Posts a webhook, to an address that the guard allows and nowhere else.
+//! Sends a webhook or a postback, to an address that the guard allows and nowhere else.
 
 use std::net::SocketAddr;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use reqwest::dns::{Addrs, Name, Resolve, Resolving};
+use reqwest::{Client, RequestBuilder};
 use rustls::{ClientConfig, RootCertStore};
 use tributary_app::integrations::webhooks::{Post, ReceiverAnswer};
 use tributary_domain::integrations::Reach;
@@ -33,10 +34,10 @@ fn tls() -> ClientConfig {
     ClientConfig::builder().with_root_certificates(roots).with_no_client_auth()
 }
 
-fn client(reach: Reach) -> Result<&'static reqwest::Client, String> {
-    static CLIENTS: [OnceLock<Result<reqwest::Client, String>>; 2] = [OnceLock::new(), OnceLock::new()];
+fn client(reach: Reach) -> Result<&'static Client, String> {
+    static CLIENTS: [OnceLock<Result<Client, String>>; 2] = [OnceLock::new(), OnceLock::new()];
     let build = || {
-        let builder = reqwest::Client::builder().dns_resolver(Arc::new(GuardedResolver(reach))).no_proxy();
+        let builder = Client::builder().dns_resolver(Arc::new(GuardedResolver(reach))).no_proxy();
         // A connection that was kept while Lambda was frozen is likely dead.
         let builder =
             builder.redirect(reqwest::redirect::Policy::none()).timeout(PATIENCE).pool_max_idle_per_host(0);
@@ -50,17 +51,27 @@ fn client(reach: Reach) -> Result<&'static reqwest::Client, String> {
 }
 
 pub async fn send(reach: Reach, Post { url, headers, body }: Post) -> ReceiverAnswer {
+    let post = |client: &Client| {
+        let request = client.post(&url).header("content-type", "application/json").body(body);
+        headers.into_iter().fold(request, |request, (name, value)| request.header(name, value))
+    };
+    call(reach, &url, post).await
+}
+
+pub async fn get(reach: Reach, url: String) -> ReceiverAnswer {
+    call(reach, &url, |client| client.get(&url)).await
+}
+
+async fn call(reach: Reach, url: &str, request: impl FnOnce(&Client) -> RequestBuilder) -> ReceiverAnswer {
     let client = match reach
-        .check(&url)
+        .check(url)
         .map_err(|complaint| format!("The url {complaint}."))
         .and_then(|()| client(reach))
     {
         Ok(client) => client,
         Err(why) => return ReceiverAnswer::Unreachable(why),
     };
-    let request = client.post(url).header("content-type", "application/json").body(body);
-    match headers.into_iter().fold(request, |request, (name, value)| request.header(name, value)).send().await
-    {
+    match request(client).send().await {
         Ok(response) => ReceiverAnswer::Status(response.status().as_u16()),
         Err(error) if error.is_timeout() => ReceiverAnswer::TimedOut,
         Err(error) => {

@@ -1,5 +1,7 @@
-//! Reading orders, and deciding on them.
+//! Reading orders and their customers, and deciding on them.
 
+mod customers;
+mod questions;
 mod verdicts;
 
 use std::sync::LazyLock;
@@ -23,7 +25,12 @@ pub static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
             .limited_as(RateGroup::Export),
         Route::new("GET /v1/orders/{id}", OrdersRead, "Read an order with its explanation and history", show),
     ];
-    reads.into_iter().chain(verdicts::routes()).collect()
+    reads
+        .into_iter()
+        .chain(verdicts::routes())
+        .chain(questions::routes())
+        .chain(customers::routes())
+        .collect()
 });
 
 pub async fn handle(app: App, request: Request) -> Response {

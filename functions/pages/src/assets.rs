@@ -17,6 +17,7 @@ const STYLES: &str = concat!(
     include_str!("../assets/forms.css"),
     include_str!("../assets/tables.css"),
     include_str!("../assets/recruiting.css"),
+    include_str!("../assets/analytics.css"),
     include_str!("../assets/media.css"),
 );
 

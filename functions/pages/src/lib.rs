@@ -1,5 +1,7 @@
 //! The dashboard, the portal, sign-up and the API reference, rendered on the server.
 
+mod analytics;
+mod api_token;
 mod area;
 mod asset;
 mod assets;
@@ -23,6 +25,7 @@ mod route;
 mod session;
 mod sign_in;
 mod statement;
+mod traffic;
 mod typing;
 mod ui;
 mod unsubscribe;

@@ -16,6 +16,7 @@ use crate::question::{self, Question};
 use crate::request::PageRequest;
 use crate::route::{Action, Answer, PageRoute, Screen, done};
 use crate::ui::form::{FILTER, Forms, Refused};
+use crate::ui::format::ZONE;
 use crate::ui::layout;
 use crate::values::Values;
 use crate::{cookies, dashboard, failure, headers, multipart, sign_in};
@@ -60,7 +61,7 @@ pub async fn serve(app: &App, request: &Request, area: Area, path: &str) -> Resu
         posted: Values::default(),
         file: Vec::new(),
     };
-    let (status, screen) = match answer(request, &session, &mut v).await {
+    let (status, screen) = match ZONE.scope(v.business.timezone, answer(request, &session, &mut v)).await {
         Ok(Answer::File(response)) => return Ok(response),
         Ok(Answer::Done(to, notice)) => {
             // A form also sends the fields that it hides, so what was ignored is no news.

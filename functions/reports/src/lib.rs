@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 
 use schemars::JsonSchema;
 use serde::Serialize;
+use tributary_app::reports::breakdown::Breakdown;
 use tributary_app::reports::{
     CampaignClicks, Chart, Granularity, Headline, Performance, Range, TopAffiliates,
 };
@@ -17,8 +18,8 @@ use tributary_domain::input::{Fields, Input, choice, integer};
 use tributary_domain::inputs;
 use tributary_domain::reports::DayFilter;
 use tributary_domain::tally::Scope;
-use tributary_web::exports::Sections;
-use tributary_web::{Call, Csv, Data, Items, Query, Request, Response, Route, exports};
+use tributary_web::exports::{BreakdownWanted, Sections};
+use tributary_web::{Call, Csv, Data, Either, Items, Query, Request, Response, Route, exports};
 
 const DEFAULT_LIMIT: usize = 10;
 
@@ -39,6 +40,12 @@ pub static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
             "Payouts by the day they were paid or made",
             payouts::list,
         ),
+        Route::new("GET /v1/reports/breakdown", ReportsRead, "Clicks, orders and money by one dimension", breakdown)
+            .explained(
+                "Filters combine, with each other and with any `group_by`. Days in which the business has more \
+                 than 10 million clicks are 422 `LIMIT_EXCEEDED`. A file's header `X-Export-Parts` says how many \
+                 parts there are.",
+            ),
         Route::new("GET /v1/reports/export", ReportsRead, "All reports in one file", export)
             .limited_as(RateGroup::Export),
         Route::new(
@@ -56,9 +63,9 @@ pub async fn handle(app: App, request: Request) -> Response {
 
 #[derive(Serialize, JsonSchema)]
 struct Filters {
-    /// The first UTC day covered, as YYYY-MM-DD.
+    /// The first day covered, in the business's time zone, as YYYY-MM-DD.
     from: String,
-    /// The last UTC day covered, as YYYY-MM-DD.
+    /// The last day covered, as YYYY-MM-DD.
     to: String,
 }
 
@@ -126,6 +133,13 @@ async fn campaigns(
 ) -> Result<Data<Report<Items<CampaignClicks>>>> {
     let items = reports::clicks_by_campaign(&call, range.days, top.limit.unwrap_or(DEFAULT_LIMIT)).await?;
     report(&call, range, "Clicks by campaign", Items { items }).await
+}
+
+async fn breakdown(
+    call: Call,
+    Query(wanted): Query<BreakdownWanted>,
+) -> Result<Either<Data<Breakdown>, Csv>> {
+    exports::breakdown(&call, &wanted).await
 }
 
 async fn export(

@@ -65,11 +65,13 @@ struct SettingsView {
     auto_approve_max_amount: Option<DecimalNumber>,
     /// Whether people may apply, on the join page or by `POST /v1/affiliates/register`.
     allow_self_registration: bool,
+    /// The IANA name that decides days in filters, reports and pages.
+    timezone: &'static str,
 }
 
 fn view(
     cx: &Cx,
-    Settings { own, cookie_duration, auto_approve_enabled, auto_approve_delay_days }: Settings,
+    Settings { own, cookie_duration, auto_approve_enabled, auto_approve_delay_days, timezone }: Settings,
 ) -> SettingsView {
     let money = |amount| cx.business.currency.number(amount);
     SettingsView {
@@ -80,6 +82,7 @@ fn view(
         auto_approve_min_amount: own.auto_approve_min_amount.map(money),
         auto_approve_max_amount: own.auto_approve_max_amount.map(money),
         allow_self_registration: own.allow_self_registration,
+        timezone: timezone.name(),
     }
 }
 
@@ -97,6 +100,7 @@ enum SettingValue {
     Number(Option<DecimalNumber>),
     Days(u32),
     Switch(bool),
+    Name(&'static str),
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -116,6 +120,7 @@ fn pick(all: SettingsView, key: SettingKey) -> Setting {
         SettingKey::AutoApproveMinAmount => SettingValue::Number(all.auto_approve_min_amount),
         SettingKey::AutoApproveMaxAmount => SettingValue::Number(all.auto_approve_max_amount),
         SettingKey::AllowSelfRegistration => SettingValue::Switch(all.allow_self_registration),
+        SettingKey::Timezone => SettingValue::Name(all.timezone),
     };
     Setting { key, value }
 }

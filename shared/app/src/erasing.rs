@@ -7,8 +7,8 @@ use tributary_domain::jobs::Erased;
 use tributary_domain::names::Named;
 use tributary_domain::orders::Order;
 use tributary_domain::payouts::Payout;
-use tributary_domain::tracking::{Coupon, Link, emails_in};
-use tributary_store::records::{DeliveryRow, EventRow, OrderRow};
+use tributary_domain::tracking::{Contact, Coupon, Customer, Link, emails_in};
+use tributary_store::records::{CustomerRow, DeliveryRow, EventRow, OrderRow};
 use tributary_store::{Draft, ItemCollection, ListedItem, Record, keys};
 
 use crate::affiliates::erasure::erase_affiliates;
@@ -37,6 +37,7 @@ enum RecordKind {
     Deliveries,
     Links,
     Coupons,
+    Customers,
 }
 
 fn collections(cx: &Cx, person: &Person) -> Vec<(RecordKind, ItemCollection)> {
@@ -51,6 +52,7 @@ fn collections(cx: &Cx, person: &Person) -> Vec<(RecordKind, ItemCollection)> {
             (RecordKind::Coupons, keys::coupons_of(cx.t, id)),
         ]);
     }
+    all.push((RecordKind::Customers, keys::customers(cx.t)));
     all
 }
 
@@ -102,6 +104,12 @@ async fn edit<T: Record + PartialEq>(
 impl Person<'_> {
     fn is(&self, digest: Option<Digest>) -> bool {
         digest.is_some_and(|digest| self.digests.contains(&digest))
+    }
+
+    fn is_customer(&self, cx: &Cx, entry: &ListedItem) -> Result<bool> {
+        let (key, email) = (entry.item.key(), entry.row::<CustomerRow>()?.contact.email);
+        Ok(self.is(email.map(|email| cx.keyring().mailbox(&email)))
+            || self.digests.iter().any(|digest| keys::customer(cx.t, digest).key() == key))
     }
 
     fn is_in_body(&self, cx: &Cx, event: Option<ProviderEvent>) -> Result<bool> {
@@ -166,7 +174,15 @@ impl Person<'_> {
                     self.found.coupons += 1;
                 }
             }
-            RecordKind::Orders | RecordKind::Payments | RecordKind::ProviderEvents => {}
+            RecordKind::Customers if self.is_customer(cx, entry)? => {
+                let erase =
+                    |it: &mut Customer| it.profile.iter_mut().for_each(|it| it.contact = Contact::default());
+                self.found.customers += edit(draft, entry, erase).await?;
+            }
+            RecordKind::Orders
+            | RecordKind::Payments
+            | RecordKind::ProviderEvents
+            | RecordKind::Customers => {}
         }
         Ok(())
     }

@@ -31,6 +31,8 @@ mod erasing;
 
 pub mod jobs;
 
+pub mod upgrade;
+
 mod released;
 
 /// Makes an `async fn` return its future in a box. Put it on each one that other crates call.

@@ -30,6 +30,9 @@ pub struct Erased {
     pub links: u64,
     /// The affiliate's discount codes that were deleted. 0 without `close_account`.
     pub coupons: u64,
+    /// Customers who lost their id, email and name.
+    #[serde(default)]
+    pub customers: u64,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

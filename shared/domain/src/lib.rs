@@ -31,5 +31,5 @@ mod released;
 
 pub use rust_decimal::Decimal;
 
-pub use self::base::{address, denial, exact, ids, limits, money, names, status, tally, time};
+pub use self::base::{address, denial, exact, facts, ids, limits, money, names, status, tally, time, zone};
 pub use self::released::*;

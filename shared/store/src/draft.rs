@@ -9,14 +9,16 @@ use std::collections::{BTreeMap, BTreeSet};
 use base64::Engine;
 use tributary_domain::Decimal;
 use tributary_domain::denial::{Denial, Limit};
+use tributary_domain::facts::Facts;
 use tributary_domain::reports::Period;
 use tributary_domain::tally::{Cell, Counts, Metric, Scope, Tally};
 use tributary_domain::time::{Day, TimeDelta, Timestamp};
+use tributary_domain::zone::Zone;
 
 use crate::item::{
-    DATA, EXPIRES, FORMAT_NAME, KIND, ROW, VERSION, encode, number, pack, size, size_of, string,
+    DATA, EXPIRES, FOLD, FORMAT_NAME, KIND, ROW, VERSION, ZONE, encode, number, pack, size, size_of, string,
 };
-use crate::records::Change;
+use crate::records::{Change, PackedFacts};
 use crate::{At, FORMAT, Found, Item, Key, Message, Record, Result, Table, Tenant, Version, Work, keys};
 
 /// DynamoDB's limit on one transaction.
@@ -27,8 +29,11 @@ const ITEM_BYTES: usize = 400 * 1024;
 const PLAIN_BYTES: usize = 360 * 1024;
 /// A draft counts as full at this size, which leaves room under DynamoDB's 4 MB for one more step.
 const FULL_BYTES: usize = 2 * 1024 * 1024;
-/// A cell moves up to three counters, so this many and the change record itself fit one transaction.
-const CELLS_PER_CHANGE: usize = 32;
+/// A cell moves up to three counters, so this many, the change record and its facts fit one transaction.
+const CELLS_PER_CHANGE: usize = 31;
+
+/// The most items that logging one transaction's facts writes.
+pub const LOG_WRITES: usize = 2;
 
 #[derive(Debug)]
 pub(crate) enum Write {
@@ -48,6 +53,8 @@ pub(crate) struct Move {
     pub is_pinned: bool,
     /// The metrics whose values after this move are to be kept.
     pub marks: Vec<String>,
+    /// The fold of the log that this move is part of.
+    pub fold: Option<u64>,
 }
 
 #[derive(Debug)]
@@ -130,12 +137,27 @@ impl Draft {
 
     /// Writes the record, unless it is stored just so already.
     pub fn put<T: Record>(&mut self, at: At<T>, record: &T) -> Result<()> {
-        self.write(at, record, false)
+        self.write(at.clone(), record, self.zone_of(&at), false)
     }
 
     /// Writes the record even if it has not changed, which gives it a new version.
     pub fn rewrite<T: Record>(&mut self, at: At<T>, record: &T) -> Result<()> {
-        self.write(at, record, true)
+        self.write(at.clone(), record, self.zone_of(&at), true)
+    }
+
+    /// Writes the record, and has it count as a new one does: in all totals, by the business's present days.
+    pub fn refile<T: Record>(&mut self, at: At<T>, record: &T) -> Result<()> {
+        self.write(at, record, T::IS_DATED.then_some(self.tenant.zone), true)
+    }
+
+    /// The zone that a put would file the record in. A stored one stays where it is.
+    pub fn zone_of<T: Record>(&self, at: &At<T>) -> Option<Zone> {
+        self.current(&at.0).map_or(T::IS_DATED.then_some(self.tenant.zone), Item::filed_in)
+    }
+
+    /// The facts of the writes so far, for a worker that logs them itself. The others go into a change record.
+    pub fn take_facts(&mut self) -> Facts {
+        std::mem::take(&mut self.tally.facts)
     }
 
     pub async fn delete<T: Record>(&mut self, at: At<T>) -> Result<()> {
@@ -197,17 +219,26 @@ impl Draft {
         self.moves.entry(key).or_default().by.merge(by);
     }
 
+    /// Moves the counter unless this fold of the log, or a later one, has. The counter must have been read.
+    pub fn move_once(&mut self, key: Key, by: &Counts, fold: u64) {
+        if self.found.peek(&key).is_none_or(|counter| counter.last_fold() < fold) && !by.is_empty() {
+            let bounds = vec![(FOLD.into(), None, Some((fold - 1).into()))];
+            self.moves.insert(key, Move { by: by.clone(), bounds, fold: Some(fold), ..Move::default() });
+        }
+    }
+
     pub fn fold(&mut self, cell: &Cell) {
         for key in self.counters(&cell.scope, cell.day) {
             self.move_counter(key, &cell.counts);
         }
     }
 
-    /// Whether a change record's cells, and its deletion, fit the transaction.
+    /// Whether a change record's cells, its deletion and the log's pages fit the transaction.
     pub fn has_room_to_fold(&self, cells: &[Cell]) -> bool {
         let counters = cells.iter().flat_map(|cell| self.counters(&cell.scope, cell.day));
         self.has_room_for(
-            1 + counters.filter(|key| !self.moves.contains_key(key)).collect::<BTreeSet<_>>().len(),
+            1 + LOG_WRITES
+                + counters.filter(|key| !self.moves.contains_key(key)).collect::<BTreeSet<_>>().len(),
         )
     }
 
@@ -226,18 +257,24 @@ impl Draft {
             }
         }
         let moves = self.moves.len() + counters.iter().filter(|key| !self.moves.contains_key(key)).count();
-        self.writes.len() + moves + deferred.div_ceil(CELLS_PER_CHANGE) + items <= TRANSACTION_ITEMS
-            && self.bytes < FULL_BYTES
+        let changes = deferred.div_ceil(CELLS_PER_CHANGE).max((!self.tally.facts.is_empty()).into());
+        self.writes.len() + moves + changes + items <= TRANSACTION_ITEMS && self.bytes < FULL_BYTES
     }
 
     /// Turns the tally into counter moves and change records.
     pub(crate) fn settle_tally(&mut self) -> Result<()> {
-        let tally = std::mem::take(&mut self.tally);
+        let (mut facts, tally) =
+            (Some(self.take_facts()).filter(|it| !it.is_empty()), std::mem::take(&mut self.tally));
         let (deferred, immediate): (Vec<Cell>, Vec<Cell>) =
             tally.cells().partition(|cell| cell.scope.is_deferred() && !self.folds);
         immediate.iter().for_each(|cell| self.fold(cell));
-        for (number, cells) in deferred.chunks(CELLS_PER_CHANGE).enumerate() {
-            let change = Change { id: format!("{}.{number}", self.version.0), cells: cells.to_vec() };
+        let mut chunks = deferred.chunks(CELLS_PER_CHANGE);
+        for number in 0..chunks.len().max(facts.is_some().into()) {
+            let change = Change {
+                id: format!("{}.{number}", self.version.0),
+                cells: chunks.next().unwrap_or_default().to_vec(),
+                facts: facts.take().map(|facts| PackedFacts::of(facts.rows())).transpose()?,
+            };
             self.put(keys::change(self.tenant, &change.id), &change)?;
         }
         self.moves.retain(|_, it| !it.by.is_empty() || !it.bounds.is_empty() || it.is_pinned);
@@ -254,12 +291,18 @@ impl Draft {
 
     fn retract<T: Record>(&mut self, at: At<T>) -> Result<()> {
         let mut old = Tally::default();
-        self.peek(at)?.iter().for_each(|record| record.tally(&mut old));
+        self.current(&at.0).map(|item| item.tally::<T>(&mut old)).transpose()?;
         self.tally.subtract(old);
         Ok(())
     }
 
-    fn write<T: Record>(&mut self, at: At<T>, record: &T, even_if_unchanged: bool) -> Result<()> {
+    fn write<T: Record>(
+        &mut self,
+        at: At<T>,
+        record: &T,
+        zone: Option<Zone>,
+        even_if_unchanged: bool,
+    ) -> Result<()> {
         let (key, plain) = (at.key(), encode(record)?);
         let data = if size_of(&plain) > PLAIN_BYTES { pack(record)? } else { plain };
         if !even_if_unchanged && self.current(&key).and_then(|item| item.0.get(DATA)) == Some(&data) {
@@ -276,6 +319,7 @@ impl Draft {
         item.extend(
             placement.row.filter(|_| !placement.collections.is_empty()).map(|row| (ROW.into(), string(row))),
         );
+        item.extend(zone.map(|zone| (ZONE.into(), string(zone.name()))));
         item.extend(placement.expires.map(|at| (EXPIRES.into(), number(at.seconds()))));
         let mut collections: Vec<_> = placement
             .collections
@@ -300,6 +344,7 @@ impl Draft {
         }
         self.bytes += bytes;
         self.retract(at)?;
+        self.tally.filed_in = zone;
         record.tally(&mut self.tally);
         self.writes.insert(key, Write::Put(Item(item)));
         Ok(())

@@ -8,8 +8,9 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use tributary_domain::money::parse_decimal;
 use tributary_domain::tally::{Counts, Tally};
+use tributary_domain::zone::Zone;
 
-use crate::{Error, Key, Placement, Result, Tenant};
+use crate::{At, Error, Key, Placement, Result, Tenant};
 
 /// The storage format that this build writes, and the newest that it reads.
 pub const FORMAT: u32 = 2;
@@ -22,6 +23,10 @@ pub(crate) const DATA: &str = "data";
 pub(crate) const ROW: &str = "row";
 /// Leads the name under which a counter keeps what a metric was when it was last marked.
 pub(crate) const MARK: &str = "_mark:";
+/// The time zone in whose days a dated record is filed.
+pub(crate) const ZONE: &str = "_zone";
+/// The number of the latest fold of the log that has moved a counter.
+pub(crate) const FOLD: &str = "_fold";
 pub(crate) const COUNTER: &str = "counter";
 
 pub(crate) type Attributes = HashMap<String, AttributeValue>;
@@ -34,6 +39,8 @@ pub struct Version(pub(crate) String);
 /// Something stored as one versioned item.
 pub trait Record: Serialize + DeserializeOwned + Clone + Send + Sync + 'static {
     const KIND: &'static str;
+    /// Whether its tally goes by the business's days. See [`Tally::filed_in`].
+    const IS_DATED: bool = false;
 
     fn placement(&self, _: Tenant) -> Placement {
         Placement::default()
@@ -71,8 +78,36 @@ impl Item {
         self.kind() == Some(COUNTER)
     }
 
+    pub fn at<T>(&self) -> At<T> {
+        At(self.key(), std::marker::PhantomData)
+    }
+
+    fn whole_number<N: std::str::FromStr>(&self, name: &str) -> Option<N> {
+        self.0.get(name)?.as_n().ok()?.parse().ok()
+    }
+
+    pub fn format(&self) -> Option<u32> {
+        self.whole_number(FORMAT_NAME)
+    }
+
+    /// See [`Tally::filed_in`].
+    pub fn filed_in(&self) -> Option<Zone> {
+        Zone::parse(self.text(ZONE)?)
+    }
+
+    /// See [`crate::Draft::move_once`]. 0 if no fold has moved the counter.
+    pub fn last_fold(&self) -> u64 {
+        self.whole_number(FOLD).unwrap_or(0)
+    }
+
+    /// Adds what the record counts for, as it is filed.
+    pub(crate) fn tally<T: Record>(&self, tally: &mut Tally) -> Result<()> {
+        tally.filed_in = self.filed_in();
+        self.value::<T>().map(|record| record.tally(tally))
+    }
+
     fn check_format(&self) -> Result<()> {
-        match self.0.get(FORMAT_NAME).and_then(|format| format.as_n().ok()?.parse::<u32>().ok()) {
+        match self.format() {
             Some(..=FORMAT) => Ok(()),
             found => Err(Error::Fault(format!(
                 "{} has storage format {found:?}, and this build reads up to {FORMAT}",

@@ -10,7 +10,7 @@ use tributary_domain::ids::Id;
 use tributary_domain::tally::Counts;
 use tributary_domain::time::Timestamp;
 
-use crate::item::{EXPIRES, FORMAT_NAME, number, string};
+use crate::item::{Attributes, EXPIRES, FORMAT_NAME, number, string};
 use crate::{At, Error, FORMAT, Item, Key, Record, Result, Tenant, Version, keys};
 
 const BATCH_KEYS: usize = 100;
@@ -46,7 +46,7 @@ impl Found {
         self.0.contains_key(key)
     }
 
-    pub(crate) fn peek(&self, key: &Key) -> Option<&Item> {
+    pub fn peek(&self, key: &Key) -> Option<&Item> {
         self.0.get(key)?.as_ref()
     }
 
@@ -194,18 +194,42 @@ impl Table {
 
     /// Visits every item of a business. It reads the whole table, so it is for `audit` alone.
     pub async fn scan(&self, tenant: Tenant, mut visit: impl FnMut(Item) -> Result<()>) -> Result<()> {
-        let scan = self.client.scan().table_name(&self.name).consistent_read(true).limit(SCANNED_ITEMS);
-        let scan = scan
-            .filter_expression("begins_with(pk, :prefix)")
-            .expression_attribute_values(":prefix", string(tenant.prefix()));
-        let mut start = None;
-        loop {
-            let page = scan.clone().set_exclusive_start_key(start).send().await?;
-            page.items.unwrap_or_default().into_iter().map(Item).try_for_each(&mut visit)?;
-            start = page.last_evaluated_key;
-            if start.is_none() {
-                return Ok(());
-            }
+        let mut pages = self.pages(Some(tenant));
+        while let Some(page) = pages.next_page().await? {
+            page.into_iter().try_for_each(&mut visit)?;
         }
+        Ok(())
+    }
+
+    /// The items of one business or of all, for an operator's command.
+    pub fn pages(&self, tenant: Option<Tenant>) -> ScanPages<'_> {
+        ScanPages { table: self, prefix: tenant.map_or("B".into(), Tenant::prefix), start: Some(None) }
+    }
+}
+
+pub struct ScanPages<'a> {
+    table: &'a Table,
+    prefix: String,
+    /// `None` after the last page.
+    start: Option<Option<Attributes>>,
+}
+
+impl ScanPages<'_> {
+    pub fn next_page(&mut self) -> BoxFuture<'_, Result<Option<Vec<Item>>>> {
+        self.read().boxed()
+    }
+
+    async fn read(&mut self) -> Result<Option<Vec<Item>>> {
+        let Some(start) = self.start.take() else { return Ok(None) };
+        let scan =
+            self.table.client.scan().table_name(&self.table.name).consistent_read(true).limit(SCANNED_ITEMS);
+        let page = scan
+            .filter_expression("begins_with(pk, :prefix)")
+            .expression_attribute_values(":prefix", string(&self.prefix))
+            .set_exclusive_start_key(start)
+            .send()
+            .await?;
+        self.start = page.last_evaluated_key.map(Some);
+        Ok(Some(page.items.unwrap_or_default().into_iter().map(Item).collect()))
     }
 }

@@ -12,7 +12,7 @@ use futures::future::BoxFuture;
 use tributary_domain::Decimal;
 
 use crate::draft::{Bound, Move, Write};
-use crate::item::{COUNTER, FORMAT_NAME, KIND, MARK, VERSION, number, string};
+use crate::item::{COUNTER, FOLD, FORMAT_NAME, KIND, MARK, VERSION, number, string};
 use crate::{Draft, Error, FORMAT, Item, Key, Message, Result, Table, Version, back_off};
 
 /// Conflicts on one busy account clear within a few seconds at this many.
@@ -171,8 +171,12 @@ impl Table {
             .iter()
             .map(|(name, by)| format!("{} {}", expression.name(name), expression.value(number(by))))
             .collect();
-        let sets = [(KIND, string(COUNTER)), (FORMAT_NAME, number(FORMAT)), (VERSION, string(&version.0))]
-            .map(|(name, value)| format!("{} = {}", expression.name(name), expression.value(value)));
+        let sets = [(KIND, string(COUNTER)), (FORMAT_NAME, number(FORMAT)), (VERSION, string(&version.0))];
+        let sets: Vec<String> = sets
+            .into_iter()
+            .chain(movement.fold.map(|fold| (FOLD, number(fold))))
+            .map(|(name, value)| format!("{} = {}", expression.name(name), expression.value(value)))
+            .collect();
         let marks = movement.marks.iter().map(|name| {
             let (mark, metric) = (expression.name(&format!("{MARK}{name}")), expression.name(name));
             let (zero, by) = (expression.value(number(0)), expression.value(number(movement.by.named(name))));

@@ -7,6 +7,7 @@ use futures::FutureExt;
 use futures::future::BoxFuture;
 use serde::de::DeserializeOwned;
 use tributary_domain::reports::DayFilter;
+use tributary_domain::zone::Zone;
 
 use crate::item::{Attributes, ROW, string};
 use crate::{At, Error, Item, ItemCollection, Result, Table};
@@ -98,7 +99,15 @@ impl Walk<'_> {
         self
     }
 
-    /// For collections whose positions start with a time.
+    /// For collections whose positions start with a time: the days of a time zone.
+    pub fn within_days_of(mut self, zone: Zone, days: DayFilter) -> Self {
+        let (from, to) = days.instants(zone);
+        self.from = from.map(|time| time.to_string()).unwrap_or_default();
+        self.until = to.map(|time| time.to_string());
+        self
+    }
+
+    /// For collections whose positions start with a date, or with a time in UTC.
     pub fn within(mut self, days: DayFilter) -> Self {
         self.from = days.from.map(|day| day.to_string()).unwrap_or_default();
         self.until = days.to.map(|day| day.to_string());

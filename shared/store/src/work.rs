@@ -9,6 +9,7 @@ use tributary_domain::time::Timestamp;
 use tributary_domain::tracking::Visit;
 
 use crate::item::string;
+use crate::records::Tracee;
 use crate::{Error, Key, Queue, Result, Table, keys};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -18,6 +19,8 @@ pub enum Work {
     Click {
         visit: Visit,
         user_agent: Option<String>,
+        /// The first address of the visitor's /24 or /48, which is enough to find the country.
+        network: Option<std::net::IpAddr>,
     },
     Fold(String),
     Review(OrderId),
@@ -41,6 +44,12 @@ pub enum Work {
     DailyMail(AffiliateId),
     Broadcast(BroadcastId),
     Starter(AffiliateId),
+    FoldLog,
+    Trace(Tracee),
+    Postback {
+        affiliate: AffiliateId,
+        delivery: DeliveryId,
+    },
 }
 
 impl Work {
@@ -48,11 +57,17 @@ impl Work {
         match self {
             Self::Click { .. } => Queue::Clicks,
             Self::Fold(_) => Queue::Changes,
-            Self::Review(_) | Self::Job(_) | Self::Hook { .. } | Self::Starter(_) => Queue::Jobs,
+            Self::Review(_)
+            | Self::Job(_)
+            | Self::Hook { .. }
+            | Self::Starter(_)
+            | Self::FoldLog
+            | Self::Trace(_) => Queue::Jobs,
             Self::FanOut(_) => Queue::Batches,
             Self::Links { .. } => Queue::Links,
             Self::Announce(_)
             | Self::Deliver { .. }
+            | Self::Postback { .. }
             | Self::Mail(_)
             | Self::DailyMail(_)
             | Self::Broadcast(_) => Queue::Notices,
@@ -75,6 +90,7 @@ impl Message {
         match self.work {
             Work::Click { .. } => None,
             Work::Deliver { webhook, .. } => Some(format!("{}-{webhook}", self.business)),
+            Work::Postback { affiliate, .. } => Some(format!("{}-a{affiliate}", self.business)),
             _ => Some(self.business.to_string()),
         }
     }

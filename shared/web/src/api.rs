@@ -2,6 +2,7 @@
 
 use http::{HeaderValue, Method, StatusCode};
 use tributary_app::accounts::auth::{self, Authenticated};
+use tributary_app::affiliates::partner;
 use tributary_app::runtime::throttle::Allowance;
 use tributary_app::{App, Error, Result, boxed};
 use tributary_domain::denial::{Denial, Forbidden};
@@ -63,9 +64,13 @@ async fn dispatch(
         .header("authorization")
         .and_then(|value| value.split_once(' '))
         .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"));
-    let (_, bearer) = bearer
-        .ok_or(Denial::Unauthorized("Send an access token or an API secret as Authorization: Bearer."))?;
-    let mut caller = auth::authenticate(&app, bearer.trim(), route.group, request.trace.clone()).await?;
+    let (bearer, trace) = (bearer.map(|(_, bearer)| bearer.trim()), request.trace.clone());
+    let mut caller = if route.is_for_partners {
+        partner::authenticate(&app, bearer.unwrap_or_default(), route.group, trace).await?
+    } else {
+        let missing = Denial::Unauthorized("Send an access token or an API secret as Authorization: Bearer.");
+        auth::authenticate(&app, bearer.ok_or(missing)?, route.group, trace).await?
+    };
     if let Some(Allowance { limit, used, resets_in }) = caller.allowance {
         headers.push(("x-ratelimit-limit", limit.to_string()));
         headers.push(("x-ratelimit-remaining", limit.saturating_sub(used).to_string()));

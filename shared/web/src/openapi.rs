@@ -33,7 +33,10 @@ pub fn document(functions: &[(&str, &[Route])]) -> Value {
         "components": {
             "schemas": schemas,
             "responses": {"Refused": failed("The request was refused. The code says why."), "Unavailable": failed("A passing fault. Repeat after Retry-After.")},
-            "securitySchemes": {"bearer": {"type": "http", "scheme": "bearer", "description": "An access token, or the API secret itself."}},
+            "securitySchemes": {
+                "bearer": {"type": "http", "scheme": "bearer", "description": "An access token, or the API secret itself."},
+                "partner": {"type": "http", "scheme": "bearer", "description": "An affiliate's own token."},
+            },
         },
     })
 }
@@ -81,11 +84,11 @@ fn operation(tag: &str, route: &Route, schemas: &mut SchemaGenerator) -> Value {
     let input = route.input();
     let mut responses = Map::new();
     for (status, content) in (route.describe_reply)(schemas) {
-        let mut response = json!({"description": StatusCode::from_u16(status).ok().and_then(|status| status.canonical_reason())});
-        if !content.is_null() {
-            response["content"] = content;
+        let reason = StatusCode::from_u16(status).ok().and_then(|status| status.canonical_reason());
+        let response = responses.entry(status.to_string()).or_insert(json!({"description": reason}));
+        for (media_type, content) in content.as_object().into_iter().flatten() {
+            response["content"][media_type] = content.clone();
         }
-        responses.insert(status.to_string(), response);
     }
     responses.insert("4XX".into(), json!({"$ref": "#/components/responses/Refused"}));
     responses.insert("503".into(), json!({"$ref": "#/components/responses/Unavailable"}));
@@ -123,6 +126,7 @@ fn operation(tag: &str, route: &Route, schemas: &mut SchemaGenerator) -> Value {
 fn security(route: &Route) -> Vec<Value> {
     match &route.handler {
         RouteHandler::Open(_) => Vec::new(),
+        _ if route.is_for_partners => vec![json!({"partner": []})],
         RouteHandler::Guarded(access, _) if access.0.is_empty() => vec![json!({"bearer": []})],
         RouteHandler::Guarded(access, _) => access.0.iter().map(|scope| json!({"bearer": [scope]})).collect(),
     }

@@ -104,6 +104,7 @@ pub struct Route {
     /// The values that a path variable takes, where they are few.
     pub(crate) choices: Vec<(&'static str, Vec<&'static str>)>,
     pub(crate) is_for_browsers: bool,
+    pub(crate) is_for_partners: bool,
     pub(crate) wording: Option<Wording>,
     describe_input: fn(&mut Described),
     input: OnceLock<Described>,
@@ -155,6 +156,18 @@ impl Route {
         }
     }
 
+    /// For an affiliate's own token, and for no key.
+    pub fn partner<I: Extract, R: Reply, F>(
+        line: &'static str,
+        summary: &'static str,
+        handler: impl Fn(Call, I) -> F + Send + Sync + 'static,
+    ) -> Self
+    where
+        F: Future<Output = Result<R>> + Send + 'static,
+    {
+        Self { is_for_partners: true, ..Self::new(line, Access::ANY_KEY, summary, handler) }
+    }
+
     pub fn open<I: Extract, R: Reply, F>(
         line: &'static str,
         summary: &'static str,
@@ -186,6 +199,7 @@ impl Route {
             body_limit: limits::BODY_BYTES,
             choices: Vec::new(),
             is_for_browsers: false,
+            is_for_partners: false,
             wording: None,
             describe_input: I::describe,
             input: OnceLock::new(),

@@ -64,10 +64,8 @@ async fn a_hash_of_the_unicode_spelling_is_still_found() {
         id: 1.into(),
         affiliate_id: jane.id.into(),
         program_id: "default".into(),
-        click: None,
         occurred_at: now,
-        subscribed_at: None,
-        spent: false,
+        ..Lead::default()
     };
     let mut draft = shop.draft();
     draft

@@ -39,7 +39,8 @@ async fn no_read_scans_the_table_whatever_it_searches_or_sorts() {
     let shop = app.shop().await;
     let records = Records::of(&shop).await;
     let plain = guarded_routes().into_iter().filter(|(method, _)| *method == "GET");
-    let plain = plain.map(|(_, pattern)| format!("{}?email=kim@example.com", records.path(pattern)));
+    let plain =
+        plain.map(|(_, pattern)| format!("{}?email=kim@example.com&group_by=link", records.path(pattern)));
     let narrowed = [
         "/v1/affiliates?search=jane&status=active&program_id=default&sort=commission_rate",
         "/v1/links?search=shop&campaign=spring&is_active=1&sort=click_count",

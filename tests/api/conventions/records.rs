@@ -1,4 +1,4 @@
-//! Every route that takes a credential, and a business with a record for each of them to name.
+//! Every route that takes a key, and a business with a record for each of them to name.
 
 use std::collections::HashMap;
 
@@ -8,12 +8,16 @@ use crate::support::*;
 
 /// The method and path pattern of each, from the functions themselves, so that no new route is missed.
 pub fn guarded_routes() -> Vec<(&'static str, &'static str)> {
-    let is_open = |path: &str| ["/v1/auth/token", "/t/click"].contains(&path) || path.starts_with("/hooks/");
+    let takes_no_key = |path: &str| {
+        ["/v1/auth/token", "/t/click"].contains(&path)
+            || path.starts_with("/hooks/")
+            || path.starts_with("/v1/partner/")
+    };
     functions::api()
         .into_iter()
         .flat_map(|(_, routes)| routes)
         .map(|route| (route.method.as_str(), route.path))
-        .filter(|(_, path)| !is_open(path))
+        .filter(|(_, path)| !takes_no_key(path))
         .collect()
 }
 
@@ -61,6 +65,7 @@ impl Records {
             ("broadcasts", "/v1/broadcasts", json!({"subject": "News", "body": "Hello"})),
             ("webhooks", "/v1/webhooks", idle_webhook(&shop.app)),
             ("orders", "/v1/conversions", order),
+            ("leads", "/v1/leads", json!({"customer": {"id": "c1"}, "referral_code": "JANE"})),
             ("adjustments", "/v1/affiliates/{id}/adjustments", json!({"amount": 50, "reason": "Bonus"})),
             ("payout-runs", "/v1/payout-runs", json!({})),
             ("erasures", "/v1/erasures", json!({"email": "nobody@example.com"})),

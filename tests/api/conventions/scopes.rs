@@ -15,7 +15,7 @@ const AREAS: &[(&str, &[&str])] = &[
     ("affiliates", &["/v1/assets", "/v1/broadcasts", "/v1/starter-links"]),
     ("settings", &["/v1/settings", "/affiliate/programs", "/api/v1/flows", "/v1/products"]),
     ("settings", &["/v1/integrations", "/v1/webhooks", "/v1/setbacks"]),
-    ("orders", &["/v1/orders"]),
+    ("orders", &["/v1/orders", "/v1/customers", "/v1/leads/"]),
     ("conversions", &["/v1/conversions", "/v1/leads", "/v1/clicks", "/v1/rewards", "/v1/wallets"]),
     ("reports", &["/v1/reports", "/affiliate/stats"]),
 ];
@@ -31,6 +31,7 @@ pub fn scopes_for(method: &str, path: &str) -> Vec<String> {
         "/v1/erasures/{id}" | "/v1/broadcasts/{id}" | "/v1/starter-links/{id}" => {
             vec!["affiliates:read".into(), "affiliates:write".into()]
         }
+        "/v1/leads" if method == "GET" => vec!["orders:read".into()],
         "/v1/commissions/preview" => vec!["orders:read".into()],
         "/v1/discount-codes/validate" => vec!["affiliates:read".into(), "conversions:write".into()],
         _ => {

@@ -1,7 +1,7 @@
 //! What connects a real shop: the tracker's route, Stripe, Shopify, webhooks and imports.
 
-mod connected;
-mod provider_events;
+pub mod connected;
+pub mod provider_events;
 pub mod receiver;
 
 mod erasure;

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use axum::Router;
 use axum::routing::any;
+use http::request::Parts;
 use http::{HeaderMap, StatusCode};
 use tokio::net::TcpListener;
 use tokio::sync::{Notify, RwLock};
@@ -13,6 +14,8 @@ use tokio::task::JoinHandle;
 use crate::support::*;
 
 pub struct Received {
+    /// The method, the path and the query.
+    pub line: String,
     pub headers: HeaderMap,
     pub body: String,
     pub json: Value,
@@ -40,11 +43,11 @@ impl Drop for Receiver {
 
 async fn answer(
     inbox: Arc<Inbox>,
-    headers: HeaderMap,
+    Parts { method, uri, headers, .. }: Parts,
     body: String,
 ) -> (StatusCode, [(&'static str, &'static str); 1]) {
-    let json = json::exact(&body);
-    inbox.requests.lock().unwrap().push(Received { headers, body, json });
+    let json = if body.is_empty() { Value::Null } else { json::exact(&body) };
+    inbox.requests.lock().unwrap().push(Received { line: format!("{method} {uri}"), headers, body, json });
     inbox.arrived.notify_one();
     drop(inbox.gate.read().await);
     (StatusCode::from_u16(inbox.status.load(Ordering::SeqCst)).unwrap(), [("location", "/moved")])
@@ -57,7 +60,7 @@ impl Receiver {
         let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
         let url = format!("http://{}/hook", listener.local_addr().unwrap());
         let shared = inbox.clone();
-        let handler = move |headers: HeaderMap, body: String| answer(shared.clone(), headers, body);
+        let handler = move |head: Parts, body: String| answer(shared.clone(), head, body);
         let router: Router = Router::new().route("/{*path}", any(handler));
         let server = tokio::spawn(async move { axum::serve(listener, router).await.unwrap() });
         Self { url, inbox, server }

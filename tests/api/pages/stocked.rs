@@ -116,6 +116,7 @@ fn records(text: &str) -> Vec<(&'static str, &'static str, Value)> {
         ("POST", "/affiliate/programs", program),
         ("POST", "/api/v1/flows", flow),
         ("POST", "/v1/conversions", order),
+        ("POST", "/v1/clicks", json!({"slug": "jane", "sub_id": text, "utm_source": text, "country": "DE"})),
         ("POST", "/v1/affiliates/1/adjustments", json!({"amount": 50, "reason": text})),
         ("POST", "/v1/payouts", json!({"affiliate_id": 1, "amount": 20})),
     ]

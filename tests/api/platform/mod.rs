@@ -6,5 +6,5 @@ mod events;
 mod layout;
 mod process;
 mod scheduler;
-mod storage;
+pub mod storage;
 mod template;

@@ -19,11 +19,11 @@ const READS: &str = "/v1/me /v1/settings /v1/settings/commission-tiers /v1/setti
     /v1/orders /v1/orders/1 /v1/orders/2 /v1/orders/stats /v1/affiliates/1/balance /v1/affiliates/1/ledger /v1/payouts/1/statement \
     /v1/payout-runs /v1/reports/stats /v1/reports/top-affiliates /v1/wallets?email=buyer@example.com /v1/webhooks /v1/integrations/shopify/events";
 
-fn path(format: u32) -> String {
+pub fn path(format: u32) -> String {
     format!("{}/tests/dumps/format-{format}.jsonl", env!("CARGO_MANIFEST_DIR"))
 }
 
-async fn answers(client: &Client, app: &TestApp) -> Value {
+pub async fn answers(client: &Client, app: &TestApp) -> Value {
     let mut answers = json!({});
     for read in READS.split_whitespace() {
         let text = client.get(read).await.is(200).text.replace(&app.instance.addresses.url, "");
@@ -122,7 +122,7 @@ async fn fresh_dump() -> String {
 }
 
 /// An instance that holds the dump, a client of its business, and the dump's head.
-async fn load(dump: &str) -> (TestApp, Client, Value) {
+pub async fn load(dump: &str) -> (TestApp, Client, Value) {
     let app = TestApp::start().await;
     let (head, items) = dump.split_once('\n').unwrap();
     let head = json::exact(head);

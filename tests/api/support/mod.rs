@@ -9,9 +9,11 @@ mod policy;
 mod probe;
 mod relay;
 
+use std::io::Read;
 use std::sync::atomic::{AtomicI64, Ordering};
 use std::sync::{Arc, Mutex};
 
+use aws_sdk_dynamodb::types::AttributeValue;
 pub use serde_json::{Value, json};
 use tributary::dev::{Instance, Options};
 use tributary_app::accounts::businesses;
@@ -44,6 +46,19 @@ impl Drop for TestApp {
         if !std::thread::panicking() {
             self.probe.assert_within_policies();
         }
+    }
+}
+
+/// Binary values are deflated. A test that looks for a text in the table must see into them.
+fn unpack(value: &mut AttributeValue) {
+    match value {
+        AttributeValue::M(fields) => fields.values_mut().for_each(unpack),
+        AttributeValue::B(packed) => {
+            let mut plain = Vec::new();
+            flate2::read::DeflateDecoder::new(packed.as_ref()).read_to_end(&mut plain).unwrap();
+            *value = AttributeValue::S(String::from_utf8_lossy(&plain).into());
+        }
+        _ => {}
     }
 }
 
@@ -178,7 +193,9 @@ impl TestApp {
     /// Every stored item as plain JSON, in the order of the keys.
     pub async fn items(&self) -> Vec<Value> {
         let pages = self.dynamodb().scan().table_name(self.table()).into_paginator().items().send();
-        let mut items: Vec<Value> = serde_dynamo::from_items(pages.try_collect().await.unwrap()).unwrap();
+        let mut items: Vec<_> = pages.try_collect().await.unwrap();
+        items.iter_mut().flat_map(|item| item.values_mut()).for_each(unpack);
+        let mut items: Vec<Value> = serde_dynamo::from_items(items).unwrap();
         items.sort_by_key(|item| (item["pk"].to_string(), item["sk"].to_string()));
         items
     }

@@ -183,9 +183,17 @@ impl Link {
 
     /// Follows the link as a new visitor, and returns the click id.
     pub async fn click(&self) -> String {
-        let visitor = self.shop.with("user-agent", &format!("{BROWSER} Visitor/{}", serial()));
-        let answer = visitor.get(&format!("/r/{}", self.slug)).await.is(302);
-        answer.header("location").split("tclid=").nth(1).unwrap().split('#').next().unwrap().into()
+        self.click_from("", "").await
+    }
+
+    /// The query starts with its `?`. Either may be empty.
+    pub async fn click_from(&self, referrer: &str, query: &str) -> String {
+        let mut visitor = self.shop.with("user-agent", &format!("{BROWSER} Visitor/{}", serial()));
+        if !referrer.is_empty() {
+            visitor = visitor.with("referer", referrer);
+        }
+        let answer = visitor.get(&format!("/r/{}{query}", self.slug)).await.is(302);
+        answer.header("location").split("tclid=").nth(1).unwrap().split(['#', '&']).next().unwrap().into()
     }
 
     /// Settles first.

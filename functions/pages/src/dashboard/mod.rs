@@ -2,6 +2,7 @@
 
 mod affiliates;
 pub mod choices;
+mod customers;
 mod downloads;
 mod first_steps;
 mod links;
@@ -15,6 +16,9 @@ mod settings;
 
 use std::sync::LazyLock;
 
+use tributary_domain::accounts::Permission::ReportsRead;
+
+use crate::analytics;
 use crate::area::Section;
 use crate::route::PageRoute;
 
@@ -24,12 +28,17 @@ pub static ROUTES: LazyLock<Vec<PageRoute>> = LazyLock::new(|| {
         affiliates::routes(),
         recruiting::routes(),
         orders::routes(),
+        customers::routes(),
         links::routes(),
         rules::routes(),
         payouts::routes(),
         settings::routes(),
         downloads::routes(),
-        vec![choices::route()],
+        vec![
+            PageRoute::new("/dashboard/analytics", &[ReportsRead], analytics::show),
+            PageRoute::new("/dashboard/analytics/export.csv", &[ReportsRead], analytics::export),
+            choices::route(),
+        ],
     ];
     parts.into_iter().flatten().collect()
 });
@@ -39,6 +48,11 @@ pub const SECTIONS: &[Section] = &[
         label: "Overview",
         icon: "M4 4h7v9H4zM15 4h5v5h-5zM15 13h5v7h-5zM4 17h7v3H4z",
         tabs: &[("Overview", "/dashboard")],
+    },
+    Section {
+        label: "Analytics",
+        icon: "M4 4v16h16M8 15l4-5 3 3 5-6",
+        tabs: &[("Analytics", "/dashboard/analytics")],
     },
     Section {
         label: "Affiliates",
@@ -60,7 +74,16 @@ pub const SECTIONS: &[Section] = &[
     Section {
         label: "Orders",
         icon: "M5 8h14l1 12H4zM9 11V7a3 3 0 0 1 6 0v4",
-        tabs: &[("Orders", "/dashboard/orders")],
+        tabs: &[
+            ("Orders", "/dashboard/orders"),
+            ("Flagged", orders::FLAGGED),
+            ("Questions", orders::QUESTIONS),
+        ],
+    },
+    Section {
+        label: "Customers",
+        icon: "M12 12a4 4 0 1 0 0-8 4 4 0 0 0 0 8zM5 20a7 6 0 0 1 14 0",
+        tabs: &[("Customers", "/dashboard/customers")],
     },
     Section {
         label: "Links",

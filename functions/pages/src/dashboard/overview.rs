@@ -34,7 +34,7 @@ async fn show(v: PageRequest) -> Result<Answer> {
     let (alerts, now, ever, before) = futures::try_join!(
         setbacks::alerts(&v),
         totals::within(&v, &scope, range.days.into()),
-        totals::all_time(&v, &scope),
+        totals::all_time_but_clicks(&v, &scope),
         totals::within(&v, &scope, range.days.previous().into()),
     )?;
     let in_use: Vec<Currency> = ever.currencies().into_iter().collect();
@@ -49,7 +49,7 @@ async fn show(v: PageRequest) -> Result<Answer> {
             div.stats {
                 (earned(range.currency, &now, &before))
                 (owed(&v, range.currency, outstanding.as_ref(), &ever))
-                (traffic(&now, &before))
+                (traffic(&v, &now, &before))
             }
             (card_with("Commission", aside, chart::commission(&series, range.currency)))
             div.columns {
@@ -67,6 +67,9 @@ fn waiting(v: &PageRequest, ever: &Counts, outstanding: Option<&Outstanding>) ->
         Some(it) => (it.orders_to_review, counted(it.orders_to_review, "pending order"), orders::QUEUE),
         None => (ever.count(Metric::Orders(OrderStatus::Pending)), "Pending orders".into(), orders::QUEUE),
     });
+    let [flagged, questions] = [Metric::Flagged, Metric::Questions].map(|metric| ever.count(metric));
+    queues.push((flagged, counted(flagged, "flagged order"), orders::FLAGGED));
+    queues.push((questions, counted(questions, "question"), orders::QUESTIONS));
     queues.retain(|(count, _, address)| *count > 0 && v.may_open(address));
     let offers: Vec<Markup> = queues.iter().map(|(_, label, address)| v.offer(address, label)).collect();
     html! {
@@ -128,17 +131,18 @@ fn owed(v: &PageRequest, currency: Currency, outstanding: Option<&Outstanding>, 
     )
 }
 
-fn traffic(now: &Counts, before: &Counts) -> Markup {
-    let (clicks, rate) = (now.get(Metric::Clicks), reports::conversion_rate(now));
+fn traffic(v: &PageRequest, now: &Counts, before: &Counts) -> Markup {
+    let (clicks, rate) = (now.get(Metric::Clicks), reports::conversion_rate(v, now));
     let note = html! {
         @if rate.is_some() {
-            div { (counted(now.count(Metric::CustomersByClick), "new customer")) " from these clicks" }
+            @let customers = format!("{} from these clicks", counted(now.count(Metric::CustomersByClick), "customer"));
+            div { (v.link(&filters(v).at("/dashboard/analytics"), &customers)) }
         } @else if clicks > Decimal::ZERO {
-            "Not known for orders that an earlier version recorded"
+            "Not known until " code { "tributary upgrade" } " has run"
         } @else {
             "No clicks in this period"
         }
-        @if let Some((rate, earlier)) = rate.zip(reports::conversion_rate(before)) {
+        @if let Some((rate, earlier)) = rate.zip(reports::conversion_rate(v, before)) {
             (trend(rate - earlier, " pts", Decimal::ONE))
         }
     };

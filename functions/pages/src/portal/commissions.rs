@@ -8,9 +8,11 @@ use tributary_app::runtime::paging::Paging;
 use tributary_domain::commissions::Audience;
 use tributary_domain::input::choice;
 use tributary_domain::orders::{Order, OrderStatus};
+use tributary_domain::tracking::masked;
 
 use crate::prelude::*;
 use crate::statement::referral;
+use crate::traffic::traffic_facts;
 
 pub const NONE_YET: &str = "Commissions appear here when your links and coupons bring orders.";
 
@@ -18,14 +20,6 @@ tributary_domain::inputs! {
     struct Wanted {
         status: Option<OrderStatus> = nullable(choice()),
     }
-}
-
-/// `jane@example.com` becomes `j***@e***.com`. A domain can name a person as well as a mailbox can.
-fn masked(email: &str) -> String {
-    let initial = |text: &str| text.chars().take(1).collect::<String>();
-    let (mailbox, domain) = email.rsplit_once('@').unwrap_or((email, ""));
-    let ending = domain.rfind('.').map_or("", |dot| &domain[dot..]);
-    format!("{}***@{}***{ending}", initial(mailbox), initial(domain))
 }
 
 fn customer(order: &Order) -> Option<String> {
@@ -96,6 +90,7 @@ fn summary(order: &Order) -> Markup {
         (optional_fact("Credited by", credited_by(order)))
         (optional_fact("Customer", customer(order)))
         (fact("Ordered", moment(sale.converted_at)))
+        (traffic_facts(order.traffic()))
     })
 }
 

@@ -64,6 +64,12 @@ pub async fn list(v: PageRequest) -> Result<Answer> {
         (status_notice(obstacle))
         @if me.is_active() { (new_link(&v, &hosts)) }
         (card("Your links", items))
+        @if !page.items.is_empty() {
+            p.muted {
+                "Add " code { "?sub_id=newsletter" } " to a link, with any label of your own, to tell its clicks apart in "
+                a href="/portal/analytics" { "Analytics" } "."
+            }
+        }
         (pager(&v, &page.meta))
     })
 }

@@ -8,12 +8,15 @@ mod kit;
 mod links;
 mod mail;
 mod overview;
+mod partner;
 mod payouts;
 mod qr;
+mod referrals;
 mod terms;
 
 use std::sync::LazyLock;
 
+use crate::analytics;
 use crate::area::Section;
 use crate::earning::Obstacle;
 use crate::prelude::*;
@@ -35,6 +38,11 @@ pub static ROUTES: LazyLock<Vec<PageRoute>> = LazyLock::new(|| {
         PageRoute::new("/portal/terms", &[], terms::show).on("terms", &[], terms::accept),
         PageRoute::new("/portal/commissions", &[], commissions::list),
         PageRoute::new("/portal/commissions/{id}", &[], commissions::show),
+        PageRoute::new("/portal/referrals", &[], referrals::list),
+        PageRoute::new("/portal/lost-orders", &[], referrals::lost).on("ask", &[], referrals::ask),
+        PageRoute::new("/portal/analytics", &[], analytics::show),
+        PageRoute::new("/portal/analytics/export.csv", &[], analytics::export),
+        partner::route(),
         PageRoute::new("/portal/payouts", &[], payouts::list),
         PageRoute::new("/portal/payouts/{id}", &[], payouts::show),
         PageRoute::new("/portal/ledger", &[], payouts::entries),
@@ -48,6 +56,11 @@ pub static ROUTES: LazyLock<Vec<PageRoute>> = LazyLock::new(|| {
 
 pub const SECTIONS: &[Section] = &[
     Section { label: "Overview", icon: "M4 20h16M7 16v-4M12 16V5M17 16V9", tabs: &[("Overview", "/portal")] },
+    Section {
+        label: "Analytics",
+        icon: "M4 4v16h16M8 15l4-5 3 3 5-6",
+        tabs: &[("Analytics", "/portal/analytics")],
+    },
     Section {
         label: "Links",
         icon: "M10 7H8a5 5 0 0 0 0 10h2M14 7h2a5 5 0 0 1 0 10h-2M8 12h8",
@@ -66,7 +79,11 @@ pub const SECTIONS: &[Section] = &[
     Section {
         label: "Commissions",
         icon: "M6 3h12v18l-3-2-3 2-3-2-3 2zM9 8h6M9 12h6",
-        tabs: &[("Commissions", "/portal/commissions")],
+        tabs: &[
+            ("Commissions", "/portal/commissions"),
+            ("Referrals", "/portal/referrals"),
+            ("Lost orders", "/portal/lost-orders"),
+        ],
     },
     Section {
         label: "Payouts",
@@ -80,6 +97,7 @@ pub const SECTIONS: &[Section] = &[
             ("Payout details", "/portal/account"),
             ("Email", "/portal/email"),
             ("Terms", "/portal/terms"),
+            ("API and postbacks", "/portal/api"),
         ],
     },
 ];

@@ -33,11 +33,19 @@ pub fn granularity(range: Range) -> Granularity {
 fn ceiling(most: Decimal) -> Decimal {
     const ROUND: [u64; 10] = [10, 12, 16, 20, 24, 30, 40, 50, 60, 80];
     let larger = (0..17).flat_map(|power| ROUND.map(|step| step * 10_u64.pow(power)));
-    let steps = [2_u64, 4, 6, 8].into_iter().chain(larger);
-    steps.map(Decimal::from).find(|step| *step >= most).unwrap_or(most)
+    let fractions = [2, 4, 6, 8, 10].map(|tenths| Decimal::new(tenths, 1).normalize()).into_iter();
+    let steps = [2_u64, 4, 6, 8].into_iter().chain(larger).map(Decimal::from);
+    fractions.filter(|_| most < Decimal::ONE).chain(steps).find(|step| *step >= most).unwrap_or(most)
 }
 
-fn bars(name: &str, labels: &[String], values: &[Decimal], show: impl Fn(Decimal) -> String) -> Markup {
+/// `whole` is the figure for all the bars together.
+pub fn bars(
+    name: &str,
+    labels: &[String],
+    values: &[Decimal],
+    whole: Decimal,
+    show: impl Fn(Decimal) -> String,
+) -> Markup {
     let most = values.iter().copied().max().unwrap_or_default();
     if most <= Decimal::ZERO {
         return html! { p.empty { "Nothing in this period." } };
@@ -47,7 +55,7 @@ fn bars(name: &str, labels: &[String], values: &[Decimal], show: impl Fn(Decimal
     let rows = html! {
         @for (label, value) in labels.iter().zip(values) { tr { td { (label) } td.num { (show(*value)) } } }
     };
-    let summary = format!("{name}: {} in all, and at most {}", show(values.iter().sum()), show(most));
+    let summary = format!("{name}: {} in all, and at most {}", show(whole), show(most));
     html! {
         div.chart {
             div.scale aria-hidden="true" {
@@ -75,16 +83,18 @@ fn bars(name: &str, labels: &[String], values: &[Decimal], show: impl Fn(Decimal
 
 pub fn commission(chart: &Chart, currency: Currency) -> Markup {
     let values: Vec<Decimal> = chart.data.iter().map(|amount| amount.0).collect();
-    bars("Commission", &chart.labels, &values, |amount| money(currency, amount))
+    bars("Commission", &chart.labels, &values, values.iter().sum(), |amount| money(currency, amount))
 }
 
 pub fn clicks(chart: &Chart) -> Markup {
     let values: Vec<Decimal> = chart.clicks.iter().copied().map(Decimal::from).collect();
-    bars("Clicks", &chart.labels, &values, number)
+    bars("Clicks", &chart.labels, &values, values.iter().sum(), number)
 }
 
+/// The rest of the page's query stays as it is.
 pub fn range_filter(v: &PageRequest, range: Range, in_use: &[Currency]) -> Markup {
-    let currency = Values::default().with("currency", range.currency);
+    let kept = v.query.clone().without(&["from", "to", "currency"]);
+    let currency = kept.clone().with("currency", range.currency);
     let f = v.form(FILTER, currency.clone().with("from", range.days.from).with("to", range.days.to));
     let mut currencies = in_use.to_vec();
     currencies.extend([range.currency, v.business.currency]);
@@ -92,14 +102,14 @@ pub fn range_filter(v: &PageRequest, range: Range, in_use: &[Currency]) -> Marku
     currencies.dedup();
     let options: Vec<(String, String)> =
         currencies.iter().map(|it| (it.to_string(), it.to_string())).collect();
-    let last =
-        |days: i64| currency.clone().with("from", v.now().day() - TimeDelta::days(days - 1)).at(&v.path);
+    let last = |days: i64| currency.clone().with("from", v.today() - TimeDelta::days(days - 1)).at(&v.path);
 
-    let reach = (range.days.to == v.now().day()).then_some((range.days.to - range.days.from).num_days());
+    let reach = (range.days.to == v.today()).then_some((range.days.to - range.days.from).num_days());
     let is_shown = |days: i64| reach == Some(days - 1);
     html! {
         div.range {
             (f.search(html! {
+                @for (name, value) in kept.iter() { input type="hidden" name=(name) value=(value); }
                 (f.date("from", "From"))
                 (f.date("to", "To"))
                 @if currencies.len() > 1 { (f.select("currency", "Currency", options)) }

@@ -14,6 +14,7 @@ use tributary_domain::orders::Order;
 use tributary_domain::payouts::PayoutStatus;
 use tributary_domain::time::Timestamp;
 use tributary_domain::tracking::{Discount, DiscountKind};
+use tributary_domain::zone::Zone;
 
 /// With thousands separators.
 pub fn number(value: impl Into<Decimal>) -> String {
@@ -61,12 +62,21 @@ pub fn discount_in_full(currency: Currency, discount: &Discount) -> String {
         .fold(discount_text(currency, discount), |text, more| format!("{text}, {more}"))
 }
 
+tokio::task_local! {
+    /// The time zone of the business whose page is being made.
+    pub static ZONE: Zone;
+}
+
+pub fn zone() -> Zone {
+    ZONE.try_with(|zone| *zone).unwrap_or_default()
+}
+
 pub fn day(time: Timestamp) -> String {
-    time.day().format("%b %-d, %Y").to_string()
+    zone().day(time).format("%b %-d, %Y").to_string()
 }
 
 pub fn moment(time: Timestamp) -> String {
-    format!("{}, {} UTC", day(time), time.plain().get(11..16).unwrap_or_default())
+    format!("{}, {} {}", day(time), zone().clock(time).format("%H:%M"), zone().abbreviation(time))
 }
 
 pub fn or_dash(value: Option<impl ToString>) -> String {
@@ -89,10 +99,10 @@ pub fn badge(status: impl Display) -> Markup {
     let name = status.to_string();
     let tone = match name.as_str() {
         "active" | "approved" | "paid" | "created" | "updated" | "completed" | "connected" | "delivered"
-        | "processed" => "badge good",
+        | "processed" | "customer" => "badge good",
         "pending" | "processing" | "waiting" | "received" | "scheduled" | "paused" | "ready_to_pay"
-        | "partly_paid" | "earns_nothing" | "no_events_yet" => "badge warn",
-        "rejected" | "refused" | "failed" | "failing" | "suspended" | "terminated" => "badge bad",
+        | "partly_paid" | "earns_nothing" | "no_events_yet" | "trial" => "badge warn",
+        "rejected" | "refused" | "failed" | "failing" | "suspended" | "terminated" | "flagged" => "badge bad",
         _ => "badge",
     };
     html! { span class=(tone) { (sentence(name.as_str())) } }

@@ -1,5 +1,6 @@
 //! The parts that pages are built from.
 
+pub mod attempts;
 pub mod card;
 pub mod chart;
 pub mod field;

@@ -17,7 +17,12 @@ use crate::{App, Cx, Result, Trace, boxed};
 #[boxed]
 pub async fn create(app: &App, business: Business) -> Result<(Cx, Credentials)> {
     let id = app.table.reserve::<BusinessId>(None, 1).await?.into();
-    let cx = Cx::new(app, Business { id, created_at: app.now(), ..business }, None, Trace::fresh());
+    let cx = Cx::new(
+        app,
+        Business { id, created_at: app.now(), is_upgraded: true, ..business },
+        None,
+        Trace::fresh(),
+    );
     let (key, api_secret) = auth::mint(&cx, Permission::ALL.to_vec())?;
     cx.transact(|| async {
         let (mut draft, slug) = (cx.draft(), &cx.business.slug);

@@ -16,6 +16,7 @@ use tributary_domain::jobs::Task;
 use tributary_store::{Draft, keys};
 
 use super::identity::{self, people};
+use crate::accounts::sessions::may_sign_in;
 use crate::affiliates::mail;
 use crate::runtime::{events, jobs};
 use crate::{Cx, Result, boxed};
@@ -214,6 +215,10 @@ pub(crate) async fn save(
     }
     if new.profile.mail.wants_daily_mail && !old.is_some_and(|old| old.profile.mail.wants_daily_mail) {
         mail::start_daily(cx, draft, new.id).await?;
+    }
+    if old.is_some_and(|old| !old.profile.email.eq_ignore_ascii_case(&new.profile.email)) || !may_sign_in(new)
+    {
+        new.partner_token = None;
     }
     new.updated_at = draft.now();
     draft.put(keys::affiliate(cx.t, new.id), new)?;

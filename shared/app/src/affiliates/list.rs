@@ -121,7 +121,7 @@ pub async fn list(cx: &Cx, filter: &AffiliateFilter, paging: &Paging) -> Result<
     cx.require(AffiliatesRead)?;
     let statuses =
         AffiliateStatus::ALL.iter().filter(|status| filter.status.is_none_or(|wanted| wanted == **status));
-    let total = totals::all_time(cx, &Scope::Business)
+    let total = totals::all_time_but_clicks(cx, &Scope::Business)
         .await?
         .count_all(statuses.map(|status| Metric::Affiliates(*status)));
     filter.listing(cx).await?.counted(total).page(cx, filter, paging).await
@@ -168,7 +168,7 @@ pub struct AffiliateStats {
 pub async fn stats(cx: &Cx) -> Result<AffiliateStats> {
     cx.require(AffiliatesRead)?;
     use AffiliateStatus::{Active, Pending, Suspended, Terminated};
-    let counts = totals::all_time(cx, &Scope::Business).await?;
+    let counts = totals::all_time_but_clicks(cx, &Scope::Business).await?;
     let [active, pending, suspended, terminated] =
         [Active, Pending, Suspended, Terminated].map(|it| counts.count(Metric::Affiliates(it)));
     Ok(AffiliateStats {

@@ -7,6 +7,7 @@ pub mod groups;
 mod identity;
 mod list;
 pub(crate) mod mail;
+pub mod partner;
 pub mod portal;
 
 pub use self::applications::register;

@@ -27,7 +27,7 @@ pub fn address(cx: &Cx) -> String {
     cx.url(&format!("/portal?business={}", cx.business.slug))
 }
 
-fn check_may_sign_in(affiliate: &Affiliate) -> Result<(), Denial> {
+pub(super) fn check_may_sign_in(affiliate: &Affiliate) -> Result<(), Denial> {
     may_sign_in(affiliate).then_some(()).ok_or(Denial::InvalidStatus(WrongStatus::SignIn(affiliate.status)))
 }
 

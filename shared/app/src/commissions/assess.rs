@@ -186,6 +186,7 @@ fn keep_subscription(
         first_period: None,
         refusal: None,
         rests_on_lead: order.attributed_by == Some(AttributedBy::Lead),
+        first_order: Some(order.id),
     };
     let mut subscription = match subscription {
         Some(subscription) if order.attributed_by == Some(AttributedBy::Manual) => {
@@ -195,6 +196,7 @@ fn keep_subscription(
     };
     if order.standing == OrderKind::First {
         subscription.first_period = Some(subscription.first_period.unwrap_or(order.sale.period_start));
+        subscription.first_order = Some(order.id);
         subscription.refusal = order.refusal.filter(|refusal| *refusal != Refusal::ExchangeRateMissing);
     }
     draft.put(at.clone(), &subscription)?;

@@ -3,12 +3,13 @@
 use tributary_domain::commissions::{AttributedBy, Attribution, Claims, Credit, Evidence, OrderKind};
 use tributary_domain::ids::Digest;
 use tributary_domain::orders::{Order, OrderAction, OrderClick, OrderStatus};
-use tributary_domain::tracking::{Click, Contact};
+use tributary_domain::tracking::{Click, Contact, Lead, Provenance};
 use tributary_store::records::Pointer;
 use tributary_store::{Draft, keys};
 
 use super::assess::assess;
 use super::evidence::EvidenceLoader;
+use crate::tracking::clicks::trace;
 use crate::tracking::customers::{self, Names};
 use crate::{Cx, Result};
 
@@ -56,7 +57,9 @@ fn judge(
     };
     attribution.standing = order.standing;
     order.steps.clear();
-    Ok(attribution.credit(evidence, &mut order.steps))
+    let credit = attribution.credit(evidence, &mut order.steps);
+    order.note_losses(attribution.losses(evidence, credit), credit.map(|it| it.affiliate_id));
+    Ok(credit)
 }
 
 async fn grant(
@@ -82,7 +85,32 @@ async fn grant(
         holder.lead.iter_mut().for_each(|lead| lead.spent = true);
         customers::save(cx, draft, &holder)?;
     }
-    assess(draft, loader, order, evidence.tie.clone()).await
+    let first = evidence.tie.as_ref().and_then(|tie| tie.first_order).filter(|first| *first != order.id);
+    let first = first.map(|first| draft.peek(keys::order(cx.t, first))).transpose()?.flatten();
+    let first = first.filter(|first| first.affiliate_id == Some(id));
+    order.provenance = provenance(cx, draft, credit.click, first.as_ref(), evidence.lead.as_ref())?;
+    assess(draft, loader, order, evidence.tie.clone()).await?;
+    if let Some(program) = order.program_id.as_ref().and_then(|name| loader.config.programs.get(name)) {
+        order.screen(&program.fraud, first.as_ref());
+    }
+    Ok(())
+}
+
+/// A click's own record may have expired, or not be there yet. The first order or the lead then tells of it.
+fn provenance(
+    cx: &Cx,
+    draft: &Draft,
+    click: Option<Click>,
+    first: Option<&Order>,
+    lead: Option<&Lead>,
+) -> Result<Option<Provenance>> {
+    let Some(click) = click else { return Ok(first.map(Order::provenance_to_pass_on)) };
+    let of_lead = lead.filter(|lead| lead.click == Some(click)).map(|lead| &lead.provenance);
+    let earlier = first.and_then(|first| first.provenance.as_ref()).or(of_lead);
+    match earlier.filter(|it| it.awaited.is_none() && !it.traffic.is_unknown()) {
+        Some(earlier) => Ok(Some(earlier.clone())),
+        None => trace::provenance(cx, draft, click).map(Some),
+    }
 }
 
 /// A click that has not been counted yet is taken to have landed on its link's destination.
@@ -184,6 +212,7 @@ pub(crate) async fn attribute_again(
     let Some(credit) = credit.filter(|credit| {
         learns_email || (Some(credit.affiliate_id), Some(credit.by), credit.click) != present
     }) else {
+        order.losses = fresh.losses;
         return Ok(());
     };
     if fresh.coupon.is_none() {

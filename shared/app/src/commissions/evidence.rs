@@ -146,6 +146,8 @@ impl<'a> EvidenceLoader<'a> {
         let mut wanted = Names::of(self.cx, order).keys(draft)?;
         wanted.extend(self.subscription_key(order).map(|at| at.key()));
         wanted.extend(self.first_orders(&self.renewers(draft, order)?).iter().map(At::key));
+        let first = evidence.tie.as_ref().and_then(|subscription| subscription.first_order);
+        wanted.extend(first.map(|id| keys::order(t, id).key()));
         wanted.extend(self.claims.coupon_code.iter().map(|code| keys::coupon_code(t, code).key()));
         wanted.extend(self.claims.referral_code.iter().map(|code| keys::affiliate_code(t, code).key()));
         if !candidates.is_empty() {

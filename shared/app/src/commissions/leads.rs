@@ -2,17 +2,19 @@
 
 use tributary_domain::accounts::EventType;
 use tributary_domain::accounts::Permission::ConversionsWrite;
-use tributary_domain::commissions::{Attribution, Claims, Credit, OrderKind, Sale};
-use tributary_domain::ids::LeadId;
+use tributary_domain::commissions::{AttributedBy, Attribution, Claims, Credit, OrderKind, Sale};
+use tributary_domain::ids::{CustomerId, LeadId};
 use tributary_domain::input::{Fields, Input, past_time};
 use tributary_domain::integrations::Subject;
 use tributary_domain::orders::Order;
 use tributary_domain::time::Timestamp;
 use tributary_domain::tracking::{Contact, Lead};
 use tributary_store::Draft;
+use tributary_store::records::Tracee;
 
 use super::evidence::EvidenceLoader;
 use crate::runtime::events;
+use crate::tracking::clicks::trace;
 use crate::tracking::customers::{self, Names};
 use crate::{Cx, Result, affiliates, boxed};
 
@@ -84,23 +86,34 @@ impl Input for SignUp {
 #[boxed]
 pub async fn record(cx: &Cx, sign_up: &SignUp) -> Result<(Option<Lead>, bool)> {
     cx.require(ConversionsWrite)?;
-    let id: LeadId = cx.next_id().await?;
+    let (id, ()) = futures::try_join!(cx.next_id::<LeadId>(), cx.stock_ids::<CustomerId>())?;
     cx.create(|| async {
         let mut draft = cx.draft();
-        let Referral { customer, .. } = &sign_up.referral;
+        let Referral { customer, claims } = &sign_up.referral;
         let credit = sign_up.referral.credit(cx, &mut draft, sign_up.occurred_at).await?;
         let earlier = Names::new(cx, customer).lead_holder(&draft)?.and_then(|holder| holder.lead);
         let lead = match (earlier, credit) {
-            (None, Some(Credit { affiliate_id, click, .. })) => {
+            (None, Some(Credit { affiliate_id, click, by })) => {
                 let program_id = affiliates::load(cx, &mut draft, affiliate_id).await?.profile.program_id;
                 let SignUp { occurred_at, subscribed_at, .. } = *sign_up;
-                let lead =
-                    Lead { id, affiliate_id, program_id, click, occurred_at, subscribed_at, spent: false };
+                let provenance = click.map(|click| trace::provenance(cx, &draft, click)).transpose()?;
+                let lead = Lead {
+                    id,
+                    affiliate_id,
+                    program_id,
+                    click,
+                    occurred_at,
+                    subscribed_at,
+                    spent: false,
+                    provenance: provenance.unwrap_or_default(),
+                    coupon_code: claims.coupon_code.clone().filter(|_| by == AttributedBy::Coupon),
+                };
                 attach(cx, &mut draft, customer, &lead).await?;
                 Some(lead)
             }
             (Some(earlier), _) => {
                 Names::new(cx, customer).introduce(&mut draft)?;
+                learn(cx, &mut draft, customer)?;
                 Some(earlier)
             }
             (None, None) => None,
@@ -111,13 +124,24 @@ pub async fn record(cx: &Cx, sign_up: &SignUp) -> Result<(Option<Lead>, bool)> {
     .await
 }
 
+/// A repeated sign-up may tell an email or a name that the first did not.
+fn learn(cx: &Cx, draft: &mut Draft, told: &Contact) -> Result<()> {
+    let Some(mut holder) = Names::new(cx, told).lead_holder(draft)? else { return Ok(()) };
+    holder.profile.iter_mut().for_each(|profile| profile.learn(told, false));
+    customers::save(cx, draft, &holder)
+}
+
 /// Gives the lead to a customer who has none, and whose records have been read.
 pub(crate) async fn attach(cx: &Cx, draft: &mut Draft, customer: &Contact, lead: &Lead) -> Result<()> {
     let names = Names::new(cx, customer);
     names.introduce(draft)?;
     let mut record = customers::load(cx, draft, &names.home(draft)?.unwrap_or_default()).await?;
     record.lead = Some(lead.clone());
+    customers::show_lead(cx, draft, &mut record, customer).await?;
     customers::save(cx, draft, &record)?;
+    if lead.provenance.awaited.is_some() {
+        trace::start(cx, draft, Tracee::Lead(lead.id))?;
+    }
     events::announce(cx, draft, EventType::LeadCreated, || Subject::Lead {
         lead: lead.clone(),
         customer: customer.clone(),

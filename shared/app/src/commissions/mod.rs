@@ -8,4 +8,5 @@ pub mod leads;
 pub mod products;
 pub mod programs;
 pub mod rewards;
+pub mod stored_leads;
 pub mod tiers;

@@ -18,7 +18,7 @@ const NOT_FOUND: Denial = Denial::NotFound("Product");
 #[boxed]
 pub async fn list(cx: &Cx, paging: &Paging) -> Result<Page<Product>> {
     cx.require(SettingsRead)?;
-    let total = totals::all_time(cx, &Scope::Business).await?.count(Metric::Products);
+    let total = totals::all_time_but_clicks(cx, &Scope::Business).await?.count(Metric::Products);
     Listing::<()>::of(keys::products(cx.t))
         .going(Direction::Ascending)
         .counted(total)

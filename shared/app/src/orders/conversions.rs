@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use tributary_domain::accounts::Permission::{ConversionsWrite, OrdersRead};
 use tributary_domain::commissions::Claims;
 use tributary_domain::denial::{Denial, ReportedOrder};
-use tributary_domain::ids::{CouponId, EntryId, OrderId};
+use tributary_domain::ids::{CouponId, CustomerId, EntryId, OrderId};
 use tributary_domain::orders::{Conversion, Order, OrderAction, PREVIEW};
 use tributary_domain::tracking::RewardKind;
 use tributary_store::records::Pointer;
@@ -32,9 +32,11 @@ pub async fn record(cx: &Cx, conversion: &Conversion) -> Result<(OrderDetail, bo
         let mut loader = EvidenceLoader::new(cx, &conversion.claims).await?;
         let offers_coupons =
             loader.config.programs.values().any(|program| program.reward.kind == RewardKind::Discount);
+        let names_customer = order.email.is_some() || order.sale.customer.id.is_some();
         let (id, ..) = futures::try_join!(
             minted.get_or_try_init(|| cx.next_id()),
             cx.stock_ids::<EntryId>(),
+            async { if names_customer { cx.stock_ids::<CustomerId>().await } else { Ok(()) } },
             async { if offers_coupons { cx.stock_ids::<CouponId>().await } else { Ok(()) } },
             loader.gather(&mut draft, &order, cx.receipt_key().into_iter().chain([number.key()]).collect()),
         )?;

@@ -40,6 +40,8 @@ pub struct OrderFilter {
     /// Whether the order has an affiliate.
     pub attributed: Option<bool>,
     pub currency: Option<Currency>,
+    /// Whether the order has a flag.
+    pub flagged: Option<bool>,
     pub days: DayFilter,
     pub sorting: Sorting<OrderSort>,
 }
@@ -47,12 +49,15 @@ pub struct OrderFilter {
 /// Cursors are signed over this text, so a filter that release 1 lacked shows only when it is set.
 impl std::fmt::Debug for OrderFilter {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self { search, status, affiliate_id, attributed, currency, days, sorting } = self;
+        let Self { search, status, affiliate_id, attributed, currency, flagged, days, sorting } = self;
         let mut text = f.debug_struct("OrderFilter");
         text.field("search", search).field("status", status).field("affiliate_id", affiliate_id);
         text.field("days", days).field("sorting", sorting);
         if attributed.is_some() || currency.is_some() {
             text.field("attributed", attributed).field("currency", currency);
+        }
+        if flagged.is_some() {
+            text.field("flagged", flagged);
         }
         text.finish()
     }
@@ -64,12 +69,25 @@ impl Input for OrderFilter {
             "search",
             trimmed(limits::TEXT_CHARS)
                 .map(|text| text.to_lowercase())
-                .about("Text to find in the shop's order id or the affiliate's name, in any case."),
+                .about(
+                    "Text to find in the shop's order id or name, the coupon or the affiliate's name, in any case. \
+                     A customer's email must be whole.",
+                ),
             &mut self.search,
         );
+        f.nullable(
+            "flagged",
+            boolean().about("True keeps the orders that have a flag, and false those that have none."),
+            &mut self.flagged,
+        );
+        if self.flagged == Some(true) && !f.has("status") {
+            self.status = Some(OrderStatus::Pending);
+        }
         f.filter(
             "status",
-            choice().about("Keeps the orders in this status. By default `all`."),
+            choice().about(
+                "Keeps the orders in this status. By default `all`, or `pending` with `flagged=true`.",
+            ),
             &mut self.status,
         );
         f.nullable(
@@ -115,21 +133,30 @@ impl OrderFilter {
             (None, None) => keys::orders(cx.t),
         };
         let mut listing = Listing::of(collection).within(self.days).going(self.sorting.direction);
-        if self.currency.is_some() {
-            listing = listing.renewing(OrderRow::WITH_CURRENCY);
+        let needs_new_rows = self.search.is_some() || self.currency.is_some();
+        if needs_new_rows {
+            listing = listing.renewing(OrderRow::RENEWAL);
         }
-        let is_narrowed = self.search.is_some() || self.attributed.is_some() || self.currency.is_some();
+        let is_narrowed = needs_new_rows || self.attributed.is_some() || self.flagged.is_some();
         if is_narrowed || self.affiliate_id.is_some() && self.status.is_some() {
             let mut named = HashSet::new();
             if let Some(text) = &self.search {
                 named.extend(affiliates::matching(cx, None, |row| mentions(text, &[&row.name])).await?);
             }
+            let email = self.search.as_ref().filter(|text| text.contains('@'));
+            let people = email.map(|email| cx.keyring().mailboxes(email)).unwrap_or_default();
             listing = listing.keeping(move |row: &OrderRow| {
-                let is_named = row.affiliate.is_some_and(|id| named.contains(&id));
+                let is_named = row.affiliate.is_some_and(|id| named.contains(&id))
+                    || row.person.as_ref().is_some_and(|person| people.contains(person));
+                let [name, coupon] = [&row.name, &row.coupon].map(|text| text.as_deref().unwrap_or_default());
                 self.status.is_none_or(|status| row.status == status)
                     && self.attributed.is_none_or(|attributed| row.affiliate.is_some() == attributed)
                     && self.currency.is_none_or(|currency| row.currency == Some(currency))
-                    && self.search.as_ref().is_none_or(|text| is_named || mentions(text, &[&row.order_id]))
+                    && self.flagged.is_none_or(|flagged| row.is_flagged == flagged)
+                    && self
+                        .search
+                        .as_ref()
+                        .is_none_or(|text| is_named || mentions(text, &[&row.order_id, name, coupon]))
             });
         }
         Ok(match self.sorting.by {
@@ -158,9 +185,12 @@ pub async fn with_affiliates(cx: &Cx, orders: Vec<Order>) -> Result<Vec<OrderDet
 #[boxed]
 pub async fn list(cx: &Cx, filter: &OrderFilter, paging: &Paging) -> Result<Page<OrderDetail>> {
     cx.require_unless_own(OrdersRead, filter.affiliate_id)?;
-    let counts =
-        totals::within(cx, &filter.affiliate_id.map_or(Scope::Business, Scope::Affiliate), filter.days)
-            .await?;
+    let counts = totals::within_but_clicks(
+        cx,
+        &filter.affiliate_id.map_or(Scope::Business, Scope::Affiliate),
+        filter.days,
+    )
+    .await?;
     let statuses =
         OrderStatus::ALL.iter().filter(|status| filter.status.is_none_or(|wanted| wanted == **status));
     let total = counts.count_all(statuses.map(|status| Metric::Orders(*status)));
@@ -196,8 +226,8 @@ pub struct OrderStats {
 pub async fn stats(cx: &Cx, days: DayFilter, currency: Currency) -> Result<OrderStats> {
     cx.require(OrdersRead)?;
     let (counts, all_time) = futures::try_join!(
-        totals::within(cx, &Scope::Business, days),
-        totals::all_time(cx, &Scope::Business)
+        totals::within_but_clicks(cx, &Scope::Business, days),
+        totals::all_time_but_clicks(cx, &Scope::Business)
     )?;
     Ok(OrderStats {
         total_orders: counts.orders(),

@@ -12,12 +12,17 @@ use tributary_domain::jobs::Task;
 use tributary_domain::limits;
 use tributary_domain::orders::{Order, OrderAction};
 use tributary_domain::payouts::{EntryKind, LedgerEntry};
-use tributary_store::{Draft, keys};
+use tributary_domain::tally::Scope;
+use tributary_domain::tracking::Provenance;
+use tributary_store::records::Tracee;
+use tributary_store::{Draft, Key, keys};
 
+use super::{losses, postbacks};
 use crate::commissions::attribute::waiting_name;
 use crate::payouts::ledger;
 use crate::runtime::listing::Selection;
 use crate::runtime::{events, jobs};
+use crate::tracking::clicks::trace;
 use crate::tracking::customers;
 use crate::{Cx, Result, boxed};
 
@@ -62,7 +67,7 @@ pub async fn get_all(cx: &Cx, ids: &[OrderId]) -> Result<Vec<OrderDetail>> {
     super::with_affiliates(cx, orders).await
 }
 
-/// Joins the affiliate, and the click's pages if it was counted after the order came.
+/// Joins the affiliate, and the click's pages and traffic if it was counted after the order came.
 pub(crate) async fn detail(cx: &Cx, draft: &mut Draft, mut order: Order) -> Result<OrderDetail> {
     let affiliate = order.affiliate_id.map(|id| keys::affiliate(cx.t, id));
     let click = order.click.as_ref().filter(|it| !it.is_complete).map(|it| keys::click(cx.t, &it.click));
@@ -70,19 +75,30 @@ pub(crate) async fn detail(cx: &Cx, draft: &mut Draft, mut order: Order) -> Resu
     if let Some((click, counted)) =
         order.click.as_mut().zip(click.map(|at| draft.peek(at)).transpose()?.flatten())
     {
+        if order.provenance.as_ref().is_none_or(|it| it.awaited.is_some()) {
+            order.provenance = Some(Provenance::known(counted.visit.traffic()));
+        }
         (click.landing_page, click.referrer) = (counted.visit.landing_page, counted.visit.referrer);
     }
     Ok(OrderDetail { affiliate: affiliate.map(|at| draft.peek(at)).transpose()?.flatten(), order })
 }
 
-/// Writes the order with all that follows from the change: ledger entries for the difference in
-/// what it contributes, its customer's count, its time of approval and its events.
+/// What [`save`] reads for nearly every change, so that it takes one step.
+pub(super) fn likely_keys(cx: &Cx, old: Option<&Order>, order: &Order) -> Vec<Key> {
+    let affiliates = old.and_then(|old| old.affiliate_id).into_iter().chain(order.affiliate_id);
+    affiliates
+        .flat_map(|id| [keys::affiliate(cx.t, id).key(), keys::total(cx.t, &Scope::Account(id))])
+        .collect()
+}
+
+/// Writes the order with all that follows from the change: ledger entries for the difference in what it
+/// contributes, its customer's record, its losers' lists, its time of approval, its events and postbacks.
 pub(crate) async fn save(cx: &Cx, draft: &mut Draft, old: Option<&Order>, order: &mut Order) -> Result<()> {
     order.approve_at = order.approval_time(&*cx.rules().await?);
     if old == Some(order) {
         return Ok(());
     }
-    order.is_sorted = true;
+    draft.load(likely_keys(cx, old, order)).await?;
     let left = old.and_then(|old| old.affiliate_id).filter(|id| order.affiliate_id != Some(*id));
     for affiliate_id in left.into_iter().chain(order.affiliate_id) {
         let changes = order.contribution(affiliate_id)
@@ -117,6 +133,16 @@ pub(crate) async fn save(cx: &Cx, draft: &mut Draft, old: Option<&Order>, order:
     if order.is_renewable() && !old.is_some_and(Order::is_renewable) {
         note_first_order(cx, draft, order).await?;
     }
+    if draft.zone_of(&keys::order(cx.t, order.id)).is_some() {
+        customers::show_order(cx, draft, old, order).await?;
+    }
+    losses::keep(cx, draft, old, order).await?;
+    postbacks::queue(cx, draft, old, order).await?;
+    if order.awaited_click().is_some() && old.and_then(Order::awaited_click) != order.awaited_click() {
+        let tracee = Tracee::Order(order.id);
+        draft.load(old.iter().map(|_| keys::awaited_click(cx.t, tracee).key()).collect()).await?;
+        trace::start(cx, draft, tracee)?;
+    }
     let news = &order.history[old.map_or(0, |old| old.history.len())..];
     for entry in news {
         let event = match entry.action {
@@ -128,6 +154,10 @@ pub(crate) async fn save(cx: &Cx, draft: &mut Draft, old: Option<&Order>, order:
             _ => continue,
         };
         events::announce(cx, draft, event, || Subject::Order(Box::new(order.clone()))).await?;
+    }
+    if order.is_flagged() && !old.is_some_and(Order::is_flagged) {
+        events::announce(cx, draft, EventType::OrderFlagged, || Subject::Order(Box::new(order.clone())))
+            .await?;
     }
     draft.put(keys::order(cx.t, order.id), order)?;
     // What can be done to an order again and again leaves room for what ends it.
@@ -143,10 +173,9 @@ pub(crate) async fn save(cx: &Cx, draft: &mut Draft, old: Option<&Order>, order:
 }
 
 /// Lets the customer's later orders find this one, those that came before it included.
-async fn note_first_order(cx: &Cx, draft: &mut Draft, order: &mut Order) -> Result<()> {
+async fn note_first_order(cx: &Cx, draft: &mut Draft, order: &Order) -> Result<()> {
     let Some(digest) = &order.customer else { return Ok(()) };
     let mut customer = customers::load(cx, draft, digest).await?;
-    order.is_repeat_purchase = customer.renewable().any(|earlier| earlier != order.id);
     customer.note_first_order(order.id);
     if customer.has_waiting_orders {
         let task = Task::FollowTie {

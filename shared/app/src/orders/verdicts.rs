@@ -5,15 +5,15 @@ use tributary_domain::denial::Denial;
 use tributary_domain::ids::{AffiliateId, OrderId};
 use tributary_domain::jobs::Task;
 use tributary_domain::orders::{Order, OrderAction};
-use tributary_domain::tally::Scope;
 use tributary_store::{Draft, keys};
 
+use super::order::likely_keys;
 use super::{OrderDetail, detail, load, save};
 use crate::commissions::assess;
 use crate::runtime::jobs;
 use crate::{Cx, Error, Result, boxed};
 
-/// An order, its ledger entry, an account, a customer, a wallet and an event.
+/// An order, its ledger entry, an account, a customer, a wallet, an event and a postback.
 const ORDERS_PER_TRANSACTION: usize = 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,16 +73,11 @@ async fn judge_some(
     let (mut draft, mut accounts, mut passed) = (cx.draft(), Vec::new(), 0);
     draft.load(ids.iter().map(|id| keys::order(cx.t, *id).key()).collect()).await?;
     for id in ids {
-        accounts.extend(
-            draft
-                .peek(keys::order(cx.t, *id))?
-                .and_then(|order| order.affiliate_id)
-                .map(|id| keys::total(cx.t, &Scope::Account(id))),
-        );
+        accounts.extend(draft.peek(keys::order(cx.t, *id))?.iter().flat_map(|it| likely_keys(cx, None, it)));
     }
     draft.load(accounts).await?;
     for (seen, id) in ids.iter().enumerate() {
-        if !draft.has_room_for(10) {
+        if !draft.has_room_for(11) {
             return Ok((draft, (seen, passed)));
         }
         match pass(cx, &mut draft, *id, verdict, note).await {

@@ -62,7 +62,8 @@ impl PayoutFilter {
     /// By the day that each was paid, or else made.
     fn reported(&self, cx: &Cx, days: Days) -> Listing<'_, PayoutRow> {
         if let Some(affiliate) = self.affiliate_id {
-            let is_within = move |row: &PayoutRow| (days.from..=days.to).contains(&row.reported_at.day());
+            let zone = cx.business.timezone;
+            let is_within = move |row: &PayoutRow| (days.from..=days.to).contains(&zone.day(row.reported_at));
             return Listing::of(keys::payouts_of(cx.t, affiliate))
                 .keeping(move |row| is_within(row) && self.keeps(row));
         }
@@ -98,7 +99,9 @@ pub async fn list(cx: &Cx, filter: &PayoutFilter, paging: &Paging) -> Result<Pag
         (None, Some(status)) => keys::payouts_by_status(cx.t, status),
         (None, None) => keys::payouts(cx.t),
     };
-    let counts = totals::all_time(cx, &filter.affiliate_id.map_or(Scope::Business, Scope::Affiliate)).await?;
+    let counts =
+        totals::all_time_but_clicks(cx, &filter.affiliate_id.map_or(Scope::Business, Scope::Affiliate))
+            .await?;
     let mut listing =
         Listing::of(collection).counted(counts.count_all(filter.statuses().into_iter().map(Metric::Payouts)));
     if filter.run_id.is_some()
@@ -119,7 +122,7 @@ pub async fn reported(
     paging: &Paging,
 ) -> Result<Page<NamedPayout>> {
     cx.require(ReportsRead)?;
-    let total = totals::within(cx, &Scope::Business, days.into())
+    let total = totals::within_but_clicks(cx, &Scope::Business, days.into())
         .await?
         .count_all(filter.statuses().into_iter().map(Metric::Payouts));
     let Page { items, meta } =

@@ -18,7 +18,8 @@ const LINKS_LOOKED_AT: usize = 50;
 /// approved, or if the offer rests on fallback rates which the deployment cannot read.
 #[boxed]
 pub async fn offer(cx: &Cx, program: &str, affiliate: Option<&Affiliate>) -> Result<Option<Offer>> {
-    let (config, counts) = futures::try_join!(cx.rules_of(program), totals::all_time(cx, &Scope::Business))?;
+    let (config, counts) =
+        futures::try_join!(cx.rules_of(program), totals::all_time_but_clicks(cx, &Scope::Business))?;
     let program = config.programs.get(program).ok_or(Denial::NotFound("Program"))?;
     let mut offer = Offer::of(&config, &cx.app.platform, program, affiliate);
     offer.has_product_rules = counts.count(Metric::Products) > 0;

@@ -30,7 +30,8 @@ pub struct Chart {
     pub clicks: Vec<u64>,
 }
 
-fn buckets(days: Days, granularity: Granularity) -> Vec<(String, Days)> {
+/// Each with its caption.
+pub fn buckets(days: Days, granularity: Granularity) -> Vec<(String, Days)> {
     let (mut buckets, mut from) = (Vec::new(), days.from);
     while from <= days.to {
         let to = days.to.min(match granularity {

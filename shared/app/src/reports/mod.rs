@@ -1,6 +1,7 @@
-//! Reports. All come from the roll-ups, so their cost does not grow with the orders and clicks.
+//! Reports. All but the breakdown come from the roll-ups, so their cost does not grow with orders and clicks.
 
 pub mod audit;
+pub mod breakdown;
 mod chart;
 mod outstanding;
 pub mod programs;
@@ -11,6 +12,7 @@ use serde::Serialize;
 use tributary_domain::Decimal;
 use tributary_domain::accounts::Permission::ReportsRead;
 use tributary_domain::exact::Exact;
+use tributary_domain::facts::Measures;
 use tributary_domain::ids::AffiliateId;
 use tributary_domain::input::{Fields, Input};
 use tributary_domain::money::{Currency, DecimalNumber, with_decimals};
@@ -19,7 +21,7 @@ use tributary_domain::orders::OrderStatus;
 use tributary_domain::reports::{DayFilter, Days};
 use tributary_domain::tally::{Counts, Metric, Scope};
 
-pub use self::chart::{Chart, Granularity, chart};
+pub use self::chart::{Chart, Granularity, buckets, chart};
 pub use self::outstanding::outstanding;
 pub use self::rankings::{CampaignClicks, TopAffiliate, TopAffiliates, clicks_by_campaign, top_affiliates};
 use crate::runtime::totals::{self, Currencies, InCurrency};
@@ -42,7 +44,7 @@ impl Input for Range {
 
 #[boxed]
 pub async fn currencies(cx: &Cx, currency: Currency) -> Result<Currencies> {
-    Ok(Currencies::new(cx, currency, &totals::all_time(cx, &Scope::Business).await?))
+    Ok(Currencies::new(cx, currency, &totals::all_time_but_clicks(cx, &Scope::Business).await?))
 }
 
 /// Stores what was costly to work out. If another request has stored its own meanwhile, that serves as well.
@@ -50,11 +52,12 @@ async fn keep(cx: &Cx, draft: tributary_store::Draft) -> Result<()> {
     cx.commit(draft).await.or_else(|error| if error.is_contention() { Ok(()) } else { Err(error) })
 }
 
-/// New customers with a click, per 100 clicks. `None` without clicks, or with orders that do not say.
-pub fn conversion_rate(counts: &Counts) -> Option<Decimal> {
-    let is_known = counts.count(Metric::SortedConversions) >= counts.count(Metric::Conversions);
-    let clicks = counts.get(Metric::Clicks);
-    (is_known && clicks > Decimal::ZERO).then(|| percentage(counts.get(Metric::CustomersByClick), clicks).0)
+/// The breakdown's conversion rate, from the business's totals. `None` without clicks, and until an upgrade.
+pub fn conversion_rate(cx: &Cx, counts: &Counts) -> Option<Decimal> {
+    let [clicks, customers_by_click] =
+        [Metric::Clicks, Metric::CustomersByClick].map(|it| counts.count(it).cast_signed());
+    let measures = Measures { clicks, customers_by_click, ..Measures::default() };
+    (cx.business.is_upgraded && clicks > 0).then(|| measures.conversion_rate())
 }
 
 /// To one decimal. A share of nothing is 0.
@@ -140,7 +143,7 @@ pub async fn performance(
     let (_, counts, ever) = futures::try_join!(
         affiliates::get(cx, id),
         totals::within(cx, &scope, days),
-        totals::all_time(cx, &scope)
+        totals::all_time_but_clicks(cx, &scope)
     )?;
     Ok(Performance {
         total_earned: currency.number(counts.commission(OrderStatus::ALL, currency)),

@@ -35,7 +35,7 @@ pub async fn outstanding(cx: &Cx) -> Result<Option<Outstanding>> {
     }
     // Not by the ids, of which each import leaves some unused.
     let statuses = AffiliateStatus::ALL.iter().map(|status| Metric::Affiliates(*status));
-    if totals::all_time(cx, &Scope::Business).await?.count_all(statuses) > limits::LIVE_BALANCES {
+    if totals::all_time_but_clicks(cx, &Scope::Business).await?.count_all(statuses) > limits::LIVE_BALANCES {
         draft.put(at, &sums)?;
         super::keep(cx, draft).await?;
     }

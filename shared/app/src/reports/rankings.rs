@@ -10,13 +10,14 @@ use tributary_domain::accounts::Permission::ReportsRead;
 use tributary_domain::ids::AffiliateId;
 use tributary_domain::money::DecimalNumber;
 use tributary_domain::reports::{Days, Period};
-use tributary_domain::tally::{Counts, Metric};
+use tributary_domain::tally::{Counts, Metric, Scope};
 use tributary_domain::time::{TimeDelta, Timestamp};
 use tributary_domain::{Decimal, limits};
 use tributary_store::records::{RankedAffiliate, Ranking};
 use tributary_store::{ItemCollection, keys};
 
 use super::Range;
+use crate::runtime::fact_log::{Log, Unfolded};
 use crate::{Cx, Error, Result, affiliates, boxed};
 
 const PARALLEL_PERIODS: usize = 8;
@@ -51,12 +52,21 @@ pub struct TopAffiliates {
 async fn sum<const N: usize>(
     cx: &Cx,
     collections: Vec<ItemCollection>,
+    unfolded: &Unfolded,
     pick: impl Fn(&Counts) -> [Decimal; N] + Sync,
 ) -> Result<BTreeMap<String, [Decimal; N]>> {
-    let read = |collection| async {
+    let pick = &pick;
+    let read = |collection: ItemCollection| async move {
+        let mut only_logged: BTreeMap<_, _> =
+            unfolded.keys().filter_map(|key| Some((key, collection.position_of(key)?))).collect();
         let (mut walk, mut picked) = (cx.table().walk(collection), Vec::new());
         while let Some(entry) = walk.next().await? {
-            picked.push((pick(&entry.item.counts()?), entry.position));
+            let key = entry.item.key();
+            only_logged.remove(&key);
+            picked.push((pick(&unfolded.added_to(&key, Some(&entry.item))?), entry.position));
+        }
+        for (key, position) in only_logged {
+            picked.push((pick(&unfolded.added_to(key, None)?), position.into()));
         }
         Ok::<_, Error>(picked)
     };
@@ -89,7 +99,8 @@ async fn ranking(cx: &Cx, Range { days, currency }: Range, limit: usize) -> Resu
         return Ok(kept);
     }
     let collections = days.periods().into_iter().map(|period| keys::affiliate_totals(cx.t, period)).collect();
-    let sums = sum(cx, collections, |counts| {
+    let unfolded = Log::read(cx).await?.unfolded(cx, |scope| matches!(scope, Scope::Affiliate(_)))?;
+    let sums = sum(cx, collections, &unfolded, |counts| {
         [counts.earned(currency), counts.get(Metric::Clicks), counts.get(Metric::Conversions)]
     })
     .await?;
@@ -149,9 +160,13 @@ pub struct CampaignClicks {
 pub async fn clicks_by_campaign(cx: &Cx, days: Days, limit: usize) -> Result<Vec<CampaignClicks>> {
     cx.require(ReportsRead)?;
     let collections = days.periods().into_iter().map(|period| keys::campaign_totals(cx.t, period)).collect();
+    let unfolded = Log::read(cx).await?.unfolded(cx, |scope| matches!(scope, Scope::Campaign(_)))?;
+    let none = Unfolded::default();
     let (mut clicks, active) = futures::try_join!(
-        sum(cx, collections, |counts| [counts.get(Metric::Clicks)]),
-        sum(cx, vec![keys::campaign_totals(cx.t, Period::All)], |counts| [counts.get(Metric::ActiveLinks)]),
+        sum(cx, collections, &unfolded, |counts| [counts.get(Metric::Clicks)]),
+        sum(cx, vec![keys::campaign_totals(cx.t, Period::All)], &none, |counts| [
+            counts.get(Metric::ActiveLinks)
+        ]),
     )?;
     for (campaign, _) in active.into_iter().filter(|(_, [links])| *links > Decimal::ZERO) {
         clicks.entry(campaign).or_default();

@@ -8,11 +8,15 @@ use std::sync::Arc;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use tributary_domain::accounts::Business;
 use tributary_domain::commissions::{Config, Flow, Part, Program};
 use tributary_domain::denial::Denial;
 use tributary_domain::jobs::{Job, REVIEW, Task};
+use tributary_domain::tally::{Metric, Scope};
+use tributary_domain::zone::Zone;
 use tributary_store::{Draft, keys};
 
+use super::totals;
 use crate::{Cx, Result, boxed};
 
 const FLOWS_PER_PAGE: usize = 100;
@@ -66,7 +70,7 @@ impl Cx {
     async fn read_parts(&self, from: &str) -> Result<Config> {
         let entries = self.table().walk(keys::config(self.t)).from(from).all().await?;
         let parts = entries.iter().map(|entry| entry.item.value::<Part>()).collect::<Result<Vec<_>>>()?;
-        Ok(Config::from_parts(self.business.currency, parts))
+        Ok(Config { timezone: self.business.timezone, ..Config::from_parts(self.business.currency, parts) })
     }
 
     pub(crate) async fn read_flows(&self, program: &Program) -> Result<Vec<Flow>> {
@@ -111,7 +115,8 @@ impl Cx {
     pub(crate) async fn open_config(&self) -> Result<(Draft, Config)> {
         let mut draft = self.draft();
         draft.load(vec![keys::business(self.business.id).key(), keys::job(self.t, REVIEW).key()]).await?;
-        Ok((draft, self.read_config().await?))
+        let timezone = draft.peek(keys::business(self.business.id))?.unwrap_or_default().timezone;
+        Ok((draft, Config { timezone, ..self.read_config().await? }))
     }
 
     pub(crate) async fn write_config(
@@ -144,7 +149,21 @@ impl Cx {
                 &Job::new(REVIEW, Task::ReviewOrders, "system", draft.now()),
             )?;
         }
+        if after.timezone != before.timezone {
+            self.rezone(draft, after.timezone).await?;
+        }
         self.renew_config_version(draft)
+    }
+
+    async fn rezone(&self, draft: &mut Draft, timezone: Zone) -> Result<()> {
+        let (at, ever) = (keys::business(self.business.id), totals::all_time(self, &Scope::Business).await?);
+        let business = draft.peek(at.clone())?.ok_or(Denial::NotFound("Business"))?;
+        let rezoned_at = (ever.orders() + ever.count(Metric::Clicks) > 0).then(|| draft.now());
+        if rezoned_at.is_some() {
+            let message = "What is counted already keeps its day until `tributary upgrade` files it anew.";
+            self.trace.warnings.warn("timezone", message);
+        }
+        draft.put(at, &Business { timezone, rezoned_at, ..business })
     }
 
     /// The draft must have read the business before it read any rule.

@@ -7,7 +7,7 @@ use tributary_domain::denial::Denial;
 use tributary_domain::ids::{BusinessId, Id};
 use tributary_domain::input::{Context, Warnings};
 use tributary_domain::orders::Act;
-use tributary_domain::time::Timestamp;
+use tributary_domain::time::{Day, Timestamp};
 use tributary_store::{Draft, Found, Table, Tenant, Version, Work, back_off, keys};
 
 use crate::runtime::idempotency::Idempotency;
@@ -95,7 +95,12 @@ impl Cx {
 
     /// What reading a request for this business depends on.
     pub fn input_context(&self) -> Context {
-        Context { now: self.now(), currency: self.business.currency }
+        Context { now: self.now(), currency: self.business.currency, zone: self.business.timezone }
+    }
+
+    /// In the business's time zone.
+    pub fn today(&self) -> Day {
+        self.business.timezone.day(self.now())
     }
 
     /// The public address of a path.

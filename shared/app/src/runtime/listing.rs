@@ -153,7 +153,7 @@ impl<'a, R: DeserializeOwned> Listing<'a, R> {
     fn walk<'c>(&self, cx: &'c Cx) -> Walk<'c> {
         cx.table()
             .walk(self.collection.clone())
-            .within(self.days)
+            .within_days_of(cx.business.timezone, self.days)
             .descending(self.descending)
             .renewing(self.renewal)
     }

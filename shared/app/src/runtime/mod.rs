@@ -5,6 +5,8 @@ pub(crate) mod caller;
 mod config;
 pub(crate) mod cx;
 pub(crate) mod events;
+pub(crate) mod fact_log;
+pub mod folding;
 mod id_pool;
 mod idempotency;
 pub(crate) mod jobs;

@@ -81,8 +81,12 @@ impl Keyring<'_> {
 
     /// Storage format 1 took the id `0` for a customer, and led every guest's email to it.
     pub(crate) fn without_false_link(self, mut record: Customer) -> Customer {
-        record.same_as.take_if(|home| *home == self.digest("customer id", "0"));
+        record.same_as.take_if(|home| self.is_every_guest(home));
         record
+    }
+
+    pub(crate) fn is_every_guest(self, customer: &Digest) -> bool {
+        *customer == self.digest("customer id", "0")
     }
 
     /// [`Self::mailbox`], then those that storage format 1 may hold for another spelling of the domain.

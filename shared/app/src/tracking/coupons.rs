@@ -90,7 +90,8 @@ pub async fn list(cx: &Cx, filter: &CouponFilter, paging: &Paging) -> Result<Pag
     cx.require_unless_own(AffiliatesRead, filter.affiliate_id)?;
     let mut listing = filter.listing(cx);
     if filter.affiliate_id.is_none() {
-        listing = listing.counted(totals::all_time(cx, &Scope::Business).await?.count(Metric::Coupons));
+        listing =
+            listing.counted(totals::all_time_but_clicks(cx, &Scope::Business).await?.count(Metric::Coupons));
     }
     let Page { items, meta } = listing.page(cx, filter, paging).await?;
     Ok(Page { items: with_uses(cx, items).await?, meta })

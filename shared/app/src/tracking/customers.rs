@@ -3,7 +3,9 @@
 use tributary_domain::ids::Digest;
 use tributary_domain::input::is_no_id;
 use tributary_domain::orders::Order;
-use tributary_domain::tracking::{Contact, Customer};
+use tributary_domain::time::Timestamp;
+use tributary_domain::tracking::{Contact, Customer, CustomerProfile, Lead};
+use tributary_store::records::ListedLead;
 use tributary_store::{Draft, Key, keys};
 
 use crate::{Cx, Result};
@@ -113,4 +115,57 @@ pub(crate) async fn load(cx: &Cx, draft: &mut Draft, digest: &Digest) -> Result<
 
 pub(crate) fn save(cx: &Cx, draft: &mut Draft, customer: &Customer) -> Result<()> {
     draft.put(keys::customer(cx.t, &customer.digest), customer)
+}
+
+/// The customer's profile, which is made if they have none.
+pub(crate) async fn profile<'a>(
+    cx: &Cx,
+    customer: &'a mut Customer,
+    since: Timestamp,
+) -> Result<&'a mut CustomerProfile> {
+    let profile = match customer.profile.take() {
+        Some(profile) => profile,
+        None => CustomerProfile { id: cx.pooled_id().await?, since, ..CustomerProfile::default() },
+    };
+    Ok(customer.profile.insert(profile))
+}
+
+/// Brings a change to a credited order into its customer's profile. `old` is the order as the profile has it.
+pub(crate) async fn show_order(cx: &Cx, draft: &mut Draft, old: Option<&Order>, order: &Order) -> Result<()> {
+    let Some(digest) = order.customer.as_ref().filter(|_| order.affiliate_id.is_some()) else {
+        return Ok(());
+    };
+    let old = old.filter(|old| old.customer.is_some() && old.affiliate_id.is_some());
+    let shown = |it: &Order| {
+        (it.affiliate_id, it.standing, it.sums(), it.traffic().clone(), it.sale.customer.clone())
+    };
+    if old.map(shown) == Some(shown(order)) || cx.keyring().is_every_guest(digest) {
+        return Ok(());
+    }
+    let mut customer = load(cx, draft, digest).await?;
+    let profile = profile(cx, &mut customer, order.sale.converted_at).await?;
+    order.show_in(profile);
+    profile.sums.merge(&order.sums());
+    old.inspect(|old| profile.sums.subtract(&old.sums()));
+    save(cx, draft, &customer)
+}
+
+/// Brings the customer's lead into their profile and into the list of leads. A listed one must have been read.
+pub(crate) async fn show_lead(
+    cx: &Cx,
+    draft: &mut Draft,
+    customer: &mut Customer,
+    told: &Contact,
+) -> Result<()> {
+    let Some(lead) = customer.lead.clone() else { return Ok(()) };
+    let Lead { id, affiliate_id, occurred_at, .. } = lead;
+    let listed = ListedLead { id, customer: customer.digest.clone(), affiliate_id, occurred_at };
+    draft.put(keys::lead(cx.t, id), &listed)?;
+    let profile = profile(cx, customer, occurred_at).await?;
+    profile.learn(told, false);
+    profile.since = profile.since.min(occurred_at);
+    if profile.purchases.is_empty() {
+        (profile.affiliate_id, profile.traffic) = (affiliate_id, lead.provenance.traffic);
+    }
+    Ok(())
 }

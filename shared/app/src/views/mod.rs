@@ -2,6 +2,7 @@
 
 mod affiliate;
 mod broadcast;
+mod customer;
 mod link;
 mod order;
 mod payout;
@@ -9,8 +10,9 @@ mod sight;
 
 pub use self::affiliate::{AffiliateView, Expansion, TermsView};
 pub use self::broadcast::BroadcastView;
+pub use self::customer::{CustomerSummary, CustomerView, LeadView, Upgraded};
 pub use self::link::{BatchView, CouponView, LinkView, ResultsWanted};
-pub use self::order::{LeadView, OrderSummary, OrderView, PreviewView, RewardView};
+pub use self::order::{OrderSummary, OrderView, PreviewView, QuestionView, RewardView};
 pub use self::payout::{BalanceView, EntryView, PayoutView};
 pub use self::sight::Sight;
 

@@ -1,12 +1,12 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 use tributary_domain::commissions::guards::Refusal;
-use tributary_domain::commissions::{AttributedBy, Audience, Source};
-use tributary_domain::ids::{AffiliateId, LeadId, LinkId, OrderId};
+use tributary_domain::commissions::{AttributedBy, Audience, Flag, LossReason, LostOrder, Source, Suspicion};
+use tributary_domain::ids::{AffiliateId, LinkId, OrderId};
 use tributary_domain::money::{Currency, DecimalNumber, DecimalText};
 use tributary_domain::orders::{HistoryEntry, OrderStatus, PREVIEW, RefundedLine};
 use tributary_domain::time::Timestamp;
-use tributary_domain::tracking::{Contact, DiscountKind, Lead, Reward, RewardKind};
+use tributary_domain::tracking::{Contact, DiscountKind, Reward, RewardKind, Traffic};
 
 use super::{MetadataView, Sight};
 use crate::orders::OrderDetail;
@@ -32,6 +32,8 @@ pub struct OrderSummary {
     /// The shop's own id for the order, which a refund takes.
     #[schemars(with = "String")]
     order_id: Option<String>,
+    /// What people call the order, such as `#1001`, or null.
+    order_name: Option<String>,
     /// Who is credited with the order. Null if its evidence named nobody who could be.
     affiliate: Option<OrderAffiliate>,
     /// The buyer as the shop named them. Null if it did not, or once they are erased.
@@ -59,6 +61,10 @@ pub struct OrderSummary {
     status: OrderStatus,
     /// The guard that rejected the order, or `exchange_rate_missing` while it waits for one. Else null.
     refusal: Option<Refusal>,
+    /// The signs of abuse that the order met. With any, it is never approved automatically.
+    flags: Vec<Flag>,
+    /// Where it came from: by its click, its first order, or else the shop. Null to a key without `orders:read`.
+    traffic: Option<Traffic>,
     /// When the sale took place. Windows, holds and reports go by this time.
     converted_at: Timestamp,
     /// When Tributary stored the order.
@@ -71,6 +77,7 @@ impl From<&OrderDetail> for OrderSummary {
         Self {
             id: Some(order.id).filter(|id| *id != PREVIEW),
             order_id: Some(sale.order_id.clone()).filter(|id| !id.is_empty()),
+            order_name: sale.name.clone(),
             affiliate: affiliate.as_ref().map(|affiliate| OrderAffiliate {
                 id: affiliate.id,
                 name: Some(affiliate.profile.name.clone()),
@@ -89,6 +96,8 @@ impl From<&OrderDetail> for OrderSummary {
             currency,
             status: order.status,
             refusal: order.refusal,
+            flags: order.flags(),
+            traffic: Some(order.traffic().clone()),
             converted_at: sale.converted_at,
             created_at: order.created_at,
         }
@@ -205,6 +214,8 @@ pub struct OrderView {
     metadata: Option<MetadataView>,
     /// Why the order earned what it did. Later changes to the rules do not alter it.
     explanation: Explanation,
+    /// A sentence for each of `flags`. Empty to a key without `orders:read`.
+    flag_evidence: Vec<String>,
     /// Every change to the order, oldest first.
     history: Vec<HistoryEntry>,
     /// When the order is to be approved automatically. Null if it is not going to be.
@@ -225,6 +236,9 @@ impl OrderView {
         sight.limit_metadata(&mut self.metadata);
         self.history.iter_mut().for_each(|entry| sight.limit(&["/reason", "/notes"], &mut entry.note));
         self.summary.affiliate.iter_mut().for_each(|affiliate| sight.limit(&[], &mut affiliate.name));
+        if sight.is_limited() {
+            (self.summary.traffic, self.flag_evidence) = Default::default();
+        }
         if let Some(click) = &mut self.click {
             sight.limit(&[], &mut click.landing_page);
             sight.limit(&[], &mut click.referrer);
@@ -279,6 +293,7 @@ impl From<OrderDetail> for OrderView {
                 source: order.price.source,
                 steps,
             },
+            flag_evidence: order.suspicions.iter().map(Suspicion::evidence).collect(),
             history: order.history,
             approve_at: order.approve_at,
             updated_at: order.updated_at,
@@ -308,29 +323,24 @@ impl JsonSchema for PreviewView {
     }
 }
 
-/// All but the customer is null where the evidence named nobody.
+/// An affiliate's request to look at an order that came with their click, and was not credited to them.
 #[derive(Serialize, JsonSchema)]
-pub struct LeadView {
-    /// Tributary's id for the lead. Null if the evidence named nobody, so that nothing was stored.
-    id: Option<LeadId>,
-    /// The affiliate whom the customer was first tied to, which stands. Null for nobody.
-    affiliate_id: Option<AffiliateId>,
-    /// The customer as the sign-up named them.
-    customer: Contact,
-    /// When the customer signed up, which starts the lead's window. Null without a lead.
-    occurred_at: Option<Timestamp>,
-    /// When a subscriber brought over from another tracker first paid. Null for other leads.
-    subscribed_at: Option<Timestamp>,
+pub struct QuestionView {
+    /// Names the order in `/v1/orders/{id}`.
+    order_id: OrderId,
+    /// The affiliate who asks.
+    affiliate_id: AffiliateId,
+    /// Why their click lost.
+    reason: LossReason,
+    /// When the sale took place.
+    converted_at: Timestamp,
+    /// When they asked.
+    asked_at: Timestamp,
 }
 
-impl LeadView {
-    pub fn new(lead: Option<&Lead>, customer: Contact) -> Self {
-        Self {
-            id: lead.map(|lead| lead.id),
-            affiliate_id: lead.map(|lead| lead.affiliate_id),
-            customer,
-            occurred_at: lead.map(|lead| lead.occurred_at),
-            subscribed_at: lead.and_then(|lead| lead.subscribed_at),
-        }
+impl From<LostOrder> for QuestionView {
+    fn from(LostOrder { order_id, converted_at, loss, asked_at, .. }: LostOrder) -> Self {
+        let asked_at = asked_at.unwrap_or_default();
+        Self { order_id, affiliate_id: loss.affiliate_id, reason: loss.reason, converted_at, asked_at }
     }
 }

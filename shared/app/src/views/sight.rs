@@ -18,6 +18,10 @@ impl Sight {
         Self((!cx.may(scope)).then(|| serde_json::from_slice(json).unwrap_or_default()))
     }
 
+    pub(super) fn is_limited(&self) -> bool {
+        self.0.is_some()
+    }
+
     /// Clears the text unless the body has it at one of these JSON pointers.
     pub fn limit(&self, pointers: &[&str], text: &mut Option<String>) {
         let Some(body) = &self.0 else { return };

@@ -7,6 +7,7 @@ use crate::ids::{BusinessId, Digest};
 use crate::input::{Fields, Input, currency, integer, text, trimmed};
 use crate::money::Currency;
 use crate::time::Timestamp;
+use crate::zone::Zone;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Business {
@@ -18,6 +19,20 @@ pub struct Business {
     /// How many partitions each business-wide list is spread over. It only grows.
     pub shards: u64,
     pub created_at: Timestamp,
+    #[serde(default)]
+    pub timezone: Zone,
+    /// Whether no record from storage format 1 is missing from the lists and totals.
+    #[serde(default)]
+    pub is_upgraded: bool,
+    /// When the time zone changed, while records are still filed in an earlier one.
+    #[serde(default)]
+    pub rezoned_at: Option<Timestamp>,
+}
+
+impl Business {
+    pub fn needs_upgrade(&self) -> bool {
+        !self.is_upgraded || self.rezoned_at.is_some()
+    }
 }
 
 impl Input for Business {

@@ -10,6 +10,7 @@ use crate::input::{
 };
 use crate::limits;
 use crate::money::Currency;
+use crate::zone::Zone;
 
 /// The settings that no program holds.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -27,6 +28,7 @@ pub struct Settings {
     pub cookie_duration: u32,
     pub auto_approve_enabled: bool,
     pub auto_approve_delay_days: u32,
+    pub timezone: Zone,
 }
 
 named! {
@@ -38,6 +40,7 @@ named! {
         AutoApproveMinAmount = "auto_approve_min_amount",
         AutoApproveMaxAmount = "auto_approve_max_amount",
         AllowSelfRegistration = "allow_self_registration",
+        Timezone = "timezone",
     }
 }
 
@@ -89,6 +92,17 @@ impl Input for Settings {
             boolean()
                 .about("Whether people may apply, on the join page or by `POST /v1/affiliates/register`."),
             &mut own.allow_self_registration,
+        );
+        let zone = trimmed(limits::TEXT_CHARS).and_then(|name, _| {
+            Zone::parse(&name).ok_or("must be an IANA name such as Europe/Berlin".into())
+        });
+        f.optional(
+            "timezone",
+            zone.about(
+                "The IANA name, such as `Europe/Berlin`, that decides days in filters, reports and pages. What \
+                 is counted already keeps its day until `tributary upgrade` has run.",
+            ),
+            &mut self.timezone,
         );
         if own.auto_approve_min_amount.zip(own.auto_approve_max_amount).is_some_and(|(min, max)| min > max) {
             f.report(

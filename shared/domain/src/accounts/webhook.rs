@@ -24,6 +24,9 @@ named! {
         PayoutFailed = "payout.failed",
         LinkBatchCompleted = "link_batch.completed",
         BroadcastCompleted = "broadcast.completed",
+        LeadUpdated = "lead.updated",
+        OrderFlagged = "order.flagged",
+        OrderQuestioned = "order.questioned",
     }
 }
 
@@ -64,7 +67,8 @@ impl Input for Webhook {
         f.optional(
             "events",
             list(choice(), 1, 100)
-                .about("The types to send, by default all but `broadcast.completed`. The key needs the read scope of each."),
+                .about("The types to send, by default all but `broadcast.completed`, `lead.updated`, `order.flagged` and \
+                 `order.questioned`. The key needs the read scope of each."),
             &mut self.events,
         );
         self.events.sort();

@@ -244,6 +244,8 @@ pub struct Affiliate {
     pub is_unconfirmed: bool,
     pub rejection: Option<Rejection>,
     pub starter: Option<StarterState>,
+    pub partner_token: Option<super::PartnerToken>,
+    pub postback_url: Option<super::PostbackUrl>,
     pub created_at: Timestamp,
     pub updated_at: Timestamp,
     pub approved_at: Option<Timestamp>,
@@ -330,6 +332,7 @@ impl Affiliate {
             ..Profile::default()
         };
         (self.payout_method, self.payout_details, self.waiting_account) = (PayoutMethod::None, None, None);
+        (self.partner_token, self.postback_url) = (None, None);
         self.answers.clear();
         self.rejection.iter_mut().for_each(|rejection| rejection.reason = None);
     }

@@ -4,6 +4,7 @@ mod affiliate;
 mod application;
 mod group;
 mod mail;
+mod partner;
 mod payout_method;
 mod terms;
 
@@ -11,6 +12,7 @@ pub use self::affiliate::*;
 pub use self::application::*;
 pub use self::group::*;
 pub use self::mail::*;
+pub use self::partner::*;
 pub use self::payout_method::*;
 pub use self::terms::*;
 pub use crate::status::AffiliateStatus;

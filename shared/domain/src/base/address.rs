@@ -107,6 +107,14 @@ pub fn visitor(address: &str) -> String {
     }
 }
 
+/// The first address of its /24 or /48, which tells the country and not the visitor.
+pub fn network(address: &str) -> Option<IpAddr> {
+    Some(match address.parse::<IpAddr>().ok()?.to_canonical() {
+        IpAddr::V4(address) => std::net::Ipv4Addr::from_bits(address.to_bits() >> 8 << 8).into(),
+        IpAddr::V6(address) => Ipv6Addr::from_bits(address.to_bits() >> 80 << 80).into(),
+    })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -42,6 +42,7 @@ ids! {
     BroadcastId = "broadcast",
     BusinessId = "business",
     CouponId = "coupon",
+    CustomerId = "customer",
     DeliveryId = "delivery",
     EntryId = "entry",
     GroupId = "group",

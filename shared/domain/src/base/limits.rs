@@ -93,6 +93,22 @@ pub const REPORT_YEARS: u32 = 10;
 pub const LIVE_RANKING_AFFILIATES: usize = 5_000;
 pub const RANKING_MINUTES: i64 = 15;
 
+/// A click's sub ids and other context are cut at this.
+pub const CONTEXT_CHARS: usize = 100;
+pub const BREAKDOWN_ITEMS: usize = 1_000;
+/// How many clicks the whole business may have in a breakdown's range.
+pub const BREAKDOWN_CLICKS: u64 = 10_000_000;
+/// How many different values a breakdown tells apart.
+pub const BREAKDOWN_KEYS: usize = 2_000_000;
+/// A customer's timeline has their first order, and then the latest.
+pub const ORDERS_PER_TIMELINE: usize = 100;
+/// How many affiliates are told that they lost one order.
+pub const LOSERS_PER_ORDER: usize = 5;
+pub const BLOCKED_REFERRERS: usize = 500;
+/// A click id has room for the endings of its referrer up to this many labels.
+pub const BLOCKED_HOST_LABELS: usize = 6;
+pub const HOLD_WITHIN_SECONDS: u32 = 86_400;
+
 pub const CLICK_RETENTION_DAYS: i64 = 400;
 pub const IDEMPOTENCY_HOURS: i64 = 24;
 pub const LOG_RETENTION_DAYS: i64 = 30;

@@ -1,7 +1,8 @@
 //! What each record adds to the counters.
 //!
 //! Every counter is the sum of the tallies of the stored records. A write moves counters by the
-//! difference between a record's new and old tally, and an audit adds all tallies up again.
+//! difference between a record's new and old tally, and an audit adds all tallies up again. The same
+//! goes for the [`Facts`] behind the breakdowns.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
@@ -9,11 +10,13 @@ use std::fmt;
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
+use crate::facts::{Dimensions, Facts, Measures};
 use crate::ids::{AffiliateId, BatchId, CouponId, Digest, LinkId, RuleId};
 use crate::money::Currency;
 use crate::names::Named;
 use crate::status::{AffiliateStatus, OrderStatus, PayoutStatus};
-use crate::time::Day;
+use crate::time::{Day, Timestamp};
+use crate::zone::Zone;
 
 /// Whose counters these are.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -66,10 +69,14 @@ pub enum Metric {
     Commission(OrderStatus, Currency),
     /// Pending and approved orders that have an affiliate.
     Conversions,
-    /// Those conversions that say whether they are a new customer's with a click.
-    SortedConversions,
-    /// Conversions with a click that are a customer's first paid order.
+    /// Conversions with a click that are neither trials nor renewals.
     CustomersByClick,
+    /// Pending orders that have a flag.
+    Flagged,
+    /// Lost orders that their affiliate has asked about, and that nobody has looked at.
+    Questions,
+    /// The commission of a customer's pending and approved orders.
+    Earned(Currency),
     Referrals,
     Buyers,
     Payouts(PayoutStatus),
@@ -110,8 +117,10 @@ impl fmt::Display for Metric {
             Self::Refunded(currency) => write!(f, "refunded:{currency}"),
             Self::Commission(status, currency) => write!(f, "commission:{status}:{currency}"),
             Self::Conversions => f.write_str("conversions"),
-            Self::SortedConversions => f.write_str("sorted_conversions"),
             Self::CustomersByClick => f.write_str("customers_by_click"),
+            Self::Flagged => f.write_str("flagged"),
+            Self::Questions => f.write_str("questions"),
+            Self::Earned(currency) => write!(f, "earned:{currency}"),
             Self::Referrals => f.write_str("referrals"),
             Self::Buyers => f.write_str("buyers"),
             Self::Payouts(status) => write!(f, "payouts:{status}"),
@@ -213,30 +222,63 @@ pub struct Cell {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Tally(BTreeMap<(Scope, Option<Day>), Counts>);
+pub struct Tally {
+    cells: BTreeMap<(Scope, Option<Day>), Counts>,
+    pub facts: Facts,
+    /// The zone in whose days the record at hand is filed. One from storage format 1 is not filed until it
+    /// is upgraded: it counts by UTC days, and adds only to what that format had.
+    pub filed_in: Option<Zone>,
+}
 
 impl Tally {
+    pub fn is_filed(&self) -> bool {
+        self.filed_in.is_some()
+    }
+
+    /// The day that reports count this time on.
+    pub fn day(&self, time: Timestamp) -> Day {
+        self.filed_in.unwrap_or_default().day(time)
+    }
+
+    pub fn add_fact(&mut self, time: Timestamp, dimensions: Dimensions, measures: Measures) {
+        if self.is_filed() {
+            self.facts.add(self.day(time), dimensions, measures);
+        }
+    }
+
+    /// The totals of clicks that a fact stands for. They are moved when the fact is folded.
+    pub fn add_clicks(&mut self, day: Day, affiliate: AffiliateId, campaign: Option<&str>, of: &Measures) {
+        if of.logged_clicks != 0 {
+            let campaign = Scope::Campaign(campaign.unwrap_or_default().into());
+            for scope in [Scope::Business, Scope::Affiliate(affiliate), campaign] {
+                self.add_on(day, scope, Metric::Clicks, of.logged_clicks);
+            }
+        }
+        self.add_on(day, Scope::Business, Metric::LinkClicks, of.logged_link_clicks);
+    }
+
     pub fn add(&mut self, scope: Scope, metric: Metric, amount: impl Into<Decimal>) {
-        self.0.entry((scope, None)).or_default().add_named(&metric.to_string(), amount.into());
+        self.cells.entry((scope, None)).or_default().add_named(&metric.to_string(), amount.into());
     }
 
     pub fn add_on(&mut self, day: Day, scope: Scope, metric: Metric, amount: impl Into<Decimal>) {
-        self.0.entry((scope, Some(day))).or_default().add_named(&metric.to_string(), amount.into());
+        self.cells.entry((scope, Some(day))).or_default().add_named(&metric.to_string(), amount.into());
     }
 
     pub fn subtract(&mut self, other: Self) {
-        for (place, counts) in other.0 {
-            self.0.entry(place).or_default().subtract(&counts);
+        for (place, counts) in other.cells {
+            self.cells.entry(place).or_default().subtract(&counts);
         }
+        self.facts.subtract(other.facts);
     }
 
     /// The scopes and days that this tally moves.
     pub fn places(&self) -> impl Iterator<Item = (&Scope, Option<Day>)> {
-        self.0.iter().filter(|(_, counts)| !counts.is_empty()).map(|((scope, day), _)| (scope, *day))
+        self.cells.iter().filter(|(_, counts)| !counts.is_empty()).map(|((scope, day), _)| (scope, *day))
     }
 
     pub fn cells(&self) -> impl Iterator<Item = Cell> {
-        let moved = self.0.iter().filter(|(_, counts)| !counts.is_empty());
+        let moved = self.cells.iter().filter(|(_, counts)| !counts.is_empty());
         moved.map(|((scope, day), counts)| Cell { scope: scope.clone(), day: *day, counts: counts.clone() })
     }
 }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use serde::{Deserialize, Serialize};
 
 use super::guards::Refusal;
-use super::{Barred, ClickModel, CodeKind, Config, Miss, Program, ProgramStatus, Step};
+use super::{Barred, ClickModel, CodeKind, Config, Loss, LossReason, Miss, Program, ProgramStatus, Step};
 use crate::affiliates::Affiliate;
 use crate::ids::{AffiliateId, OrderId};
 use crate::input::{Fields, Rule, list};
@@ -117,6 +117,9 @@ pub struct ReferredSubscription {
     /// Whether a lead credited its trial. The first payment then uses the lead up.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub rests_on_lead: bool,
+    /// Its trial, and then its first payment. Later orders take their traffic and flags from it.
+    #[serde(default)]
+    pub first_order: Option<OrderId>,
 }
 
 /// The customer's earlier order that an order without a subscription of its own may renew.
@@ -138,6 +141,7 @@ impl ReferredSubscription {
             first_period,
             refusal: None,
             rests_on_lead: false,
+            first_order: None,
         })
     }
 }
@@ -206,6 +210,37 @@ impl<'a> Attribution<'a> {
             steps.push(Step::NobodyCredited);
         }
         credit
+    }
+
+    /// The affiliates whose clicks came with the order and did not win it, the latest click first.
+    pub fn losses(&self, evidence: &Evidence, credit: Option<Credit>) -> Vec<Loss> {
+        let (mut clicks, mut losses) = (evidence.clicks.clone(), Vec::<Loss>::new());
+        clicks.retain(|click| Some(click.affiliate_id) != credit.map(|it| it.affiliate_id));
+        clicks.sort_by_key(|click| std::cmp::Reverse((self.check_click(click).is_ok(), click.at)));
+        for click in clicks {
+            let affiliate_id = click.affiliate_id;
+            let is_owed_to_tie = evidence.tie.as_ref().map(|tie| tie.affiliate_id == affiliate_id);
+            let reason = match (self.check_click(&click), is_owed_to_tie, credit) {
+                (Err(Miss::Owner(Barred::Deleted(_))), ..) => continue,
+                (Err(Miss::Owner(_)), ..) => LossReason::NotActive,
+                (_, Some(true), _) => LossReason::RenewalsEnded,
+                (_, Some(false), _) => LossReason::ReferredBefore,
+                (Err(Miss::AfterOrder), ..) => LossReason::AfterOrder,
+                (Err(_), ..) => LossReason::Expired,
+                (_, _, Some(Credit { by: AttributedBy::Coupon, .. })) => LossReason::Coupon,
+                (_, _, Some(Credit { by: AttributedBy::ReferralCode, .. })) => LossReason::ReferralCode,
+                (_, _, Some(Credit { click: Some(won), .. })) if won.at < click.at => {
+                    LossReason::EarlierClick
+                }
+                _ => LossReason::LaterClick,
+            };
+            if losses.len() < limits::LOSERS_PER_ORDER
+                && losses.iter().all(|it| it.affiliate_id != affiliate_id)
+            {
+                losses.push(Loss { affiliate_id, reason });
+            }
+        }
+        losses
     }
 
     /// The earlier order that this one renews. A lead is the customer's evidence, and not the order's own.

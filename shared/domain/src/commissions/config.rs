@@ -15,6 +15,7 @@ use crate::input::{Context, Fields, Form, Input, Problems, list, object, rate};
 use crate::limits;
 use crate::money::Currency;
 use crate::tracking::Starter;
+use crate::zone::Zone;
 
 /// The deployment's fallback rates.
 #[derive(Clone, Debug, PartialEq)]
@@ -89,6 +90,8 @@ pub enum Part {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Config {
     pub currency: Currency,
+    /// Like the currency, it is stored with the business.
+    pub timezone: Zone,
     pub general: General,
     pub programs: BTreeMap<String, Program>,
     pub flows: BTreeMap<String, Flow>,
@@ -157,11 +160,12 @@ impl Config {
             cookie_duration: program.cookie_days,
             auto_approve_enabled: program.payout.auto_credit,
             auto_approve_delay_days: program.payout.hold_days,
+            timezone: self.timezone,
         }
     }
 
     pub fn set_settings(&mut self, settings: Settings) {
-        self.general.settings = settings.own;
+        (self.general.settings, self.timezone) = (settings.own, settings.timezone);
         if let Some(program) = self.programs.get_mut(DEFAULT_PROGRAM) {
             program.cookie_days = settings.cookie_duration;
             program.attribution.window_days = settings.cookie_duration;

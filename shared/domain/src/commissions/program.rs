@@ -3,9 +3,10 @@
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
+use super::FraudRules;
 use super::ProgramCommission;
 use crate::affiliates::{Application, DEFAULT_PROGRAM};
-use crate::input::{Fields, Input, Rule, amount, boolean, choice, count, integer, text, trimmed};
+use crate::input::{Fields, Input, Rule, amount, boolean, choice, integer, text, trimmed};
 use crate::limits;
 use crate::time::Timestamp;
 use crate::tracking::{DiscountKind, RewardKind, Starter};
@@ -360,73 +361,6 @@ impl Input for PayoutRules {
                  the `default` program.",
             ),
             &mut self.auto_credit,
-        );
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct FraudRules {
-    /// 0 is no limit.
-    pub max_referrals_per_day: u64,
-    pub require_unique_email: bool,
-    pub require_paid_order: bool,
-    pub min_order_amount: Decimal,
-    pub block_same_ip: bool,
-}
-
-impl Default for FraudRules {
-    fn default() -> Self {
-        Self {
-            max_referrals_per_day: 0,
-            require_unique_email: false,
-            require_paid_order: true,
-            min_order_amount: Decimal::ZERO,
-            block_same_ip: false,
-        }
-    }
-}
-
-impl Input for FraudRules {
-    fn read(&mut self, f: &Fields) {
-        f.optional(
-            "maxReferralsPerDay",
-            count(0).about(
-                "How many of one affiliate's orders may pass in a UTC day, renewals aside. By default 0, \
-                 which is no limit.",
-            ),
-            &mut self.max_referrals_per_day,
-        );
-        f.optional(
-            "requireUniqueEmail",
-            boolean().about(
-                "Whether to reject an order whose email has had one pass in this program, renewals aside. \
-                 By default false.",
-            ),
-            &mut self.require_unique_email,
-        );
-        f.optional(
-            "requirePaidOrder",
-            boolean().about(
-                "Whether an order sent with `paid: false` must be paid before it can be approved. By \
-                 default true.",
-            ),
-            &mut self.require_paid_order,
-        );
-        f.optional(
-            "minOrderAmount",
-            amount().about(
-                "Orders with a lower `order_total` are rejected. In major units of the business's \
-                 currency, and by default 0.",
-            ),
-            &mut self.min_order_amount,
-        );
-        f.optional(
-            "blockSameIP",
-            boolean().about(
-                "Whether to reject an order from an `ip_address` that another of the affiliate's customers \
-                 ordered from that UTC day. By default false.",
-            ),
-            &mut self.block_same_ip,
         );
     }
 }

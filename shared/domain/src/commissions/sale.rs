@@ -11,7 +11,7 @@ use crate::input::{Fields, Input, Metadata, amount, identifier, integer, text};
 use crate::limits;
 use crate::money::Currency;
 use crate::time::Timestamp;
-use crate::tracking::Contact;
+use crate::tracking::{Contact, Traffic};
 
 named! {
     /// A line of a shop's order that is no sale of goods.
@@ -117,6 +117,12 @@ pub struct Sale {
     /// The shop made it for a subscription, and does not say which.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_recurring: bool,
+    /// What the shop's staff and the customer call the order, such as `#1001`.
+    #[serde(default)]
+    pub name: Option<String>,
+    /// What the shop knows of the visit. It serves an order that has no click.
+    #[serde(default, skip_serializing_if = "Traffic::is_unknown")]
+    pub traffic: Traffic,
 }
 
 impl Sale {

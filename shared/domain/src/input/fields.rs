@@ -30,6 +30,7 @@ pub struct Fields<'a> {
     prefix: String,
     mode: Mode,
     now: Timestamp,
+    zone: crate::zone::Zone,
     currency: Cell<Currency>,
     problems: &'a RefCell<Problems>,
     warnings: &'a Warnings,
@@ -72,6 +73,7 @@ impl Fields<'_> {
             prefix: String::new(),
             mode,
             now: context.now,
+            zone: context.zone,
             currency,
             problems,
             warnings,
@@ -102,6 +104,11 @@ impl Fields<'_> {
 
     pub fn now(&self) -> Timestamp {
         self.now
+    }
+
+    /// In the business's time zone.
+    pub fn today(&self) -> crate::time::Day {
+        self.zone.day(self.now)
     }
 
     pub fn is_new(&self) -> bool {
@@ -222,6 +229,13 @@ impl Fields<'_> {
         if !self.assign(name, &rule, target) && self.mentions(name) {
             *target = None;
         }
+    }
+
+    /// A new value's field whose bad value is ignored with a warning.
+    pub fn lenient<T: 'static>(&self, name: &str, rule: Rule<T>, target: &mut Option<T>) {
+        let mut value = None;
+        self.nullable(name, rule.or_ignored(), &mut value);
+        *target = value.flatten().or(target.take());
     }
 
     /// A field that must be sent, if only as `null`.

@@ -75,6 +75,7 @@ pub struct Context {
     pub now: Timestamp,
     /// The business's currency.
     pub currency: Currency,
+    pub zone: crate::zone::Zone,
 }
 
 /// A request's fields, still as the text that was sent.

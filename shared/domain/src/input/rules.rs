@@ -80,6 +80,16 @@ impl<T: 'static> Rule<T> {
         self.and_then(move |value, _| if holds(&value) { Ok(value) } else { Err(complaint.into()) })
     }
 
+    /// For a field that release 1 ignored. A value that does not fit is still ignored, with a warning.
+    pub fn or_ignored(self) -> Rule<Option<T>> {
+        let Self { read, schema, about } = self;
+        let read = Rc::new(move |raw: &RawValue, f: &Fields, name: &str| {
+            let ignore = |cause: &Cause| f.warn_ignored(name, &cause.about(&name.replace('_', " ")));
+            Ok(read(raw, f, name).inspect_err(ignore).ok())
+        });
+        Rule { read, schema, about }
+    }
+
     /// Also takes the word `all`, as no value.
     pub(super) fn or_all(self) -> Rule<Option<T>> {
         let Self { read, schema, about } = self;

@@ -4,8 +4,10 @@ use std::net::{IpAddr, Ipv4Addr};
 
 use serde::{Deserialize, Serialize};
 
+use super::Postback;
 use crate::accounts::EventType;
 use crate::affiliates::Affiliate;
+use crate::commissions::LostOrder;
 use crate::ids::{AffiliateId, BatchId, BroadcastId, DeliveryId, Digest, Sealed, WebhookId};
 use crate::orders::Order;
 use crate::payouts::Payout;
@@ -27,6 +29,7 @@ pub enum Subject {
     Payout(Box<Payout>),
     Batch(BatchId),
     Broadcast(BroadcastId),
+    Question(LostOrder),
 }
 
 /// Written with the change that it tells of, and replaced by one delivery per subscriber.
@@ -75,6 +78,8 @@ pub struct Delivery {
     pub attempts: Vec<Attempt>,
     pub due_at: Option<Timestamp>,
     pub created_at: Timestamp,
+    /// Set where it goes to the affiliate's own address, and not to a webhook. It then has no body.
+    pub postback: Option<Postback>,
 }
 
 impl Delivery {

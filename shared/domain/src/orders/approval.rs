@@ -58,7 +58,8 @@ impl Order {
 
     /// When the order is to be approved automatically, if it is.
     pub fn approval_time(&self, config: &Config) -> Option<Timestamp> {
-        let program = self.program(config).filter(|program| program.payout.auto_credit)?;
+        let program =
+            self.program(config).filter(|program| program.payout.auto_credit && !self.is_flagged())?;
         self.check_approvable(config).ok()?;
         let (min, max) = (
             config.general.settings.auto_approve_min_amount,

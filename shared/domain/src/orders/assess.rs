@@ -103,8 +103,9 @@ impl Order {
             return Err(Denial::InvalidStatus(WrongStatus::ReassignmentOfRefunded(self.status)));
         }
         if self.affiliate_id != Some(affiliate) {
-            (self.click, self.link_id) = (None, None);
+            self.part_from_click();
         }
+        self.losses.retain(|loss| loss.affiliate_id != affiliate);
         self.status = OrderStatus::Pending;
         self.affiliate_id = Some(affiliate);
         self.attributed_by = Some(AttributedBy::Manual);

@@ -107,6 +107,13 @@ impl Conversion {
             ),
             &mut sale.period_start,
         );
+        f.lenient(
+            "order_name",
+            trimmed(limits::TEXT_CHARS)
+                .about("What people call the order, such as `#1001`. A search finds it by this."),
+            &mut sale.name,
+        );
+        sale.traffic.read_own(f);
         self.claims.read(f);
     }
 }

@@ -6,6 +6,7 @@ mod conversion;
 mod explained;
 mod ledger;
 mod order;
+mod provenance;
 mod refund;
 mod renewal;
 mod reversal;

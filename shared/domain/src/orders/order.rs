@@ -5,13 +5,13 @@ use serde::{Deserialize, Serialize};
 
 use super::Refund;
 use crate::commissions::guards::Refusal;
-use crate::commissions::{AttributedBy, Audience, OrderKind, Price, Sale, Step};
+use crate::commissions::{AttributedBy, Audience, Loss, OrderKind, Price, Sale, Step, Suspicion};
 use crate::ids::{AffiliateId, Digest, LinkId, OrderId, RuleId};
 use crate::payouts::Balance;
 use crate::status::OrderStatus;
 use crate::tally::{Metric, Scope, Tally};
 use crate::time::Timestamp;
-use crate::tracking::{Click, CouponSummary, Reward, RewardKind};
+use crate::tracking::{Click, CouponSummary, Provenance, Reward, RewardKind};
 
 /// The id of an order that is only previewed. No stored order has it.
 pub const PREVIEW: OrderId = OrderId(0);
@@ -76,11 +76,6 @@ pub struct Order {
     /// A renewal in a program whose tiers leave those out.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub skips_tiers: bool,
-    /// Whether it adds to the counters that storage format 1 lacks. An order of that format never did.
-    pub is_sorted: bool,
-    /// Whether its customer had an earlier credited order that was no renewal either.
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    pub is_repeat_purchase: bool,
     pub coupon_code: Option<String>,
     pub coupon: Option<CouponSummary>,
     /// The key of the customer's record.
@@ -94,6 +89,12 @@ pub struct Order {
     pub click: Option<OrderClick>,
     /// The link whose rules the order may use.
     pub link_id: Option<LinkId>,
+    /// From its click, or from the order that it follows. `None` without either.
+    pub provenance: Option<Provenance>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub suspicions: Vec<Suspicion>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub losses: Vec<Loss>,
     pub refusal: Option<Refusal>,
     /// The affiliate whose daily count this order joined by passing the guards.
     pub passed_for: Option<AffiliateId>,
@@ -165,7 +166,7 @@ impl Order {
     }
 
     pub fn tally(&self, tally: &mut Tally) {
-        let (day, currency) = (self.sale.converted_at.day(), self.sale.currency);
+        let (day, currency) = (tally.day(self.sale.converted_at), self.sale.currency);
         let is_conversion = u8::from(self.earner().is_some());
         for scope in std::iter::once(Scope::Business).chain(self.affiliate_id.map(Scope::Affiliate)) {
             for (metric, amount) in [
@@ -179,12 +180,7 @@ impl Order {
                 tally.add_on(day, scope.clone(), metric, amount);
             }
         }
-        if self.is_sorted && self.earner().is_some() {
-            let is_by_click =
-                self.standing == OrderKind::First && !self.is_repeat_purchase && self.click.is_some();
-            tally.add_on(day, Scope::Business, Metric::SortedConversions, 1);
-            tally.add_on(day, Scope::Business, Metric::CustomersByClick, u8::from(is_by_click));
-        }
+        self.tally_provenance(tally);
         if let Some(program) = &self.program_id {
             tally.add_on(day, Scope::Program(program.clone()), Metric::Conversions, is_conversion);
             // A known customer's referral is counted by their own record.
@@ -197,7 +193,7 @@ impl Order {
             tally.add(Scope::Account(affiliate), Metric::TierOrders, 1);
         }
         if let Some(affiliate) = self.passed_for {
-            tally.add(Scope::AffiliateDay(affiliate, day), Metric::Uses, 1);
+            tally.add(Scope::AffiliateDay(affiliate, self.sale.converted_at.day()), Metric::Uses, 1);
         }
         for (link, rule) in &self.rules_used {
             tally.add(Scope::RuleUses(*link), Metric::RuleUses(*rule), 1);

@@ -45,6 +45,7 @@ impl Order {
             first_period: Some(first.sale.period_start).filter(|_| !is_trial),
             refusal: first.refusal.filter(|refusal| !is_trial && *refusal != Refusal::ExchangeRateMissing),
             rests_on_lead: is_trial && first.attributed_by == Some(AttributedBy::Lead),
+            first_order: Some(first.id),
         };
         Some(Renewable { order: first.id, tie, is_certain: certain.is_some() })
     }

@@ -91,7 +91,7 @@ impl Payout {
     }
 
     pub fn tally(&self, tally: &mut Tally) {
-        let day = self.reported_at().day();
+        let day = tally.day(self.reported_at());
         tally.add_on(day, Scope::Business, Metric::Payouts(self.status), 1);
         tally.add(Scope::Affiliate(self.affiliate_id), Metric::Payouts(self.status), 1);
         tally.add_on(

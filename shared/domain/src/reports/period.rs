@@ -5,7 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::input::{Fields, Input, date};
 use crate::limits;
-use crate::time::{Day, TimeDelta};
+use crate::time::{Day, TimeDelta, Timestamp};
+use crate::zone::Zone;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Period {
@@ -85,12 +86,14 @@ impl DayFilter {
     pub fn read_named(&mut self, f: &Fields, from: &str, to: &str) {
         f.nullable(
             from,
-            date().about("The first UTC day to include. By default there is no start."),
+            date().about(
+                "The first day to include, in the business's time zone. By default there is no start.",
+            ),
             &mut self.from,
         );
         f.nullable(
             to,
-            date().about("The last UTC day to include, all of it. By default there is no end."),
+            date().about("The last day to include, all of it. By default there is no end."),
             &mut self.to,
         );
         if self.from.zip(self.to).is_some_and(|(from, to)| from > to) {
@@ -104,10 +107,11 @@ impl DayFilter {
         filter.read(f);
         f.about(
             "from",
-            "The first UTC day to include. By default 30 days before `to`, and at most 10 years before it.",
+            "The first day to include, in the business's time zone. By default 30 days before `to`, and at most \
+             10 years before it.",
         );
-        f.about("to", "The last UTC day to include, all of it. By default today.");
-        let to = filter.to.unwrap_or(f.now().day());
+        f.about("to", "The last day to include, all of it. By default today.");
+        let to = filter.to.unwrap_or(f.today());
         let days = Days { from: filter.from.unwrap_or(to - TimeDelta::days(30)), to };
         if days.from > days.to && filter.to.is_none() {
             f.reject("from", "must not be after today unless to is given");
@@ -115,6 +119,15 @@ impl DayFilter {
             f.reject("from", &format!("must be within {} years of to", limits::REPORT_YEARS));
         }
         days
+    }
+
+    /// The first and the last instant, where there is an end.
+    pub fn instants(self, zone: Zone) -> (Option<Timestamp>, Option<Timestamp>) {
+        let is_written = |time: &Timestamp| Timestamp::from_micros(time.micros()).is_some();
+        (
+            self.from.map(|day| zone.start_of(day)).filter(is_written),
+            self.to.map(|day| zone.end_of(day)).filter(is_written),
+        )
     }
 
     pub fn is_open(self) -> bool {

@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
-use super::{Click, DiscountKind};
+use super::{Click, CustomerProfile, DiscountKind, Provenance};
 use crate::address::{email_in_ascii, email_spellings};
+use crate::facts::Measures;
 use crate::ids::{AffiliateId, Digest, LeadId, OrderId};
 use crate::input::{Fields, Input, email, identifier, is_no_id, text};
 use crate::limits;
@@ -85,7 +86,7 @@ pub fn emails_in(text: &str) -> impl Iterator<Item = &str> {
 }
 
 /// A sign-up tied to an affiliate.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Lead {
     pub id: LeadId,
     pub affiliate_id: AffiliateId,
@@ -96,6 +97,21 @@ pub struct Lead {
     pub subscribed_at: Option<Timestamp>,
     /// Whether it has attributed an order.
     pub spent: bool,
+    #[serde(default)]
+    pub provenance: Provenance,
+    /// The coupon that credited it.
+    #[serde(default)]
+    pub coupon_code: Option<String>,
+}
+
+impl Lead {
+    /// Gives it to an affiliate by hand. What led to another one is not theirs to see.
+    pub fn move_to(&mut self, affiliate_id: AffiliateId, program_id: String) {
+        if affiliate_id != self.affiliate_id {
+            (self.click, self.provenance, self.coupon_code) = Default::default();
+        }
+        (self.affiliate_id, self.program_id) = (affiliate_id, program_id);
+    }
 }
 
 named! {
@@ -126,7 +142,7 @@ pub struct ProgramHistory {
     pub rewarded_with: Option<OrderId>,
 }
 
-/// What is known under the keyed hash of one customer id or one mailbox. It holds no personal data.
+/// What is known under the keyed hash of one customer id or one mailbox. Only the profile holds personal data.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Customer {
     pub digest: Digest,
@@ -145,6 +161,9 @@ pub struct Customer {
     /// Whether they have orders from storage format 1 that [`Self::renewable`] lacks. `None` in that format.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub unlisted: Option<bool>,
+    /// Set once they have a lead or a credited order.
+    #[serde(default)]
+    pub profile: Option<CustomerProfile>,
 }
 
 impl Customer {
@@ -179,8 +198,19 @@ impl Customer {
         };
     }
 
+    /// Conversions are kept by UTC day, and only the profile knows their times.
+    fn reported_day(&self, utc_day: Day, tally: &Tally) -> Day {
+        let times = self.profile.iter().flat_map(|profile| &profile.purchases).map(|purchase| purchase.at());
+        times.into_iter().find(|time| time.day() == utc_day).map_or(utc_day, |time| tally.day(time))
+    }
+
     /// A customer is one referral per program, on the day of their first lead or conversion.
     pub fn tally(&self, tally: &mut Tally) {
+        if let Some(lead) = &self.lead {
+            let dimensions =
+                lead.provenance.traffic.dimensions(lead.affiliate_id, lead.coupon_code.as_deref());
+            tally.add_fact(lead.occurred_at, dimensions, Measures { leads: 1, ..Measures::default() });
+        }
         let programs: BTreeSet<&String> =
             self.programs.keys().chain(self.lead.iter().map(|lead| &lead.program_id)).collect();
         for program in programs {
@@ -188,9 +218,10 @@ impl Customer {
                 .lead
                 .as_ref()
                 .filter(|lead| lead.program_id == *program)
-                .map(|lead| lead.occurred_at.day());
+                .map(|lead| tally.day(lead.occurred_at));
             let bought =
                 self.programs.get(program).and_then(|history| history.conversions.keys().next().copied());
+            let bought = bought.map(|day| self.reported_day(day, tally));
             if let Some(day) = led.into_iter().chain(bought).min() {
                 tally.add_on(day, Scope::Program(program.clone()), Metric::Referrals, 1);
                 tally.add_on(

@@ -58,6 +58,13 @@ impl ItemCollection {
         format!("{:?} {} {}", self.index.map(|index| index.names().0), self.partitions[0], self.prefix)
     }
 
+    /// Where an item with this key stands, if this is a collection of the table that it belongs to.
+    pub fn position_of<'a>(&self, key: &'a super::Key) -> Option<&'a str> {
+        key.sk
+            .strip_prefix(&self.prefix)
+            .filter(|_| self.index.is_none() && self.partitions.contains(&key.pk))
+    }
+
     pub(crate) fn partition_for(&self, id: u64) -> &str {
         &self.partitions[(id % self.partitions.len() as u64) as usize]
     }

@@ -6,17 +6,19 @@ use std::marker::PhantomData;
 use serde::{Deserialize, Serialize};
 use tributary_domain::accounts::Business;
 use tributary_domain::ids::BusinessId;
+use tributary_domain::zone::Zone;
 
 /// A business, as keys need it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Tenant {
     id: BusinessId,
     pub(crate) shards: u64,
+    pub(crate) zone: Zone,
 }
 
 impl Tenant {
     pub fn of(business: &Business) -> Self {
-        Self { id: business.id, shards: business.shards }
+        Self { id: business.id, shards: business.shards, zone: business.timezone }
     }
 
     pub fn id(self) -> BusinessId {
@@ -39,6 +41,13 @@ impl fmt::Display for Tenant {
 pub struct Key {
     pub(crate) pk: String,
     pub(crate) sk: String,
+}
+
+impl Key {
+    /// `None` for what belongs to no one business.
+    pub fn business(&self) -> Option<BusinessId> {
+        self.pk.strip_prefix('B')?.split_once('#')?.0.parse().ok().map(BusinessId)
+    }
 }
 
 impl fmt::Display for Key {

@@ -20,6 +20,7 @@ pub use crate::records::affiliate::{affiliate, affiliate_code, affiliates, affil
 pub use crate::records::api_key::{api_key, api_keys};
 pub use crate::records::application::{application, terms_version, terms_versions};
 pub use crate::records::asset::{asset, assets};
+pub use crate::records::awaited_click::awaited_click;
 pub use crate::records::batch::{batch, batches};
 pub use crate::records::batch_result::{batch_result, batch_results};
 pub use crate::records::batch_roster::{batch_roster, batch_roster_page};
@@ -32,18 +33,21 @@ pub use crate::records::config::{AFTER_FLOWS, config, config_part, flow, flows, 
 pub use crate::records::coupon::{
     coupon, coupon_code, coupon_external_id, coupon_link, coupon_links, coupons, coupons_of,
 };
-pub use crate::records::customer::customer;
+pub use crate::records::customer::{customer, customer_with_id, customers, customers_of};
 pub use crate::records::customers_at_address::visitors;
-pub use crate::records::delivery::{deliveries, deliveries_to, delivery};
+pub use crate::records::delivery::{deliveries, deliveries_to, delivery, postbacks_to};
 pub use crate::records::event::event;
+pub use crate::records::facts::{fact_block, fact_blocks, fact_log, fact_page, log_fold, open_fact_page};
 pub use crate::records::import_errors::{import_errors, import_errors_from};
 pub use crate::records::import_file::{
     import_piece, import_preview, import_sender, import_values, import_values_from,
 };
 pub use crate::records::job::{imports, job, payout_runs};
+pub use crate::records::lead::{lead, leads, leads_of};
 pub use crate::records::ledger_entry::{entry, ledger};
 pub use crate::records::link::{link, links, links_in_campaign, links_of};
 pub use crate::records::link_rules::link_rules;
+pub use crate::records::lost_order::{lost_order, lost_orders, questions};
 pub use crate::records::mail::{daily_mail, mail};
 pub use crate::records::marker::once;
 pub use crate::records::order::{order, order_number, orders, orders_by_status, orders_of};

@@ -4,14 +4,16 @@ use serde::{Deserialize, Serialize};
 use tributary_domain::tally::Cell;
 use tributary_domain::time::Timestamp;
 
+use super::PackedFacts;
 use crate::keys::{ONLY, at};
 use crate::{At, Placement, Record, Tenant, Work};
 
-/// Changes to deferred counters. The transaction that folds it deletes it.
+/// Changes to deferred counters, and facts for the log. The transaction that folds it deletes it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Change {
     pub id: String,
     pub cells: Vec<Cell>,
+    pub facts: Option<PackedFacts>,
 }
 
 pub fn change(t: Tenant, id: &str) -> At<Change> {

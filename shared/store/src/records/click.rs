@@ -14,6 +14,7 @@ pub fn click(t: Tenant, click: &Click) -> At<CountedClick> {
 
 impl Record for CountedClick {
     const KIND: &'static str = "click";
+    const IS_DATED: bool = true;
 
     fn placement(&self, _: Tenant) -> Placement {
         Placement::expiring(self.counted_at + TimeDelta::days(limits::CLICK_RETENTION_DAYS))

@@ -6,6 +6,7 @@ pub(crate) mod affiliate;
 pub(crate) mod api_key;
 pub(crate) mod application;
 pub(crate) mod asset;
+pub(crate) mod awaited_click;
 pub(crate) mod batch;
 pub(crate) mod batch_result;
 pub(crate) mod batch_roster;
@@ -20,12 +21,15 @@ pub(crate) mod customer;
 pub(crate) mod customers_at_address;
 pub(crate) mod delivery;
 pub(crate) mod event;
+pub(crate) mod facts;
 pub(crate) mod import_errors;
 pub(crate) mod import_file;
 pub(crate) mod job;
+pub(crate) mod lead;
 pub(crate) mod ledger_entry;
 pub(crate) mod link;
 pub(crate) mod link_rules;
+pub(crate) mod lost_order;
 pub(crate) mod mail;
 pub(crate) mod marker;
 pub(crate) mod order;
@@ -47,7 +51,7 @@ pub(crate) mod subscription;
 use tributary_domain::accounts::{ApiKey, Business};
 use tributary_domain::affiliates::{Affiliate, Application, DailyMail, Mail, TermsVersion};
 use tributary_domain::commissions::guards::CustomersAtAddress;
-use tributary_domain::commissions::{LinkRules, Part, Product, ReferredSubscription};
+use tributary_domain::commissions::{LinkRules, LostOrder, Part, Product, ReferredSubscription};
 use tributary_domain::integrations::{Delivery, Event, PaymentRecord, ProviderEvent, StripeDiscount};
 use tributary_domain::jobs::{Job, Setback};
 use tributary_domain::orders::Order;
@@ -58,14 +62,18 @@ use tributary_domain::tally::Tally;
 use tributary_domain::tracking::{Batch, BatchResult, CountedClick, Coupon, Customer, Link, Redemption};
 
 pub use self::affiliate::{AffiliateRow, CodeHolder};
+pub use self::awaited_click::{AwaitedClick, Tracee};
 pub use self::batch_roster::Roster;
 pub use self::batch_templates::Templates;
 pub use self::broadcast::{BroadcastTurn, Recipients};
 pub use self::change::Change;
 pub use self::coupon::CouponRow;
+pub use self::customer::CustomerRow;
 pub use self::delivery::DeliveryRow;
+pub use self::facts::{FactBlock, FactPage, LogFold, PackedFacts};
 pub use self::import_errors::RowErrors;
 pub use self::import_file::FilePiece;
+pub use self::lead::ListedLead;
 pub use self::link::LinkRow;
 pub use self::marker::Marker;
 pub use self::order::OrderRow;
@@ -83,56 +91,59 @@ use crate::{Error, Item, Record, Result};
 /// Reads an item as the record that it is, and adds what it counts for. A kind that is not listed here
 /// is a fault, so that an audit cannot miss one.
 pub fn tally_of(item: &Item, tally: &mut Tally) -> Result<()> {
-    fn add<T: Record>(item: &Item, tally: &mut Tally) -> Result<()> {
-        item.value::<T>().map(|record| record.tally(tally))
-    }
     match item.kind() {
         None | Some(crate::item::COUNTER | Pointer::<()>::KIND) => Ok(()),
-        Some(Affiliate::KIND) => add::<Affiliate>(item, tally),
-        Some(ApiKey::KIND) => add::<ApiKey>(item, tally),
-        Some(Application::KIND) => add::<Application>(item, tally),
-        Some(Asset::KIND) => add::<Asset>(item, tally),
-        Some(Batch::KIND) => add::<Batch>(item, tally),
-        Some(BatchResult::KIND) => add::<BatchResult>(item, tally),
-        Some(Broadcast::KIND) => add::<Broadcast>(item, tally),
-        Some(BroadcastTurn::KIND) => add::<BroadcastTurn>(item, tally),
-        Some(Business::KIND) => add::<Business>(item, tally),
-        Some(Change::KIND) => add::<Change>(item, tally),
-        Some(CountedClick::KIND) => add::<CountedClick>(item, tally),
-        Some(Coupon::KIND) => add::<Coupon>(item, tally),
-        Some(Customer::KIND) => add::<Customer>(item, tally),
-        Some(CustomersAtAddress::KIND) => add::<CustomersAtAddress>(item, tally),
-        Some(DailyMail::KIND) => add::<DailyMail>(item, tally),
-        Some(Delivery::KIND) => add::<Delivery>(item, tally),
-        Some(Event::KIND) => add::<Event>(item, tally),
-        Some(FilePiece::KIND) => add::<FilePiece>(item, tally),
-        Some(Job::KIND) => add::<Job>(item, tally),
-        Some(LedgerEntry::KIND) => add::<LedgerEntry>(item, tally),
-        Some(Link::KIND) => add::<Link>(item, tally),
-        Some(LinkRules::KIND) => add::<LinkRules>(item, tally),
-        Some(Mail::KIND) => add::<Mail>(item, tally),
-        Some(Marker::KIND) => add::<Marker>(item, tally),
-        Some(Order::KIND) => add::<Order>(item, tally),
-        Some(Outstanding::KIND) => add::<Outstanding>(item, tally),
-        Some(Part::KIND) => add::<Part>(item, tally),
-        Some(PaymentRecord::KIND) => add::<PaymentRecord>(item, tally),
-        Some(Payout::KIND) => add::<Payout>(item, tally),
-        Some(Person::KIND) => add::<Person>(item, tally),
-        Some(Product::KIND) => add::<Product>(item, tally),
-        Some(ProviderEvent::KIND) => add::<ProviderEvent>(item, tally),
-        Some(Ranking::KIND) => add::<Ranking>(item, tally),
-        Some(Receipt::KIND) => add::<Receipt>(item, tally),
-        Some(Recipients::KIND) => add::<Recipients>(item, tally),
-        Some(Redemption::KIND) => add::<Redemption>(item, tally),
-        Some(Redirect::KIND) => add::<Redirect>(item, tally),
-        Some(ReferredSubscription::KIND) => add::<ReferredSubscription>(item, tally),
-        Some(Roster::KIND) => add::<Roster>(item, tally),
-        Some(RowErrors::KIND) => add::<RowErrors>(item, tally),
-        Some(RunLines::KIND) => add::<RunLines>(item, tally),
-        Some(Setback::KIND) => add::<Setback>(item, tally),
-        Some(StripeDiscount::KIND) => add::<StripeDiscount>(item, tally),
-        Some(Templates::KIND) => add::<Templates>(item, tally),
-        Some(TermsVersion::KIND) => add::<TermsVersion>(item, tally),
+        Some(Affiliate::KIND) => item.tally::<Affiliate>(tally),
+        Some(ApiKey::KIND) => item.tally::<ApiKey>(tally),
+        Some(Application::KIND) => item.tally::<Application>(tally),
+        Some(Asset::KIND) => item.tally::<Asset>(tally),
+        Some(AwaitedClick::KIND) => item.tally::<AwaitedClick>(tally),
+        Some(Batch::KIND) => item.tally::<Batch>(tally),
+        Some(BatchResult::KIND) => item.tally::<BatchResult>(tally),
+        Some(Broadcast::KIND) => item.tally::<Broadcast>(tally),
+        Some(BroadcastTurn::KIND) => item.tally::<BroadcastTurn>(tally),
+        Some(Business::KIND) => item.tally::<Business>(tally),
+        Some(Change::KIND) => item.tally::<Change>(tally),
+        Some(CountedClick::KIND) => item.tally::<CountedClick>(tally),
+        Some(Coupon::KIND) => item.tally::<Coupon>(tally),
+        Some(Customer::KIND) => item.tally::<Customer>(tally),
+        Some(CustomersAtAddress::KIND) => item.tally::<CustomersAtAddress>(tally),
+        Some(DailyMail::KIND) => item.tally::<DailyMail>(tally),
+        Some(Delivery::KIND) => item.tally::<Delivery>(tally),
+        Some(Event::KIND) => item.tally::<Event>(tally),
+        Some(FactBlock::KIND) => item.tally::<FactBlock>(tally),
+        Some(FactPage::KIND) => item.tally::<FactPage>(tally),
+        Some(FilePiece::KIND) => item.tally::<FilePiece>(tally),
+        Some(Job::KIND) => item.tally::<Job>(tally),
+        Some(LedgerEntry::KIND) => item.tally::<LedgerEntry>(tally),
+        Some(Link::KIND) => item.tally::<Link>(tally),
+        Some(LinkRules::KIND) => item.tally::<LinkRules>(tally),
+        Some(ListedLead::KIND) => item.tally::<ListedLead>(tally),
+        Some(LogFold::KIND) => item.tally::<LogFold>(tally),
+        Some(LostOrder::KIND) => item.tally::<LostOrder>(tally),
+        Some(Mail::KIND) => item.tally::<Mail>(tally),
+        Some(Marker::KIND) => item.tally::<Marker>(tally),
+        Some(Order::KIND) => item.tally::<Order>(tally),
+        Some(Outstanding::KIND) => item.tally::<Outstanding>(tally),
+        Some(Part::KIND) => item.tally::<Part>(tally),
+        Some(PaymentRecord::KIND) => item.tally::<PaymentRecord>(tally),
+        Some(Payout::KIND) => item.tally::<Payout>(tally),
+        Some(Person::KIND) => item.tally::<Person>(tally),
+        Some(Product::KIND) => item.tally::<Product>(tally),
+        Some(ProviderEvent::KIND) => item.tally::<ProviderEvent>(tally),
+        Some(Ranking::KIND) => item.tally::<Ranking>(tally),
+        Some(Receipt::KIND) => item.tally::<Receipt>(tally),
+        Some(Recipients::KIND) => item.tally::<Recipients>(tally),
+        Some(Redemption::KIND) => item.tally::<Redemption>(tally),
+        Some(Redirect::KIND) => item.tally::<Redirect>(tally),
+        Some(ReferredSubscription::KIND) => item.tally::<ReferredSubscription>(tally),
+        Some(Roster::KIND) => item.tally::<Roster>(tally),
+        Some(RowErrors::KIND) => item.tally::<RowErrors>(tally),
+        Some(RunLines::KIND) => item.tally::<RunLines>(tally),
+        Some(Setback::KIND) => item.tally::<Setback>(tally),
+        Some(StripeDiscount::KIND) => item.tally::<StripeDiscount>(tally),
+        Some(Templates::KIND) => item.tally::<Templates>(tally),
+        Some(TermsVersion::KIND) => item.tally::<TermsVersion>(tally),
         Some(kind) => Err(Error::Fault(format!("{} is of the unknown kind {kind}", item.key()))),
     }
 }

@@ -24,10 +24,17 @@ pub struct OrderRow {
     /// `None` in storage format 1.
     #[serde(default)]
     pub currency: Option<Currency>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub coupon: Option<String>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_flagged: bool,
 }
 
 impl OrderRow {
-    pub const WITH_CURRENCY: RowRenewal = RowRenewal {
+    /// Storage format 1 has no currency or coupon in the row.
+    pub const RENEWAL: RowRenewal = RowRenewal {
         is_outdated: |row| !row.contains(r#""currency":"#),
         row_of: |item| serde_json::to_string(&Self::of(&item.value()?)).map_err(Error::fault),
     };
@@ -42,6 +49,9 @@ impl OrderRow {
             commission: order.commission,
             person: order.person(),
             currency: Some(order.sale.currency),
+            name: order.sale.name.clone(),
+            coupon: order.coupon_code.clone(),
+            is_flagged: order.is_flagged(),
         }
     }
 }
@@ -68,6 +78,7 @@ pub fn orders_by_status(t: Tenant, status: OrderStatus) -> ItemCollection {
 
 impl Record for Order {
     const KIND: &'static str = "order";
+    const IS_DATED: bool = true;
 
     fn placement(&self, t: Tenant) -> Placement {
         let row = OrderRow::of(self);

@@ -60,6 +60,7 @@ pub fn run_payouts(t: Tenant, run: JobId, method: Option<(PayoutMethod, Option<u
 
 impl Record for Payout {
     const KIND: &'static str = "payout";
+    const IS_DATED: bool = true;
 
     fn placement(&self, t: Tenant) -> Placement {
         let reported_at = self.reported_at();

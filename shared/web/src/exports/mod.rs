@@ -1,5 +1,6 @@
 //! The CSV files that the API and the dashboard both offer.
 
+mod breakdown;
 mod lists;
 mod payout_file;
 mod report;
@@ -9,6 +10,7 @@ use tributary_app::{Cx, Result};
 use tributary_domain::input::{boolean, choice};
 use tributary_domain::time::Timestamp;
 
+pub use self::breakdown::{BreakdownWanted, Format, breakdown, breakdown_file, breakdown_parts};
 pub use self::lists::{LinksWanted, affiliates, affiliates_with, discount_codes, links, orders, orders_with};
 pub use self::payout_file::{PayoutFile, PayoutFormat, payout_file, payout_file_parts};
 pub use self::report::{Section, Sections, overview, report};
@@ -31,7 +33,7 @@ tributary_domain::inputs! {
 }
 
 fn dated(cx: &Cx, name: &str, columns: &str) -> Result<Csv> {
-    let mut csv = Csv::named(format!("{name}-{}", cx.now().day()));
+    let mut csv = Csv::named(format!("{name}-{}", cx.today()));
     if !columns.is_empty() {
         csv.row(columns.split(','))?;
     }

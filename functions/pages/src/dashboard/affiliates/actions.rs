@@ -2,6 +2,7 @@
 //! their way into the portal.
 
 use super::{application, ending};
+use crate::api_token;
 use crate::prelude::*;
 use tributary_app::affiliates;
 use tributary_app::affiliates::portal;
@@ -21,6 +22,8 @@ pub fn with_forms(mut route: PageRoute) -> PageRoute {
     route
         .on("override", scopes, set_override)
         .on("portal", scopes, invite)
+        .on("token", scopes, |v| async move { api_token::make(&v, v.id()?).await })
+        .on("revoke", scopes, |v| async move { api_token::revoke(&v, v.id()?).await })
         .on("invite", scopes, application::invite)
         .on("reject", scopes, application::reject)
         .on("terminate", scopes, ending::terminate)
@@ -53,6 +56,17 @@ pub fn override_form(v: &PageRequest, affiliate: &Affiliate) -> Markup {
         (f.number("value", "Value").rate_if("type").when("type", "percentage flat"))
     };
     f.folded("Set their own commission", "Save commission", fields)
+}
+
+pub fn token_card(v: &PageRequest, affiliate: &Affiliate) -> Markup {
+    html! {
+        @if affiliate.status != AffiliateStatus::Terminated {
+            (card("Partner API", html! {
+                p.muted { "A token lets their own software read what their portal shows. They can make one there too." }
+                (api_token::controls(v, affiliate))
+            }))
+        }
+    }
 }
 
 async fn act(v: PageRequest, action: StatusAction, outcome: &str) -> Result<Answer> {

@@ -51,13 +51,14 @@ async fn show(v: PageRequest) -> Result<Answer> {
         @if let Some(obstacle) = Obstacle::of(&config, &affiliate) {
             (caution(format!("{}, so their links and coupons earn nothing.", obstacle.for_merchant())))
         }
-        (figures(&v, &counts))
+        (figures(&v, id, &counts))
         div.columns.aside {
             div.stack { (application::card_for(&v, &config, &affiliate)) (their_links) (their_coupons) (their_orders) }
             div.stack {
                 (card("Details", details(&config, &affiliate)))
                 (payout)
                 (actions::override_form(&v, &affiliate))
+                (actions::token_card(&v, &affiliate))
             }
         }
         (their_money)
@@ -78,7 +79,7 @@ async fn deleted(v: &PageRequest, affiliate: &Affiliate) -> Result<Answer> {
     }))
 }
 
-fn figures(v: &PageRequest, counts: &Counts) -> Markup {
+fn figures(v: &PageRequest, id: AffiliateId, counts: &Counts) -> Markup {
     let (own, used) = (v.business.currency, counts.currencies());
     let lead = used.first().copied().filter(|_| !used.contains(&own)).unwrap_or(own);
     let revenue = |currency| counts.get(Metric::Revenue(currency)) - counts.get(Metric::Refunded(currency));
@@ -87,7 +88,7 @@ fn figures(v: &PageRequest, counts: &Counts) -> Markup {
     let earned = html! { (also(lead, used.iter().map(|it| (*it, counts.earned(*it))))) "Of pending and approved orders" };
     html! {
         div.stats {
-            (stat("Clicks", &number(counts.count(Metric::Clicks)), html! { "Since they joined" }))
+            (stat("Clicks", &number(counts.count(Metric::Clicks)), v.link(&format!("/dashboard/analytics?affiliate_id={id}"), "Since they joined")))
             (stat("Orders", &number(counts.orders()), html! { "In any status" }))
             (stat("Net revenue", &money(lead, revenue(lead)), sales))
             (stat("Commission", &money(lead, counts.earned(lead)), earned))
@@ -187,7 +188,7 @@ async fn orders_card(v: &PageRequest, id: AffiliateId) -> Result<Markup> {
     let filter = OrderFilter { affiliate_id: Some(id), ..OrderFilter::default() };
     let page = orders::list(v, &filter, NEWEST).await?;
     let all = format!("/dashboard/orders?affiliate_id={id}");
-    let aside = html! { @if !page.items.is_empty() { (v.offer(&all, "All orders")) } };
+    let aside = html! { @if !page.items.is_empty() { (v.offer(&format!("/dashboard/customers?affiliate_id={id}"), "Customers")) (v.offer(&all, "All orders")) } };
     Ok(card_with("Recent orders", aside, recent(v, &page.items)))
 }
 

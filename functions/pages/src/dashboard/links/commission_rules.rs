@@ -103,8 +103,8 @@ async fn show(v: PageRequest) -> Result<Answer> {
     let initial = Values::default()
         .with("commission_rate", rule.rate.normalize())
         .maybe("label", rule.label.as_ref())
-        .maybe("valid_from", rule.valid_from.map(|time| time.day()))
-        .maybe("valid_until", rule.valid_until.map(|time| time.day()))
+        .maybe("valid_from", rule.valid_from.map(|time| zone().day(time)))
+        .maybe("valid_until", rule.valid_until.map(|time| zone().day(time)))
         .maybe("max_conversions", rule.max_conversions)
         .with("priority", rule.priority)
         .with("is_active", rule.is_active);

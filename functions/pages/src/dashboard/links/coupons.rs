@@ -99,7 +99,7 @@ fn editor(v: &PageRequest, choices: &Picker, coupon: &Coupon, submit: &str) -> M
         .maybe("value", (!discount.value.is_zero()).then_some(discount.value))
         .maybe("min_order", discount.min_order)
         .maybe("max_uses", discount.max_uses)
-        .maybe("expires_at", discount.expires_at.map(|time| time.day()))
+        .maybe("expires_at", discount.expires_at.map(|time| zone().day(time)))
         .maybe("external_id", coupon.external_id.as_ref())
         .with("is_active", coupon.is_active);
     let f = v.edit_form("coupon", initial);

@@ -14,8 +14,8 @@ pub enum Edge {
 impl Edge {
     fn instant(self, picked: Day) -> Timestamp {
         match self {
-            Self::First => Timestamp::start_of(picked),
-            Self::Last => Timestamp::end_of(picked),
+            Self::First => zone().start_of(picked),
+            Self::Last => zone().end_of(picked),
         }
     }
 
@@ -26,18 +26,20 @@ impl Edge {
     }
 
     pub fn text(self, time: Timestamp) -> String {
-        if time == self.instant(time.day()) { day(time) } else { moment(time) }
+        if time == self.instant(zone().day(time)) { day(time) } else { moment(time) }
     }
 
     pub fn field(self, f: &FormView, name: &str, stored: Option<Timestamp>) -> Field {
         let (label, hint) = match self {
-            Self::First => ("First day", "From the start of this day, UTC. Blank starts at once."),
-            Self::Last => ("Last day", "Until the end of this day, UTC. Blank never ends."),
+            Self::First => {
+                ("First day", format!("From the start of this day, {}. Blank starts at once.", zone()))
+            }
+            Self::Last => ("Last day", format!("Until the end of this day, {}. Blank never ends.", zone())),
         };
         let field = f.date(name, label);
-        match stored.filter(|time| *time != self.instant(time.day())) {
+        match stored.filter(|time| *time != self.instant(zone().day(*time))) {
             Some(time) => field.hint(&format!("Set to {} until you pick another day.", moment(time))),
-            None => field.hint(hint),
+            None => field.hint(&hint),
         }
     }
 }

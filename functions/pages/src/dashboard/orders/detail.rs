@@ -1,13 +1,14 @@
 //! One order: what it earned, why, and what has happened to it since.
 
-use tributary_app::orders::{self, OrderDetail};
+use tributary_app::orders::{self, OrderDetail, customers};
 use tributary_domain::Decimal;
-
+use tributary_domain::ids::CustomerId;
 use tributary_domain::orders::{Order, OrderStatus};
 use tributary_domain::tracking::{DiscountKind, Reward};
 
-use super::{needs_decision, owner, refund, status_badge, verdicts};
+use super::{evidence, needs_decision, owner, questions, refund, status_badge, verdicts};
 use crate::prelude::*;
+use crate::traffic::traffic_facts;
 
 pub async fn show(v: PageRequest) -> Result<Answer> {
     let detail = orders::get(&v, v.id()?).await?;
@@ -17,14 +18,17 @@ pub async fn show(v: PageRequest) -> Result<Answer> {
         super::explanation(&v, &detail),
         orders::shop_ids(&v, order.renews.into_iter().collect())
     )?;
+    let (losers, customer) = futures::try_join!(questions::of_order(&v, order), customers::id_of(&v, order))?;
     let actions = html! { @if needs_decision(order) { (v.button("approve", "Approve").primary()) }
     };
     let screen = Screen::new(&format!("Order {}", order.sale.order_id)).status(status_badge(order));
     screen.lead(&moment(order.sale.converted_at)).actions(actions).show(html! {
+        @if order.is_flagged() { div.notice.warn { (evidence(&v, order)) } }
         (figures(order))
         div.columns.aside {
             div.stack {
                 (card("How the commission was worked out", explanation(order, steps)))
+                (losers)
                 (card("What was bought", receipt(order)))
                 @if !order.refunds.is_empty() { (card("Refunds", refunds(order))) }
                 (refund::form(&v, order))
@@ -35,7 +39,7 @@ pub async fn show(v: PageRequest) -> Result<Answer> {
                 (verdicts::rejection_form(&v, order))
                 (verdicts::voiding_form(&v, order))
                 (reassignment)
-                (card("Sale", particulars(&v, order)))
+                (card("Sale", particulars(&v, order, customer)))
             }
         }
     })
@@ -168,6 +172,7 @@ fn referral(v: &PageRequest, detail: &OrderDetail, renewed: Option<&String>) -> 
             (optional_fact("Came from", visit.referrer.as_ref()))
             (optional_fact("Landed on", visit.landing_page.as_ref()))
         }
+        (traffic_facts(order.traffic()))
     })
 }
 
@@ -180,9 +185,11 @@ fn reward_text(v: &PageRequest, reward: &Reward) -> String {
     format!("{} of {value}{code}", sentence(reward.kind))
 }
 
-fn particulars(v: &PageRequest, order: &Order) -> Markup {
+fn particulars(v: &PageRequest, order: &Order, customer: Option<CustomerId>) -> Markup {
     let sale = &order.sale;
     facts(html! {
+        (optional_fact("Order name", sale.name.as_ref()))
+        (optional_fact("Timeline", customer.map(|id| v.link(&format!("/dashboard/customers/{id}"), "Open the customer"))))
         (optional_fact("Customer", sale.customer.name.as_ref()))
         (optional_fact("Email", sale.customer.email.as_ref()))
         (optional_fact("Customer ID", sale.customer.id.as_ref()))

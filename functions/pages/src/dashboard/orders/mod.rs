@@ -2,12 +2,13 @@
 
 mod bulk;
 mod detail;
+mod questions;
 mod queue;
 mod refund;
 mod verdicts;
 
 use tributary_app::orders::{OrderDetail, Verdict};
-use tributary_domain::commissions::{Audience, Step};
+use tributary_domain::commissions::{Audience, Step, Suspicion};
 use tributary_domain::orders::{Order, OrderStatus};
 
 use super::affiliates;
@@ -17,6 +18,8 @@ pub use self::queue::filter;
 
 /// The orders that wait for a decision.
 pub const QUEUE: &str = "/dashboard/orders?status=pending&attributed=true";
+pub const FLAGGED: &str = "/dashboard/orders/flagged";
+pub const QUESTIONS: &str = "/dashboard/orders/questions";
 
 pub fn routes() -> Vec<PageRoute> {
     vec![
@@ -25,7 +28,10 @@ pub fn routes() -> Vec<PageRoute> {
             &[OrdersWrite],
             bulk::judge,
         ),
+        PageRoute::new(FLAGGED, &[OrdersRead], queue::flagged).on("judge", &[OrdersWrite], bulk::judge),
+        PageRoute::new(QUESTIONS, &[OrdersRead], questions::list),
         PageRoute::new("/dashboard/orders/{id}", &[OrdersRead], detail::show)
+            .on("dismiss", &[OrdersWrite], questions::dismiss)
             .on("approve", &[OrdersWrite], |v| verdicts::judge(v, Verdict::Approve))
             .on("reject", &[OrdersWrite], |v| verdicts::judge(v, Verdict::Reject))
             .on("void", &[OrdersWrite], verdicts::void)
@@ -35,7 +41,22 @@ pub fn routes() -> Vec<PageRoute> {
 }
 
 fn link(v: &PageRequest, order: &Order) -> Markup {
-    v.link(&format!("/dashboard/orders/{}", order.id), &order.sale.order_id)
+    html! {
+        (v.link(&format!("/dashboard/orders/{}", order.id), &order.sale.order_id))
+        @if let Some(name) = &order.sale.name { small { (name) } }
+    }
+}
+
+/// Why the order has its flags.
+fn evidence(v: &PageRequest, order: &Order) -> Markup {
+    html! {
+        @for suspicion in &order.suspicions {
+            div {
+                strong { (sentence(suspicion.flag())) ". " } (suspicion.evidence())
+                @if let Suspicion::Follows(first, _) = suspicion { " " (v.link(&format!("/dashboard/orders/{first}"), "See that order")) }
+            }
+        }
+    }
 }
 
 /// Whether a person has something to decide. An order without an affiliate pays nobody either way.
@@ -60,7 +81,11 @@ fn owner(v: &PageRequest, detail: &OrderDetail) -> Markup {
 
 fn status_badge(order: &Order) -> Markup {
     let is_idle = order.status == OrderStatus::Pending && !needs_decision(order);
-    if is_idle { badge("not_credited") } else { badge(order.status) }
+    match order.status {
+        _ if is_idle => badge("not_credited"),
+        OrderStatus::Pending if order.is_flagged() => badge("flagged"),
+        status => badge(status),
+    }
 }
 
 /// The date, the status, the total and the commission.

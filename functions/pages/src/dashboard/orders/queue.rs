@@ -9,17 +9,18 @@ use tributary_domain::money::Currency;
 use tributary_domain::orders::OrderStatus;
 use tributary_domain::tally::{Counts, Metric, Scope};
 
-use super::{QUEUE, link, needs_decision, outcome_cells, owner};
+use super::{QUEUE, evidence, link, needs_decision, outcome_cells, owner};
 use crate::dashboard::affiliates;
 use crate::prelude::*;
 
 const COLUMNS: [&str; 7] = ["+Select all", "Order", "Affiliate", "Date", "Status", ">Total", ">Commission"];
+const WITH_EVIDENCE: [&str; 6] = ["+Select all", "Order", "Affiliate", "Evidence", "Date", ">Commission"];
 
 /// The page's filter, and the currencies that the business has orders in. A currency that is named narrows the
 /// list, and amounts are ranked in one currency only.
 pub async fn filter(v: &PageRequest) -> Result<(OrderFilter, Vec<Currency>)> {
     let (mut filter, InCurrency(currency)): (OrderFilter, InCurrency) = v.asked()?;
-    let ever = totals::all_time(v, &Scope::Business).await?;
+    let ever = totals::all_time_but_clicks(v, &Scope::Business).await?;
     let in_use: Vec<_> =
         ever.currencies().into_iter().filter(|it| ever.count(Metric::OrdersIn(*it)) > 0).collect();
     let is_ranked = matches!(filter.sorting.by, OrderSort::OrderTotal | OrderSort::CommissionAmount);
@@ -32,8 +33,10 @@ pub async fn filter(v: &PageRequest) -> Result<(OrderFilter, Vec<Currency>)> {
 pub async fn show(v: PageRequest) -> Result<Answer> {
     let ((filter, in_use), paging) = (filter(&v).await?, v.asked::<Paging>()?);
     let scope = filter.affiliate_id.map_or(Scope::Business, Scope::Affiliate);
-    let (page, counts) =
-        futures::try_join!(orders::list(&v, &filter, &paging), totals::within(&v, &scope, filter.days))?;
+    let (page, counts) = futures::try_join!(
+        orders::list(&v, &filter, &paging),
+        totals::within_but_clicks(&v, &scope, filter.days)
+    )?;
     let is_queue = filter.status == Some(OrderStatus::Pending) && filter.attributed == Some(true);
     let title = match filter.affiliate_id {
         Some(id) => format!("Orders of {}", affiliates::name(&v, id).await?),
@@ -55,7 +58,7 @@ pub async fn show(v: PageRequest) -> Result<Answer> {
     Screen::new(&title).actions(actions).show(html! {
         @if page.meta.total > 0 { (figures(&v, &filter, &counts, page.meta.total)) }
         (search(&v, &filter, &in_use))
-        (panel(html! { (list(&v, &page.items, empty)) (pager(&v, &page.meta)) }))
+        (panel(html! { (list(&v, &page.items, false, empty)) (pager(&v, &page.meta)) }))
         @if page.meta.total > limits::EXPORTED_ORDERS as u64 {
             (caution(format!(
                 "An export holds only the first {} orders. Narrow the dates to get the rest.",
@@ -63,6 +66,20 @@ pub async fn show(v: PageRequest) -> Result<Answer> {
             )))
         }
     })
+}
+
+pub async fn flagged(v: PageRequest) -> Result<Answer> {
+    let filter =
+        OrderFilter { flagged: Some(true), status: Some(OrderStatus::Pending), ..OrderFilter::default() };
+    let page = orders::list(&v, &filter, &v.asked()?).await?;
+    let screen = Screen::new("Flagged orders")
+        .lead("These keep their commission, and are never approved automatically.");
+    screen.actions(v.offer("/dashboard/programs/default#flags", "Choose what is flagged")).show(panel(
+        html! {
+            (list(&v, &page.items, true, "No flagged order waits for you."))
+            (pager(&v, &page.meta))
+        },
+    ))
 }
 
 fn in_currency(address: &str, currency: Option<Currency>) -> String {
@@ -117,7 +134,7 @@ fn search(v: &PageRequest, filter: &OrderFilter, in_use: &[Currency]) -> Markup 
     let currencies: Vec<_> = currencies.iter().map(|it| (it.to_string(), it.to_string())).collect();
     f.search(html! {
         (f.hidden("affiliate_id"))
-        (f.text("search", "Order or affiliate"))
+        (f.text("search", "Order, email or coupon"))
         (f.select("status", "Status", named::<OrderStatus>()).or_blank("Any status"))
         (f.select("attributed", "Affiliate", owners).or_blank("Either"))
         @if currencies.len() > 1 { (f.select("currency", "Currency", currencies).or_blank("Any currency")) }
@@ -127,7 +144,8 @@ fn search(v: &PageRequest, filter: &OrderFilter, in_use: &[Currency]) -> Markup 
     })
 }
 
-fn list(v: &PageRequest, details: &[OrderDetail], empty: &str) -> Markup {
+fn list(v: &PageRequest, details: &[OrderDetail], shows_evidence: bool, empty: &str) -> Markup {
+    let columns: &[&str] = if shows_evidence { &WITH_EVIDENCE } else { &COLUMNS };
     let f = v.blank_form("judge");
     let can_judge = v.may(OrdersWrite) && details.iter().any(|it| needs_decision(&it.order));
     let rows = html! {
@@ -141,16 +159,25 @@ fn list(v: &PageRequest, details: &[OrderDetail], empty: &str) -> Markup {
                 }
                 td.wrap { (link(v, order)) }
                 td.wrap { (owner(v, detail)) }
-                (outcome_cells(order))
+                @if shows_evidence {
+                    td.wrap.broad {
+                        (evidence(v, order))
+                        @if let Some(host) = &order.traffic().referrer { small { "Referrer: " (host) } }
+                    }
+                    td { (day(order.sale.converted_at)) }
+                    td.num { (money(order.sale.currency, order.commission)) }
+                } @else {
+                    (outcome_cells(order))
+                }
             }
         }
     };
     if !can_judge {
-        return table("Orders", &COLUMNS[1..], rows, empty);
+        return table("Orders", &columns[1..], rows, empty);
     }
     let has_note = v.forms.refused.as_ref().is_some_and(|refused| !refused.values.get("note").is_empty());
     f.bare(html! {
-        (table("Orders", &COLUMNS, rows, empty))
+        (table("Orders", columns, rows, empty))
         details.figures open[has_note] {
             summary { "Add a note to their history" }
             (f.area("note", "Note"))

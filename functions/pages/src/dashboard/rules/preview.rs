@@ -7,6 +7,7 @@ use tributary_domain::accounts::Permission;
 use tributary_domain::affiliates::AffiliateStatus;
 
 use tributary_domain::orders::Preview;
+use tributary_domain::time::parse_day;
 
 use crate::dashboard::orders::explanation;
 use crate::prelude::*;
@@ -67,7 +68,9 @@ async fn price(v: &PageRequest) -> Result<OrderDetail> {
     let line_price =
         (v.posted.rows("line_items") == 1 && v.posted.get("line_items.0.price").is_empty()).then_some(0);
     // Today's order is placed now, and not at midnight.
-    let earlier = Some(v.posted.get("date")).filter(|day| *day != v.now().day().to_string());
+    let earlier = Some(v.posted.get("date")).filter(|day| *day != v.today().to_string());
+    let earlier =
+        earlier.map(|text| parse_day(text).map_or(text.into(), |day| zone().start_of(day).to_string()));
     let json = v.posted.clone().maybe("line_items.0.price", line_price).maybe("converted_at", earlier).json();
     let Preview(conversion) = v.read(&json)?.parse::<Preview>().map_err(|denial| {
         refile(denial.into(), |it| {

@@ -14,6 +14,7 @@ use crate::ui::form::refile;
 
 const KIND: &str = "commission.type";
 const TIERS: &str = "commission.tiers";
+const BLOCKED: &str = "fraud.blockedReferrers";
 const REWARD: &str = "referredReward.type";
 
 pub fn values(program: &Program) -> Values {
@@ -44,7 +45,10 @@ pub fn values(program: &Program) -> Values {
         .with("fraud.maxReferralsPerDay", fraud.max_referrals_per_day)
         .with("fraud.requirePaidOrder", fraud.require_paid_order)
         .with("fraud.requireUniqueEmail", fraud.require_unique_email)
-        .with("fraud.blockSameIP", fraud.block_same_ip);
+        .with("fraud.blockSameIP", fraud.block_same_ip)
+        .with(BLOCKED, fraud.blocked_referrers.join("\n"))
+        .with("fraud.holdPaidAds", fraud.hold_paid_ads)
+        .with("fraud.holdWithinSeconds", fraud.hold_within_seconds);
     for (index, tier) in commission.tiers.iter().enumerate() {
         values = values
             .with(&format!("{TIERS}.{index}.minConversions"), tier.min)
@@ -132,6 +136,11 @@ fn guard_fields(f: &FormView, currency: Currency) -> Markup {
         (f.check("fraud.requireUniqueEmail", "Pay only for a customer's first order"))
         (f.check("fraud.blockSameIP", "Refuse a second customer from one IP address in a day"))
         (f.check("attribution.allowSelfReferral", "Let affiliates earn on their own orders"))
+        h2.wide id="flags" { "Flag for review" }
+        p.muted.wide { "A flagged order keeps its commission, and waits until you approve or reject it." }
+        (f.area(BLOCKED, "Visitors from these sites").hint("One on each line, such as coupons.example. Subdomains count too."))
+        (f.number("fraud.holdWithinSeconds", "Orders this soon after the click (seconds)").hint("0 flags none."))
+        (f.check("fraud.holdPaidAds", "Visitors from paid advertisements").hint("Those of Google, Microsoft and TikTok."))
     }
 }
 
@@ -162,6 +171,10 @@ pub fn changes(v: &PageRequest) -> Result<Edit<Program>, Denial> {
 /// Leaves out the fields that the chosen kinds hide, so that none is refused unseen.
 fn request(values: &Values) -> Value {
     let mut sent = values.json();
+    if sent["fraud"].is_object() {
+        sent["fraud"]["blockedReferrers"] =
+            values.get(BLOCKED).replace([',', ';'], " ").split_whitespace().collect();
+    }
     let commission = &mut sent["commission"];
     match values.get(KIND) {
         "" => *commission = Value::Null,

@@ -1,4 +1,4 @@
-//! The default commission, approval, sign-up and exchange rates.
+//! The default commission, approval, time zone, sign-up and exchange rates.
 
 use tributary_app::accounts::settings;
 use tributary_app::affiliates::portal;
@@ -6,6 +6,7 @@ use tributary_domain::accounts::{ExchangeRates, Settings};
 use tributary_domain::denial::{Cause, Problem};
 use tributary_domain::input::{Problems, currency, exchange_rate, list, object};
 use tributary_domain::money::Currency;
+use tributary_domain::zone::Zone;
 use tributary_domain::{Decimal, inputs};
 
 use crate::prelude::*;
@@ -37,6 +38,7 @@ pub fn routes() -> Vec<PageRoute> {
 fn settings_form(v: &PageRequest, current: &Settings) -> Markup {
     let initial = Values::default()
         .maybe("commission_rate", current.own.commission_rate)
+        .with("timezone", current.timezone)
         .with("cookie_duration", current.cookie_duration)
         .with("allow_self_registration", current.own.allow_self_registration)
         .with("auto_approve_enabled", current.auto_approve_enabled)
@@ -48,9 +50,14 @@ fn settings_form(v: &PageRequest, current: &Settings) -> Markup {
         "For orders that no other rule prices. Blank uses the platform's rates, whose base is {}.",
         percent(v.app.platform.base_rate)
     );
+    let zones = Zone::all()
+        .filter(|it| it.name().contains('/') || *it == Zone::UTC)
+        .map(|it| (it.to_string(), String::new()));
     let entries = html! {
         (f.number("commission_rate", "Default commission (%)").hint(&rate_hint))
         (f.number("cookie_duration", "Days that a click counts").hint("In the default program."))
+        (f.text("timezone", "Time zone").suggesting(zones.collect()).required()
+            .hint("Such as Europe/Berlin. It decides the days in reports, filters and pages."))
         (f.check("allow_self_registration", "Let people apply on the landing page")
             .hint("They wait for you, unless their program approves automatically."))
         h3.wide { "Automatic approval" }
@@ -102,7 +109,7 @@ async fn page(v: PageRequest) -> Result<Answer> {
     });
     let body = html! {
         (card("Business", about))
-        (card("Commission and sign-up", settings_form(&v, &current)))
+        (card("Commission, time zone and sign-up", settings_form(&v, &current)))
         (card("Exchange rates", rates_form(&v, &config.general.rates)))
     };
     Screen::new("Settings").lead("What holds for the whole business.").show(body)

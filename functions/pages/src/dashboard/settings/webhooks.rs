@@ -6,10 +6,11 @@ use tributary_app::runtime::paging::Paging;
 use tributary_domain::accounts::{EventType, Webhook};
 use tributary_domain::input::choice;
 use tributary_domain::inputs;
-use tributary_domain::integrations::{Attempt, Delivery, DeliveryStatus};
+use tributary_domain::integrations::{Delivery, DeliveryStatus};
 use tributary_domain::names::Named;
 
 use crate::prelude::*;
+use crate::ui::attempts;
 use crate::ui::form::reword;
 
 const LIST: &str = "/dashboard/settings/webhooks";
@@ -105,10 +106,6 @@ async fn create(v: PageRequest) -> Result<Answer> {
     v.reveal("Webhook created. Copy its signing secret now: it is not shown again.", secret)
 }
 
-fn answer_text(attempt: &Attempt) -> String {
-    attempt.error.clone().unwrap_or_else(|| format!("Answered {}.", or_dash(attempt.response_status)))
-}
-
 fn row(v: &PageRequest, delivery: &Delivery) -> Markup {
     let again = if delivery.status == DeliveryStatus::Delivered { "Send again" } else { "Retry" };
     html! {
@@ -116,18 +113,7 @@ fn row(v: &PageRequest, delivery: &Delivery) -> Markup {
             td { (moment(delivery.created_at)) }
             td { (delivery.kind.name()) div.muted { (delivery.message_id) } }
             td { (badge(delivery.status)) }
-            td.wrap {
-                (delivery.attempts.last().map_or_else(|| "Not tried yet.".to_owned(), answer_text))
-                @if let Some(due) = delivery.due_at { div.muted { "Next try: " (moment(due)) } }
-                @if delivery.attempts.len() > 1 {
-                    details {
-                        summary { (delivery.attempts.len()) " attempts" }
-                        @for attempt in delivery.attempts.iter().rev() {
-                            div.muted { (moment(attempt.at)) ": " (answer_text(attempt)) }
-                        }
-                    }
-                }
-            }
+            td.wrap { (attempts::told(delivery)) }
             td { (v.button("retry", again).about(delivery.id)) }
         }
     }

@@ -9,8 +9,8 @@ use tributary_domain::tracking::{Lead, mailbox};
 use tributary_store::{Draft, Key, keys};
 
 use super::rows::{Content, Turn, Verdict};
-use crate::commissions::leads;
-use crate::tracking::customers::{self, Names};
+use crate::commissions::{leads, stored_leads};
+use crate::tracking::customers::Names;
 use crate::{Cx, Result, affiliates};
 
 const UNDATED: &str = "The program pays renewals for a limited time, and the row does not say when the customer \
@@ -114,12 +114,10 @@ pub(super) async fn import(turn: &Turn<'_>, draft: &mut Draft, row: &ImportedLea
     let warnings =
         |lead: &Lead| Vec::from_iter((is_limited && lead.subscribed_at.is_none()).then_some(UNDATED));
 
-    let Some((old, mut customer)) = holder.and_then(|customer| Some((customer.lead.clone()?, customer)))
-    else {
+    let Some((old, customer)) = holder.and_then(|customer| Some((customer.lead.clone()?, customer))) else {
         let (subscribed_at, id) = (row.subscribed_at, turn.new_id().await?);
         let occurred_at = subscribed_at.unwrap_or(draft.now());
-        let lead =
-            Lead { id, affiliate_id, program_id, click: None, occurred_at, subscribed_at, spent: false };
+        let lead = Lead { id, affiliate_id, program_id, occurred_at, subscribed_at, ..Lead::default() };
         leads::attach(cx, draft, &row.customer, &lead).await?;
         return Ok(Verdict { warnings: warnings(&lead), ..Verdict::default() });
     };
@@ -133,12 +131,11 @@ pub(super) async fn import(turn: &Turn<'_>, draft: &mut Draft, row: &ImportedLea
         let message = "This customer's referral has brought an order already. Reassign that order instead.";
         return Ok(Verdict::saying(RowOutcome::Refused, message));
     }
-    let click = old.click.filter(|click| click.affiliate_id == affiliate_id);
     let occurred_at = row.subscribed_at.unwrap_or(old.occurred_at);
-    let lead = Lead { affiliate_id, program_id, click, occurred_at, subscribed_at, ..old };
+    let mut lead = Lead { occurred_at, subscribed_at, ..old };
+    lead.move_to(affiliate_id, program_id);
     let verdict = Verdict::saying(RowOutcome::Updated, "It changes their affiliate or when they subscribed.");
     let warnings = warnings(&lead);
-    customer.lead = Some(lead);
-    customers::save(cx, draft, &customer)?;
+    stored_leads::replace(cx, draft, customer, lead, &row.customer).await?;
     Ok(Verdict { warnings, ..verdict })
 }

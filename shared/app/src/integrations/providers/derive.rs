@@ -78,6 +78,10 @@ pub(super) async fn derive(
     let mut order = match old.clone() {
         None => conversions::draft_order(cx, draft, cx.next_id().await?, &conversion).await?,
         Some(mut order) => {
+            order.sale.name = conversion.sale.name.clone().or(order.sale.name);
+            if !conversion.sale.traffic.is_unknown() {
+                order.sale.traffic = conversion.sale.traffic.clone();
+            }
             attribute_again(cx, draft, &mut order, &conversion.claims, &conversion.sale.customer).await?;
             revise(cx, draft, payment, &mut order).await?;
             order

@@ -1,26 +1,22 @@
-//! Turns an event into deliveries, and signs and logs each attempt as Standard Webhooks has it.
+//! Turns an event into deliveries, and signs each attempt as Standard Webhooks has it.
 
 use base64::Engine;
 use ring::hmac;
 use serde::Serialize;
-use tributary_domain::accounts::EventType;
+use tributary_domain::accounts::{EventType, Webhook};
 use tributary_domain::ids::{DeliveryId, WebhookId};
-use tributary_domain::integrations::{Attempt, Delivery, DeliveryStatus, Event, Subject};
-use tributary_domain::time::{TimeDelta, Timestamp};
+use tributary_domain::integrations::{Delivery, Event, Subject};
+use tributary_domain::time::Timestamp;
 use tributary_store::records::Marker;
 use tributary_store::{At, Draft, keys};
 
+use crate::integrations::attempts::{self, Readiness, ReceiverAnswer};
 use crate::mailing::broadcasts;
 use crate::tracking::batches;
-use crate::views::{AffiliateView, BatchView, BroadcastView, LeadView, OrderView, PayoutView, ResultsWanted};
+use crate::views::{
+    AffiliateView, BatchView, BroadcastView, LeadView, OrderView, PayoutView, QuestionView, ResultsWanted,
+};
 use crate::{Cx, Error, Result, boxed, orders, payouts};
-
-/// How long an attempt has the delivery to itself.
-const LEASE: TimeDelta = TimeDelta::seconds(60);
-/// Functions' clocks differ a little, so work that is this nearly due counts as due.
-const SKEW: TimeDelta = TimeDelta::seconds(1);
-/// A receiver that timed out is left alone for this long, so that it cannot hold up the workers.
-const REST: TimeDelta = TimeDelta::seconds(30);
 
 fn envelope(event: &Event, data: impl Serialize) -> Result<Vec<u8>> {
     #[derive(Serialize)]
@@ -64,6 +60,7 @@ async fn prepare(cx: &Cx, event: &Event) -> Result<Delivery> {
             None,
             None,
         ),
+        Subject::Question(lost) => (envelope(event, QuestionView::from(lost))?, None, None),
         Subject::Broadcast(id) => {
             (envelope(event, BroadcastView::from(broadcasts::get(cx, id).await?))?, None, None)
         }
@@ -122,14 +119,21 @@ pub struct Post {
     pub body: Vec<u8>,
 }
 
-pub enum ReceiverAnswer {
-    Status(u16),
-    TimedOut,
-    Unreachable(String),
-}
-
 pub(super) fn rest_marker(cx: &Cx, webhook: WebhookId) -> At<Marker> {
     keys::once(cx.business.id, &format!("webhook {webhook} is slow"))
+}
+
+fn signed(cx: &Cx, webhook: &Webhook, delivery: &Delivery, now: Timestamp) -> Result<Post> {
+    let (body, time) = (cx.keyring().open_bytes(&delivery.body)?, now.seconds().to_string());
+    let key = hmac::Key::new(hmac::HMAC_SHA256, &cx.keyring().open_bytes(&webhook.secret)?);
+    let mac = hmac::sign(&key, &[format!("{}.{time}.", delivery.message_id).as_bytes(), &body].concat());
+    let signature = format!("v1,{}", base64::engine::general_purpose::STANDARD.encode(mac));
+    let headers = [
+        ("webhook-id", delivery.message_id.clone()),
+        ("webhook-timestamp", time),
+        ("webhook-signature", signature),
+    ];
+    Ok(Post { url: webhook.url.clone(), headers, body })
 }
 
 /// Makes one attempt with `send`, if the delivery is due.
@@ -139,75 +143,12 @@ pub async fn deliver<F: Future<Output = ReceiverAnswer>>(
     id: DeliveryId,
     send: impl FnOnce(Post) -> F,
 ) -> Result<()> {
-    let Some(post) = claim(cx, webhook, id).await? else { return Ok(()) };
-    let (at, answer) = (cx.now(), send(post).await);
-    let (response_status, error) = match &answer {
-        ReceiverAnswer::Status(status @ 200..300) => (Some(*status), None),
-        ReceiverAnswer::Status(status) => (Some(*status), Some(format!("The receiver answered {status}."))),
-        ReceiverAnswer::TimedOut => (None, Some("The receiver did not answer in time.".into())),
-        ReceiverAnswer::Unreachable(why) => (None, Some(why.clone())),
+    let (config, rest) = (cx.rules().await?, rest_marker(cx, webhook));
+    let webhook = config.webhooks.get(&webhook);
+    let readiness = if webhook.is_some() { Readiness::Ready } else { Readiness::NoReceiver };
+    let Some((delivery, webhook)) = attempts::claim(cx, id, &rest, readiness).await?.zip(webhook) else {
+        return Ok(());
     };
-    cx.transact(|| async {
-        let mut draft = cx.draft();
-        if let Some(mut delivery) = draft.get(keys::delivery(cx.t, id)).await? {
-            delivery.record(Attempt { at, response_status, error: error.clone() });
-            draft.put(keys::delivery(cx.t, id), &delivery)?;
-        }
-        if matches!(answer, ReceiverAnswer::TimedOut)
-            && draft.get(rest_marker(cx, webhook)).await?.is_none_or(|rest| rest.expires_at < at)
-        {
-            draft.put(rest_marker(cx, webhook), &Marker { expires_at: draft.now() + REST })?;
-        }
-        Ok((draft, ()))
-    })
-    .await
-}
-
-async fn claim(cx: &Cx, webhook: WebhookId, id: DeliveryId) -> Result<Option<Post>> {
-    let config = cx.rules().await?;
-    cx.transact(|| async {
-        let (mut draft, at) = (cx.draft(), keys::delivery(cx.t, id));
-        draft.load(vec![at.key(), rest_marker(cx, webhook).key()]).await?;
-        let now = draft.now();
-        let Some(mut delivery) =
-            draft.peek(at.clone())?.filter(|it| it.due_at.is_some_and(|due| due <= now + SKEW))
-        else {
-            return Ok((draft, None));
-        };
-        let mut post = None;
-        match (
-            config.webhooks.get(&webhook),
-            draft.peek(rest_marker(cx, webhook))?.filter(|rest| rest.expires_at > now),
-        ) {
-            (None, _) => (delivery.status, delivery.due_at) = (DeliveryStatus::Failed, None),
-            (Some(_), Some(rest)) => {
-                // Being put off counts as an attempt, so that a dead receiver's backlog spreads out and ends.
-                delivery.record(Attempt {
-                    at: now,
-                    response_status: None,
-                    error: Some("Put off, since the receiver has just timed out.".into()),
-                });
-                delivery.due_at = delivery.due_at.map(|due| due.max(rest.expires_at));
-            }
-            (Some(webhook), None) => {
-                delivery.due_at = Some(now + LEASE);
-                let (body, time) = (cx.keyring().open_bytes(&delivery.body)?, now.seconds().to_string());
-                let key = hmac::Key::new(hmac::HMAC_SHA256, &cx.keyring().open_bytes(&webhook.secret)?);
-                let mac = hmac::sign(
-                    &key,
-                    &[format!("{}.{time}.", delivery.message_id).as_bytes(), &body].concat(),
-                );
-                let signature = format!("v1,{}", base64::engine::general_purpose::STANDARD.encode(mac));
-                let headers = [
-                    ("webhook-id", delivery.message_id.clone()),
-                    ("webhook-timestamp", time),
-                    ("webhook-signature", signature),
-                ];
-                post = Some(Post { url: webhook.url.clone(), headers, body });
-            }
-        }
-        draft.put(at, &delivery)?;
-        Ok((draft, post))
-    })
-    .await
+    let at = cx.now();
+    attempts::log(cx, id, &rest, at, send(signed(cx, webhook, &delivery, at)?).await).await
 }

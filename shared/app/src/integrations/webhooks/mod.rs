@@ -13,7 +13,8 @@ use tributary_domain::names::Named;
 use tributary_store::keys;
 use tributary_store::records::DeliveryRow;
 
-pub use self::delivery::{Post, ReceiverAnswer, deliver, fan_out};
+pub use self::delivery::{Post, deliver, fan_out};
+pub use super::attempts::ReceiverAnswer;
 use crate::runtime::listing::Listing;
 use crate::runtime::paging::{Page, Paging};
 use crate::{Cx, Result, boxed};

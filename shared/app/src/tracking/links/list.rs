@@ -122,7 +122,7 @@ impl LinkFilter {
 pub async fn list(cx: &Cx, filter: &LinkFilter, paging: &Paging) -> Result<Page<CountedLink>> {
     cx.require_unless_own(AffiliatesRead, filter.affiliate_id)?;
     let (clicks, total) = futures::try_join!(filter.clicks(cx), async {
-        Ok(totals::all_time(cx, &filter.place(cx).1).await?.count(Metric::Links))
+        Ok(totals::all_time_but_clicks(cx, &filter.place(cx).1).await?.count(Metric::Links))
     })?;
     let Page { items, meta } = filter.listing(cx, &clicks).counted(total).page(cx, filter, paging).await?;
     Ok(Page { items: with_clicks(cx, items).await?, meta })

@@ -230,6 +230,8 @@ pub enum Limit {
     ItemSize { kind: &'static str },
     OrderSize,
     ResponseSize,
+    BreakdownClicks,
+    BreakdownKeys,
 }
 
 impl Display for Limit {
@@ -275,6 +277,16 @@ impl Display for Limit {
             }
             Self::OrderSize => f.write_str(
                 "This order would be too large to store with room for its later changes. Send less text.",
+            ),
+            Self::BreakdownClicks => write!(
+                f,
+                "The business has more than {} clicks in these days. Ask for fewer days at a time.",
+                limits::BREAKDOWN_CLICKS
+            ),
+            Self::BreakdownKeys => write!(
+                f,
+                "This would tell more than {} values apart. Ask for fewer days, or add a filter.",
+                limits::BREAKDOWN_KEYS
             ),
             Self::ResponseSize => f.write_str(
                 "The response would be over 6 MB. \

@@ -10,7 +10,7 @@ use serde_json::json;
 use crate::commissions::Claims;
 use crate::input::{Context, Form, is_code, is_no_id};
 use crate::limits;
-use crate::tracking::Contact;
+use crate::tracking::{Contact, Traffic};
 
 /// Keeps the greater of two values, which is the same whichever came first. `Some` beats `None`.
 pub(super) fn keep_greater<T: Ord>(kept: &mut T, other: T) {
@@ -87,6 +87,10 @@ pub(super) struct Clues {
     /// Stripe's discounts. Each names its promotion code in an event of its own.
     pub discount_ids: Codes,
     pub discount_codes: Codes,
+    /// What the provider knows of the visit.
+    #[serde(skip_serializing_if = "Traffic::is_unknown")]
+    pub traffic: Traffic,
+    pub order_name: Option<String>,
 }
 
 impl Clues {
@@ -110,6 +114,8 @@ impl Clues {
         self.promotion_ids.merge(other.promotion_ids);
         self.discount_ids.merge(other.discount_ids);
         self.discount_codes.merge(other.discount_codes);
+        keep_greater(&mut self.traffic, other.traffic);
+        keep_greater(&mut self.order_name, other.order_name);
     }
 
     pub fn claims(&self) -> Claims {

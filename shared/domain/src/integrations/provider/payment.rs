@@ -162,7 +162,8 @@ impl Payment {
         let bill =
             self.bill_in_force().filter(|bill| self.order_id() == Some(bill.sale.order_id.as_str()))?;
         let Buyer { contact: customer, ip_address } = self.buyer.clone();
-        let sale = Sale { customer, ip_address, paid: true, ..bill.sale.clone() };
+        let (name, traffic) = (self.clues.order_name.clone(), self.clues.traffic.clone());
+        let sale = Sale { customer, ip_address, paid: true, name, traffic, ..bill.sale.clone() };
         Some(Conversion { sale, claims: self.clues.claims(), says_paid: true })
     }
 
@@ -177,8 +178,18 @@ impl Payment {
         else {
             return false;
         };
-        let Sale { customer, ip_address, paid, converted_at, period_start, .. } = order.sale.clone();
-        order.sale = Sale { customer, ip_address, paid, converted_at, period_start, ..bill.sale.clone() };
+        let Sale { customer, ip_address, paid, converted_at, period_start, name, traffic, .. } =
+            order.sale.clone();
+        order.sale = Sale {
+            customer,
+            ip_address,
+            paid,
+            converted_at,
+            period_start,
+            name,
+            traffic,
+            ..bill.sale.clone()
+        };
         (order.status, order.cancelled_from) = (OrderStatus::Pending, None);
         order.price.base = order.sale.base();
         order.steps.push(Step::Revised { currency: order.sale.currency, total: order.sale.order_total });

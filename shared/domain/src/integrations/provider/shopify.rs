@@ -11,6 +11,7 @@ use super::{Provider, Reading};
 use crate::commissions::{Extra, LineItem, Sale};
 use crate::limits;
 use crate::money::{Currency, parse_decimal};
+use crate::tracking::{Device, Traffic, country_code};
 
 pub(super) fn read(topic: &str, body: &[u8]) -> Result<Reading, String> {
     let mut payment = Payment::default();
@@ -95,10 +96,26 @@ fn buyer(order: &Object) -> Buyer {
     Buyer::new(customer.id("id"), email, label(&names.join(" ")), ip_address)
 }
 
+fn traffic(order: &Object) -> Traffic {
+    let places = ["billing_address.country_code", "shipping_address.country_code"];
+    let mut traffic = Traffic {
+        country: places.iter().find_map(|path| country_code(&order.text(path)?)),
+        device: order.text("client_details.user_agent").and_then(|agent| Device::of(&agent)),
+        ..Traffic::default()
+    };
+    traffic.read_pages(order.text("landing_site").as_deref(), order.text("referring_site").as_deref());
+    traffic
+}
+
 fn clues(order: &Object) -> Clues {
     let codes = order.list("discount_codes").unwrap_or_default();
     let discount_codes = Codes::of(codes.iter().filter_map(|code| code.label("code")));
-    let mut clues = Clues { discount_codes, ..Clues::default() };
+    let mut clues = Clues {
+        discount_codes,
+        traffic: traffic(order),
+        order_name: order.label("name"),
+        ..Clues::default()
+    };
     // "Buy it now" skips the cart and its attributes, so the tracker also marks each item.
     let lines = order.list("line_items").unwrap_or_default();
     let properties = lines.iter().flat_map(|line| line.list("properties").unwrap_or_default());

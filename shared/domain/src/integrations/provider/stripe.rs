@@ -10,6 +10,7 @@ use super::payment::Payment;
 use super::stripe_reversal::{CreditNote, Dispute, FailedRefund, RefundedSum, Stage};
 use super::stripe_sale::{Amounts, invoice_bill, session_bill, subscription_bill};
 use crate::time::Timestamp;
+use crate::tracking::country_code;
 
 pub(super) fn read(body: &[u8]) -> Result<Reading, String> {
     let event = Object::parse(body)?;
@@ -78,6 +79,8 @@ fn session(session: &Object, at: Timestamp) -> Result<Reading, String> {
     let email = session.text("customer_details.email").or_else(|| session.text("customer_email"));
     payment.buyer = Buyer::new(session.id("customer"), email, session.label("customer_details.name"), None);
 
+    payment.clues.traffic.country =
+        session.text("customer_details.address.country").and_then(|it| country_code(&it));
     payment.clues.add_clicks(&session.text("client_reference_id").unwrap_or_default());
     add_metadata(&mut payment.clues, &session.object("metadata"));
     let mut discounts = session.list("discounts")?;
@@ -134,6 +137,7 @@ fn invoice(invoice: &Object, paid_at: Timestamp) -> Result<Reading, String> {
     let mut discounts = vec![invoice.object("discount")];
     discounts.extend(invoice.list("discounts")?);
     let applied = invoice.list("total_discount_amounts")?.into_iter().filter_map(|it| it.id("discount"));
+    payment.clues.traffic.country = invoice.text("customer_address.country").and_then(|it| country_code(&it));
     payment.clues.discount_ids = Codes::of(invoice.ids("discounts").into_iter().chain(applied));
     payment.clues.promotion_ids = promotions(&discounts);
     Ok(Reading::of(payment))

@@ -1,15 +1,20 @@
-//! Recomputes every counter from the stored records, and the ledger's sums from orders and payouts.
+//! Recomputes every counter, fact and customer's sum from the stored records, and the ledger's sums from orders
+//! and payouts.
+
+mod customers;
+mod facts;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use tributary_domain::ids::{AffiliateId, LinkId};
+use tributary_domain::facts::{Dimensions, Measures};
+use tributary_domain::ids::{AffiliateId, Digest, LinkId};
 use tributary_domain::money::Currency;
 use tributary_domain::orders::Order;
 use tributary_domain::payouts::{Balance, EntryKind, LedgerEntry, Payout};
 use tributary_domain::reports::Period;
 use tributary_domain::tally::{Cell, Counts, Metric, Scope, Tally};
-use tributary_domain::time::{TimeDelta, Timestamp};
-use tributary_domain::tracking::Link;
+use tributary_domain::time::{Day, TimeDelta, Timestamp};
+use tributary_domain::tracking::{Customer, Link};
 use tributary_domain::{Decimal, limits};
 use tributary_store::records::{Change, Marker, tally_of};
 use tributary_store::{Item, Key, keys};
@@ -23,7 +28,7 @@ const REPAIRS_PER_TRANSACTION: usize = 90;
 
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
 pub struct Difference {
-    /// The counter's key, or the affiliate's ledger.
+    /// A counter's key, a row of the breakdowns, a customer's key, or an affiliate's ledger.
     pub item: String,
     pub value: String,
     pub stored: Decimal,
@@ -31,7 +36,15 @@ pub struct Difference {
     pub repaired: bool,
     /// `None` for the ledger, which is never repaired.
     #[serde(skip)]
-    counter: Option<Key>,
+    remedy: Option<Remedy>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+enum Remedy {
+    Counter(Key),
+    /// What the facts lack.
+    Fact(Box<(Day, Dimensions, Measures)>),
+    Customer(Digest),
 }
 
 #[derive(Clone, Debug, serde::Serialize)]
@@ -49,6 +62,8 @@ struct Scan {
     /// What the ledger says of orders and payouts, and what those records say themselves.
     books: BTreeMap<(AffiliateId, Currency), (Balance, Balance)>,
     old_links: Vec<LinkId>,
+    facts: facts::StoredFacts,
+    customers: customers::CustomerSums,
 }
 
 fn spread(cx: &Cx, cell: &Cell, counters: &mut BTreeMap<Key, Counts>) {
@@ -57,10 +72,16 @@ fn spread(cx: &Cx, cell: &Cell, counters: &mut BTreeMap<Key, Counts>) {
     }
 }
 
+/// In any time zone.
+fn last_expired_day(horizon: Timestamp) -> Day {
+    (horizon + TimeDelta::hours(14)).day()
+}
+
 impl Scan {
     fn read(&mut self, cx: &Cx, item: &Item, horizon: Timestamp) -> Result<()> {
         self.items += 1;
         tally_of(item, &mut self.tally)?;
+        self.facts.read(cx, item)?;
         let mut book = |affiliate, currency, in_ledger: Balance, in_records: Balance| {
             let sums = self.books.entry((affiliate, currency)).or_default();
             *sums = (sums.0 + in_ledger, sums.1 + in_records);
@@ -76,12 +97,17 @@ impl Scan {
             }
         } else if item.is::<Order>() {
             let order: Order = item.value()?;
+            if item.filed_in().is_some() {
+                self.customers.expect(cx, &order);
+            }
             order
                 .affiliate_id
                 .inspect(|id| book(*id, order.sale.currency, Balance::default(), order.contribution(*id)));
         } else if item.is::<Payout>() {
             let payout: Payout = item.value()?;
             book(payout.affiliate_id, payout.currency, Balance::default(), payout.contribution());
+        } else if item.is::<Customer>() {
+            self.customers.read(cx, item.value()?);
         } else if item.is::<Link>() {
             self.old_links.extend(
                 Some(item.value::<Link>()?).filter(|link| link.created_at < horizon).map(|link| link.id),
@@ -94,7 +120,7 @@ impl Scan {
     /// clicks that are left, the rest are taken to have expired.
     fn allow_for_expired_clicks(&self, cx: &Cx, horizon: Timestamp, expected: &mut BTreeMap<Key, Counts>) {
         let old_days = self.stored.keys().filter_map(|key| match keys::period_of(key) {
-            Period::Day(day) if day <= horizon.day() => Some((key.clone(), Some(day))),
+            Period::Day(day) if day <= last_expired_day(horizon) => Some((key.clone(), Some(day))),
             _ => None,
         });
         let old_links =
@@ -115,8 +141,14 @@ impl Scan {
         }
     }
 
-    fn differences(&self, cx: &Cx, horizon: Timestamp) -> Vec<Difference> {
-        let (mut expected, mut found) = (BTreeMap::new(), Vec::new());
+    fn differences(mut self, cx: &Cx, horizon: Timestamp) -> Result<Vec<Difference>> {
+        let facts = std::mem::take(&mut self.tally.facts);
+        for (day, of, measures) in facts.rows() {
+            self.tally.add_clicks(day, of.affiliate, of.campaign.as_deref(), measures);
+        }
+        self.facts.add_unfolded(cx, &mut self.stored)?;
+        let (mut expected, mut found) = (BTreeMap::new(), self.facts.differences(facts, horizon)?);
+        found.extend(self.customers.differences(cx));
         self.tally.cells().for_each(|cell| spread(cx, &cell, &mut expected));
         if cx.business.created_at < horizon {
             self.allow_for_expired_clicks(cx, horizon, &mut expected);
@@ -136,7 +168,7 @@ impl Scan {
                     stored,
                     expected,
                     repaired: false,
-                    counter: counter.filter(|key| !in_doubt.contains(key)).cloned(),
+                    remedy: counter.filter(|key| !in_doubt.contains(key)).cloned().map(Remedy::Counter),
                 });
             }
         };
@@ -159,21 +191,23 @@ impl Scan {
                 );
             }
         }
-        found
+        Ok(found)
     }
 }
 
 /// `progress` hears how many items have been read.
 pub async fn run(cx: &Cx, repair: bool, progress: impl Fn(u64)) -> Result<Findings> {
     let horizon = cx.now() - TimeDelta::days(limits::CLICK_RETENTION_DAYS);
-    let gap = |it: &Difference| (it.item.clone(), it.value.clone(), it.expected - it.stored);
+    let gap = |it: &Difference| {
+        (it.item.clone(), it.value.clone(), it.expected - it.stored, format!("{:?}", it.remedy))
+    };
     let (mut findings, mut suspects) =
         (Findings { items_read: 0, differences: Vec::new() }, None::<BTreeSet<_>>);
     for _ in 0..PASSES {
         let mut pass = Scan::default();
         let visit = |item: Item| pass.read(cx, &item, horizon).map(|()| progress(pass.items));
         cx.table().scan(cx.t, visit).await?;
-        findings = Findings { items_read: pass.items, differences: pass.differences(cx, horizon) };
+        findings = Findings { items_read: pass.items, differences: pass.differences(cx, horizon)? };
         findings
             .differences
             .retain(|it| suspects.as_ref().is_none_or(|suspects| suspects.contains(&gap(it))));
@@ -190,14 +224,18 @@ pub async fn run(cx: &Cx, repair: bool, progress: impl Fn(u64)) -> Result<Findin
     Ok(findings)
 }
 
-/// Moves each counter by its gap, which stays right while other writes move it too.
+/// Moves each value by its gap, which stays right while other writes move it too.
 async fn mend(cx: &Cx, differences: &mut [Difference]) -> Result<()> {
     let mut draft = cx.draft();
     for difference in differences.iter_mut() {
-        let Some(key) = difference.counter.clone() else { continue };
         let mut gap = Counts::default();
         gap.add_named(&difference.value, difference.expected - difference.stored);
-        draft.move_counter(key, &gap);
+        match &difference.remedy {
+            None => continue,
+            Some(Remedy::Counter(key)) => draft.move_counter(key.clone(), &gap),
+            Some(Remedy::Fact(row)) => facts::mend(cx, row).await?,
+            Some(Remedy::Customer(digest)) => customers::mend(cx, digest, &gap).await?,
+        }
         difference.repaired = true;
     }
     draft.put(

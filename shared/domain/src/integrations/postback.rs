@@ -1,0 +1,46 @@
+//! What an affiliate's own tracker is told of a commission.
+
+use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
+
+use crate::affiliates::PostbackUrl;
+use crate::ids::{AffiliateId, OrderId};
+use crate::money::Currency;
+use crate::names::Named;
+use crate::orders::{Order, OrderStatus};
+use crate::tracking::Traffic;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Postback {
+    pub order_id: OrderId,
+    pub status: OrderStatus,
+    pub amount: Decimal,
+    pub currency: Currency,
+    /// `sub_id`, then `sub2` to `sub5`.
+    pub subs: [String; 5],
+}
+
+impl Postback {
+    /// `None` if the order is not theirs.
+    pub fn of(order: &Order, affiliate: AffiliateId) -> Option<Self> {
+        let Traffic { sub_id, sub2, sub3, sub4, sub5, .. } = order.traffic();
+        (order.affiliate_id == Some(affiliate)).then(|| Self {
+            order_id: order.id,
+            status: order.status,
+            amount: order.commission,
+            currency: order.sale.currency,
+            subs: [sub_id, sub2, sub3, sub4, sub5].map(|sub| sub.clone().unwrap_or_default()),
+        })
+    }
+
+    /// For an order that has gone to somebody else.
+    pub fn withdrawn(self) -> Self {
+        Self { status: OrderStatus::Rejected, amount: Decimal::ZERO, ..self }
+    }
+
+    pub fn address(&self, url: &PostbackUrl) -> String {
+        let (id, amount) = (self.order_id.to_string(), self.currency.fix(self.amount).to_string());
+        let [sub_id, sub2, sub3, sub4, sub5] = &self.subs;
+        url.filled([sub_id, sub2, sub3, sub4, sub5, &id, &amount, self.currency.code(), self.status.name()])
+    }
+}
