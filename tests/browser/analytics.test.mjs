@@ -67,7 +67,7 @@ test("from an empty business to knowing what sells, and what does not deserve to
     const page = await newUser(t, browser, { javaScriptEnabled: false });
     await signInWithSecret(page, tributary);
     await openSection(page, "Analytics");
-    await reloadUntil(page, page.getByText("50.00%"));
+    await reloadUntil(page, page.getByText("50%", { exact: true }));
     await reloadUntil(page, link(page, "deals.coupons.example"));
 
     await follow(page, "review");
@@ -108,9 +108,7 @@ test("from an empty business to knowing what sells, and what does not deserve to
     await openSection(merchant, "Orders", "Questions");
     await follow(merchant, "shop-3");
     assert.deepEqual(await faults(merchant), []);
-    await merchant.getByText("Reassign this order").click();
-    await field(merchant, "Affiliate").selectOption(String(jane.id));
-    await press(merchant, "Reassign");
+    await press(merchant, "Credit them");
     await press(merchant, "Reassign order");
 
     await assertBalance(jane, { pending: "20.00" });

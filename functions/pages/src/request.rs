@@ -49,7 +49,7 @@ impl PageRequest {
 
     /// Asks the route table, so that no link leads to a refusal.
     pub fn may_open(&self, address: &str) -> bool {
-        let path = address.split_once('?').map_or(address, |(path, _)| path);
+        let path = address.split_once(['?', '#']).map_or(address, |(path, _)| path);
         self.route(path).is_some_and(|(route, _)| self.require_all(route.scopes).is_ok())
     }
 

@@ -154,3 +154,18 @@ async fn the_audit_repairs_a_customers_sums() {
     assert_has(&json!(found), json!([{"value": "revenue:USD", "stored": "1", "repaired": true}]));
     assert_eq!(only_customer(&shop).await["revenue"], "70.00");
 }
+
+#[tokio::test]
+async fn an_order_under_another_email_does_not_bring_an_erased_customer_back() {
+    let (shop, jane, _) = summer().await;
+    let lead = json!({"referral_code": jane.code, "customer": {"id": "u", "email": "old@example.com"}});
+    shop.post("/v1/leads", lead).await.is(201);
+    let order =
+        shop.order(json!({"order_total": 70, "customer": {"id": "u", "email": "new@example.com"}})).await;
+    shop.post("/v1/erasures", json!({"email": "old@example.com"})).await.is(202);
+    shop.app.catch_up().await;
+
+    shop.refund(&order, json!({"amount": 10})).await.is(200);
+
+    assert_has(&only_customer(&shop).await, json!({"external_id": null, "email": null, "revenue": "60.00"}));
+}

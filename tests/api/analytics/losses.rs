@@ -56,7 +56,7 @@ async fn a_question_is_closed_by_an_answer_or_by_a_reassignment() {
     merchant.open("/dashboard/orders/questions").await.shows("Jane");
 
     merchant.submit("/dashboard/orders/1", "dismiss", &[]).await.done();
-    shop.post("/v1/orders/2/reassign", json!({"affiliate_id": jane.id})).await.is(200);
+    merchant.submit("/dashboard/orders/2", "credit", &[]).await.done();
     shop.audit().await;
 
     assert_eq!(shop.read("/v1/orders/questions").await["items"], json!([]));
@@ -82,4 +82,32 @@ async fn nobody_can_ask_about_an_order_that_they_did_not_lose() {
     }
 
     assert_eq!(shop.read("/v1/orders/questions").await["items"], json!([]));
+}
+
+#[tokio::test]
+async fn a_losers_labels_stay_theirs_and_come_back_with_the_order() {
+    let (shop, jane, link) = summer().await;
+    let kim = shop.affiliate("Kim").await;
+    let click = link.click_from("https://janes.example/", "?sub_id=secret").await;
+    shop.app.settle().await;
+    let seen =
+        json!({"landing_page": "/?sub_id=secret", "referrer": "https://janes.example/", "country": "DE"});
+    let reassign = async |order: &Value, to: &Affiliate| {
+        shop.post(&format!("/v1/orders/{}/reassign", order["id"]), json!({"affiliate_id": to.id}))
+            .await
+            .is(200);
+        shop.audit().await;
+        shop.reread(order).await["traffic"].take()
+    };
+    let hidden = json!({"sub_id": null, "referrer": null, "link_id": null});
+
+    let lost = sale(&shop, &click, merged(seen.clone(), json!({"referral_code": kim.code}))).await;
+    let moved = sale(&shop, &click, seen).await;
+
+    assert_has(&lost["traffic"], merged(hidden.clone(), json!({"country": "DE"})));
+    assert_has(&reassign(&moved, &kim).await, hidden.clone());
+    for order in [&lost, &moved] {
+        assert_has(&reassign(order, &jane).await, json!({"sub_id": "secret", "link_id": link.id}));
+        assert_has(&reassign(order, &kim).await, hidden.clone());
+    }
 }

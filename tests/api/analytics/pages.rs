@@ -41,7 +41,7 @@ async fn a_row_filters_the_rest_and_the_export_follows() {
         .open(&link_with(&all, "affiliate_id=1"))
         .await
         .shows("Affiliate: Jane")
-        .shows("50.00%")
+        .shows("Conversion rate 50%")
         .lacks("radio.example");
     let labelled = merchant
         .open(&link_with(&janes, "sub_id="))
@@ -146,4 +146,18 @@ async fn an_affiliate_makes_a_token_and_sets_a_postback() {
     assert_eq!(partner.read("/v1/partner/postback").await["url"], "https://t.example/?c={sub_id}");
     Browser::merchant(&shop).await.submit("/dashboard/affiliates/1", "revoke", &[]).await.done();
     partner.get("/v1/partner/me").await.is(401);
+}
+
+#[tokio::test]
+async fn the_chosen_measure_ranks_the_tables_and_a_file_by_day_runs_by_date() {
+    let (shop, _) = busy_shop().await;
+    shop.post("/v1/clicks", json!({"slug": "summer", "clicked_at": "2026-04-01"})).await.is(201);
+    shop.app.settle().await;
+    let merchant = Browser::merchant(&shop).await;
+
+    for (query, first) in [("", "Jane"), ("?measure=conversion_rate", "Kimberly")] {
+        merchant.open(&format!("/dashboard/analytics{query}")).await.shows(&format!("Commission {first}"));
+    }
+    let file = merchant.open("/dashboard/analytics/export.csv?group_by=day").await.last.csv();
+    assert_eq!([&file[1][0], &file[2][0]], ["2026-04-01", "2026-04-15"]);
 }

@@ -180,3 +180,14 @@ async fn a_postbacks_address_is_guarded() {
         partner.put("/v1/partner/postback", json!({"url": url})).await.invalid(&["url"]);
     }
 }
+
+#[tokio::test]
+async fn postbacks_end_with_the_email_that_asked_for_them() {
+    let (shop, jane, _) = summer().await;
+    let receiver = listen(&token_of(&shop, &jane).await).await;
+
+    shop.patch(&jane.path(""), json!({"email": "successor@example.com"})).await.is(200);
+    jane.sale("70").await;
+
+    assert_eq!(heard(&shop, &receiver).await, [""; 0]);
+}

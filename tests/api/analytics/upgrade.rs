@@ -107,6 +107,19 @@ async fn it_resumes_after_each_stop_while_the_shop_trades() {
 }
 
 #[tokio::test]
+async fn the_landing_page_that_was_kept_with_a_codes_click_gives_its_labels() {
+    let dump = std::fs::read_to_string(path(1)).unwrap();
+    let click = dump.lines().find(|line| line.contains(r#""_kind":{"S":"click"}"#)).unwrap();
+    let by_code = click.replace(r#""link_id":{"N":"1"},"#, "").replace("#C#1#", "#C#0#");
+    let (app, client, _) =
+        load(&format!("{dump}{}\n", by_code.replace("example/", "example/?utm_source=pod"))).await;
+
+    run(&app).await;
+
+    assert_eq!(rows(&client, "utm_source", &["clicks"]).await, json!([[null, 1], ["pod", 1]]));
+}
+
+#[tokio::test]
 async fn an_order_whose_click_has_expired_keeps_its_link() {
     let (app, client, _) = release_1(0).await;
     let expire =

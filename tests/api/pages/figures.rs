@@ -37,7 +37,7 @@ async fn what_is_owed_leaves_debts_apart_and_counts_deleted_affiliates() {
 }
 
 #[tokio::test]
-async fn the_overview_covers_30_days_and_converts_only_new_customers_with_a_click() {
+async fn the_overview_covers_30_days_and_converts_neither_trials_nor_renewals_nor_orders_without_a_click() {
     let (shop, browser) = open().await;
     let jane = shop.affiliate("Jane").await;
     jane.sale_with(json!({"order_total": 1000, "converted_at": "2026-03-16T12:00:00Z"})).await;
@@ -59,7 +59,7 @@ async fn the_overview_covers_30_days_and_converts_only_new_customers_with_a_clic
         .open("/dashboard")
         .await
         .shows("Commission earned 6.00 USD")
-        .shows("Conversion rate 50% 2 new customers");
+        .shows("Conversion rate 75% 3 customers");
     let report = browser.open("/dashboard/report.csv").await.last;
     for row in [["From", "2026-03-17", ""], ["Of that, approved", "0.00", "USD"], ["2026-04-15", "6.00", "4"]]
     {

@@ -3,6 +3,7 @@
 use tributary_domain::Decimal;
 use tributary_domain::facts::Measures;
 use tributary_domain::money::Currency;
+use tributary_domain::names::Named;
 
 use crate::prelude::*;
 
@@ -24,6 +25,14 @@ impl Measure {
         if self == Self::Epc { "Earned per click".into() } else { sentence(self) }
     }
 
+    /// Links that chart and rank by each, and lead back to the element `anchor`.
+    pub fn picker(v: &PageRequest, chosen: Option<Self>, anchor: &str) -> Markup {
+        switch(Self::ALL.iter().map(|&it| {
+            let address = v.query.clone().without(&["measure"]).with("measure", it).at(&v.path);
+            (it.label(), format!("{address}#{anchor}"), Some(it) == chosen)
+        }))
+    }
+
     pub fn of(self, measures: &Measures, currency: Currency) -> Decimal {
         match self {
             Self::Clicks => measures.clicks.into(),
@@ -42,6 +51,7 @@ impl Measure {
             Self::Clicks | Self::Leads | Self::Customers | Self::Orders => number(value),
             Self::Revenue | Self::Commission => money(currency, value),
             Self::ConversionRate => percent(value),
+            Self::Epc if value.abs() >= Decimal::ONE => money(currency, value),
             Self::Epc => format!("{} {currency}", number(value)),
         }
     }

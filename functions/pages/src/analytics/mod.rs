@@ -13,7 +13,7 @@ use tributary_domain::money::Currency;
 use tributary_domain::names::Named;
 use tributary_domain::reports::{Dimension, Summing};
 use tributary_domain::tally::Scope;
-use tributary_web::exports;
+use tributary_web::exports::{self, BreakdownWanted};
 
 use self::measure::Measure;
 use self::tables::Table;
@@ -23,7 +23,7 @@ use crate::ui::chart;
 
 tributary_domain::inputs! {
     struct View {
-        measure: Measure = optional(choice()),
+        measure: Option<Measure> = nullable(choice()),
         by: Option<Dimension> = nullable(choice()),
     }
 }
@@ -45,17 +45,6 @@ fn dimensions(v: &PageRequest) -> Vec<Dimension> {
     Dimension::ALL.iter().copied().filter(is_shown).collect()
 }
 
-fn notes(v: &PageRequest) -> Markup {
-    html! {
-        (incomplete(v))
-        @if v.business.rezoned_at.is_some() && v.area() == Area::Dashboard {
-            (caution(html! {
-                "The time zone has changed. What was counted before keeps its day until " code { "tributary upgrade" } " has run."
-            }))
-        }
-    }
-}
-
 pub async fn show(v: PageRequest) -> Result<Answer> {
     let (slice, view) = (Slice { range: chart::range(&v)?, filters: v.asked()? }, v.asked::<View>()?);
     let (by, scope) = (dimensions(&v), v.affiliate().map_or(Scope::Business, |me| Scope::Affiliate(me.id)));
@@ -64,7 +53,8 @@ pub async fn show(v: PageRequest) -> Result<Answer> {
     let in_use: Vec<Currency> = ever?.currencies().into_iter().collect();
     let screen = Screen::new("Analytics")
         .lead(&format!("Choose a row to filter everything by it. Days are in {}.", zone()));
-    let head = html! { (notes(&v)) (chart::range_filter(&v, slice.range, &in_use)) };
+    let head =
+        html! { (incomplete(&v)) (chart::rezoned(&v)) (chart::range_filter(&v, slice.range, &in_use)) };
     let Summing { groupings, totals, .. } = match summing {
         Err(Error::Denied(denial @ Denial::LimitExceeded(_))) => {
             return screen.show(html! { (head) (caution(denial.message())) });
@@ -74,25 +64,30 @@ pub async fn show(v: PageRequest) -> Result<Answer> {
     let mut tables = Vec::new();
     for grouping in groupings {
         let is_open = view.by == Some(grouping.dimension);
-        tables.push(Table::load(&v, grouping, totals, is_open).await?);
+        tables.push(
+            Table::load(&v, grouping, totals, is_open, view.measure.map(|it| (it, slice.range.currency)))
+                .await?,
+        );
     }
     let days =
         tables.iter().find(|table| table.dimension == Dimension::Day).map_or(&[][..], |table| &table.groups);
     let open = tables.iter().find(|table| view.by == Some(table.dimension));
+    // A coupon has no clicks.
+    let usual = if totals.clicks == 0 && totals.orders > 0 { Measure::Customers } else { Measure::Clicks };
     let currency = slice.range.currency;
     screen.actions(tables::export(&v, &slice, Dimension::Day, 1, "Export by day")).show(html! {
         (head)
         (tables::chosen(&v, &slice, &tables))
         div.columns {
             (card("Funnel", summary::funnel(&totals)))
-            (summary::figures(&totals, currency))
+            (summary::figures(&totals, currency, in_use.iter().any(|it| *it != currency)))
         }
-        (summary::over_time(&v, slice.range, view.measure, days, &totals))
+        (summary::over_time(&v, slice.range, view.measure.unwrap_or(usual), days, &totals))
         @if let Some(table) = open {
-            (table.in_full(&v, &slice))
+            (table.in_full(&v, &slice, view.measure))
         } @else if !totals.is_zero() {
             div.columns {
-                @for table in tables.iter().filter(|table| table.dimension != Dimension::Day) { (table.in_short(&v, &slice, view.measure)) }
+                @for table in tables.iter().filter(|table| table.dimension != Dimension::Day) { (table.in_short(&v, &slice, view.measure.unwrap_or_default())) }
             }
         }
     })
@@ -100,5 +95,6 @@ pub async fn show(v: PageRequest) -> Result<Answer> {
 
 pub async fn export(v: PageRequest) -> Result<Answer> {
     v.throttle("export", &v.actor, RateGroup::Export.per_minute(), MINUTE).await?;
-    Answer::csv(exports::breakdown_file(&v, &v.asked()?).await?.marked(true))
+    let wanted = BreakdownWanted { has_days_in_order: true, ..v.asked()? };
+    Answer::csv(exports::breakdown_file(&v, &wanted).await?.marked(true))
 }

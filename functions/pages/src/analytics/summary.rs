@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use tributary_app::reports::{self, Range};
 use tributary_domain::facts::Measures;
 use tributary_domain::money::Currency;
-use tributary_domain::names::Named;
 use tributary_domain::reports::{Days, Group};
 use tributary_domain::time::{Day, parse_day};
 
@@ -14,17 +13,22 @@ use crate::prelude::*;
 use crate::ui::chart;
 
 pub fn funnel(totals: &Measures) -> Markup {
-    let without_click = totals.customers - totals.customers_by_click;
+    let share = |count: i64| {
+        let rate = Measures { clicks: totals.clicks, customers_by_click: count, ..Measures::default() }
+            .conversion_rate();
+        if totals.clicks > 0 { format!(": {} of clicks", percent(rate)) } else { String::new() }
+    };
+    let without_click = match totals.customers - totals.customers_by_click {
+        ..=0 => String::new(),
+        count => format!(", and {} without a click", number(count)),
+    };
     let stages = [
-        ("Clicks", totals.clicks, String::new()),
-        ("Leads", totals.leads, "Sign-ups before a purchase".into()),
+        ("Clicks", totals.clicks, "One for each visitor, link and hour".into()),
+        ("Leads", totals.leads, format!("Sign-ups{}", share(totals.leads))),
         (
             "Customers",
             totals.customers,
-            match without_click {
-                ..=0 => "Orders that are neither trials nor renewals".into(),
-                count => format!("{} of them without a click", number(count)),
-            },
+            format!("Purchases that renew nothing{}{without_click}", share(totals.customers_by_click)),
         ),
     ];
     let widest = stages.iter().map(|stage| stage.1).fold(1, i64::max);
@@ -32,7 +36,7 @@ pub fn funnel(totals: &Measures) -> Markup {
         ol.funnel {
             @for (name, count, note) in stages {
                 li {
-                    span { (name) " " small.muted { (note) } }
+                    span { (name) small.muted { (note) } }
                     strong { (number(count)) }
                     progress aria-hidden="true" value=(count.max(0)) max=(widest) {}
                 }
@@ -41,16 +45,17 @@ pub fn funnel(totals: &Measures) -> Markup {
     }
 }
 
-pub fn figures(totals: &Measures, currency: Currency) -> Markup {
+pub fn figures(totals: &Measures, currency: Currency, has_others: bool) -> Markup {
+    let only = if has_others { format!(". Orders in {currency} only") } else { String::new() };
     let figure = |measure: Measure, note: &str| {
         stat(&measure.label(), &measure.shown(totals, currency), html! { (note) })
     };
     html! {
         div.stats.square {
-            (figure(Measure::Revenue, &format!("After refunds. {} in any currency", counted(totals.orders.unsigned_abs(), "order"))))
-            (figure(Measure::Commission, "Pending and approved"))
+            (figure(Measure::Revenue, &format!("After refunds{only}")))
+            (figure(Measure::Commission, &format!("Pending and approved{only}")))
             (figure(Measure::ConversionRate, "Customers with a click, of all clicks"))
-            (figure(Measure::Epc, "Commission for each click"))
+            (figure(Measure::Epc, &format!("Commission for each click{only}")))
         }
     }
 }
@@ -71,12 +76,8 @@ pub fn over_time(
     };
     let (labels, values): (Vec<_>, Vec<_>) =
         reports::buckets(range.days, chart::granularity(range)).into_iter().map(value).unzip();
-    let choice = |&it: &Measure| {
-        let address = v.query.clone().without(&["measure"]).with("measure", it).at(&v.path);
-        (it.label(), format!("{address}#chart"), it == measure)
-    };
     let whole = measure.of(totals, range.currency);
     let bars =
         chart::bars(&measure.label(), &labels, &values, whole, |value| measure.text(value, range.currency));
-    html! { div id="chart" { (card_with("Over time", switch(Measure::ALL.iter().map(choice)), bars)) } }
+    html! { div id="chart" { (card_with("Over time", Measure::picker(v, Some(measure), "chart"), bars)) } }
 }

@@ -2,6 +2,7 @@
 
 use tributary_app::reports::breakdown::{self, Slice};
 use tributary_domain::facts::Measures;
+use tributary_domain::money::Currency;
 use tributary_domain::names::Named;
 use tributary_domain::reports::{Dimension, Filters, Group, Grouping};
 use tributary_web::exports::breakdown_parts;
@@ -53,6 +54,20 @@ pub fn export(
     v.offer(&query.at(&format!("{}/export.csv", v.path)), label)
 }
 
+/// Where a merchant can act on what a filter names.
+fn way_on(v: &PageRequest, dimension: Dimension, value: Option<&str>) -> Markup {
+    let (address, label) = match (dimension, value) {
+        (Dimension::Affiliate, Some(id)) => (format!("/dashboard/affiliates/{id}"), "Open the affiliate"),
+        (Dimension::Link, Some(id)) => (format!("/dashboard/links/{id}"), "Open the link"),
+        (Dimension::Coupon, Some(code)) => {
+            (format!("/dashboard/orders?search={}", escaped(code)), "See its orders")
+        }
+        (Dimension::Referrer, Some(_)) => ("/dashboard/programs/default#flags".into(), "Flag a site"),
+        _ => return Markup::default(),
+    };
+    html! { @if v.may_open(&address) { a href=(address) { (label) } } }
+}
+
 /// The filters that are on, each with a way to take it off.
 pub fn chosen(v: &PageRequest, slice: &Slice, tables: &[Table]) -> Markup {
     let chip = |(&dimension, value): (&Dimension, &Option<String>)| {
@@ -73,6 +88,7 @@ pub fn chosen(v: &PageRequest, slice: &Slice, tables: &[Table]) -> Markup {
                 span.muted { "Only" }
                 @for filter in &slice.filters.0 { (chip(filter)) }
                 a href=(with_filters(v.query.clone(), &Filters::default()).at(&v.path)) { "Clear all" }
+                @for (dimension, value) in &slice.filters.0 { (way_on(v, *dimension, value.as_deref())) }
             }
         }
     }
@@ -84,9 +100,13 @@ impl Table {
         grouping: Grouping,
         mut other: Measures,
         is_open: bool,
+        rank: Option<(Measure, Currency)>,
     ) -> Result<Self> {
         let (dimension, rows) = (grouping.dimension, if is_open { FULL_ROWS } else { SHORT_ROWS });
-        let groups = grouping.ranked(if is_open || dimension == Dimension::Day { usize::MAX } else { rows });
+        let limit = if is_open || dimension == Dimension::Day { usize::MAX } else { rows };
+        let first =
+            |group: &Group| rank.map(|(by, currency)| by.of(&group.measures(), currency)).unwrap_or_default();
+        let groups = grouping.ranked_by(limit, first);
         let shown = &groups[..groups.len().min(rows)];
         shown.iter().for_each(|group| other += -group.measures());
         let (labels, files) =
@@ -101,11 +121,16 @@ impl Table {
         } else if filters.0.insert(self.dimension, group.key().map(Into::into)).is_some() {
             return html! { (label) };
         }
-        html! { a.muted[group.key().is_none()] href=(with_filters(query, &filters).at(&v.path)) { (label) } }
+        html! { a href=(with_filters(query, &filters).at(&v.path)) { (label) } }
     }
 
     fn rows(&self, v: &PageRequest, slice: &Slice, measures: &[Measure]) -> Markup {
-        let cells = |sums: Measures| html! { @for it in measures { td.num { (it.shown(&sums, slice.range.currency)) } } };
+        let has = |it: Measure| it != Measure::Clicks || self.dimension != Dimension::Coupon;
+        let cells = |sums: Measures| {
+            html! {
+                @for &it in measures { td.num { (or_dash(has(it).then(|| it.shown(&sums, slice.range.currency)))) } }
+            }
+        };
         let rows = html! {
             @for (group, label) in self.groups.iter().zip(&self.labels) {
                 tr { td.wrap { (self.name(v, slice, group, label)) } (cells(group.measures())) }
@@ -117,7 +142,8 @@ impl Table {
             .chain(measures.iter().map(|it| format!(">{}", it.label())))
             .collect();
         let columns: Vec<&str> = columns.iter().map(String::as_str).collect();
-        table(&format!("By {}", columns[0]), &columns, rows, "Nothing in this period.")
+        let draw = if measures.len() > 3 { table } else { table_of_rows };
+        draw(&format!("By {}", columns[0]), &columns, rows, "Nothing in this period.")
     }
 
     fn heading(&self) -> String {
@@ -128,7 +154,7 @@ impl Table {
         }
     }
 
-    /// With the chart's measure between the two that rank the rows.
+    /// With the chosen measure between clicks and commission.
     pub fn in_short(&self, v: &PageRequest, slice: &Slice, measure: Measure) -> Markup {
         let middle = if matches!(measure, Measure::Clicks | Measure::Commission) {
             Measure::Customers
@@ -140,13 +166,17 @@ impl Table {
         card_with(&self.heading(), more, self.rows(v, slice, &[Measure::Clicks, middle, Measure::Commission]))
     }
 
-    pub fn in_full(&self, v: &PageRequest, slice: &Slice) -> Markup {
+    pub fn in_full(&self, v: &PageRequest, slice: &Slice, measure: Option<Measure>) -> Markup {
         let aside = html! {
             (v.offer(&v.query.clone().without(&["by"]).at(&v.path), "All tables"))
             @for part in 1..=self.files {
                 (export(v, slice, self.dimension, part, &if self.files == 1 { "Export".into() } else { format!("Export part {part}") }))
             }
         };
-        html! { div id="table" { (card_with(&self.heading(), aside, self.rows(v, slice, Measure::ALL))) } }
+        let content = html! {
+            div.actions { span.muted { "Sort by" } (Measure::picker(v, measure.or(Some(Measure::Commission)), "table")) }
+            (self.rows(v, slice, Measure::ALL))
+        };
+        html! { div id="table" { (card_with(&self.heading(), aside, content)) } }
     }
 }

@@ -101,10 +101,15 @@ fn entry(v: &PageRequest, detail: &CustomerDetail, it: &TimelineEntry, affiliate
     let order = it.order.map(|(place, amount)| (&detail.orders[place], amount));
     html! {
         tr {
-            td { (what) small { (moment(it.at)) } }
+            td.wrap {
+                (what)
+                @if let Some((order, _)) = order {
+                    " " (v.link(&format!("/dashboard/orders/{}", order.id), order.name.as_ref().unwrap_or(&order.order_id)))
+                }
+                small { (moment(it.at)) }
+            }
             td.wrap { (affiliate.unwrap_or_default()) }
             @if let Some((order, amount)) = order {
-                td.wrap { (v.link(&format!("/dashboard/orders/{}", order.id), order.name.as_ref().unwrap_or(&order.order_id))) }
                 @if it.kind == Milestone::Refund {
                     td.num { (money(order.currency, -amount)) } td {}
                 } @else {
@@ -112,7 +117,7 @@ fn entry(v: &PageRequest, detail: &CustomerDetail, it: &TimelineEntry, affiliate
                     td.num { (money(order.currency, order.commission)) small { (sentence(order.status)) } }
                 }
             } @else {
-                td {} td {} td {}
+                td {} td {}
             }
         }
     }
@@ -142,7 +147,7 @@ async fn show(v: PageRequest) -> Result<Answer> {
     let rows =
         html! { @for it in &detail.timeline { (entry(&v, &detail, it, it.affiliate_id.map(&affiliate))) } };
     let timeline = html! {
-        (table("Timeline", &["What", "Affiliate", "Order", ">Amount", ">Commission"], rows, ""))
+        (table_of_rows("Timeline", &["What", "Affiliate", ">Amount", ">Commission"], rows, ""))
         @if detail.orders.len() == limits::ORDERS_PER_TIMELINE { p.muted { "Their first order and the latest ones are shown." } }
     };
     let link =
@@ -151,6 +156,7 @@ async fn show(v: PageRequest) -> Result<Answer> {
         (optional_fact("Email", profile.contact.email.as_ref()))
         (optional_fact("ID in your shop", profile.contact.id.as_ref()))
         (fact("Referred by", affiliate(profile.affiliate_id)))
+        (optional_fact("Lead now with", detail.lead.as_ref().map(|it| it.affiliate_id).filter(|id| *id != profile.affiliate_id).map(&affiliate)))
         (optional_fact("Link", link))
         (traffic_facts(&profile.traffic))
     });

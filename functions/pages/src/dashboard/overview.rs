@@ -44,6 +44,7 @@ async fn show(v: PageRequest) -> Result<Answer> {
     Screen::new("Overview").actions(html! { (waiting(&v, &ever, outstanding.as_ref())) (export) }).show(
         html! {
             (alerts)
+            (chart::rezoned(&v))
             (first_steps::checklist(&v, &ever).await?)
             (chart::range_filter(&v, range, &in_use))
             div.stats {

@@ -92,6 +92,7 @@ pub async fn show(v: PageRequest) -> Result<Answer> {
     let code = html! { img.qr src=(image("svg")) width="260" height="260" alt={ "QR code of " (address) }; };
     let about = html! {
         p { (copyable(&address)) }
+        p.muted { "Add " code { "?sub_id=newsletter" } ", or any label, to tell its clicks apart in Analytics." }
         (facts(html! {
             (fact("Destination", &details.destination_url))
             (optional_fact("Campaign", details.campaign.as_ref()))

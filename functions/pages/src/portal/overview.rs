@@ -52,6 +52,7 @@ pub async fn show(v: PageRequest) -> Result<Answer> {
         (statement::balances(&v, &balances))
         (start.offer)
         h2 { "Performance" }
+        (chart::rezoned(&v))
         (chart::range_filter(&v, range, &in_use))
         (figures(&counts, range.currency))
         div.columns {

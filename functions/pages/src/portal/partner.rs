@@ -23,10 +23,12 @@ fn row(delivery: &Delivery) -> Markup {
             td { (moment(delivery.created_at)) }
             td {
                 @if let Some(it) = &delivery.postback {
-                    (referral(it.order_id)) small { (sentence(it.status)) ", " (money(it.currency, it.amount)) }
+                    (referral(it.order_id))
+                    small { (sentence(it.status)) ", " (money(it.currency, it.amount)) }
+                    small { @if it.subs[0].is_empty() { "No sub ID" } @else { "Sub ID: " (it.subs[0]) } }
                 }
             }
-            td { (badge(delivery.status)) }
+            td { @if delivery.due_at.is_some() && delivery.failures > 0 { (badge("retrying")) } @else { (badge(delivery.status)) } }
             td.wrap { (attempts::told(delivery)) }
         }
     }
@@ -49,6 +51,7 @@ async fn show(v: PageRequest) -> Result<Answer> {
             "This address is fetched whenever one of your commissions is made or changes, with these filled in:"
             @for name in PostbackUrl::PLACEHOLDERS { " " code { "{" (name) "}" } }
         }
+        p.muted { "The sub IDs come from your links, as in " code { "?sub_id=newsletter&sub2=may" } "." }
         (f.post("Save address", html! {
             div.wide { (f.text("url", "Postback address").hint("Such as https://tracker.example/p?click={sub_id}&payout={amount}. Blank sends none.")) }
         }))

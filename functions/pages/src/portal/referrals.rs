@@ -48,7 +48,7 @@ pub async fn list(v: PageRequest) -> Result<Answer> {
 fn lost_row(v: &PageRequest, lost: &LostOrder) -> Markup {
     html! {
         tr {
-            td { (day(lost.converted_at)) }
+            td { span.whole { (day(lost.converted_at)) } }
             td.wrap { (lost.loss.reason.sentence()) }
             td.wrap {
                 @if let Some(at) = lost.answered_at {

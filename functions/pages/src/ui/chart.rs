@@ -118,3 +118,15 @@ pub fn range_filter(v: &PageRequest, range: Range, in_use: &[Currency]) -> Marku
         }
     }
 }
+
+/// For a page with totals by day, while some are still those of an earlier time zone.
+pub fn rezoned(v: &PageRequest) -> Markup {
+    html! {
+        @if let Some(at) = v.business.rezoned_at {
+            (caution(html! {
+                "The time zone changed on " (day(at)) ". Earlier clicks and orders may be counted a day off"
+                @if v.affiliate().is_err() { " until " code { "tributary upgrade" } " has run" } "."
+            }))
+        }
+    }
+}

@@ -101,7 +101,7 @@ pub fn badge(status: impl Display) -> Markup {
         "active" | "approved" | "paid" | "created" | "updated" | "completed" | "connected" | "delivered"
         | "processed" | "customer" => "badge good",
         "pending" | "processing" | "waiting" | "received" | "scheduled" | "paused" | "ready_to_pay"
-        | "partly_paid" | "earns_nothing" | "no_events_yet" | "trial" => "badge warn",
+        | "partly_paid" | "earns_nothing" | "no_events_yet" | "trial" | "retrying" => "badge warn",
         "rejected" | "refused" | "failed" | "failing" | "suspended" | "terminated" | "flagged" => "badge bad",
         _ => "badge",
     };

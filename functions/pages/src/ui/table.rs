@@ -12,12 +12,21 @@ use crate::values::Values;
 /// A column whose name starts with `>` holds figures. One that starts with `~` has a name for screen
 /// readers alone, and one that starts with `+` a box that ticks all rows. Without rows, `empty` is shown instead.
 pub fn table(label: &str, columns: &[&str], rows: Markup, empty: &str) -> Markup {
+    drawn(label, columns, rows, empty, columns.len() > 3)
+}
+
+/// A [`table`] whose rows are there to be compared, and stay rows on a phone.
+pub fn table_of_rows(label: &str, columns: &[&str], rows: Markup, empty: &str) -> Markup {
+    drawn(label, columns, rows, empty, false)
+}
+
+fn drawn(label: &str, columns: &[&str], rows: Markup, empty: &str, is_stacked: bool) -> Markup {
     if rows.0.is_empty() {
         return html! { p.empty { (empty) } };
     }
     html! {
         // It scrolls sideways on a phone, which a keyboard must be able to do too.
-        div.scroll.stacked[columns.len() > 3] role="group" aria-label=(label) tabindex="0" {
+        div.scroll.stacked[is_stacked] role="group" aria-label=(label) tabindex="0" {
             table {
                 thead { tr {
                     @for column in columns {

@@ -218,7 +218,7 @@ pub(crate) async fn save(
     }
     if old.is_some_and(|old| !old.profile.email.eq_ignore_ascii_case(&new.profile.email)) || !may_sign_in(new)
     {
-        new.partner_token = None;
+        (new.partner_token, new.postback_url) = (None, None);
     }
     new.updated_at = draft.now();
     draft.put(keys::affiliate(cx.t, new.id), new)?;

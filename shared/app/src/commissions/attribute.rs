@@ -89,6 +89,7 @@ async fn grant(
     let first = first.map(|first| draft.peek(keys::order(cx.t, first))).transpose()?.flatten();
     let first = first.filter(|first| first.affiliate_id == Some(id));
     order.provenance = provenance(cx, draft, credit.click, first.as_ref(), evidence.lead.as_ref())?;
+    order.hide_losers_traffic();
     assess(draft, loader, order, evidence.tie.clone()).await?;
     if let Some(program) = order.program_id.as_ref().and_then(|name| loader.config.programs.get(name)) {
         order.screen(&program.fraud, first.as_ref());

@@ -1,7 +1,7 @@
 //! One attempt at a delivery, to a webhook or as a postback: taking it on, and logging how it went.
 
 use tributary_domain::ids::DeliveryId;
-use tributary_domain::integrations::{Attempt, Delivery, DeliveryStatus};
+use tributary_domain::integrations::{Attempt, Delivery, DeliveryStatus, Postback};
 use tributary_domain::time::{TimeDelta, Timestamp};
 use tributary_store::records::Marker;
 use tributary_store::{At, keys};
@@ -21,9 +21,10 @@ pub enum ReceiverAnswer {
     Unreachable(String),
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) enum Readiness {
-    Ready,
+    /// With what a postback tells this time, for the log.
+    Ready(Option<Postback>),
     /// It waits this long, which is no attempt.
     Early(TimeDelta),
     NoReceiver,
@@ -47,16 +48,18 @@ pub(super) async fn claim(
             return Ok((draft, None));
         };
         let mut is_claimed = false;
-        match (readiness, draft.peek(rest.clone())?.filter(|rest| rest.expires_at > now)) {
+        match (readiness.clone(), draft.peek(rest.clone())?.filter(|rest| rest.expires_at > now)) {
             (Readiness::NoReceiver, _) => (delivery.status, delivery.due_at) = (DeliveryStatus::Failed, None),
             (Readiness::Early(wait), _) => delivery.due_at = Some(now + wait),
-            (Readiness::Ready, Some(rest)) => {
+            (Readiness::Ready(_), Some(rest)) => {
                 // Being put off counts as an attempt, so that a dead receiver's backlog spreads out and ends.
                 let error = Some("Put off, since the receiver has just timed out.".into());
                 delivery.record(Attempt { at: now, response_status: None, error });
                 delivery.due_at = delivery.due_at.map(|due| due.max(rest.expires_at));
             }
-            (Readiness::Ready, None) => (delivery.due_at, is_claimed) = (Some(now + LEASE), true),
+            (Readiness::Ready(postback), None) => {
+                (delivery.due_at, delivery.postback, is_claimed) = (Some(now + LEASE), postback, true)
+            }
         }
         draft.put(at, &delivery)?;
         Ok((draft, is_claimed.then_some(delivery)))

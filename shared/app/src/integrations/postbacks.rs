@@ -43,7 +43,8 @@ async fn prepare(cx: &Cx, affiliate: AffiliateId, id: DeliveryId) -> Result<(Rea
         Some(now) => Postback { subs: now.subs, ..then },
         None => then.withdrawn(),
     };
-    Ok((Readiness::Ready, postback.address(&url)))
+    let address = postback.address(&url);
+    Ok((Readiness::Ready(Some(postback)), address))
 }
 
 /// Makes one attempt, in which `get` fetches the address, if the delivery is due.

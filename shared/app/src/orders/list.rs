@@ -80,9 +80,6 @@ impl Input for OrderFilter {
             boolean().about("True keeps the orders that have a flag, and false those that have none."),
             &mut self.flagged,
         );
-        if self.flagged == Some(true) && !f.has("status") {
-            self.status = Some(OrderStatus::Pending);
-        }
         f.filter(
             "status",
             choice().about(
@@ -90,6 +87,9 @@ impl Input for OrderFilter {
             ),
             &mut self.status,
         );
+        if self.flagged == Some(true) && !f.has("status") {
+            self.status = Some(OrderStatus::Pending);
+        }
         f.nullable(
             "affiliate_id",
             id().about("Keeps the orders credited to this affiliate. An unknown id is a 422."),

@@ -98,6 +98,7 @@ pub(crate) async fn save(cx: &Cx, draft: &mut Draft, old: Option<&Order>, order:
     if old == Some(order) {
         return Ok(());
     }
+    order.hide_losers_traffic();
     draft.load(likely_keys(cx, old, order)).await?;
     let left = old.and_then(|old| old.affiliate_id).filter(|id| order.affiliate_id != Some(*id));
     for affiliate_id in left.into_iter().chain(order.affiliate_id) {

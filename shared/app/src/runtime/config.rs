@@ -12,6 +12,8 @@ use tributary_domain::accounts::Business;
 use tributary_domain::commissions::{Config, Flow, Part, Program};
 use tributary_domain::denial::Denial;
 use tributary_domain::jobs::{Job, REVIEW, Task};
+use tributary_domain::names::Named;
+use tributary_domain::status::PayoutStatus;
 use tributary_domain::tally::{Metric, Scope};
 use tributary_domain::zone::Zone;
 use tributary_store::{Draft, keys};
@@ -158,9 +160,12 @@ impl Cx {
     async fn rezone(&self, draft: &mut Draft, timezone: Zone) -> Result<()> {
         let (at, ever) = (keys::business(self.business.id), totals::all_time(self, &Scope::Business).await?);
         let business = draft.peek(at.clone())?.ok_or(Denial::NotFound("Business"))?;
-        let rezoned_at = (ever.orders() + ever.count(Metric::Clicks) > 0).then(|| draft.now());
+        let others = PayoutStatus::ALL.iter().map(|status| Metric::Payouts(*status)).chain([Metric::Clicks]);
+        let has_leads = !self.table().walk(keys::leads(self.t)).take(1).await?.is_empty();
+        let rezoned_at = (has_leads || ever.orders() + ever.count_all(others) > 0).then(|| draft.now());
         if rezoned_at.is_some() {
-            let message = "What is counted already keeps its day until `tributary upgrade` files it anew.";
+            let message =
+                "What is counted already keeps its day until the command “tributary upgrade” has run.";
             self.trace.warnings.warn("timezone", message);
         }
         draft.put(at, &Business { timezone, rezoned_at, ..business })

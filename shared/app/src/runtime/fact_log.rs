@@ -20,6 +20,8 @@ pub(crate) const ROWS_PER_PAGE: usize = 100;
 /// A fold is due at this many closed pages or bytes. More would cost each reader, and fewer each click.
 pub(super) const PAGES_PER_FOLD: usize = 80;
 const FOLDED_FROM_BYTES: usize = 192 * 1024;
+/// A query returns a megabyte at a time, keys and names included.
+const ONE_CALLS_BYTES: usize = 512 * 1024;
 const READ_ATTEMPTS: usize = 5;
 
 fn new_page(rows: PackedFacts) -> FactPage {
@@ -56,18 +58,23 @@ pub(crate) async fn append(cx: &Cx, draft: &mut Draft, mut facts: Facts) -> Resu
     draft.put(at, &new_page(own)).map(|()| true)
 }
 
-/// Makes a fold due if the log calls for one. Should that fail, the next page that is closed will.
-pub(crate) async fn fold_if_long(cx: &Cx) {
-    let ask = async {
-        if !Log::head(cx).await?.is_long() {
-            return Ok(());
-        }
+/// Makes a fold due now. One that is under way is left to its worker, unless that `hands_over`.
+pub(super) async fn ask_for_fold(cx: &Cx, hands_over: bool) -> Result<()> {
+    cx.transact(|| async {
         let (mut draft, at) = (cx.draft(), keys::log_fold(cx.t));
         let fold = draft.get(at.clone()).await?.unwrap_or_default();
-        draft.put(at, &LogFold { due_at: fold.due_at.or(Some(draft.now())), ..fold })?;
-        cx.commit(draft).await
-    };
-    if let Some(error) = ask.await.err().filter(|error| !error.is_contention()) {
+        if hands_over || fold.due_at.is_none() {
+            draft.put(at, &LogFold { due_at: Some(draft.now()), ..fold })?;
+        }
+        Ok((draft, ()))
+    })
+    .await
+}
+
+/// Makes a fold due if the log calls for one. Should that fail, the next page that is closed will.
+pub(crate) async fn fold_if_long(cx: &Cx) {
+    let ask = async { if Log::head(cx).await?.is_long() { ask_for_fold(cx, false).await } else { Ok(()) } };
+    if let Err(error) = ask.await {
         tracing::warn!(%error, "the log's fold is left to a later writer");
     }
 }
@@ -84,8 +91,16 @@ impl Log {
     pub async fn read(cx: &Cx) -> Result<Self> {
         for _ in 0..READ_ATTEMPTS {
             let log = Self::of(cx, &cx.table().walk(keys::fact_log(cx.t)).all().await?)?;
-            // Otherwise the fold ended during the query, and took some of its pages along.
-            if log.folding().count() == log.fold.pages.len() {
+            // A fold that ends during the query takes some of its pages along. Only a long query outlasts a whole one.
+            let mut is_whole = log.folding().count() == log.fold.pages.len();
+            if is_whole && log.bytes() > ONE_CALLS_BYTES {
+                let now = Self {
+                    fold: cx.table().get(keys::log_fold(cx.t)).await?.unwrap_or_default(),
+                    ..Self::default()
+                };
+                is_whole = !now.has_ended(log.fold.number + 1);
+            }
+            if is_whole {
                 return Ok(log);
             }
         }
@@ -115,9 +130,12 @@ impl Log {
         Ok(())
     }
 
+    fn bytes(&self) -> usize {
+        self.closed.iter().map(|page| page.rows.bytes()).sum()
+    }
+
     pub(super) fn is_long(&self) -> bool {
-        self.closed.len() >= PAGES_PER_FOLD
-            || self.closed.iter().map(|page| page.rows.bytes()).sum::<usize>() >= FOLDED_FROM_BYTES
+        self.closed.len() >= PAGES_PER_FOLD || self.bytes() >= FOLDED_FROM_BYTES
     }
 
     pub fn pages(&self) -> impl Iterator<Item = &FactPage> {

@@ -8,10 +8,10 @@ use tributary_domain::time::{Day, TimeDelta};
 use tributary_store::records::{FactBlock, FactPage, LogFold, PackedFacts};
 use tributary_store::{At, keys};
 
-use super::fact_log::{Log, PAGES_PER_FOLD, click_totals};
+use super::fact_log::{self, Log, PAGES_PER_FOLD, click_totals};
 use crate::{Cx, Result, boxed};
 
-/// When the scheduler sends for another worker, should this one have died or left some of the log.
+/// When the scheduler sends for another worker, should this one have died.
 const LEASE: TimeDelta = TimeDelta::minutes(2);
 const FOLDS_PER_MESSAGE: usize = 20;
 /// One transaction deletes a fold's pages, and may hold 4 MB.
@@ -24,7 +24,7 @@ const BLOCKS_PER_TRANSACTION: usize = 24;
 #[boxed]
 pub async fn run(cx: &Cx) -> Result<()> {
     for _ in 0..FOLDS_PER_MESSAGE {
-        let Some(fold) = begin(cx).await? else { break };
+        let Some(fold) = begin(cx).await? else { return Ok(()) };
         let pages =
             cx.table().get_all(fold.pages.iter().map(|id| keys::fact_page(cx.t, id)).collect()).await?;
         // Otherwise another worker has just ended it.
@@ -34,7 +34,7 @@ pub async fn run(cx: &Cx) -> Result<()> {
             end(cx, &fold).await?;
         }
     }
-    Ok(())
+    fact_log::ask_for_fold(cx, true).await
 }
 
 async fn begin(cx: &Cx) -> Result<Option<LogFold>> {

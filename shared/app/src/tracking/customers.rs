@@ -144,7 +144,7 @@ pub(crate) async fn show_order(cx: &Cx, draft: &mut Draft, old: Option<&Order>, 
     }
     let mut customer = load(cx, draft, digest).await?;
     let profile = profile(cx, &mut customer, order.sale.converted_at).await?;
-    order.show_in(profile);
+    order.show_in(profile, old.is_none_or(|old| old.sale.customer != order.sale.customer));
     profile.sums.merge(&order.sums());
     old.inspect(|old| profile.sums.subtract(&old.sums()));
     save(cx, draft, &customer)

@@ -149,7 +149,7 @@ struct TimelineView {
 pub struct CustomerView {
     #[serde(flatten)]
     summary: CustomerSummary,
-    /// Names their lead in `/v1/leads/{id}`. Null without one.
+    /// Names their lead in `PATCH /v1/leads/{id}`. Null without one.
     lead_id: Option<LeadId>,
     /// Their clicks, lead, credited orders and refunds, oldest first. It has the first order and the latest 99.
     timeline: Vec<TimelineView>,

@@ -237,7 +237,7 @@ impl<'a> Attribution<'a> {
             if losses.len() < limits::LOSERS_PER_ORDER
                 && losses.iter().all(|it| it.affiliate_id != affiliate_id)
             {
-                losses.push(Loss { affiliate_id, reason });
+                losses.push(Loss { affiliate_id, reason, click });
             }
         }
         losses

@@ -65,7 +65,7 @@ pub fn blocked_host() -> Rule<String> {
             .filter(is_name)
             .filter(|host| (2..=limits::BLOCKED_HOST_LABELS).contains(&host.split('.').count()))
             .ok_or(format!(
-                "must be a host such as coupons.example, of at most {} parts",
+                "must be a host such as coupons.example, of at most {} parts, which “{text}” is not",
                 limits::BLOCKED_HOST_LABELS
             ))
     })

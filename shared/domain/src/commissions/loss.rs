@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::ids::{AffiliateId, OrderId};
 use crate::time::Timestamp;
+use crate::tracking::Click;
 
 named! {
     pub enum LossReason {
@@ -42,6 +43,8 @@ impl LossReason {
 pub struct Loss {
     pub affiliate_id: AffiliateId,
     pub reason: LossReason,
+    /// It gives the order its traffic, should a person credit them after all.
+    pub click: Click,
 }
 
 /// A [`Loss`] in its affiliate's own list.

@@ -103,9 +103,8 @@ impl Order {
             return Err(Denial::InvalidStatus(WrongStatus::ReassignmentOfRefunded(self.status)));
         }
         if self.affiliate_id != Some(affiliate) {
-            self.part_from_click();
+            self.pass_to(affiliate);
         }
-        self.losses.retain(|loss| loss.affiliate_id != affiliate);
         self.status = OrderStatus::Pending;
         self.affiliate_id = Some(affiliate);
         self.attributed_by = Some(AttributedBy::Manual);

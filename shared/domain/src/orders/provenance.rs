@@ -1,6 +1,6 @@
 //! Where an order came from, what looks wrong about that, and what it adds to the breakdowns.
 
-use super::{Order, OrderAction, OrderStatus};
+use super::{Order, OrderAction, OrderClick, OrderStatus};
 use crate::commissions::{Flag, FraudRules, Loss, LossReason, OrderKind, Suspicion};
 use crate::facts::{Dimensions, Measures};
 use crate::ids::AffiliateId;
@@ -55,14 +55,37 @@ impl Order {
         self.losses = losses;
     }
 
-    /// For an order that goes to another affiliate: the click stays with the one who loses it.
-    pub(super) fn part_from_click(&mut self) {
-        if let Some(click) = self.click.take() {
+    /// What the shop saw of the visit may hold the labels and the site of an affiliate who lost the order.
+    pub fn hide_losers_traffic(&mut self) {
+        if self.provenance.is_none() && self.affiliate_id.is_some() && !self.losses.is_empty() {
+            self.provenance = Some(self.whereabouts());
+        }
+    }
+
+    /// The part of its traffic that is about the customer alone.
+    fn whereabouts(&self) -> Provenance {
+        let Traffic { country, device, .. } = self.traffic().clone();
+        Provenance::known(Traffic { country, device, ..Traffic::default() })
+    }
+
+    /// For an order that goes to another affiliate. Each one's click and traffic stay their own, and only
+    /// the traffic comes back with the order: a link's rules do not price a reassigned one.
+    pub(super) fn pass_to(&mut self, affiliate: AffiliateId) {
+        let regained = self.losses.iter().find(|loss| loss.affiliate_id == affiliate).map(|loss| loss.click);
+        self.provenance = match regained {
+            Some(click) => {
+                let traffic = Traffic { link_id: click.link_id, ..Traffic::default() };
+                Some(Provenance { traffic, awaited: Some(click) })
+            }
+            None => self.affiliate_id.map(|_| self.whereabouts()),
+        };
+        self.losses.retain(|loss| loss.affiliate_id != affiliate);
+        if let Some(OrderClick { click, .. }) = self.click.take() {
             self.losses
-                .insert(0, Loss { affiliate_id: click.click.affiliate_id, reason: LossReason::Reassigned });
+                .insert(0, Loss { affiliate_id: click.affiliate_id, reason: LossReason::Reassigned, click });
             self.losses.truncate(limits::LOSERS_PER_ORDER);
         }
-        (self.link_id, self.provenance, self.suspicions) = (None, None, Vec::new());
+        (self.link_id, self.suspicions) = (None, Vec::new());
     }
 
     fn measures(&self) -> Measures {
@@ -88,12 +111,15 @@ impl Order {
         sums
     }
 
-    /// Brings a credited order into its customer's profile. The orders may come in any sequence.
-    pub fn show_in(&self, profile: &mut CustomerProfile) {
+    /// Brings a credited order into its customer's profile. The orders may come in any sequence. Names that
+    /// it has told before are not learnt again, since they may have been erased.
+    pub fn show_in(&self, profile: &mut CustomerProfile, has_new_names: bool) {
         let (at, purchase) = (self.sale.converted_at, Purchase::new(self.sale.converted_at, self.id));
         let is_new = !profile.purchases.contains(&purchase);
         profile.note_purchase(purchase);
-        profile.learn(&self.sale.customer, is_new && profile.purchases.last() == Some(&purchase));
+        if has_new_names {
+            profile.learn(&self.sale.customer, is_new && profile.purchases.last() == Some(&purchase));
+        }
         profile.since = profile.since.min(at);
         let is_trial = self.standing == OrderKind::Trial;
         profile.status =

@@ -100,7 +100,11 @@ impl Dimension {
 }
 
 pub fn country_name(code: &str) -> Option<&'static str> {
-    code.parse::<iso_country::Country>().ok().map(|country| country.name())
+    match code {
+        "GB" => Some("United Kingdom"),
+        "US" => Some("United States"),
+        _ => code.parse::<iso_country::Country>().ok().map(|country| country.name()),
+    }
 }
 
 /// The value that each filtered dimension must have. `None` keeps what has no value.
@@ -184,12 +188,21 @@ impl Group {
 impl Grouping {
     /// The first `limit` groups that come to anything, by commission and then clicks.
     pub fn ranked(self, limit: usize) -> Vec<Group> {
+        self.ranked_by(limit, |_| Decimal::ZERO)
+    }
+
+    /// [`Self::ranked`], but by `first` before all else.
+    pub fn ranked_by(self, limit: usize, first: impl Fn(&Group) -> Decimal) -> Vec<Group> {
         let mut groups = Vec::with_capacity(self.sums.len());
         groups.extend(
             self.sums.into_iter().map(|(key, sum)| Group(key, sum)).filter(|it| !it.measures().is_zero()),
         );
-        let rank = |Group(_, sum): &Group| {
-            Reverse((sum.rest.as_ref().map_or(Decimal::ZERO, |it| it.commission), sum.clicks))
+        let rank = |group: &Group| {
+            Reverse((
+                first(group),
+                group.1.rest.as_ref().map_or(Decimal::ZERO, |it| it.commission),
+                group.1.clicks,
+            ))
         };
         let order =
             |a: &Group, b: &Group| (rank(a), a.0.is_empty(), &a.0).cmp(&(rank(b), b.0.is_empty(), &b.0));

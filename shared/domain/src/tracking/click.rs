@@ -40,11 +40,12 @@ pub struct Visit {
 }
 
 impl Visit {
-    /// Of a visit in storage format 1, it is what the referrer tells.
+    /// Of a visit in storage format 1, it is what the pages tell. A link's landing page may be its own destination.
     pub fn traffic(&self) -> Traffic {
         let mut traffic =
             Traffic { link_id: self.click.link_id, campaign: self.campaign.clone(), ..self.context.clone() };
-        traffic.read_pages(None, self.referrer.as_deref());
+        let is_unread = self.context.paid_ad.is_none() && self.click.link_id.is_none();
+        traffic.read_pages(self.landing_page.as_deref().filter(|_| is_unread), self.referrer.as_deref());
         traffic
     }
 }

@@ -7,7 +7,7 @@ use tributary_domain::input::{Fields, Input, choice, integer};
 use tributary_domain::reports::{Dimension, Group};
 use tributary_domain::{limits, named};
 
-use super::{Mark, dated};
+use super::Mark;
 use crate::request::escaped_size;
 use crate::{Csv, Data, Either};
 
@@ -35,6 +35,8 @@ pub struct BreakdownWanted {
     /// From 1.
     pub part: usize,
     pub mark: Mark,
+    /// Whether a file by day runs by date, and not as the API ranks it.
+    pub has_days_in_order: bool,
 }
 
 impl Input for BreakdownWanted {
@@ -96,9 +98,15 @@ pub fn breakdown_parts(dimension: Dimension, groups: &[Group]) -> Vec<&[Group]> 
 pub async fn breakdown_file(cx: &Cx, wanted: &BreakdownWanted) -> Result<Csv> {
     let BreakdownWanted { group_by, ref slice, part, .. } = *wanted;
     let columns = "key,label,clicks,leads,customers,orders,revenue,commission,other_commission,conversion_rate,epc,currency";
-    let (mut csv, currency) =
-        (dated(cx, &format!("breakdown-by-{group_by}"), columns)?, slice.range.currency);
-    let groups = breakdown::sum(cx, slice, &[group_by]).await?.groupings.remove(0).ranked(usize::MAX);
+    let (mut csv, currency) = (
+        Csv::named(format!("breakdown-by-{group_by}-{}-to-{}", slice.range.days.from, slice.range.days.to)),
+        slice.range.currency,
+    );
+    csv.row(columns.split(','))?;
+    let mut groups = breakdown::sum(cx, slice, &[group_by]).await?.groupings.remove(0).ranked(usize::MAX);
+    if wanted.has_days_in_order && group_by == Dimension::Day {
+        groups.sort_by(|a, b| a.key().cmp(&b.key()));
+    }
     let parts = breakdown_parts(group_by, &groups);
     let count = parts.len().max(1);
     if part > count {

@@ -76,7 +76,7 @@ pub async fn overview(cx: &Cx, range: Range) -> Result<Csv> {
         ("Owed to affiliates now", or_blank(owed.map(|it| money(it.owed))), code),
         ("Owed by affiliates now", or_blank(owed.map(|it| money(it.debts))), code),
         ("Clicks", counts.count(Metric::Clicks).to_string(), ""),
-        ("New customers per 100 clicks", or_blank(reports::conversion_rate(cx, &counts)), "%"),
+        ("Customers per 100 clicks", or_blank(reports::conversion_rate(cx, &counts)), "%"),
     ] {
         csv.row([measure, &value, unit])?;
     }

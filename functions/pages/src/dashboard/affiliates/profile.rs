@@ -11,6 +11,7 @@ use tributary_domain::affiliates::{Affiliate, Origin, PayoutMethod};
 use tributary_domain::commissions::Config;
 use tributary_domain::ids::AffiliateId;
 use tributary_domain::tally::{Counts, Metric, Scope};
+use tributary_domain::time::TimeDelta;
 
 use super::{account, actions, address, application, ending, find};
 use crate::dashboard::links::{Names, coupon_badge, link_badge};
@@ -51,7 +52,7 @@ async fn show(v: PageRequest) -> Result<Answer> {
         @if let Some(obstacle) = Obstacle::of(&config, &affiliate) {
             (caution(format!("{}, so their links and coupons earn nothing.", obstacle.for_merchant())))
         }
-        (figures(&v, id, &counts))
+        (figures(&v, &affiliate, &counts))
         div.columns.aside {
             div.stack { (application::card_for(&v, &config, &affiliate)) (their_links) (their_coupons) (their_orders) }
             div.stack {
@@ -79,7 +80,9 @@ async fn deleted(v: &PageRequest, affiliate: &Affiliate) -> Result<Answer> {
     }))
 }
 
-fn figures(v: &PageRequest, id: AffiliateId, counts: &Counts) -> Markup {
+fn figures(v: &PageRequest, affiliate: &Affiliate, counts: &Counts) -> Markup {
+    let since = zone().day(affiliate.created_at).clamp(v.today() - TimeDelta::days(3650), v.today());
+    let analytics = format!("/dashboard/analytics?affiliate_id={}&from={since}", affiliate.id);
     let (own, used) = (v.business.currency, counts.currencies());
     let lead = used.first().copied().filter(|_| !used.contains(&own)).unwrap_or(own);
     let revenue = |currency| counts.get(Metric::Revenue(currency)) - counts.get(Metric::Refunded(currency));
@@ -88,7 +91,7 @@ fn figures(v: &PageRequest, id: AffiliateId, counts: &Counts) -> Markup {
     let earned = html! { (also(lead, used.iter().map(|it| (*it, counts.earned(*it))))) "Of pending and approved orders" };
     html! {
         div.stats {
-            (stat("Clicks", &number(counts.count(Metric::Clicks)), v.link(&format!("/dashboard/analytics?affiliate_id={id}"), "Since they joined")))
+            (stat("Clicks", &number(counts.count(Metric::Clicks)), v.link(&analytics, "Since they joined")))
             (stat("Orders", &number(counts.orders()), html! { "In any status" }))
             (stat("Net revenue", &money(lead, revenue(lead)), sales))
             (stat("Commission", &money(lead, counts.earned(lead)), earned))

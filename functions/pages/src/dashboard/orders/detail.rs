@@ -19,7 +19,10 @@ pub async fn show(v: PageRequest) -> Result<Answer> {
         orders::shop_ids(&v, order.renews.into_iter().collect())
     )?;
     let (losers, customer) = futures::try_join!(questions::of_order(&v, order), customers::id_of(&v, order))?;
-    let actions = html! { @if needs_decision(order) { (v.button("approve", "Approve").primary()) }
+    let actions = html! { @if needs_decision(order) {
+        @if order.is_flagged() { (v.button("refuse", "Reject")) }
+        (v.button("approve", "Approve").primary())
+    }
     };
     let screen = Screen::new(&format!("Order {}", order.sale.order_id)).status(status_badge(order));
     screen.lead(&moment(order.sale.converted_at)).actions(actions).show(html! {

@@ -31,9 +31,11 @@ pub fn routes() -> Vec<PageRoute> {
         PageRoute::new(FLAGGED, &[OrdersRead], queue::flagged).on("judge", &[OrdersWrite], bulk::judge),
         PageRoute::new(QUESTIONS, &[OrdersRead], questions::list),
         PageRoute::new("/dashboard/orders/{id}", &[OrdersRead], detail::show)
+            .on("credit", &[OrdersWrite], questions::credit)
             .on("dismiss", &[OrdersWrite], questions::dismiss)
             .on("approve", &[OrdersWrite], |v| verdicts::judge(v, Verdict::Approve))
             .on("reject", &[OrdersWrite], |v| verdicts::judge(v, Verdict::Reject))
+            .on("refuse", &[OrdersWrite], |v| verdicts::judge(v, Verdict::Reject))
             .on("void", &[OrdersWrite], verdicts::void)
             .on("reassign", &[OrdersWrite], verdicts::reassign)
             .on("refund", &[ConversionsWrite], refund::record),

@@ -16,23 +16,24 @@ async fn names(v: &PageRequest, lost: &[LostOrder]) -> Result<Vec<Markup>> {
 
 pub async fn list(v: PageRequest) -> Result<Answer> {
     let page = losses::questions(&v, &v.asked()?).await?;
-    let (names, shop_ids) = futures::try_join!(
-        names(&v, &page.items),
-        orders::shop_ids(&v, page.items.iter().map(|it| it.order_id).collect())
-    )?;
+    let ids: Vec<_> = page.items.iter().map(|it| it.order_id).collect();
+    let (names, orders) = futures::try_join!(names(&v, &page.items), orders::get_all(&v, &ids))?;
     let rows = html! {
         @for (lost, name) in page.items.iter().zip(names) {
-            tr {
-                td.wrap { (v.link(&format!("/dashboard/orders/{}", lost.order_id), &or_dash(shop_ids.get(&lost.order_id)))) }
-                td.wrap { (name) }
-                td.wrap.broad { (lost.loss.reason.sentence()) }
-                td { (or_dash(lost.asked_at.map(day))) }
+            @if let Some(detail) = orders.iter().find(|it| it.order.id == lost.order_id) {
+                tr {
+                    td.wrap { (super::link(&v, &detail.order)) }
+                    td.wrap { (name) small { (or_dash(lost.asked_at.map(day))) } }
+                    td.wrap.broad { (lost.loss.reason.sentence()) }
+                    td.wrap { (super::owner(&v, detail)) }
+                    td.num { (money(detail.order.sale.currency, detail.order.commission)) }
+                }
             }
         }
     };
     let lead = "Affiliates can ask you to look at an order that their click lost. Open it to reassign it, or to leave it as it is.";
     Screen::new("Questions").lead(lead).show(panel(html! {
-        (table("Questions", &["Order", "Who asks", "Why it lost", "Asked"], rows, "No affiliate is waiting for an answer."))
+        (table("Questions", &["Order", "Who asks", "Why it lost", "Credited to", ">Commission"], rows, "No affiliate is waiting for an answer."))
         (pager(&v, &page.meta))
     }))
 }
@@ -43,11 +44,14 @@ pub async fn of_order(v: &PageRequest, order: &Order) -> Result<Markup> {
     let rows = html! {
         @for (lost, name) in lost.iter().zip(names(v, &lost).await?) {
             tr {
-                td.wrap { (name) }
+                td.wrap { (name) small { "Clicked " (moment(lost.loss.click.at)) } }
                 td.wrap {
                     (lost.loss.reason.sentence())
                     @if let Some(at) = lost.answered_at { small { "They asked, and it was left as it is on " (day(at)) "." } }
-                    @else if let Some(at) = lost.asked_at { div { strong { "They asked you to look on " (day(at)) "." } } }
+                    @else if let Some(at) = lost.asked_at {
+                        div { strong { "They asked you to look on " (day(at)) "." } }
+                        @if order.is_open_to_reassignment() { (v.button("credit", "Credit them").about(lost.loss.affiliate_id)) }
+                    }
                 }
             }
         }
@@ -56,6 +60,11 @@ pub async fn of_order(v: &PageRequest, order: &Order) -> Result<Markup> {
     Ok(html! {
         @if !lost.is_empty() { (card_with("Clicks that lost", answer, table("Clicks that lost", &["Affiliate", "Why"], rows, ""))) }
     })
+}
+
+pub async fn credit(mut v: PageRequest) -> Result<Answer> {
+    v.posted = v.posted.clone().with("affiliate_id", v.subject::<u64>()?);
+    super::verdicts::reassign(v).await
 }
 
 pub async fn dismiss(v: PageRequest) -> Result<Answer> {

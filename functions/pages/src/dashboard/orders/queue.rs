@@ -12,6 +12,7 @@ use tributary_domain::tally::{Counts, Metric, Scope};
 use super::{QUEUE, evidence, link, needs_decision, outcome_cells, owner};
 use crate::dashboard::affiliates;
 use crate::prelude::*;
+use crate::ui::chart;
 
 const COLUMNS: [&str; 7] = ["+Select all", "Order", "Affiliate", "Date", "Status", ">Total", ">Commission"];
 const WITH_EVIDENCE: [&str; 6] = ["+Select all", "Order", "Affiliate", "Evidence", "Date", ">Commission"];
@@ -56,6 +57,7 @@ pub async fn show(v: PageRequest) -> Result<Answer> {
         empty => empty,
     };
     Screen::new(&title).actions(actions).show(html! {
+        @if !filter.days.is_open() { (chart::rezoned(&v)) }
         @if page.meta.total > 0 { (figures(&v, &filter, &counts, page.meta.total)) }
         (search(&v, &filter, &in_use))
         (panel(html! { (list(&v, &page.items, false, empty)) (pager(&v, &page.meta)) }))

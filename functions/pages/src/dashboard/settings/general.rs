@@ -57,7 +57,7 @@ fn settings_form(v: &PageRequest, current: &Settings) -> Markup {
         (f.number("commission_rate", "Default commission (%)").hint(&rate_hint))
         (f.number("cookie_duration", "Days that a click counts").hint("In the default program."))
         (f.text("timezone", "Time zone").suggesting(zones.collect()).required()
-            .hint("Such as Europe/Berlin. It decides the days in reports, filters and pages."))
+            .hint("Such as Europe/Berlin. It decides the days in reports, filters and pages. After a change, run “tributary upgrade” to move earlier totals."))
         (f.check("allow_self_registration", "Let people apply on the landing page")
             .hint("They wait for you, unless their program approves automatically."))
         h3.wide { "Automatic approval" }

@@ -145,7 +145,7 @@ pub async fn deliver<F: Future<Output = ReceiverAnswer>>(
 ) -> Result<()> {
     let (config, rest) = (cx.rules().await?, rest_marker(cx, webhook));
     let webhook = config.webhooks.get(&webhook);
-    let readiness = if webhook.is_some() { Readiness::Ready } else { Readiness::NoReceiver };
+    let readiness = if webhook.is_some() { Readiness::Ready(None) } else { Readiness::NoReceiver };
     let Some((delivery, webhook)) = attempts::claim(cx, id, &rest, readiness).await?.zip(webhook) else {
         return Ok(());
     };
