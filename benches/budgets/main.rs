@@ -21,6 +21,10 @@ mod throughput;
 
 use self::probe::Call;
 
+/// As in `tributary dev`. The floors run in this process, and have it too.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 #[tokio::main]
 async fn main() {
     let wanted: Vec<String> =

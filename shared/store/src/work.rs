@@ -14,6 +14,10 @@ use crate::{Error, Key, Queue, Result, Table, keys};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[expect(
+    clippy::large_enum_variant,
+    reason = "the type of `visit` is released, and most messages are clicks"
+)]
 pub enum Work {
     /// The only message that is more than a hint: it is the click's first record.
     Click {

@@ -80,7 +80,9 @@ async fn it_resumes_after_each_stop_while_the_shop_trades() {
     loop {
         let stop = Notify::new();
         let after_a_page = |done: upgrade::Progress| {
-            (done.records_upgraded > 0).then(|| stop.notify_one()).unwrap_or_default()
+            if done.records_upgraded > 0 {
+                stop.notify_one()
+            }
         };
         let upgrading = async {
             tokio::select! {

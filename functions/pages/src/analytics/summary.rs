@@ -28,7 +28,7 @@ pub fn funnel(totals: &Measures) -> Markup {
         (
             "Customers",
             totals.customers,
-            format!("Purchases that renew nothing{}{without_click}", share(totals.customers_by_click)),
+            format!("Purchases, without renewals{}{without_click}", share(totals.customers_by_click)),
         ),
     ];
     let widest = stages.iter().map(|stage| stage.1).fold(1, i64::max);

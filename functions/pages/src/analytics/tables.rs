@@ -104,8 +104,7 @@ impl Table {
     ) -> Result<Self> {
         let (dimension, rows) = (grouping.dimension, if is_open { FULL_ROWS } else { SHORT_ROWS });
         let limit = if is_open || dimension == Dimension::Day { usize::MAX } else { rows };
-        let first =
-            |group: &Group| rank.map(|(by, currency)| by.of(&group.measures(), currency)).unwrap_or_default();
+        let first = |group: &Group| rank.map(|(by, currency)| by.of(&group.measures(), currency));
         let groups = grouping.ranked_by(limit, first);
         let shown = &groups[..groups.len().min(rows)];
         shown.iter().for_each(|group| other += -group.measures());

@@ -22,6 +22,7 @@ const LOGGED_ATTEMPTS: usize = 20;
 /// The record that an event is about, as it stood then.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[expect(clippy::large_enum_variant, reason = "the type of `lead` is released, and an event is short-lived")]
 pub enum Subject {
     Affiliate(Box<Affiliate>),
     Lead { lead: Lead, customer: Contact },

@@ -1,9 +1,12 @@
 //! Sums facts by one dimension, under filters on any of them.
 
 use std::borrow::Cow;
-use std::cmp::Reverse;
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, HashSet};
+use std::hash::BuildHasher;
 
+use indexmap::IndexMap;
+use indexmap::map::RawEntryApiV1;
+use indexmap::map::raw_entry_v1::RawEntryMut;
 use rust_decimal::Decimal;
 
 use crate::denial::{Denial, Limit};
@@ -168,8 +171,8 @@ impl Sum {
 /// One dimension's sums.
 pub struct Grouping {
     pub dimension: Dimension,
-    /// No value is empty, so the empty key stands for none.
-    sums: HashMap<Box<str>, Sum>,
+    /// No value is empty, so the empty key stands for none. This map grows without hashing its keys again.
+    sums: IndexMap<Box<str>, Sum>,
 }
 
 /// A value of a dimension, and its sums.
@@ -188,24 +191,21 @@ impl Group {
 impl Grouping {
     /// The first `limit` groups that come to anything, by commission and then clicks.
     pub fn ranked(self, limit: usize) -> Vec<Group> {
-        self.ranked_by(limit, |_| Decimal::ZERO)
+        self.ranked_by(limit, |_| ())
     }
 
     /// [`Self::ranked`], but by `first` before all else.
-    pub fn ranked_by(self, limit: usize, first: impl Fn(&Group) -> Decimal) -> Vec<Group> {
-        let mut groups = Vec::with_capacity(self.sums.len());
-        groups.extend(
-            self.sums.into_iter().map(|(key, sum)| Group(key, sum)).filter(|it| !it.measures().is_zero()),
-        );
-        let rank = |group: &Group| {
-            Reverse((
-                first(group),
-                group.1.rest.as_ref().map_or(Decimal::ZERO, |it| it.commission),
-                group.1.clicks,
-            ))
+    pub fn ranked_by<T: Ord>(self, limit: usize, first: impl Fn(&Group) -> T) -> Vec<Group> {
+        let is_anything = |Group(_, sum): &Group| sum.clicks != 0 || !sum.measures().is_zero();
+        let mut groups: Vec<_> =
+            self.sums.into_iter().map(|(key, sum)| Group(key, sum)).filter(is_anything).collect();
+        let commission =
+            |group: &Group| group.1.rest.as_ref().map(|it| it.commission).filter(|it| !it.is_zero());
+        let order = |a: &Group, b: &Group| {
+            (first(b), commission(b), b.1.clicks, a.0.is_empty())
+                .cmp(&(first(a), commission(a), a.1.clicks, b.0.is_empty()))
+                .then_with(|| a.0.cmp(&b.0))
         };
-        let order =
-            |a: &Group, b: &Group| (rank(a), a.0.is_empty(), &a.0).cmp(&(rank(b), b.0.is_empty(), &b.0));
         if limit < groups.len() {
             groups.select_nth_unstable_by(limit, order);
             groups.truncate(limit);
@@ -233,7 +233,7 @@ impl Summing {
         currency: Currency,
         known_coupons: Option<HashSet<String>>,
     ) -> Self {
-        let groupings = by.iter().map(|&dimension| Grouping { dimension, sums: HashMap::new() }).collect();
+        let groupings = by.iter().map(|&dimension| Grouping { dimension, sums: IndexMap::new() }).collect();
         Self { filters, currency, known_coupons, groupings, totals: Measures::default() }
     }
 
@@ -253,12 +253,16 @@ impl Summing {
         let measures = measures.without_logged();
         self.totals += measures;
         for Grouping { dimension, sums } in &mut self.groupings {
-            let (key, is_full) =
-                (dimension.key(day, &of).unwrap_or_default(), sums.len() == limits::BREAKDOWN_KEYS);
-            match sums.get_mut(&*key) {
-                Some(sum) => sum.add(&measures),
-                None if is_full => return Err(Denial::LimitExceeded(Limit::BreakdownKeys)),
-                None => sums.entry(key.into()).or_default().add(&measures),
+            let key = dimension.key(day, &of).unwrap_or_default();
+            let hash = sums.hasher().hash_one(&*key);
+            match sums.raw_entry_mut_v1().from_key_hashed_nocheck(hash, &*key) {
+                RawEntryMut::Occupied(sum) => sum.into_mut().add(&measures),
+                RawEntryMut::Vacant(sum) => {
+                    sum.insert_hashed_nocheck(hash, key.into(), Sum::default()).1.add(&measures)
+                }
+            }
+            if sums.len() > limits::BREAKDOWN_KEYS {
+                return Err(Denial::LimitExceeded(Limit::BreakdownKeys));
             }
         }
         Ok(())

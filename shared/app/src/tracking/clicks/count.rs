@@ -1,5 +1,8 @@
 //! Counts each click exactly once: its item is its own marker, written with its link's count and its fact.
 
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
 use tributary_domain::Decimal;
 use tributary_domain::tally::{Metric, Scope};
 use tributary_domain::tracking::{CountedClick, Visit};
@@ -20,7 +23,10 @@ pub async fn count(cx: &Cx, mut visits: Vec<Visit>) -> Result<()> {
     let is_many = visits.len() >= CLICKS_FOR_OWN_PAGE;
     let (mut left, mut has_closed_page) = (&visits[..], false);
     while !left.is_empty() {
-        let (done, closed_page) = cx.transact(|| count_some(cx, left, is_many)).await?;
+        // Links are seldom deleted. The commit finds out, and only a second attempt reads their counters.
+        let is_retry = AtomicBool::new(false);
+        let (done, closed_page) =
+            cx.transact(|| count_some(cx, left, is_many, is_retry.swap(true, Relaxed))).await?;
         (left, has_closed_page) = (&left[done..], has_closed_page || closed_page);
     }
     if has_closed_page {
@@ -40,9 +46,14 @@ fn fitting(visits: &[Visit]) -> &[Visit] {
 }
 
 /// Says how many of the visits the draft covers, and whether it closes a page of the log.
-async fn count_some(cx: &Cx, visits: &[Visit], has_own_page: bool) -> Result<(Draft, (usize, bool))> {
+async fn count_some(
+    cx: &Cx,
+    visits: &[Visit],
+    has_own_page: bool,
+    reads_links: bool,
+) -> Result<(Draft, (usize, bool))> {
     let (mut draft, visits) = (cx.draft().folding(), fitting(visits));
-    let links = visits.iter().filter_map(|visit| visit.click.link_id);
+    let links = visits.iter().filter_map(|visit| visit.click.link_id).filter(|_| reads_links);
     let wanted = visits.iter().map(|visit| keys::click(cx.t, &visit.click).key());
     let wanted = wanted.chain(links.map(|link| keys::total(cx.t, &Scope::LinkClicks(link))));
     draft.load(wanted.chain((!has_own_page).then(|| keys::open_fact_page(cx.t).key())).collect()).await?;
@@ -71,7 +82,8 @@ async fn put(cx: &Cx, draft: &mut Draft, visit: &Visit) -> Result<()> {
     }
     let mut on_live_link = false;
     if let Some(scope) = visit.click.link_id.map(Scope::LinkClicks) {
-        on_live_link = draft.counts(&scope).await?.get(Metric::Retired).is_zero();
+        on_live_link = !draft.has_read(&keys::total(cx.t, &scope))
+            || draft.counts(&scope).await?.get(Metric::Retired).is_zero();
         if on_live_link {
             draft.require(&scope, Metric::Retired, None, Some(Decimal::ZERO));
         }
