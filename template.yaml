@@ -999,7 +999,9 @@ Resources:
           Type: SQS
           Properties:
             Queue: !GetAtt ClicksQueue.Arn
-            BatchSize: 100
+            # A batch shares the writes of its links' counts. One that fails is tried again click by click,
+            # which must fit the timeout.
+            BatchSize: 300
             MaximumBatchingWindowInSeconds: 5
             FunctionResponseTypes: [ReportBatchItemFailures]
             ScalingConfig: { MaximumConcurrency: 2 }
