@@ -6,7 +6,6 @@ mod tables;
 
 use tributary_app::Error;
 use tributary_app::reports::breakdown::{self, Slice};
-use tributary_app::runtime::throttle::{MINUTE, RateGroup};
 use tributary_app::runtime::totals;
 use tributary_domain::input::choice;
 use tributary_domain::money::Currency;
@@ -18,6 +17,7 @@ use tributary_web::exports::{self, BreakdownWanted};
 use self::measure::Measure;
 use self::tables::Table;
 use crate::area::Area;
+use crate::dashboard::downloads;
 use crate::prelude::*;
 use crate::ui::chart;
 
@@ -94,7 +94,9 @@ pub async fn show(v: PageRequest) -> Result<Answer> {
 }
 
 pub async fn export(v: PageRequest) -> Result<Answer> {
-    v.throttle("export", &v.actor, RateGroup::Export.per_minute(), MINUTE).await?;
-    let wanted = BreakdownWanted { has_days_in_order: true, ..v.asked()? };
-    Answer::csv(exports::breakdown_file(&v, &wanted).await?.marked(true))
+    downloads::send(&v, async {
+        let wanted = BreakdownWanted { has_days_in_order: true, ..v.asked()? };
+        exports::breakdown_file(&v, &wanted).await
+    })
+    .await
 }

@@ -4,7 +4,6 @@ use tributary_app::commissions::stored_leads;
 use tributary_app::orders::customers::{self, CustomerDetail, CustomerFilter, Milestone, TimelineEntry};
 use tributary_app::runtime::paging::Paging;
 use tributary_domain::affiliates::AffiliateStatus;
-use tributary_domain::ids::AffiliateId;
 use tributary_domain::limits;
 use tributary_domain::money::Currency;
 use tributary_domain::tally::{Counts, Metric};
@@ -45,12 +44,6 @@ fn amounts(v: &PageRequest, counts: &Counts, metric: fn(Currency) -> Metric) -> 
     sums(used.into_iter().chain(own).map(|currency| (currency, counts.get(metric(currency)))))
 }
 
-/// A link to each of the affiliates.
-async fn linker(v: &PageRequest, ids: Vec<AffiliateId>) -> Result<impl Fn(AffiliateId) -> Markup> {
-    let known = tributary_app::affiliates::by_id(v, ids).await?;
-    Ok(move |id| affiliates::link(v, id, known.get(&id).map_or("", |it| &it.profile.name)))
-}
-
 async fn list(v: PageRequest) -> Result<Answer> {
     let (filter, paging): (CustomerFilter, Paging) = v.asked()?;
     let page = customers::list(&v, &filter, &paging).await?;
@@ -58,7 +51,7 @@ async fn list(v: PageRequest) -> Result<Answer> {
         Some(id) => format!("Customers of {}", affiliates::name(&v, id).await?),
         None => "Customers".into(),
     };
-    let referrer = linker(&v, page.items.iter().map(|it| it.affiliate_id).collect()).await?;
+    let referrer = affiliates::linker(&v, page.items.iter().map(|it| it.affiliate_id).collect()).await?;
     let rows = html! {
         @for profile in &page.items {
             tr {
@@ -143,7 +136,8 @@ async fn show(v: PageRequest) -> Result<Answer> {
     let profile = &detail.profile;
     let named =
         detail.timeline.iter().filter_map(|it| it.affiliate_id).chain([profile.affiliate_id]).collect();
-    let (affiliate, lead_form) = futures::try_join!(linker(&v, named), lead_form(&v, detail.lead.as_ref()))?;
+    let (affiliate, lead_form) =
+        futures::try_join!(affiliates::linker(&v, named), lead_form(&v, detail.lead.as_ref()))?;
     let rows =
         html! { @for it in &detail.timeline { (entry(&v, &detail, it, it.affiliate_id.map(&affiliate))) } };
     let timeline = html! {

@@ -35,7 +35,7 @@ async fn admit(v: &PageRequest) -> Result<()> {
     v.throttle("export", &v.actor, RateGroup::Export.per_minute(), MINUTE).await
 }
 
-async fn send(v: &PageRequest, file: impl Future<Output = Result<Csv>>) -> Result<Answer> {
+pub async fn send(v: &PageRequest, file: impl Future<Output = Result<Csv>>) -> Result<Answer> {
     admit(v).await?;
     Answer::csv(file.await?.marked(true))
 }

@@ -3,7 +3,7 @@
 mod affiliates;
 pub mod choices;
 mod customers;
-mod downloads;
+pub mod downloads;
 mod first_steps;
 mod links;
 mod orders;

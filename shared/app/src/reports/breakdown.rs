@@ -190,29 +190,24 @@ pub struct Breakdown {
     pub complete: bool,
 }
 
-/// One breakdown for each of the dimensions, with the first `limit` rows of each.
+/// The first `limit` rows by one dimension, and the rest together.
 #[boxed]
-pub async fn top(cx: &Cx, slice: &Slice, by: &[(Dimension, usize)]) -> Result<Vec<Breakdown>> {
-    let (dimensions, currency, as_of) =
-        (by.iter().map(|it| it.0).collect::<Vec<_>>(), slice.range.currency, cx.now());
-    let Summing { groupings, totals, .. } = sum(cx, slice, &dimensions).await?;
-    let mut breakdowns = Vec::new();
-    for (grouping, &(dimension, limit)) in groupings.into_iter().zip(by) {
-        let (groups, mut other) = (grouping.ranked(limit), totals);
-        groups.iter().for_each(|group| other += -group.measures());
-        let item = |(group, label): (&Group, String)| BreakdownItem {
-            key: group.key().map(Into::into),
-            label,
-            figures: Figures::new(group.measures(), currency),
-        };
-        breakdowns.push(Breakdown {
-            items: groups.iter().zip(labels(cx, dimension, &groups).await?).map(item).collect(),
-            other: Figures::new(other, currency),
-            totals: Figures::new(totals, currency),
-            currency,
-            as_of,
-            complete: cx.business.is_upgraded,
-        });
-    }
-    Ok(breakdowns)
+pub async fn top(cx: &Cx, slice: &Slice, dimension: Dimension, limit: usize) -> Result<Breakdown> {
+    let (currency, as_of) = (slice.range.currency, cx.now());
+    let Summing { mut groupings, totals, .. } = sum(cx, slice, &[dimension]).await?;
+    let (groups, mut other) = (groupings.remove(0).ranked(limit), totals);
+    groups.iter().for_each(|group| other += -group.measures());
+    let item = |(group, label): (&Group, String)| BreakdownItem {
+        key: group.key().map(Into::into),
+        label,
+        figures: Figures::new(group.measures(), currency),
+    };
+    Ok(Breakdown {
+        items: groups.iter().zip(labels(cx, dimension, &groups).await?).map(item).collect(),
+        other: Figures::new(other, currency),
+        totals: Figures::new(totals, currency),
+        currency,
+        as_of,
+        complete: cx.business.is_upgraded,
+    })
 }

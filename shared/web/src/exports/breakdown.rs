@@ -73,9 +73,9 @@ impl Input for BreakdownWanted {
 pub async fn breakdown(cx: &Cx, wanted: &BreakdownWanted) -> Result<Either<Data<Breakdown>, Csv>> {
     Ok(match wanted.format {
         Format::Csv => Either::Second(breakdown_file(cx, wanted).await?.marked(wanted.mark.bom)),
-        Format::Json => Either::First(Data::new(
-            breakdown::top(cx, &wanted.slice, &[(wanted.group_by, wanted.limit)]).await?.remove(0),
-        )),
+        Format::Json => {
+            Either::First(Data::new(breakdown::top(cx, &wanted.slice, wanted.group_by, wanted.limit).await?))
+        }
     })
 }
 

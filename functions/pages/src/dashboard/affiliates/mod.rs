@@ -37,6 +37,12 @@ pub fn link(v: &PageRequest, id: AffiliateId, name: &str) -> Markup {
     v.link(&address(id), name)
 }
 
+/// Looks up their names together, and gives a `link` to any of them.
+pub async fn linker(v: &PageRequest, ids: Vec<AffiliateId>) -> Result<impl Fn(AffiliateId) -> Markup> {
+    let known = affiliates::by_id(v, ids).await?;
+    Ok(move |id| link(v, id, known.get(&id).map_or("", |it| &it.profile.name)))
+}
+
 /// Deleted ones included, since they keep their orders and may still be owed money.
 pub async fn find(v: &PageRequest, id: AffiliateId) -> Result<Affiliate> {
     Ok(affiliates::by_id(v, vec![id]).await?.remove(&id).ok_or(affiliates::NOT_FOUND)?)

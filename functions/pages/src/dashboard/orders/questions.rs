@@ -8,9 +8,7 @@ use crate::dashboard::affiliates;
 use crate::prelude::*;
 
 async fn names(v: &PageRequest, lost: &[LostOrder]) -> Result<Vec<Markup>> {
-    let known =
-        tributary_app::affiliates::by_id(v, lost.iter().map(|it| it.loss.affiliate_id).collect()).await?;
-    let name = |id| affiliates::link(v, id, known.get(&id).map_or("", |it| &it.profile.name));
+    let name = affiliates::linker(v, lost.iter().map(|it| it.loss.affiliate_id).collect()).await?;
     Ok(lost.iter().map(|it| name(it.loss.affiliate_id)).collect())
 }
 
