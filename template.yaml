@@ -771,6 +771,18 @@ Resources:
         UnderOrders:
           Type: HttpApi
           Properties: { ApiId: !Ref Api, Path: "/v1/orders/{proxy+}", Method: ANY }
+        Commissions:
+          Type: HttpApi
+          Properties: { ApiId: !Ref Api, Path: /v1/commissions, Method: ANY }
+        UnderCommissions:
+          Type: HttpApi
+          Properties: { ApiId: !Ref Api, Path: "/v1/commissions/{proxy+}", Method: ANY }
+        Backtests:
+          Type: HttpApi
+          Properties: { ApiId: !Ref Api, Path: /v1/backtests, Method: ANY }
+        UnderBacktests:
+          Type: HttpApi
+          Properties: { ApiId: !Ref Api, Path: "/v1/backtests/{proxy+}", Method: ANY }
 
   PayoutsFunction:
     Type: AWS::Serverless::Function

@@ -1,6 +1,7 @@
 //! The speed, memory and cost budgets, each beside its floor in the same run. `benches/run` starts it.
 #![expect(clippy::float_arithmetic, reason = "times and ratios, and prices that are estimates")]
 
+mod backtest;
 mod breakdown;
 mod bulk;
 mod burdens;
@@ -44,6 +45,9 @@ async fn main() {
     }
     if is_wanted("breakdown") {
         breakdown::run().await;
+    }
+    if is_wanted("backtest") {
+        backtest::run().await;
     }
     if is_wanted("bulk") {
         bulk::run().await;

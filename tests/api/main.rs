@@ -13,6 +13,7 @@ mod management;
 mod money;
 mod openapi;
 mod pages;
+mod pay_terms;
 mod platform;
 mod promises;
 mod recruiting;

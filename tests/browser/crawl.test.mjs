@@ -19,7 +19,7 @@ const DASHBOARD = `
   / /affiliates /affiliates/new /affiliates/import /affiliates/import/* /affiliates/imports /affiliates/imports/*
   /affiliates/erase /affiliates/erase/*
   /affiliates/* /affiliates/*/edit /affiliates/*/ledger /orders /orders/flagged /orders/questions /orders/*
-  /analytics /customers /customers/*
+  /analytics /customers /customers/* /commissions /commissions/* /backtests /backtests/* /backtests/*/orders/*
   /applications /landing /starter /assets /assets/new /assets/* /broadcasts /broadcasts/new /broadcasts/*
   /links /links/new /links/bulk /links/bulk-all /links/batches /links/batches/* /links/* /links/*/rules/*
   /coupons /coupons/new /coupons/* /programs /programs/* /programs/*/terms/* /flows /flows/new /flows/*

@@ -6,7 +6,7 @@ use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
-use tributary_app::commissions::leads;
+use tributary_app::commissions::{leads, stored_leads};
 use tributary_app::orders::{Verdict, conversions};
 use tributary_app::payouts::{Completion, PayoutFilter, ledger};
 use tributary_app::tracking::clicks;
@@ -16,7 +16,7 @@ use tributary_domain::orders::Order;
 use tributary_domain::time::{TimeDelta, Timestamp};
 
 use super::cast::{PRODUCTS, Partner};
-use super::{Stage, visitors};
+use super::{Stage, deals, visitors};
 use crate::Result;
 
 const HOLD: TimeDelta = TimeDelta::days(12);
@@ -48,8 +48,14 @@ impl Season {
             if self.random.random_ratio(1, if buys { 2 } else { 9 }) {
                 let reader = json!({"email": format!("reader{day}.{visit}@example.com")});
                 let customer = if buys { customer(self.orders as usize + 1) } else { reader };
-                leads::record(&stage.cx, &stage.read(json!({"click_id": click_id, "customer": customer}))?)
-                    .await?;
+                let (lead, _) = leads::record(
+                    &stage.cx,
+                    &stage.read(json!({"click_id": click_id, "customer": customer}))?,
+                )
+                .await?;
+                if let Some(lead) = lead.filter(|_| visit % 4 == 0) {
+                    stored_leads::qualify(&stage.cx, lead.id).await?;
+                }
             }
             if buys {
                 stage.move_to(stage.cx.now() + TimeDelta::seconds(self.random.random_range(90..1200)));
@@ -59,6 +65,9 @@ impl Season {
         }
         while let Some(order) = self.held.pop_front_if(|order| order.sale.converted_at + HOLD < start) {
             self.review(stage, &order).await?;
+        }
+        if day % 7 == 6 {
+            deals::approve_until(stage, (start - HOLD).day()).await?;
         }
         if day == 40 {
             ledger::adjust(

@@ -2,6 +2,7 @@
 
 mod cast;
 mod days;
+mod deals;
 mod disputes;
 mod recruiting;
 mod visitors;
@@ -58,7 +59,7 @@ pub async fn fill(instance: &Instance, cx: &Cx) -> Result<()> {
         serde_json::json!({"fraud": {"blockedReferrers": [visitors::COUPON_SITE], "holdPaidAds": true}});
     tributary_app::commissions::programs::update(&stage.cx, "default", &stage.form(&fraud)?.into_edit())
         .await?;
-    stage.reload_rules().await?;
+    deals::offer(&mut stage, &partners).await?;
     let bar = indicatif::ProgressBar::new(DAYS as u64);
     let mut season = days::Season::new(partners);
     for day in 0..DAYS {
@@ -67,6 +68,7 @@ pub async fn fill(instance: &Instance, cx: &Cx) -> Result<()> {
     }
     disputes::raise(&stage, &season.partners).await?;
     recruiting::open(&mut stage).await?;
+    deals::backtest(&stage).await?;
     instance.settle().await?;
     bar.finish_and_clear();
     Ok(())

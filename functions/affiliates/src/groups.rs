@@ -2,10 +2,10 @@ use schemars::JsonSchema;
 use serde::Serialize;
 use tributary_app::affiliates::groups;
 use tributary_app::runtime::paging::{Page, Paging};
-use tributary_app::views::TermsView;
+use tributary_app::views::ScheduledTermsView;
 use tributary_app::{Cx, Result};
 use tributary_domain::accounts::Permission::{AffiliatesRead, AffiliatesWrite};
-use tributary_domain::affiliates::Group;
+use tributary_domain::affiliates::{Group, ScheduledTerms};
 use tributary_domain::ids::GroupId;
 use tributary_domain::time::Timestamp;
 use tributary_web::{Body, Call, Created, Data, NoContent, Patch, Query, Route};
@@ -36,17 +36,18 @@ struct GroupView {
     /// Free text, or null. Also null to a key without `affiliates:read` that did not send it.
     description: Option<String>,
     /// What members earn in place of their program's commission. Null if the group sets none.
-    commission: Option<TermsView>,
+    commission: Option<ScheduledTermsView>,
     /// When the group was made.
     created_at: Timestamp,
 }
 
-fn view(cx: &Cx, Group { id, name, description, commission, created_at }: Group) -> GroupView {
+fn view(cx: &Cx, Group { id, name, description, commission, schedule, created_at }: Group) -> GroupView {
     GroupView {
         id,
         name,
         description,
-        commission: commission.map(|terms| TermsView::new(terms, cx.business.currency)),
+        commission: ScheduledTerms::join(commission, &schedule)
+            .map(|terms| ScheduledTermsView::new(terms, cx.business.currency)),
         created_at,
     }
 }

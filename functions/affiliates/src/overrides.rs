@@ -3,7 +3,7 @@ use serde::Serialize;
 use tributary_app::views::AffiliateView;
 use tributary_app::{Result, affiliates};
 use tributary_domain::accounts::Permission::{AffiliatesRead, AffiliatesWrite};
-use tributary_domain::affiliates::{Affiliate, Terms};
+use tributary_domain::affiliates::{Affiliate, ScheduledTerms, Terms};
 use tributary_domain::input::{object, rate};
 use tributary_domain::inputs;
 use tributary_domain::money::DecimalNumber;
@@ -37,7 +37,7 @@ inputs! {
     }
 
     struct CommissionOverride {
-        terms as "commissionOverride": Option<Terms> = stated(object().about(
+        terms as "commissionOverride": Option<ScheduledTerms> = stated(object().about(
             "The affiliate's own commission, which only link rules and flows outrank. Null clears it."
         )),
     }
@@ -73,6 +73,6 @@ async fn set_rate(call: Call, Body(new): Body<AffiliateRate>) -> Result<Data<Rat
 }
 
 async fn set_terms(call: Call, Body(new): Body<CommissionOverride>) -> Result<Bare<AffiliateView>> {
-    let affiliate = affiliates::set_override(&call, call.id()?, new.terms).await?;
+    let affiliate = affiliates::set_own_terms(&call, call.id()?, new.terms.as_ref()).await?;
     crate::affiliates::view(&call, affiliate, &[]).await.map(Bare)
 }

@@ -4,18 +4,17 @@ use schemars::JsonSchema;
 use serde::Serialize;
 use tributary_app::affiliates::partner::{self, caller};
 use tributary_app::integrations::postbacks;
-use tributary_app::orders::OrderFilter;
+use tributary_app::orders::commissions::{self, OwnCommissions};
+use tributary_app::orders::milestones;
 use tributary_app::payouts::{PayoutFilter, ledger};
 use tributary_app::reports::breakdown::Breakdown;
 use tributary_app::runtime::paging::{Page, Paging};
 use tributary_app::runtime::throttle::RateGroup;
 use tributary_app::tracking::links::{self, LinkFilter};
-use tributary_app::{Result, affiliates, orders, payouts};
+use tributary_app::{Result, affiliates, payouts};
 use tributary_domain::accounts::Permission::AffiliatesWrite;
 use tributary_domain::affiliates::PostbackUrl;
-use tributary_domain::input::{choice, trimmed, web_address};
-use tributary_domain::orders::OrderStatus;
-use tributary_domain::reports::DayFilter;
+use tributary_domain::input::{trimmed, web_address};
 use tributary_domain::{inputs, limits};
 use tributary_web::exports::{self, BreakdownWanted};
 use tributary_web::{Body, Call, Created, Csv, Data, Either, NoContent, Query, Route};
@@ -68,7 +67,8 @@ async fn revoke_token(call: Call, (): ()) -> Result<NoContent> {
 async fn me(call: Call, (): ()) -> Result<Data<Partner>> {
     let id = caller(&call)?;
     let (affiliate, balances) = futures::try_join!(affiliates::get(&call, id), ledger::balances(&call, id))?;
-    Ok(Data::new(Partner::new(&call, affiliate, balances)))
+    let progress = milestones::progress(&call, &affiliate).await?;
+    Ok(Data::new(Partner::new(&call, affiliate, balances, progress)))
 }
 
 async fn list_links(call: Call, Query(paging): Query<Paging>) -> Result<Data<Page<PartnerLink>>> {
@@ -81,10 +81,6 @@ inputs! {
         destination_url: String = required(web_address().about("The page that the link leads to.")),
         campaign: Option<String> = nullable(trimmed(limits::TEXT_CHARS).about("A name to tell links apart.")),
     }
-
-    struct WithStatus {
-        status: Option<OrderStatus> = nullable(choice().about("Keeps the commissions in this status.")),
-    }
 }
 
 async fn make_link(call: Call, _: Body<OwnLink>) -> Result<Created<PartnerLink>> {
@@ -94,10 +90,9 @@ async fn make_link(call: Call, _: Body<OwnLink>) -> Result<Created<PartnerLink>>
 
 async fn commissions(
     call: Call,
-    Query((WithStatus { status }, days, paging)): Query<(WithStatus, DayFilter, Paging)>,
+    Query((own, paging)): Query<(OwnCommissions, Paging)>,
 ) -> Result<Data<Page<PartnerCommission>>> {
-    let own = OrderFilter { affiliate_id: Some(caller(&call)?), status, days, ..OrderFilter::default() };
-    Ok(Data::new(orders::list(&call, &own, &paging).await?.map(|detail| detail.order.into())))
+    Ok(Data::new(commissions::list(&call, &own.of(caller(&call)?), &paging).await?.map(Into::into)))
 }
 
 async fn list_payouts(call: Call, Query(paging): Query<Paging>) -> Result<Data<Page<PartnerPayout>>> {

@@ -7,11 +7,11 @@ use tributary_app::runtime::paging::Page;
 use tributary_app::tracking::links::CountedLink;
 use tributary_app::views::BalanceView;
 use tributary_domain::affiliates::{Affiliate, AffiliateStatus, PayoutMethod, PostbackUrl};
-use tributary_domain::commissions::{AttributedBy, Audience};
-use tributary_domain::ids::{AffiliateId, DeliveryId, LinkId, OrderId, PayoutId};
+use tributary_domain::commissions::{AttributedBy, Audience, MilestoneMetric};
+use tributary_domain::ids::{AffiliateId, CommissionId, DeliveryId, LinkId, PayoutId};
 use tributary_domain::integrations::{Attempt, Delivery, DeliveryStatus};
-use tributary_domain::money::{Currency, DecimalText};
-use tributary_domain::orders::{Order, OrderStatus};
+use tributary_domain::money::{Currency, DecimalNumber, DecimalText};
+use tributary_domain::orders::{CommissionDetail, CommissionKind, MilestoneProgress, OrderStatus};
 use tributary_domain::payouts::{Balance, Payout, PayoutStatus};
 use tributary_domain::time::Timestamp;
 use tributary_domain::tracking::{Traffic, masked};
@@ -22,6 +22,18 @@ struct PartnerBalance {
     currency: Currency,
     #[serde(flatten)]
     parts: BalanceView,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct NextMilestone {
+    /// What is counted: `customers`, or `revenue` in the business's currency.
+    metric: MilestoneMetric,
+    /// Where the count stands.
+    value: DecimalNumber,
+    /// The count that earns the bonus.
+    threshold: DecimalNumber,
+    /// In major units of the business's currency.
+    bonus: DecimalText,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -44,6 +56,8 @@ pub struct Partner {
     timezone: String,
     /// One for each currency that they have earned in.
     balances: Vec<PartnerBalance>,
+    /// The next one for each metric that has any left.
+    milestones: Vec<NextMilestone>,
 }
 
 impl Partner {
@@ -51,7 +65,14 @@ impl Partner {
         cx: &Cx,
         Affiliate { id, profile, status, .. }: Affiliate,
         balances: Vec<(Currency, Balance)>,
+        progress: Vec<MilestoneProgress>,
     ) -> Self {
+        let milestone = |MilestoneProgress { next, value }| NextMilestone {
+            metric: next.metric,
+            value: DecimalNumber::plain(value),
+            threshold: DecimalNumber::plain(next.threshold),
+            bonus: cx.business.currency.text(next.bonus),
+        };
         let balance =
             |(currency, balance)| PartnerBalance { currency, parts: BalanceView::new(balance, currency) };
         Self {
@@ -64,6 +85,7 @@ impl Partner {
             business: cx.business.name.clone(),
             timezone: cx.business.timezone.to_string(),
             balances: balances.into_iter().map(balance).collect(),
+            milestones: progress.into_iter().map(milestone).collect(),
         }
     }
 }
@@ -105,48 +127,54 @@ impl PartnerLink {
 
 #[derive(Serialize, JsonSchema)]
 pub struct PartnerCommission {
-    /// A postback's `{commission_id}`.
-    id: OrderId,
-    /// It can be paid out once it is `approved`. `cancelled` means refunded in full.
+    /// A postback's `{commission_id}`. Treat it as opaque text.
+    id: CommissionId,
+    /// What earned it: a `sale`, a `lead`, a `milestone`, or a `recruit`'s sale.
+    kind: CommissionKind,
+    /// It can be paid out once it is `approved`. `cancelled` means that what earned it was undone.
     status: OrderStatus,
-    /// The commission after refunds, in major units of `currency`. A rejected one is not owed.
+    /// The commission after refunds, in major units of `currency`. It is owed only while pending or approved.
     amount: DecimalText,
     /// The ISO 4217 currency of the amounts.
     currency: Currency,
-    /// What the customer was charged, in major units.
-    order_total: DecimalText,
-    /// What has been given back of that, in major units.
-    refunded_amount: DecimalText,
-    /// The customer's email, masked, or null.
+    /// What the customer was charged, in major units. Null unless it is a sale.
+    order_total: Option<DecimalText>,
+    /// What has been given back of that, in major units. Null unless it is a sale.
+    refunded_amount: Option<DecimalText>,
+    /// A sale's customer's email, masked, or null.
     customer: Option<String>,
-    /// The evidence that credited the order.
+    /// The evidence that credited a sale, or null.
     attributed_by: Option<AttributedBy>,
-    /// Where the order came from, as the breakdowns have it.
+    /// Where a sale or a lead came from, as the breakdowns have it.
     traffic: Traffic,
     /// Sentences that tell how the amount was worked out.
     steps: Vec<String>,
-    /// When the sale took place.
-    converted_at: Timestamp,
+    /// When it was earned.
+    earned_at: Timestamp,
+    /// When the sale took place. Null unless it is a sale.
+    converted_at: Option<Timestamp>,
     /// When it is to be approved automatically. Null if it is not going to be.
     approve_at: Option<Timestamp>,
 }
 
-impl From<Order> for PartnerCommission {
-    fn from(order: Order) -> Self {
-        let (sale, currency) = (&order.sale, order.sale.currency);
+impl From<CommissionDetail> for PartnerCommission {
+    fn from(detail: CommissionDetail) -> Self {
+        let (it, order) = (&detail.commission, detail.order.as_deref());
         Self {
-            id: order.id,
-            status: order.status,
-            amount: currency.text(order.commission),
-            currency,
-            order_total: currency.text(sale.order_total),
-            refunded_amount: currency.text(order.refunded()),
-            customer: sale.customer.email.as_deref().map(masked),
-            attributed_by: order.attributed_by,
-            traffic: order.traffic().clone(),
-            steps: order.explained(Audience::Affiliate, |_| Some("you".into())),
-            converted_at: sale.converted_at,
-            approve_at: order.approve_at,
+            id: it.id,
+            kind: it.kind(),
+            status: it.status,
+            amount: it.currency.text(it.amount),
+            currency: it.currency,
+            order_total: order.map(|order| it.currency.text(order.sale.order_total)),
+            refunded_amount: order.map(|order| it.currency.text(order.refunded())),
+            customer: order.and_then(|order| order.sale.customer.email.as_deref()).map(masked),
+            attributed_by: order.and_then(|order| order.attributed_by),
+            traffic: it.traffic.clone(),
+            steps: detail.explained(Audience::Affiliate, |_| Some("you".into())),
+            earned_at: it.earned_at,
+            converted_at: order.map(|order| order.sale.converted_at),
+            approve_at: it.approve_at,
         }
     }
 }
@@ -181,7 +209,7 @@ struct LoggedPostback {
     /// Tells this postback from the others.
     id: DeliveryId,
     /// The commission that it tells of.
-    commission_id: Option<OrderId>,
+    commission_id: Option<CommissionId>,
     /// `pending` until the receiver answers 2xx, or the attempts run out.
     status: DeliveryStatus,
     /// The last 20 tries, oldest first.
@@ -204,7 +232,7 @@ impl PostbackSettings {
     pub fn new(url: Option<PostbackUrl>, log: Page<Delivery>) -> Self {
         let entry = |Delivery { id, postback, status, attempts, due_at, created_at, .. }| LoggedPostback {
             id,
-            commission_id: postback.map(|it| it.order_id),
+            commission_id: postback.map(|it| it.commission_id),
             status,
             attempts,
             next_attempt_at: due_at,

@@ -49,6 +49,7 @@ pub fn routes() -> Vec<Route> {
 enum Comparand {
     Amount(DecimalNumber),
     Text(String),
+    List(Vec<Comparand>),
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -57,8 +58,8 @@ struct ConditionView {
     field: ConditionField,
     /// How the fact is compared with `value`. Text is compared without case.
     op: Operator,
-    /// Text, or for `txn_amount_cents` minor units of the business's currency. An email is null to a key
-    /// without `settings:read` that did not send it.
+    /// Text or a number, or for `in` an array of them. `txn_amount_cents` is in minor units of the business's
+    /// currency. An email is null to a key without `settings:read` that did not send it.
     value: Option<Comparand>,
 }
 
@@ -102,15 +103,17 @@ impl From<Flow> for FlowView {
             ..
         }: Flow,
     ) -> Self {
-        let condition = |Condition { field, op, value }| {
-            let amount = parse_decimal(&value).filter(|_| field == ConditionField::Amount);
-            ConditionView {
-                field,
-                op,
-                value: Some(
-                    amount.map_or(Comparand::Text(value), |amount| Comparand::Amount(DecimalNumber(amount))),
-                ),
-            }
+        let condition = |it: Condition| {
+            let one = |value: &String| match parse_decimal(value).filter(|_| it.field.is_number()) {
+                Some(number) => Comparand::Amount(DecimalNumber(number)),
+                None => Comparand::Text(value.clone()),
+            };
+            let value = if it.op == Operator::In {
+                Comparand::List(it.listed.iter().map(one).collect())
+            } else {
+                one(&it.value)
+            };
+            ConditionView { field: it.field, op: it.op, value: Some(value) }
         };
         let (action_value, conditions) =
             (DecimalNumber::plain(action_value), conditions.into_iter().map(condition).collect());
@@ -132,13 +135,21 @@ impl From<Flow> for FlowView {
 impl FlowView {
     fn within(mut self, sight: &Sight) -> Self {
         for (index, condition) in self.conditions.iter_mut().enumerate() {
-            if let (ConditionField::CustomerEmail, Some(Comparand::Text(email))) =
-                (condition.field, &condition.value)
-            {
+            let is_hidden = |pointer: String, value: &Comparand| {
+                let Comparand::Text(email) = value else { return false };
                 let mut email = Some(email.clone());
-                sight.limit(&[&format!("/conditions/{index}/value")], &mut email);
-                condition.value = email.map(Comparand::Text);
-            }
+                sight.limit(&[&pointer], &mut email);
+                email.is_none()
+            };
+            let (pointer, is_email) =
+                (format!("/conditions/{index}/value"), condition.field == ConditionField::CustomerEmail);
+            condition.value.take_if(|value| match value {
+                _ if !is_email => false,
+                Comparand::List(all) => {
+                    all.iter().zip(0..).any(|(one, place)| is_hidden(format!("{pointer}/{place}"), one))
+                }
+                one => is_hidden(pointer, one),
+            });
         }
         self
     }

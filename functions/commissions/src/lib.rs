@@ -1,5 +1,6 @@
 //! Programs, flows and products, and the preview that tries an order against them.
 
+mod bonuses_view;
 mod flows;
 mod products;
 mod program_view;

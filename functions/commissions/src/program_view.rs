@@ -3,14 +3,16 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 use tributary_app::reports::programs::ProgramStats;
+use tributary_app::views::StepView;
 use tributary_domain::affiliates::Application;
 use tributary_domain::commissions::{
     ClickModel, Program, ProgramCommission, ProgramCommissionKind, ProgramStatus, Recurring,
 };
-use tributary_domain::money::DecimalNumber;
+use tributary_domain::money::{Currency, DecimalNumber};
 use tributary_domain::time::Timestamp;
 use tributary_domain::tracking::{DiscountKind, RewardKind};
 
+use crate::bonuses_view::{LeadRewardView, MilestoneView, RecruiterShareView};
 use crate::recruiting_view::{ApplicationView, StarterView};
 
 #[derive(Serialize, JsonSchema)]
@@ -27,7 +29,8 @@ struct CountTierView {
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct CommissionView {
+#[schemars(rename = "CommissionView")]
+struct ProgramCommissionView {
     /// Which of `flatAmount`, `percentage` and `tiers` prices an order.
     r#type: ProgramCommissionKind,
     /// What `flat` pays per order, in major units of the business's currency. Absent if unset.
@@ -44,21 +47,25 @@ struct CommissionView {
     max_commission: Option<DecimalNumber>,
     /// Whether renewals climb the tiers.
     count_renewals: bool,
+    /// The rates that take its place for renewals, by month. Absent if there are none.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    schedule: Vec<StepView>,
 }
 
-fn commission(commission: ProgramCommission) -> Option<CommissionView> {
+fn commission(commission: ProgramCommission, currency: Currency) -> Option<ProgramCommissionView> {
     let tiers = commission.tiers.iter().map(|tier| CountTierView {
         min_conversions: tier.min,
         max_conversions: tier.max,
         percentage: DecimalNumber(tier.percentage),
     });
-    Some(CommissionView {
+    Some(ProgramCommissionView {
         r#type: commission.kind?,
         flat_amount: commission.flat_amount.map(DecimalNumber),
         percentage: commission.percentage.map(DecimalNumber),
         tiers: tiers.collect(),
         max_commission: commission.max_commission.map(DecimalNumber),
         count_renewals: !commission.skips_renewals,
+        schedule: StepView::all(&commission.schedule, currency),
     })
 }
 
@@ -139,9 +146,15 @@ pub struct PublicProgram {
     /// Days for which the tracker keeps a click.
     tracking_cookie_age: u32,
     /// What the program pays. If null, the business's or the platform's tiers and rate apply.
-    commission: Option<CommissionView>,
+    commission: Option<ProgramCommissionView>,
     /// What a referred customer gets, once.
     referred_reward: OfferView,
+    /// What an affiliate earns for each new lead, or null.
+    lead_reward: Option<LeadRewardView>,
+    /// The bonuses that each affiliate can earn once.
+    milestones: Vec<MilestoneView>,
+    /// What the recruiter of a member of this program earns, or null.
+    recruiter_share: Option<RecruiterShareView>,
     /// How clicks and leads are credited with an order.
     attribution: AttributionView,
     /// When commission is approved, and the least that is paid out.
@@ -157,7 +170,7 @@ pub struct PublicProgram {
 }
 
 impl PublicProgram {
-    pub fn new(program: Program, application: Application) -> Self {
+    pub fn new(program: Program, application: Application, currency: Currency) -> Self {
         let Program { reward, attribution, payout, .. } = program;
         Self {
             name: program.name,
@@ -166,7 +179,10 @@ impl PublicProgram {
             status: program.status,
             r#type: program.kind,
             tracking_cookie_age: program.cookie_days,
-            commission: commission(program.commission),
+            commission: commission(program.commission, currency),
+            lead_reward: program.lead_reward.map(Into::into),
+            milestones: program.milestones.into_iter().map(Into::into).collect(),
+            recruiter_share: program.recruiter_share.map(Into::into),
             referred_reward: OfferView {
                 r#type: reward.kind,
                 value: (reward.kind != RewardKind::None).then_some(DecimalNumber(reward.value)),
@@ -204,7 +220,12 @@ pub struct ProgramView {
 }
 
 impl ProgramView {
-    pub fn new(mut program: Program, application: Application, stats: ProgramStats) -> Self {
+    pub fn new(
+        mut program: Program,
+        application: Application,
+        stats: ProgramStats,
+        currency: Currency,
+    ) -> Self {
         let fraud = FraudView {
             max_referrals_per_day: program.fraud.max_referrals_per_day,
             require_unique_email: program.fraud.require_unique_email,
@@ -216,6 +237,6 @@ impl ProgramView {
             hold_within_seconds: program.fraud.hold_within_seconds,
         };
         let starter = program.starter.take().map(Into::into);
-        Self { public: PublicProgram::new(program, application), fraud, starter, stats }
+        Self { public: PublicProgram::new(program, application, currency), fraud, starter, stats }
     }
 }

@@ -66,7 +66,11 @@ async fn with_applications(cx: &Cx, programs: Vec<Program>) -> Result<Vec<(Progr
 async fn views(cx: &Cx, programs: Vec<Program>) -> Result<Vec<ProgramView>> {
     let stats = reports::programs::stats(cx, &programs, DayFilter::default(), cx.business.currency).await?;
     let all = with_applications(cx, programs).await?.into_iter().zip(stats);
-    Ok(all.map(|((program, application), stats)| ProgramView::new(program, application, stats)).collect())
+    Ok(all
+        .map(|((program, application), stats)| {
+            ProgramView::new(program, application, stats, cx.business.currency)
+        })
+        .collect())
 }
 
 async fn view<const STATUS: u16>(cx: &Cx, program: Program) -> Result<Bare<ProgramView, STATUS>> {
@@ -91,7 +95,11 @@ async fn update(call: Call, Patch(edit): Patch<ProgramInput>) -> Result<Bare<Pro
 
 async fn list_public(call: Call, (): ()) -> Result<Bare<Vec<PublicProgram>>> {
     let all = with_applications(&call, programs::list(&call, Some(ProgramStatus::Active)).await?).await?;
-    Ok(Bare(all.into_iter().map(|(program, application)| PublicProgram::new(program, application)).collect()))
+    Ok(Bare(
+        all.into_iter()
+            .map(|(program, application)| PublicProgram::new(program, application, call.business.currency))
+            .collect(),
+    ))
 }
 
 async fn terms(call: Call, (): ()) -> Result<Bare<TermsVersion>> {

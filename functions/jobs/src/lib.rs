@@ -1,4 +1,4 @@
-//! Long work, automatic approvals, starter links, providers' events, late clicks and the log of facts.
+//! Long work, automatic approvals, milestones, starter links, providers' events, late clicks and the log of facts.
 
 use tributary_app::integrations::providers;
 use tributary_app::recruiting::starter;
@@ -12,6 +12,8 @@ pub async fn handle(app: App, event: SqsEvent) -> SqsBatchResponse {
         match work {
             Work::Job(id) => jobs::run(&cx, id, |_| {}).await,
             Work::Review(order) => orders::review(&cx, order).await,
+            Work::ReviewBonus(id) => orders::review_bonus(&cx, id).await,
+            Work::SettleAwards(affiliate) => orders::milestones::settle(&cx, affiliate).await,
             Work::Hook { provider, event } => providers::process(&cx, provider, &event).await,
             Work::Starter(affiliate) => starter::give(&cx, affiliate).await.map(drop),
             Work::FoldLog => folding::run(&cx).await,

@@ -1,5 +1,7 @@
-//! Reading orders and their customers, and deciding on them.
+//! Reading orders, commissions and customers, deciding on them, and backtests.
 
+mod backtests;
+mod commissions;
 mod customers;
 mod questions;
 mod verdicts;
@@ -28,6 +30,8 @@ pub static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
     reads
         .into_iter()
         .chain(verdicts::routes())
+        .chain(commissions::routes())
+        .chain(backtests::routes())
         .chain(questions::routes())
         .chain(customers::routes())
         .collect()

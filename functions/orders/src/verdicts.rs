@@ -71,12 +71,12 @@ pub fn routes() -> Vec<Route> {
 }
 
 inputs! {
-    struct OrderApproval {
+    pub struct OrderApproval {
         notes: Option<String> = nullable(text(limits::NOTE_CHARS)
             .about("A remark for the order's `history`.")),
     }
 
-    struct OrderRejection {
+    pub struct OrderRejection {
         reason: Option<String> = nullable(text(limits::NOTE_CHARS)
             .about("Why nothing is owed. It goes into the order's `history`.")),
     }

@@ -18,6 +18,7 @@ const STYLES: &str = concat!(
     include_str!("../assets/tables.css"),
     include_str!("../assets/recruiting.css"),
     include_str!("../assets/analytics.css"),
+    include_str!("../assets/backtests.css"),
     include_str!("../assets/media.css"),
 );
 

@@ -3,12 +3,13 @@
 use http::{Method, StatusCode};
 use serde_json::json;
 use tributary_app::accounts::businesses;
-use tributary_app::affiliates::{applications, portal};
+use tributary_app::affiliates::{applications, portal, recruiters};
 use tributary_app::commissions::programs;
 use tributary_app::{App, Cx, Error};
 use tributary_domain::affiliates::{DEFAULT_PROGRAM, RegistrationRequest};
 use tributary_domain::commissions::{Program, ProgramStatus};
 use tributary_domain::input::{Form, Problems, is_code};
+use tributary_domain::limits;
 use tributary_web::{Request, Response};
 
 use crate::brand::Brand;
@@ -20,7 +21,13 @@ use crate::{failure, headers};
 
 /// Only these fields are taken. A code or a payout account would let a stranger probe for taken
 /// codes, or choose where another person's money goes.
-async fn apply(cx: &Cx, landing: &Landing, posted: &Values, request: &Request) -> Result<()> {
+async fn apply(
+    cx: &Cx,
+    landing: &Landing,
+    posted: &Values,
+    recruiter: &str,
+    request: &Request,
+) -> Result<()> {
     let answer = |id: &str| {
         Some((id.to_owned(), json!(posted.get(&format!("answers.{id}")).trim()))).filter(|it| it.1 != "")
     };
@@ -31,6 +38,7 @@ async fn apply(cx: &Cx, landing: &Landing, posted: &Values, request: &Request) -
         "email": posted.get("email"),
         "company_name": posted.get("company_name").trim(),
         "program_id": landing.program.name,
+        "recruited_by": recruiters::of_link(cx, recruiter, posted.get("email")).await?,
         "answers": answers.collect::<serde_json::Map<_, _>>(),
         "accept_terms": accept_terms,
     });
@@ -102,10 +110,14 @@ pub async fn serve(app: &App, request: &Request) -> Result<Response> {
         ));
     }
     let landing = Landing::of(&cx, program, application).await?;
-    let (mut forms, mut status) = (Forms::at(&address), StatusCode::OK);
+    let recruiter = Some(query.get("recruiter").trim())
+        .filter(|code| code.len() <= limits::TEXT_CHARS)
+        .unwrap_or_default();
+    let (mut forms, mut status) =
+        (Forms::at(&landing::with_recruiter(address.clone(), recruiter)), StatusCode::OK);
     if request.method == Method::POST {
         let posted = Values::posted(request)?;
-        let outcome = apply(&cx, &landing, &posted, request).await;
+        let outcome = apply(&cx, &landing, &posted, recruiter, request).await;
         match outcome {
             Ok(()) => return Ok(headers::redirect(&format!("{address}&sent=1"))),
             Err(error) => status = forms.refuse("join", posted, error)?,

@@ -108,3 +108,8 @@ impl Landing {
         }
     }
 }
+
+/// The address of a landing page as this affiliate's recruiting link.
+pub fn with_recruiter(address: String, code: &str) -> String {
+    if code.is_empty() { address } else { format!("{address}&recruiter={}", escaped(code)) }
+}

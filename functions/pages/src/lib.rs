@@ -14,6 +14,7 @@ mod failure;
 mod headers;
 mod join;
 mod landing;
+mod milestones;
 mod multipart;
 mod payout_account;
 mod portal;

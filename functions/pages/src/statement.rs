@@ -1,11 +1,11 @@
 //! Balances, ledger entries and a payout's statement, for the merchant and the affiliate alike.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
-use tributary_app::orders;
+use tributary_app::orders::{self, commissions};
 use tributary_app::payouts::{self, Statement};
 use tributary_domain::Decimal;
-use tributary_domain::ids::OrderId;
+use tributary_domain::ids::{BonusId, CommissionId, OrderId};
 use tributary_domain::money::Currency;
 use tributary_domain::payouts::{Balance, EntryKind, LedgerEntry, Payout, PayoutStatus};
 
@@ -65,12 +65,21 @@ pub fn referral(id: OrderId) -> String {
     format!("Referral #{id}")
 }
 
-fn cause(v: &PageRequest, entry: &LedgerEntry, shop_ids: &HashMap<OrderId, String>) -> Markup {
+fn cause(
+    v: &PageRequest,
+    entry: &LedgerEntry,
+    shop_ids: &HashMap<OrderId, String>,
+    titles: &HashMap<BonusId, String>,
+) -> Markup {
     let orders = if v.area() == Area::Dashboard { "/dashboard/orders" } else { "/portal/commissions" };
     html! {
         @if let Some(id) = entry.order_id {
             @let name = shop_ids.get(&id).map_or(referral(id), |own| format!("Order {own}"));
             (v.link(&format!("{orders}/{id}"), &name))
+        }
+        @if let Some(id) = entry.bonus_id {
+            @let address = format!("{}/commissions/{}", v.area().root(), CommissionId::Bonus(id));
+            (v.link(&address, titles.get(&id).map_or("A lead, milestone or recruit", String::as_str)))
         }
         @if let Some(id) = entry.payout_id {
             (v.link(&format!("{}/payouts/{id}", v.area().root()), &format!("Payout #{id}")))
@@ -91,18 +100,22 @@ fn total(label: &str, currency: Currency, balance: Balance) -> Markup {
     html! { tr.total { th scope="row" colspan="3" { (label) } (amounts(currency, balance, false)) } }
 }
 
+fn named_of<T: Ord>(ids: impl Iterator<Item = T>) -> Vec<T> {
+    ids.collect::<BTreeSet<_>>().into_iter().take(NAMED_ORDERS).collect()
+}
+
 async fn rows(v: &PageRequest, entries: &[LedgerEntry]) -> Result<Markup> {
-    let mut ids: Vec<OrderId> = entries.iter().filter_map(|entry| entry.order_id).collect();
-    ids.sort();
-    ids.dedup();
-    ids.truncate(NAMED_ORDERS);
+    let ids = named_of(entries.iter().filter_map(|entry| entry.order_id));
+    let bonuses =
+        commissions::bonuses(v, named_of(entries.iter().filter_map(|entry| entry.bonus_id))).await?;
+    let titles = bonuses.iter().filter_map(|it| Some((it.bonus_id()?, it.title()))).collect();
     let shop_ids = if v.may(OrdersRead) { orders::shop_ids(v, ids).await? } else { HashMap::new() };
     Ok(html! {
         @for entry in entries {
             tr {
                 td { (day(entry.created_at)) }
                 td { @if entry.kind == EntryKind::PayoutCompleted { "Paid" } @else { (sentence(entry.kind)) } }
-                td.wrap { (cause(v, entry, &shop_ids)) }
+                td.wrap { (cause(v, entry, &shop_ids, &titles)) }
                 (amounts(entry.currency, entry.changes, true))
             }
         }

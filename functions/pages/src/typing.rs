@@ -12,6 +12,8 @@ pub enum Kind {
     Factor,
     /// A rate while the select of this name says `percentage`, and otherwise an amount.
     RateIf(&'static str),
+    /// [`Self::RateIf`] by the select `type` beside it in its row.
+    RateIfOwnType,
     Address,
 }
 
@@ -21,6 +23,9 @@ impl Kind {
             Self::Number => format!("{field} number"),
             Self::Rate => format!("{field} rate"),
             Self::RateIf(select) => format!("{field} rate {select}"),
+            Self::RateIfOwnType => {
+                format!("{field} rate {}.type", field.rsplit_once('.').unwrap_or_default().0)
+            }
             Self::Factor => format!("{field} factor"),
             Self::Address => format!("{field} address"),
         }

@@ -124,6 +124,11 @@ impl Values {
         form_urlencoded::Serializer::new(String::new()).extend_pairs(filled).finish()
     }
 
+    /// In an edit, a blank clears its field.
+    pub fn encode_with_blanks(&self) -> String {
+        form_urlencoded::Serializer::new(String::new()).extend_pairs(&self.0).finish()
+    }
+
     /// `path` with these values as its query.
     pub fn at(&self, path: &str) -> String {
         let query = self.encode();

@@ -8,6 +8,7 @@ use tributary_store::{Draft, keys};
 
 use crate::integrations::imports;
 use crate::recruiting::starter;
+use crate::reports::repricing;
 use crate::runtime::jobs::JobStep;
 use crate::runtime::setbacks;
 use crate::tracking::links;
@@ -112,6 +113,7 @@ async fn step(
         Task::CompleteRun(completion) => payouts::complete_next(cx, work, position, completion).await?,
         Task::CancelRun(run) => payouts::cancel_next(cx, work, position, *run).await?,
         Task::Import(import) => imports::import_next(cx, work, id, import, file).await?,
+        Task::Backtest(state) => repricing::reprice_next(cx, work, position, id, state).await?,
         Task::StarterLinks { program, made } => starter::give_next(cx, work, position, program, made).await?,
     };
     let now = cx.now();

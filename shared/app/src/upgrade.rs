@@ -9,17 +9,18 @@ use tributary_domain::accounts::Business;
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::BusinessId;
 use tributary_domain::jobs::{Job, Task};
-use tributary_domain::orders::Order;
+use tributary_domain::orders::{Commission, Order};
 use tributary_domain::payouts::Payout;
 use tributary_domain::tracking::{Batch, Click, Contact, CountedClick, Customer, Provenance, Traffic};
 use tributary_store::{At, Draft, Item, Key, LOG_WRITES, Record, keys};
 
 use crate::runtime::{fact_log, folding};
-use crate::tracking::customers;
+use crate::tracking::customers::{self, Names};
 use crate::{App, Cx, Result, Trace, boxed};
 
-/// An order that changes its day leaves and joins three periods in each of three scopes, and has a customer.
-const ITEMS_PER_RECORD: usize = 30;
+/// An order that changes its day leaves and joins three periods in each of three scopes, and has a customer
+/// and an account.
+const ITEMS_PER_RECORD: usize = 34;
 const RECORDS_PER_TRANSACTION: usize = 64;
 
 #[derive(Clone, Copy, Debug, Default, serde::Serialize)]
@@ -29,7 +30,14 @@ pub struct Progress {
 }
 
 fn is_outdated(cx: &Cx, item: &Item) -> Result<bool> {
-    if item.is::<Order>() || item.is::<CountedClick>() || item.is::<Customer>() || item.is::<Payout>() {
+    let is_dated = [
+        Item::is::<Order>,
+        Item::is::<CountedClick>,
+        Item::is::<Customer>,
+        Item::is::<Payout>,
+        Item::is::<Commission>,
+    ];
+    if is_dated.iter().any(|is| is(item)) {
         return Ok(item.filed_in() != Some(cx.business.timezone));
     }
     Ok(item.format() == Some(1)
@@ -92,9 +100,12 @@ async fn upgrade_page(contexts: &BTreeMap<BusinessId, Cx>, page: Vec<Item>) -> R
 /// What upgrading the record will read besides itself, as far as the scan's copy tells.
 fn related_keys(cx: &Cx, item: &Item) -> Result<Vec<Key>> {
     let click = |click: Option<Click>| click.map(|click| keys::click(cx.t, &click).key());
-    let mut related = [None, None];
+    let (mut related, mut buyers) = ([None, None], Vec::new());
     if item.filed_in().is_none() && item.is::<Order>() {
         let order: Order = item.value()?;
+        if order.affiliate_id.is_none() {
+            buyers = Names::of(cx, &order).buyer_keys();
+        }
         related =
             [click(order.click.map(|it| it.click)), order.customer.map(|it| keys::customer(cx.t, &it).key())];
     } else if item.filed_in().is_none() && item.is::<Customer>() {
@@ -102,7 +113,7 @@ fn related_keys(cx: &Cx, item: &Item) -> Result<Vec<Key>> {
         related =
             [click(lead.as_ref().and_then(|it| it.click)), lead.map(|it| keys::lead(cx.t, it.id).key())];
     }
-    Ok(related.into_iter().flatten().chain([item.key()]).collect())
+    Ok(related.into_iter().flatten().chain(buyers).chain([item.key()]).collect())
 }
 
 /// Says how many of the items the draft covers, and whether it closes a page of the log.
@@ -121,6 +132,8 @@ async fn upgrade_some(cx: &Cx, items: &[Item]) -> Result<(Draft, (usize, bool))>
             refile::<CountedClick>(&mut draft, item.at())?;
         } else if item.is::<Payout>() {
             refile::<Payout>(&mut draft, item.at())?;
+        } else if item.is::<Commission>() {
+            refile::<Commission>(&mut draft, item.at())?;
         } else if item.is::<Batch>() {
             refile::<Batch>(&mut draft, item.at())?;
         } else {
@@ -151,6 +164,9 @@ async fn upgrade_order(cx: &Cx, draft: &mut Draft, at: At<Order>) -> Result<()> 
             order.provenance = Some(provenance(cx, draft, it.click, it.referrer.as_deref()).await?);
         }
         customers::show_order(cx, draft, None, &order).await?;
+        if order.affiliate_id.is_none() {
+            Names::of(cx, &order).note_buyer(draft, order.sale.converted_at).await?;
+        }
     }
     draft.refile(at, &order)
 }

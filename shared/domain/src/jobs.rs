@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::ids::{AffiliateId, Digest, JobId};
 use crate::integrations::import::Import;
 use crate::payouts::{PayoutRun, RunCompletion};
+use crate::reports::Backtest;
 use crate::status::Progress;
 use crate::time::Timestamp;
 
@@ -68,6 +69,7 @@ pub enum Task {
         program: String,
         made: u64,
     },
+    Backtest(Backtest),
 }
 
 impl Task {
@@ -93,6 +95,7 @@ impl Task {
             }
             Self::CancelRun(run) => (format!("Cancelling payout run {run}"), "Cancel it again."),
             Self::StarterLinks { .. } => ("Making starter links".into(), "Ask for the rest again."),
+            Self::Backtest(_) => (format!("Backtest {id}"), "It changed nothing. Run it again."),
             Self::Import(_) => {
                 (format!("Import {id}"), "Importing the file again adds the rows that are missing.")
             }

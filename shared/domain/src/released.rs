@@ -170,3 +170,24 @@ impl crate::commissions::Exchange {
         self.rule_amount(amount).to_string()
     }
 }
+
+impl crate::commissions::Flow {
+    /// [`Self::first_unmet`] for a first order without a coupon, of an affiliate in no group.
+    pub fn unmet(
+        &self,
+        sale: &crate::commissions::Sale,
+        tracking_id: &str,
+        exchange: crate::commissions::Exchange,
+    ) -> Result<Option<&crate::commissions::Condition>, crate::commissions::RateMissing> {
+        let (group, coupon_code, subscription_month) = (None, None, 1);
+        let facts = crate::commissions::ConditionFacts {
+            sale,
+            exchange,
+            tracking_id,
+            group,
+            coupon_code,
+            subscription_month,
+        };
+        self.first_unmet(facts)
+    }
+}

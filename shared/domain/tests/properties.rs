@@ -104,6 +104,8 @@ impl Rules {
             link_rules: Some((&self.link, &uses)),
             earlier_orders: 0,
             is_renewal: false,
+            months_in: 0,
+            coupon_code: None,
         };
         order.assess(&Facts { pricing, guards: GuardFacts::default(), inherited: None });
         order

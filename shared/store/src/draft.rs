@@ -135,6 +135,11 @@ impl Draft {
         self.found.counts(&key)
     }
 
+    /// By how much the writes so far move a metric that has no day.
+    pub fn moved(&self, scope: &Scope, metric: Metric) -> Decimal {
+        self.tally.get(scope.clone(), metric)
+    }
+
     /// Writes the record, unless it is stored just so already.
     pub fn put<T: Record>(&mut self, at: At<T>, record: &T) -> Result<()> {
         self.write(at.clone(), record, self.zone_of(&at), false)
@@ -177,9 +182,10 @@ impl Draft {
     /// Commits only if the metric, before this draft moves it, lies within the bounds.
     pub fn require(&mut self, scope: &Scope, metric: Metric, least: Option<Decimal>, most: Option<Decimal>) {
         let bounds = &mut self.moves.entry(keys::total(self.tenant, scope)).or_default().bounds;
-        let bound = (metric.to_string(), least, most);
-        if !bounds.contains(&bound) {
-            bounds.push(bound);
+        let name = metric.to_string();
+        match bounds.iter_mut().find(|bound| bound.0 == name) {
+            Some(bound) => (bound.1, bound.2) = (bound.1.max(least), bound.2.into_iter().chain(most).min()),
+            None => bounds.push((name, least, most)),
         }
     }
 

@@ -1,7 +1,7 @@
 //! How records and counters are laid out as items.
 
 use std::collections::HashMap;
-use std::io::BufReader;
+use std::io::{BufReader, Read};
 
 use aws_sdk_dynamodb::types::AttributeValue;
 use serde::Serialize;
@@ -35,6 +35,12 @@ pub(crate) type Attributes = HashMap<String, AttributeValue>;
 /// knows that an earlier attempt went through.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Version(pub(crate) String);
+
+impl Version {
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
 
 /// Something stored as one versioned item.
 pub trait Record: Serialize + DeserializeOwned + Clone + Send + Sync + 'static {
@@ -204,4 +210,17 @@ pub(crate) fn size_of(value: &AttributeValue) -> usize {
 /// The size as DynamoDB reckons it, erring on the high side for numbers.
 pub(crate) fn size(attributes: &Attributes) -> usize {
     attributes.iter().map(|(name, value)| name.len() + size_of(value)).sum()
+}
+
+pub(crate) fn deflate(plain: &[u8]) -> Result<Vec<u8>> {
+    let mut packed = Vec::new();
+    let mut packer = flate2::bufread::DeflateEncoder::new(plain, flate2::Compression::default());
+    packer.read_to_end(&mut packed).map_err(Error::fault)?;
+    Ok(packed)
+}
+
+pub(crate) fn inflate(packed: &[u8]) -> Result<Vec<u8>> {
+    let mut plain = Vec::with_capacity(8 * packed.len());
+    flate2::bufread::DeflateDecoder::new(packed).read_to_end(&mut plain).map_err(Error::fault)?;
+    Ok(plain)
 }

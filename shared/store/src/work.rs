@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use tributary_domain::accounts::Provider;
 use tributary_domain::ids::{
-    AffiliateId, BatchId, BroadcastId, BusinessId, DeliveryId, JobId, OrderId, WebhookId,
+    AffiliateId, BatchId, BonusId, BroadcastId, BusinessId, DeliveryId, JobId, OrderId, WebhookId,
 };
 use tributary_domain::time::Timestamp;
 use tributary_domain::tracking::Visit;
@@ -54,6 +54,8 @@ pub enum Work {
         affiliate: AffiliateId,
         delivery: DeliveryId,
     },
+    ReviewBonus(BonusId),
+    SettleAwards(AffiliateId),
 }
 
 impl Work {
@@ -66,6 +68,8 @@ impl Work {
             | Self::Hook { .. }
             | Self::Starter(_)
             | Self::FoldLog
+            | Self::ReviewBonus(_)
+            | Self::SettleAwards(_)
             | Self::Trace(_) => Queue::Jobs,
             Self::FanOut(_) => Queue::Batches,
             Self::Links { .. } => Queue::Links,

@@ -1,6 +1,6 @@
 //! From an order's evidence to its commission: attribution, guards, the rule systems and rewards.
 
-mod setup;
+pub mod setup;
 
 mod amounts;
 mod attribution;

@@ -1,7 +1,7 @@
 //! The dashboard, the portal and sign-up, used over HTTP as a browser without scripts uses them.
 
-mod browser;
-mod markup;
+pub mod browser;
+pub mod markup;
 mod stocked;
 mod undoing;
 

@@ -4,6 +4,7 @@
 //! seed fixes the dice, not the order in which racing requests land, so a failure may take a few tries
 //! to come back.
 
+mod bonuses;
 mod model;
 mod plan;
 mod reckoning;

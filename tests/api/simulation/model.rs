@@ -92,9 +92,19 @@ pub struct Order {
     /// Its subscription, which belongs to its affiliate.
     pub subscription: Option<u64>,
     pub is_renewal: bool,
+    pub customer: Option<u64>,
 }
 
-fn half_up(numerator: i64, denominator: i64) -> i64 {
+/// What a commission in this status adds to a balance.
+pub fn owed(status: &str, amount: i64) -> Balance {
+    match status {
+        "pending" => [amount, 0, 0, 0],
+        "approved" => [0, amount, 0, 0],
+        _ => [0; 4],
+    }
+}
+
+pub fn half_up(numerator: i64, denominator: i64) -> i64 {
     (2 * numerator + denominator) / (2 * denominator)
 }
 
@@ -136,11 +146,7 @@ impl Order {
     }
 
     pub fn balance(&self) -> Balance {
-        match self.status {
-            "pending" => [self.commission(), 0, 0, 0],
-            "approved" => [0, self.commission(), 0, 0],
-            _ => [0; 4],
-        }
+        owed(self.status, self.commission())
     }
 }
 

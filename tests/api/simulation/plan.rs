@@ -6,12 +6,14 @@ use rand::RngExt;
 use rand::rngs::StdRng;
 use rand::seq::IteratorRandom;
 
+use super::bonuses::{Lead, LeadVerb};
 use super::model::{Account, CURRENCIES, Order, OrderVerb, RATES, money};
 use super::world::World;
 use crate::support::*;
 
 const NEW_ORDERS: u64 = 4;
 const OTHER_ACTIONS: usize = 14;
+const LEAD_ACTIONS: usize = 4;
 /// Requests keep to this many of the latest orders and payouts, so that they race for them.
 const LATEST: usize = 8;
 const ATTEMPTS: usize = 200;
@@ -23,6 +25,9 @@ pub enum Action {
     Change(u64, u64, OrderVerb),
     ApproveAll(Vec<u64>),
     ListPending,
+    SignUp(Lead),
+    /// The lead's id, its reward's once that is known, and what to do.
+    ChangeLead(u64, String, LeadVerb),
     Adjust(Account, i64),
     Pay(Account, Option<i64>),
     /// The payout's id, and the status that it is to end in.
@@ -49,7 +54,22 @@ pub fn round(dice: &mut StdRng, world: &World) -> Vec<Action> {
         actions.extend(action.clone().filter(|_| dice.random_ratio(1, 6)));
         actions.extend(action);
     }
+    let lead = Lead { number: world.leads.len() as u64, affiliate: account(dice).0, reward: None };
+    actions.extend(vec![Action::SignUp(lead); 2]);
+    actions.extend((0..LEAD_ACTIONS).filter_map(|_| pick_for_lead(dice, world)));
     actions
+}
+
+fn pick_for_lead(dice: &mut StdRng, world: &World) -> Option<Action> {
+    let id = world.leads.keys().rev().take(2).choose(dice)?;
+    let reward = world.rewards.get(id);
+    let verb = match dice.random_range(0..6) {
+        0..2 => LeadVerb::Move(account(dice).0),
+        2 if reward.is_some() => LeadVerb::Judge("rejected"),
+        3 if reward.is_some() => LeadVerb::Judge("approved"),
+        _ => LeadVerb::Qualify,
+    };
+    Some(Action::ChangeLead(*id, reward.cloned().unwrap_or_default(), verb))
 }
 
 fn new_order(dice: &mut StdRng, number: u64) -> Order {
@@ -73,6 +93,7 @@ fn new_order(dice: &mut StdRng, number: u64) -> Order {
         is_from_marketplace: dice.random_ratio(1, 5),
         subscription,
         is_renewal: false,
+        customer: dice.random_ratio(2, 3).then(|| dice.random_range(1..=6)),
     }
 }
 
@@ -129,6 +150,7 @@ impl Action {
                     "line_items": lines.map(|(price, id)| json!({"product_id": id, "price": money(*price)})).collect::<Value>(),
                     "provider": if order.is_from_marketplace { "marketplace" } else { "shop" },
                     "subscription_id": order.subscription.map(|id| format!("sub_{id}")),
+                    "customer": order.customer.map(|id| json!({"id": id})),
                 });
                 ("conversions".into(), body)
             }
@@ -146,6 +168,18 @@ impl Action {
                 "conversions/refund".into(),
                 json!({"order_id": number, "refund_id": id, "line_items": [{"index": line}]}),
             ),
+            Self::SignUp(Lead { number, affiliate, .. }) => (
+                "leads".into(),
+                json!({"customer": {"id": format!("lead-{number}")}, "referral_code": World::code(*affiliate)}),
+            ),
+            Self::ChangeLead(id, _, LeadVerb::Qualify) => (format!("leads/{id}/qualify"), json!({})),
+            Self::ChangeLead(id, _, LeadVerb::Move(to)) => {
+                (format!("leads/{id}"), json!({"affiliate_id": to + 1}))
+            }
+            Self::ChangeLead(_, id, LeadVerb::Judge("approved")) => {
+                (format!("commissions/{id}/approve"), json!({}))
+            }
+            Self::ChangeLead(_, id, LeadVerb::Judge(_)) => (format!("commissions/{id}/reject"), json!({})),
             Self::ApproveAll(ids) => ("orders/bulk-approve".into(), json!({"ids": ids})),
             Self::ListPending => return ("/v1/orders?status=pending".into(), None),
             Self::Adjust((affiliate, currency), amount) => (
@@ -172,6 +206,9 @@ impl Action {
         let (path, body) = self.request();
         for attempt in 0..ATTEMPTS {
             let answer = match &body {
+                Some(body) if matches!(self, Self::ChangeLead(.., LeadVerb::Move(_))) => {
+                    client.patch(&path, body.clone()).await
+                }
                 Some(body) => client.post(&path, body.clone()).await,
                 None => client.get(&path).await,
             };

@@ -1,5 +1,6 @@
 //! What must hold once everything has settled.
 
+use super::bonuses::{Lead, milestones_met};
 use super::model::*;
 use super::world::World;
 use crate::support::*;
@@ -7,6 +8,7 @@ use crate::support::*;
 pub async fn check(world: &World) {
     check_records(world).await;
     check_subscriptions(world);
+    check_bonuses(world).await;
     for affiliate in 0..RATES.len() {
         for currency in CURRENCIES {
             check_balance(world, (affiliate, currency)).await;
@@ -52,6 +54,24 @@ async fn check_records(world: &World) {
     assert_has(&all_of(&world.shop, "/v1/payouts").await, payouts.collect());
 }
 
+/// Each lead and each milestone was paid once at most, and those that are deserved once exactly.
+async fn check_bonuses(world: &World) {
+    let all = all_of(&world.shop, "/v1/commissions").await;
+    let of = |kind: &'static str| all.as_array().unwrap().iter().filter(move |it| it["kind"] == kind);
+    assert!(["sale", "lead", "milestone", "recruit"].iter().all(|kind| of(kind).count() > 0));
+    assert_eq!(of("sale").count(), world.orders.values().filter(|it| it.affiliate.is_some()).count());
+    assert_eq!(of("lead").count(), world.leads.values().filter(|it| it.reward.is_some()).count());
+    for affiliate in 0..RATES.len() {
+        let own = of("milestone").filter(|it| it["affiliate_id"] == affiliate + 1);
+        let mut own: Vec<_> = own.map(|it| (cents(&it["amount"]), it["status"].as_str().unwrap())).collect();
+        own.sort();
+        assert!(own.windows(2).all(|pair| pair[0].0 != pair[1].0), "{own:?}");
+        own.retain(|(_, status)| *status != "cancelled");
+        let met = milestones_met(world.orders.values(), affiliate);
+        assert_eq!(own, met.into_iter().map(|bonus| (bonus, "approved")).collect::<Vec<_>>());
+    }
+}
+
 /// Each subscription has one first payment, and no other order is a renewal.
 fn check_subscriptions(world: &World) {
     for order in world.orders.values() {
@@ -68,8 +88,15 @@ fn modelled(world: &World, account: Account) -> Balance {
     let orders = world.orders.values().filter(|it| it.affiliate.zip(Some(it.currency)) == Some(account));
     let payouts = world.payouts.values().filter(|payout| payout.account == account);
     let adjustments = world.adjustments.iter().filter(|(own, _)| *own == account);
+    let shares = world.orders.values().filter_map(Order::recruiters_earning);
+    let bonuses =
+        shares.chain(world.leads.values().filter_map(Lead::earning)).filter(|(own, _)| *own == account);
+    let milestones =
+        milestones_met(world.orders.values(), account.0).into_iter().filter(|_| account.1 == "USD");
     sum(orders
         .map(Order::balance)
+        .chain(bonuses.map(|(_, balance)| balance))
+        .chain(milestones.map(|bonus| owed("approved", bonus)))
         .chain(payouts.map(Payout::balance))
         .chain(adjustments.map(|(_, amount)| [0, *amount, 0, 0])))
 }

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::bonuses::*;
 use super::model::*;
 use super::plan::{Action, Reply};
 use crate::support::*;
@@ -10,6 +11,9 @@ pub struct World {
     pub shop: Shop,
     /// By id.
     pub orders: BTreeMap<u64, Order>,
+    /// By id, as are the ids of their rewards.
+    pub leads: BTreeMap<u64, Lead>,
+    pub rewards: BTreeMap<u64, String>,
     /// By id. Those that runs make join them at the end.
     pub payouts: BTreeMap<u64, Payout>,
     pub adjustments: Vec<(Account, i64)>,
@@ -49,9 +53,18 @@ impl World {
         shop.put("/v1/settings", automatic).await.is(200);
         for (index, rate) in RATES.iter().enumerate() {
             let code = Self::code(index);
-            let fields = json!({"referral_code": code, "commission_rate": rate, "payout_method": "manual"});
+            let fields = json!({"referral_code": code, "commission_rate": rate, "payout_method": "manual", "recruited_by": (index > 0).then_some(index)});
             assert_eq!(shop.affiliate_with(&format!("A{index}"), fields).await.id, index as u64 + 1);
         }
+        let milestone = |(metric, threshold, bonus)| {
+            let threshold = if metric == "revenue" { json!(money(threshold)) } else { json!(threshold) };
+            json!({"metric": metric, "threshold": threshold, "bonus": money(bonus)})
+        };
+        let bonuses = json!({
+            "leadReward": {"value": money(LEAD_REWARD), "qualifiedOnly": true},
+            "milestones": MILESTONES.map(milestone), "recruiterShare": {"percentage": RECRUITER_RATE},
+        });
+        shop.put("/affiliate/programs/default", bonuses).await.is(200);
         shop.put("/v1/products/card", json!({"affiliateEligible": false})).await.is(200);
         let marketplace = json!([{"field": "provider", "op": "eq", "value": "marketplace"}]);
         for (event, rate, conditions) in [
@@ -61,14 +74,15 @@ impl World {
             let flow = json!({"name": event, "event": event, "action_type": "percentage", "action_value": rate, "conditions": conditions});
             shop.post("/api/v1/flows", flow).await.is(201);
         }
-        let (orders, payouts, adjustments, runs) = Default::default();
-        Self { shop, orders, payouts, adjustments, runs }
+        let (orders, leads, rewards, payouts, adjustments, runs) = Default::default();
+        Self { shop, orders, leads, rewards, payouts, adjustments, runs }
     }
 
     /// Takes in a round. Each order and payout must now be as some sequence of its requests explains.
     pub async fn learn(&mut self, replies: Vec<(Action, Reply)>) {
         let mut orders = BTreeMap::<u64, Evidence<OrderVerb>>::new();
         let mut payouts = BTreeMap::<u64, Evidence<&'static str>>::new();
+        let mut leads = BTreeMap::<u64, Evidence<LeadVerb>>::new();
         for (action, Reply { answer, was_repeated }) in replies {
             let (status, data) = (answer.status, &answer.json["data"]);
             match (action, status) {
@@ -91,6 +105,15 @@ impl World {
                     for id in ids {
                         note(orders.entry(id).or_default(), OrderVerb::Approve, None, was_repeated);
                     }
+                }
+                (Action::SignUp(lead), 200 | 201) => {
+                    let twin = self.leads.iter().find(|(_, other)| other.number == lead.number);
+                    assert!(twin.is_none_or(|(id, _)| *id == id_of(data)), "{lead:?} was stored twice");
+                    self.leads.insert(id_of(data), lead);
+                }
+                (Action::ChangeLead(id, _, verb), _) => {
+                    let is_doubtful = was_repeated || matches!(verb, LeadVerb::Move(_));
+                    note(leads.entry(id).or_default(), verb, Some(status), is_doubtful);
                 }
                 (Action::ListPending, 200) => {
                     assert!(data["items"].as_array().unwrap().iter().all(|it| it["status"] == "pending"));
@@ -123,6 +146,7 @@ impl World {
             assert!(end.is_some(), "{evidence:?} cannot turn {order:?} into {shown:#}");
             *order = end.unwrap();
         }
+        self.learn_of_leads(leads).await;
         for (id, evidence) in payouts {
             let (payout, shown) = (&self.payouts[&id], self.shop.read(&format!("/v1/payouts/{id}")).await);
             let end = outcomes(payout, &evidence).into_iter().find(|end| shown["status"] == end.status);
@@ -131,11 +155,42 @@ impl World {
         }
     }
 
+    async fn learn_of_leads(&mut self, mut evidence: BTreeMap<u64, Evidence<LeadVerb>>) {
+        let listed = self.shop.read("/v1/leads?per_page=100").await;
+        for (id, lead) in self.leads.iter_mut().rev().take(100) {
+            let shown = listed["items"].as_array().unwrap().iter().find(|it| it["id"] == *id).unwrap();
+            let mut reward = Value::Null;
+            if let Some(own) = shown["commission_id"].as_str() {
+                assert_eq!(
+                    self.rewards.entry(*id).or_insert(own.into()),
+                    own,
+                    "{lead:?} has a second reward"
+                );
+                reward = self.shop.read(&format!("/v1/commissions/{own}")).await;
+            }
+            // The workers may have approved it at any moment.
+            let mut evidence = evidence.remove(id).unwrap_or_default();
+            evidence.doubtful.push(LeadVerb::Judge("approved"));
+            let is_shown = |end: &Lead| {
+                let earning = end.reward.map(|(earner, status)| json!([earner + 1, status]));
+                shown["affiliate_id"] == end.affiliate + 1
+                    && earning.unwrap_or(json!([null, null]))
+                        == json!([reward["affiliate_id"], reward["status"]])
+            };
+            let end = outcomes(&*lead, &evidence).into_iter().find(is_shown);
+            assert!(end.is_some(), "{evidence:?} cannot turn {lead:?} into {shown:#} with {reward:#}");
+            *lead = end.unwrap();
+        }
+    }
+
     /// Lets all delayed work be done, and takes in what it must have come to.
     pub async fn finish(&mut self) {
         self.shop.app.catch_up().await;
         for order in self.orders.values_mut().filter(|it| it.is_automatic() && it.affiliate.is_some()) {
             order.apply(OrderVerb::Approve);
+        }
+        for lead in self.leads.values_mut() {
+            lead.apply(LeadVerb::Judge("approved"));
         }
         for (id, &(currency, status)) in &self.runs {
             let made = self.shop.read(&format!("/v1/payouts?run_id={id}")).await;

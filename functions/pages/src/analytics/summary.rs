@@ -53,7 +53,12 @@ pub fn figures(totals: &Measures, currency: Currency, has_others: bool) -> Marku
     html! {
         div.stats.square {
             (figure(Measure::Revenue, &format!("After refunds{only}")))
-            (figure(Measure::Commission, &format!("Pending and approved{only}")))
+            (stat(&Measure::Commission.label(), &Measure::Commission.shown(totals, currency), html! {
+                "Pending and approved" (only)
+                @if !totals.other_commission.is_zero() {
+                    div { "And " (money(currency, totals.other_commission)) " for leads, milestones and recruits" }
+                }
+            }))
             (figure(Measure::ConversionRate, "Customers with a click, of all clicks"))
             (figure(Measure::Epc, &format!("Commission for each click{only}")))
         }

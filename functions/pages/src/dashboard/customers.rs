@@ -1,9 +1,11 @@
 //! Referred customers, and each one's timeline.
 
 use tributary_app::commissions::stored_leads;
-use tributary_app::orders::customers::{self, CustomerDetail, CustomerFilter, Milestone, TimelineEntry};
+use tributary_app::orders::commissions;
+use tributary_app::orders::customers::{self, CustomerDetail, CustomerFilter, TimelineEntry, TimelineKind};
 use tributary_app::runtime::paging::Paging;
 use tributary_domain::affiliates::AffiliateStatus;
+use tributary_domain::ids::CommissionId;
 use tributary_domain::limits;
 use tributary_domain::money::Currency;
 use tributary_domain::tally::{Counts, Metric};
@@ -19,11 +21,9 @@ use crate::traffic::traffic_facts;
 pub fn routes() -> Vec<PageRoute> {
     vec![
         PageRoute::new("/dashboard/customers", &[OrdersRead], list),
-        PageRoute::new("/dashboard/customers/{id}", &[OrdersRead], show).on(
-            "lead",
-            &[OrdersWrite],
-            change_lead,
-        ),
+        PageRoute::new("/dashboard/customers/{id}", &[OrdersRead], show)
+            .on("lead", &[OrdersWrite], change_lead)
+            .on("qualify", &[ConversionsWrite], qualify),
     ]
 }
 
@@ -35,6 +35,10 @@ fn name(profile: &CustomerProfile) -> String {
         .next()
         .cloned()
         .unwrap_or_else(|| format!("Customer #{}", profile.id))
+}
+
+pub fn link(v: &PageRequest, profile: &CustomerProfile) -> Markup {
+    v.link(&format!("/dashboard/customers/{}", profile.id), &name(profile))
 }
 
 /// In each currency that has any.
@@ -56,7 +60,7 @@ async fn list(v: PageRequest) -> Result<Answer> {
         @for profile in &page.items {
             tr {
                 td.wrap {
-                    (v.link(&format!("/dashboard/customers/{}", profile.id), &name(profile)))
+                    (link(&v, profile))
                     @if let Some(email) = profile.contact.name.as_ref().and(profile.contact.email.as_ref()) { small { (email) } }
                 }
                 td { (badge(profile.status)) }
@@ -84,12 +88,12 @@ async fn list(v: PageRequest) -> Result<Answer> {
 
 fn entry(v: &PageRequest, detail: &CustomerDetail, it: &TimelineEntry, affiliate: Option<Markup>) -> Markup {
     let what = match it.kind {
-        Milestone::Click => "Clicked",
-        Milestone::Lead => "Signed up",
-        Milestone::Trial => "Started a trial",
-        Milestone::Order => "Ordered",
-        Milestone::Renewal => "Renewed",
-        Milestone::Refund => "Was refunded",
+        TimelineKind::Click => "Clicked",
+        TimelineKind::Lead => "Signed up",
+        TimelineKind::Trial => "Started a trial",
+        TimelineKind::Order => "Ordered",
+        TimelineKind::Renewal => "Renewed",
+        TimelineKind::Refund => "Was refunded",
     };
     let order = it.order.map(|(place, amount)| (&detail.orders[place], amount));
     html! {
@@ -103,7 +107,7 @@ fn entry(v: &PageRequest, detail: &CustomerDetail, it: &TimelineEntry, affiliate
             }
             td.wrap { (affiliate.unwrap_or_default()) }
             @if let Some((order, amount)) = order {
-                @if it.kind == Milestone::Refund {
+                @if it.kind == TimelineKind::Refund {
                     td.num { (money(order.currency, -amount)) } td {}
                 } @else {
                     td.num { (money(order.currency, amount)) }
@@ -125,7 +129,7 @@ async fn lead_form(v: &PageRequest, lead: Option<&Lead>) -> Result<Markup> {
         Values::default().with("affiliate_id", lead.affiliate_id).maybe("subscribed_at", since),
     );
     Ok(f.folded("Correct their lead", "Save lead", html! {
-        p.hint.wide { "It governs their later orders. Those that are recorded stay as they are." }
+        p.hint.wide { "It governs their later orders. Those that are recorded stay as they are. A pending lead reward moves with it." }
         (picker.field(&f, "Choose an affiliate"))
         (f.date("subscribed_at", "Subscriber since").hint("Only for somebody who was paying before you used Tributary."))
     }))
@@ -146,15 +150,29 @@ async fn show(v: PageRequest) -> Result<Answer> {
     };
     let link =
         profile.traffic.link_id.map(|id| v.link(&format!("/dashboard/links/{id}"), &format!("Link #{id}")));
+    let lead = detail.lead.as_ref();
+    let reward = match lead.and_then(|it| it.reward) {
+        Some(Ok(id)) => {
+            let it = commissions::get(&v, CommissionId::Bonus(id)).await?.commission;
+            Some(
+                html! { (v.link(&super::commissions::address(it.id), &money(it.currency, it.amount))) " " (badge(it.status)) },
+            )
+        }
+        Some(Err(refusal)) => Some(html! { "None: " (refusal.reason()) "." }),
+        None => None,
+    };
+    let actions = html! { @if lead.is_some_and(|it| it.qualified_at.is_none()) { (v.button("qualify", "Qualify lead")) } };
     let about = facts(html! {
         (optional_fact("Email", profile.contact.email.as_ref()))
         (optional_fact("ID in your shop", profile.contact.id.as_ref()))
         (fact("Referred by", affiliate(profile.affiliate_id)))
         (optional_fact("Lead now with", detail.lead.as_ref().map(|it| it.affiliate_id).filter(|id| *id != profile.affiliate_id).map(&affiliate)))
+        (optional_fact("Qualified", lead.and_then(|it| it.qualified_at).map(moment)))
+        (optional_fact("Lead reward", reward))
         (optional_fact("Link", link))
         (traffic_facts(&profile.traffic))
     });
-    Screen::new(&name(profile)).status(badge(profile.status)).show(html! {
+    Screen::new(&name(profile)).status(badge(profile.status)).actions(actions).show(html! {
         (incomplete(&v))
         div.stats {
             (stat("Revenue", &amounts(&v, &profile.sums, Metric::Revenue), html! { "Of pending and approved orders, after refunds" }))
@@ -173,4 +191,33 @@ async fn change_lead(v: PageRequest) -> Result<Answer> {
     };
     stored_leads::update(&v, lead.id, &v.changes(request, &[])?).await?;
     v.back("The lead is saved.")
+}
+
+async fn qualify(v: PageRequest) -> Result<Answer> {
+    let lead = customers::get(&v, v.id()?).await?.lead.ok_or(Denial::NotFound("Lead"))?;
+    let (affiliate, config) = futures::try_join!(affiliates::find(&v, lead.affiliate_id), v.rules())?;
+    let reward = config.programs.get(&affiliate.profile.program_id).and_then(|it| it.lead_reward);
+    let due = reward.filter(|it| it.qualified_only && lead.reward.is_none() && lead.is_new_business());
+    let outcome = match due {
+        Some(reward) => format!(
+            "{} earns {} for it, within the program's guards.",
+            affiliate.profile.name,
+            money(config.currency, reward.value)
+        ),
+        None => "It earns no reward by being qualified.".into(),
+    };
+    let question = Question::new(
+        "Qualify this lead?",
+        "Qualify lead",
+        html! { p { (outcome) " This cannot be undone." } },
+    );
+    if let Some(page) = v.ask(question.on_terms((affiliate.id, due))) {
+        return page;
+    }
+    match stored_leads::qualify(&v, lead.id).await?.0.reward {
+        Some(Err(refusal)) => {
+            v.back(&format!("The lead is qualified. It earns no reward: {}.", refusal.reason()))
+        }
+        _ => v.back("The lead is qualified."),
+    }
 }

@@ -1,7 +1,9 @@
 //! The merchant's pages. Each needs the scopes of the API routes that do the same.
 
 mod affiliates;
+mod backtests;
 pub mod choices;
+mod commissions;
 mod customers;
 pub mod downloads;
 mod first_steps;
@@ -29,6 +31,8 @@ pub static ROUTES: LazyLock<Vec<PageRoute>> = LazyLock::new(|| {
         recruiting::routes(),
         orders::routes(),
         customers::routes(),
+        commissions::routes(),
+        backtests::routes(),
         links::routes(),
         rules::routes(),
         payouts::routes(),
@@ -99,11 +103,13 @@ pub const SECTIONS: &[Section] = &[
         icon: "M19 5 5 19M7 9.5a2.5 2.5 0 1 0 0-5 2.5 2.5 0 0 0 0 5z\
             M17 19.5a2.5 2.5 0 1 0 0-5 2.5 2.5 0 0 0 0 5z",
         tabs: &[
+            ("Earned", commissions::LIST),
             ("Programs", "/dashboard/programs"),
             ("Flows", "/dashboard/flows"),
             ("Tiers", "/dashboard/tiers"),
             ("Groups", "/dashboard/groups"),
             ("Products", "/dashboard/products"),
+            ("Backtests", backtests::LIST),
         ],
     },
     Section {

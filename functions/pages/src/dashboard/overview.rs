@@ -5,7 +5,7 @@ use tributary_app::runtime::totals;
 use tributary_domain::Decimal;
 use tributary_domain::affiliates::AffiliateStatus;
 use tributary_domain::money::{Currency, with_decimals};
-use tributary_domain::orders::OrderStatus;
+use tributary_domain::orders::{CommissionKind, OrderStatus};
 use tributary_domain::reports::Outstanding;
 use tributary_domain::tally::{Counts, Metric, Scope};
 
@@ -71,6 +71,13 @@ fn waiting(v: &PageRequest, ever: &Counts, outstanding: Option<&Outstanding>) ->
     let [flagged, questions] = [Metric::Flagged, Metric::Questions].map(|metric| ever.count(metric));
     queues.push((flagged, counted(flagged, "flagged order"), orders::FLAGGED));
     queues.push((questions, counted(questions, "question"), orders::QUESTIONS));
+    for (kind, noun, address) in [
+        (CommissionKind::Lead, "lead reward", "/dashboard/commissions?kind=lead&status=pending"),
+        (CommissionKind::Milestone, "milestone", "/dashboard/commissions?kind=milestone&status=pending"),
+    ] {
+        let pending = ever.count(Metric::Bonuses(kind, OrderStatus::Pending));
+        queues.push((pending, counted(pending, noun), address));
+    }
     queues.retain(|(count, _, address)| *count > 0 && v.may_open(address));
     let offers: Vec<Markup> = queues.iter().map(|(_, label, address)| v.offer(address, label)).collect();
     html! {
@@ -107,10 +114,11 @@ fn growth(now: Decimal, before: Decimal) -> Markup {
 /// be falling.
 fn earned(currency: Currency, now: &Counts, before: &Counts) -> Markup {
     let note = html! {
-        (also(currency, now.currencies().into_iter().map(|other| (other, now.earned(other)))))
-        (growth(now.earned(currency), before.earned(currency)))
+        (also(currency, now.currencies().into_iter().map(|other| (other, now.earned_in_all(other)))))
+        (with_bonuses(currency, now.get(Metric::BonusesEarned(currency))))
+        (growth(now.earned_in_all(currency), before.earned_in_all(currency)))
     };
-    stat("Commission earned", &money(currency, now.earned(currency)), note)
+    stat("Commission earned", &money(currency, now.earned_in_all(currency)), note)
 }
 
 fn owed(v: &PageRequest, currency: Currency, outstanding: Option<&Outstanding>, ever: &Counts) -> Markup {

@@ -1,13 +1,13 @@
-//! What each order earned, and why.
+//! What each order, lead, milestone and recruit earned, and why.
 //!
 //! The shop's own order id stays out, since it can open the customer's receipt. So do the history's
 //! actors and notes, which are the merchant's.
 
-use tributary_app::orders::{self, OrderDetail, OrderFilter};
+use tributary_app::orders::commissions::{self, NOT_FOUND, OwnCommissions};
 use tributary_app::runtime::paging::Paging;
 use tributary_domain::commissions::Audience;
-use tributary_domain::input::choice;
-use tributary_domain::orders::{Order, OrderStatus};
+use tributary_domain::ids::CommissionId;
+use tributary_domain::orders::{Commission, CommissionDetail, Order, OrderStatus};
 use tributary_domain::tracking::masked;
 
 use crate::prelude::*;
@@ -16,74 +16,78 @@ use crate::traffic::traffic_facts;
 
 pub const NONE_YET: &str = "Commissions appear here when your links and coupons bring orders.";
 
-tributary_domain::inputs! {
-    struct Wanted {
-        status: Option<OrderStatus> = nullable(choice()),
-    }
-}
-
 fn customer(order: &Order) -> Option<String> {
     order.sale.customer.email.as_deref().map(masked)
 }
 
-/// A rejected order keeps its amount, though it is never paid.
-fn earned(order: &Order) -> Markup {
-    let amount = money(order.sale.currency, order.commission);
-    html! { @if order.status == OrderStatus::Rejected { s { (amount) } } @else { (amount) } }
+fn title(it: &Commission) -> String {
+    if let CommissionId::Sale(order) = it.id { referral(order) } else { it.title() }
 }
 
-fn row(order: &Order) -> Markup {
-    let currency = order.sale.currency;
+fn row(CommissionDetail { commission: it, order }: &CommissionDetail) -> Markup {
     html! {
         tr {
-            td {
-                a href={ "/portal/commissions/" (order.id) } { (referral(order.id)) }
-                small { (day(order.sale.converted_at)) }
+            td.wrap {
+                a href={ "/portal/commissions/" (it.id) } { (title(it)) }
+                small { (day(it.earned_at)) }
             }
-            td.num { (earned(order)) }
-            td { (badge(order.status)) }
-            td { (or_dash(customer(order))) }
+            td.num { (commission_amount(it)) }
+            td { (badge(it.status)) }
+            td { (or_dash(order.as_deref().and_then(customer))) }
             td.num {
-                (money(currency, order.sale.order_total))
-                @if !order.refunds.is_empty() { small { (money(currency, order.refunded())) " refunded" } }
+                (or_dash(order.as_ref().map(|order| money(it.currency, order.sale.order_total))))
+                @if let Some(order) = order.as_ref().filter(|order| !order.refunds.is_empty()) {
+                    small { (money(it.currency, order.refunded())) " refunded" }
+                }
             }
         }
     }
 }
 
-pub fn listed(details: &[OrderDetail], empty: &str) -> Markup {
-    let rows = html! { @for detail in details { (row(&detail.order)) } };
-    table("Commissions", &["Referral", ">Commission", "Status", "Customer", ">Order total"], rows, empty)
+pub fn listed(details: &[CommissionDetail], empty: &str) -> Markup {
+    let rows = html! { @for detail in details { (row(detail)) } };
+    table("Commissions", &["For", ">Commission", "Status", "Customer", ">Order total"], rows, empty)
 }
 
 pub async fn list(v: PageRequest) -> Result<Answer> {
-    let (wanted, paging) = v.asked::<(Wanted, Paging)>()?;
-    let affiliate_id = Some(v.affiliate()?.id);
-    let own = OrderFilter { affiliate_id, status: wanted.status, ..OrderFilter::default() };
-    let page = orders::list(&v, &own, &paging).await?;
+    let (own, paging) = v.asked::<(OwnCommissions, Paging)>()?;
+    let page = commissions::list(&v, &own.of(v.affiliate()?.id), &paging).await?;
     let f = v.filter();
-    Screen::new("Commissions").lead("Open an order to see how its commission was worked out.").show(html! {
-        (f.search(html! { (f.select("status", "Status", named::<OrderStatus>()).or_blank("All")) }))
+    Screen::new("Commissions").lead("Open one to see how it was worked out.").show(html! {
+        (f.search(html! {
+            (f.select("kind", "Kind", commission_kinds()).or_blank("All"))
+            (f.select("status", "Status", named::<OrderStatus>()).or_blank("All"))
+        }))
         (panel(listed(&page.items, nothing(&v, NONE_YET))))
         (pager(&v, &page.meta))
     })
 }
 
-fn outlook(order: &Order) -> String {
-    match (order.status, order.approve_at) {
+fn outlook(it: &Commission, is_sale: bool) -> String {
+    match (it.status, it.approve_at) {
         (OrderStatus::Pending, Some(at)) => format!("It is due to be approved on {}.", day(at)),
         (OrderStatus::Pending, None) => "It joins your available balance once it is approved.".into(),
         (OrderStatus::Approved, _) => "It has been added to your balance.".into(),
-        (OrderStatus::Rejected, _) => "This order was rejected, so it earns nothing.".into(),
-        (OrderStatus::Cancelled, _) => "This order was refunded in full, so it earns nothing.".into(),
+        (OrderStatus::Rejected, _) if is_sale => "This order was rejected, so it earns nothing.".into(),
+        (OrderStatus::Cancelled, _) if is_sale => {
+            "This order was refunded in full, so it earns nothing.".into()
+        }
+        (status, _) => format!("It was {status}, so it is not paid."),
     }
 }
 
-fn summary(order: &Order) -> Markup {
+fn summary(it: &Commission, order: Option<&Order>) -> Markup {
+    let Some(order) = order else {
+        return facts(html! {
+            (fact("Commission", commission_amount(it)))
+            (fact("Earned", moment(it.earned_at)))
+            (traffic_facts(&it.traffic))
+        });
+    };
     let (sale, currency) = (&order.sale, order.sale.currency);
     let before_refunds = (!order.refunds.is_empty()).then(|| money(currency, order.price.amount));
     facts(html! {
-        (fact("Commission", earned(order)))
+        (fact("Commission", commission_amount(it)))
         (optional_fact("Before refunds", before_refunds))
         (fact("Amount that earns", money(currency, order.price.base)))
         (fact("Order total", money(currency, sale.order_total)))
@@ -104,19 +108,20 @@ fn refunds(order: &Order) -> Markup {
 }
 
 pub async fn show(v: PageRequest) -> Result<Answer> {
-    let order = orders::get(&v, v.id()?).await?.order;
-    let steps = order.explained(Audience::Affiliate, |_| Some("you".into()));
+    let detail =
+        commissions::get(&v, CommissionId::parse(v.variables.get("commission")).ok_or(NOT_FOUND)?).await?;
+    let (it, order) = (&detail.commission, detail.order.as_deref());
+    let steps = detail.explained(Audience::Affiliate, |_| Some("you".into()));
     let reasons = html! { ol { @for step in steps { li { (step) } } } };
-    let history = facts(html! {
-        @for entry in &order.history { (fact(&sentence(entry.action), moment(entry.at))) }
-    });
-    let screen = Screen::new(&referral(order.id)).status(badge(order.status));
-    screen.lead(&outlook(&order)).show(html! {
+    let entries = order.map_or(&it.history, |order| &order.history);
+    let history =
+        facts(html! { @for entry in entries { (fact(&sentence(entry.action), moment(entry.at))) } });
+    Screen::new(&title(it)).status(badge(it.status)).lead(&outlook(it, order.is_some())).show(html! {
         div.columns {
-            div.stack { (card("Summary", summary(&order))) (card("History", history)) }
+            div.stack { (card("Summary", summary(it, order))) @if !entries.is_empty() { (card("History", history)) } }
             div.stack {
                 (card("Why this amount", reasons))
-                @if !order.refunds.is_empty() { (card("Refunds", refunds(&order))) }
+                @if let Some(order) = order.filter(|order| !order.refunds.is_empty()) { (card("Refunds", refunds(order))) }
             }
         }
     })

@@ -5,7 +5,7 @@ use tributary_app::tracking::links;
 use tributary_domain::affiliates::AffiliateStatus;
 
 use crate::earning::Obstacle;
-use crate::landing::offer_facts;
+use crate::landing::{self, offer_facts};
 use crate::prelude::*;
 
 #[derive(Default)]
@@ -21,12 +21,22 @@ fn item(label: &str, note: &str, value: &str) -> Markup {
 async fn items(v: &PageRequest) -> Result<Markup> {
     let me = v.affiliate()?;
     let (kit, hosts) = futures::try_join!(Kit::of(v, me), links::own::hosts(v, &me.profile.program_id))?;
+    let config = v.rules().await?;
+    let share = config.programs.get(&me.profile.program_id).and_then(|it| it.recruiter_share);
+    let share = share.filter(|_| config.general.settings.allow_self_registration);
+    let recruiting = v.url(&landing::with_recruiter(
+        landing::address(v, &me.profile.program_id),
+        &me.profile.referral_code,
+    ));
     Ok(html! {
         dl.kit {
             @if let Some(link) = &kit.link { (item("Your link", "", link)) }
             (item("Your code", "Add it to any page of the shop", &format!("?via={}", me.profile.referral_code)))
             @if let Some(coupon) = &kit.coupon {
                 (item("Your coupon", &discount_in_full(v.business.currency, &coupon.discount), &coupon.code))
+            }
+            @if let Some(share) = share {
+                (item("Your recruiting link", &format!("Earn {} of the commission of those who join by it", percent(share.percentage)), &recruiting))
             }
         }
         @if kit.link.is_none() {

@@ -37,7 +37,7 @@ pub static ROUTES: LazyLock<Vec<PageRoute>> = LazyLock::new(|| {
         PageRoute::new("/portal/email", &[], mail::show).on("mail", &[], mail::choose),
         PageRoute::new("/portal/terms", &[], terms::show).on("terms", &[], terms::accept),
         PageRoute::new("/portal/commissions", &[], commissions::list),
-        PageRoute::new("/portal/commissions/{id}", &[], commissions::show),
+        PageRoute::new("/portal/commissions/{commission}", &[], commissions::show),
         PageRoute::new("/portal/referrals", &[], referrals::list),
         PageRoute::new("/portal/lost-orders", &[], referrals::lost).on("ask", &[], referrals::ask),
         PageRoute::new("/portal/analytics", &[], analytics::show),

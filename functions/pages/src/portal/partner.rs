@@ -3,6 +3,7 @@
 use tributary_app::affiliates::partner;
 use tributary_app::integrations::postbacks;
 use tributary_domain::affiliates::PostbackUrl;
+use tributary_domain::ids::CommissionId;
 use tributary_domain::integrations::Delivery;
 
 use crate::api_token;
@@ -23,7 +24,10 @@ fn row(delivery: &Delivery) -> Markup {
             td { (moment(delivery.created_at)) }
             td {
                 @if let Some(it) = &delivery.postback {
-                    (referral(it.order_id))
+                    @match it.commission_id {
+                        CommissionId::Sale(order) => (referral(order)),
+                        id => a href={ "/portal/commissions/" (id) } { "Commission " (id) },
+                    }
                     small { (sentence(it.status)) ", " (money(it.currency, it.amount)) }
                     small { @if it.subs[0].is_empty() { "No sub ID" } @else { "Sub ID: " (it.subs[0]) } }
                 }

@@ -35,6 +35,11 @@ pub fn also(shown: Currency, amounts: impl IntoIterator<Item = (Currency, Decima
     }
 }
 
+/// Below a sum of commission of every kind: the part that no sale earned.
+pub fn with_bonuses(currency: Currency, amount: Decimal) -> Markup {
+    html! { @if !amount.is_zero() { div { "Including " (money(currency, amount)) " for leads, milestones and recruits" } } }
+}
+
 pub fn facts(content: Markup) -> Markup {
     html! { dl.facts { (content) } }
 }

@@ -50,26 +50,73 @@ pub fn bars(
     if most <= Decimal::ZERO {
         return html! { p.empty { "Nothing in this period." } };
     }
-    let top = ceiling(most);
-    let height = |value: Decimal| u64::try_from((value * Decimal::from(HEIGHT) / top).ceil()).unwrap_or(0);
     let rows = html! {
         @for (label, value) in labels.iter().zip(values) { tr { td { (label) } td.num { (show(*value)) } } }
     };
     let summary = format!("{name}: {} in all, and at most {}", show(whole), show(most));
+    let (top, labels) = (ceiling(most), labels.iter().map(String::as_str).collect::<Vec<_>>());
+    let bars = html! {
+        @for (index, (label, value)) in labels.iter().zip(values).enumerate() {
+            (bar((index * 10 + 1, 8), (*value, top), None, &format!("{label}: {}", show(*value))))
+        }
+    };
+    html! {
+        (framed(&summary, top, &labels, bars))
+        details.figures { summary { "Show as a table" } (table(name, &["Period", ">Value"], rows, "")) }
+    }
+}
+
+/// Two bars for each period. The first is grey.
+pub fn paired(
+    name: &str,
+    series: [&str; 2],
+    pairs: &[(String, [Decimal; 2])],
+    show: impl Fn(Decimal) -> String,
+) -> Markup {
+    let most = pairs.iter().flat_map(|pair| pair.1).max().unwrap_or_default();
+    if most <= Decimal::ZERO {
+        return html! { p.empty { "Nothing in this period." } };
+    }
+    let rows = html! {
+        @for (label, values) in pairs { tr { td { (label) } @for value in values { td.num { (show(*value)) } } } }
+    };
+    let (top, labels) = (ceiling(most), pairs.iter().map(|pair| pair.0.as_str()).collect::<Vec<_>>());
+    let bars = html! {
+        @for (index, (label, values)) in pairs.iter().enumerate() {
+            @for side in 0..2 {
+                @let title = format!("{label}, {}: {}", series[side].to_lowercase(), show(values[side]));
+                (bar((index * 10 + 1 + side * 4, 4), (values[side], top), (side == 0).then_some("first"), &title))
+            }
+        }
+    };
+    let columns = series.map(|name| format!(">{name}"));
+    html! {
+        (framed(&format!("{name}: at most {}", show(most)), top, &labels, bars))
+        details.figures { summary { "Show as a table" } (table(name, &["Period", &columns[0], &columns[1]], rows, "")) }
+    }
+}
+
+fn bar(
+    (x, width): (usize, usize),
+    (value, top): (Decimal, Decimal),
+    class: Option<&str>,
+    title: &str,
+) -> Markup {
+    let height = u64::try_from((value * Decimal::from(HEIGHT) / top).ceil()).unwrap_or(0);
+    html! { rect class=[class] x=(x) y=(HEIGHT.saturating_sub(height)) width=(width) height=(height) { title { (title) } } }
+}
+
+/// Each label has ten units of the width.
+fn framed(summary: &str, top: Decimal, labels: &[&str], bars: Markup) -> Markup {
     html! {
         div.chart {
             div.scale aria-hidden="true" {
                 span { (number(top)) } span { (number((top / Decimal::TWO).normalize())) } span { "0" }
             }
             svg role="img" aria-label=(summary) preserveAspectRatio="none"
-                viewBox=(format!("0 0 {} {HEIGHT}", values.len() * 10)) {
-                path d=(format!("M0 1H{0}M0 100H{0}M0 199H{0}", values.len() * 10)) {}
-                @for (index, (label, value)) in labels.iter().zip(values).enumerate() {
-                    rect x=(index * 10 + 1) y=(HEIGHT.saturating_sub(height(*value)))
-                        width="8" height=(height(*value)) {
-                        title { (label) ": " (show(*value)) }
-                    }
-                }
+                viewBox=(format!("0 0 {} {HEIGHT}", labels.len() * 10)) {
+                path d=(format!("M0 1H{0}M0 100H{0}M0 199H{0}", labels.len() * 10)) {}
+                (bars)
             }
             div.axis aria-hidden="true" {
                 span { (or_dash(labels.first())) }
@@ -77,7 +124,6 @@ pub fn bars(
                 @if labels.len() > 1 { span { (or_dash(labels.last())) } }
             }
         }
-        details.figures { summary { "Show as a table" } (table(name, &["Period", ">Value"], rows, "")) }
     }
 }
 

@@ -49,6 +49,7 @@ impl Forms {
             is_barred: self.barred.contains(&name),
             refused: refused.cloned(),
             key: random_text(20),
+            second_button: Markup::default(),
             values: refused.map_or(initial, |refused| refused.values.clone()),
         }
     }
@@ -73,6 +74,7 @@ pub struct FormView {
     refused: Option<Refused>,
     /// New each time that the form is shown, so that a double click counts once.
     key: String,
+    second_button: Markup,
     values: Values,
 }
 
@@ -84,6 +86,11 @@ impl FormView {
     /// With the key of the form that it goes on from.
     pub fn keyed(self, key: &str) -> Self {
         Self { key: key.into(), ..self }
+    }
+
+    /// It stands after the main one, which Enter therefore still presses.
+    pub fn with_button(self, second_button: Markup) -> Self {
+        Self { second_button, ..self }
     }
 
     pub fn is_shown_again(&self) -> bool {
@@ -178,12 +185,16 @@ impl FormView {
 
     /// The list's rows and three spare ones. `row` gets the start of its fields' names.
     pub fn rows(&self, list: &str, noun: &str, row: impl Fn(&str) -> Markup) -> Markup {
-        let count = self.values.rows(list) + 3;
+        self.rows_and(3, list, noun, row)
+    }
+
+    pub fn rows_and(&self, spare: usize, list: &str, noun: &str, row: impl Fn(&str) -> Markup) -> Markup {
+        let count = self.values.rows(list) + spare;
         html! {
             @for index in 0..count {
                 fieldset.row.wide { legend { (noun) " " (index + 1) } (row(&format!("{list}.{index}"))) }
             }
-            p.hint.wide { "Blank rows are left out. Saving adds three more." }
+            p.hint.wide { "Blank rows are left out. Saving adds more." }
         }
     }
 
@@ -216,7 +227,7 @@ impl FormView {
         html! {
             fieldset.fields disabled[self.is_barred] {
                 (fields)
-                @if !self.is_barred { div.submit { button.button.primary { (submit) } } }
+                @if !self.is_barred { div.submit.actions { button.button.primary { (submit) } (self.second_button) } }
             }
         }
     }

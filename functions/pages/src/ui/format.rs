@@ -10,11 +10,13 @@ use tributary_domain::commissions::AttributedBy;
 use tributary_domain::money::Currency;
 pub use tributary_domain::money::percent;
 use tributary_domain::names::Named;
-use tributary_domain::orders::Order;
+use tributary_domain::orders::{Commission, Order, OrderStatus};
 use tributary_domain::payouts::PayoutStatus;
 use tributary_domain::time::Timestamp;
 use tributary_domain::tracking::{Discount, DiscountKind};
 use tributary_domain::zone::Zone;
+
+use super::field::{Options, pairs};
 
 /// With thousands separators.
 pub fn number(value: impl Into<Decimal>) -> String {
@@ -133,4 +135,20 @@ pub fn credited_by(order: &Order) -> Option<String> {
     let by = order.attributed_by?;
     let is_by_customer = order.renews.is_some() && by == AttributedBy::Subscription;
     Some(if is_by_customer { "The customer's earlier order".into() } else { sentence(by) })
+}
+
+/// A rejected or cancelled one may keep its amount, though it is never paid.
+pub fn commission_amount(it: &Commission) -> Markup {
+    let (amount, is_owed) =
+        (money(it.currency, it.amount), matches!(it.status, OrderStatus::Pending | OrderStatus::Approved));
+    html! { @if is_owed || it.amount.is_zero() { (amount) } @else { s { (amount) } } }
+}
+
+pub fn commission_kinds() -> Options {
+    pairs(&[
+        ("sale", "Sales"),
+        ("lead", "Lead rewards"),
+        ("milestone", "Milestones"),
+        ("recruit", "Recruiters' shares"),
+    ])
 }

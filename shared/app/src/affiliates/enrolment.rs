@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use tributary_domain::accounts::EventType;
 use tributary_domain::accounts::Permission::{AffiliatesRead, AffiliatesWrite};
 use tributary_domain::affiliates::{
-    Affiliate, AffiliateInput, AffiliateStatus, Occasion, PayoutAccount, StarterState, StatusAction, Terms,
+    Affiliate, AffiliateInput, AffiliateStatus, Occasion, PayoutAccount, ScheduledTerms, StarterState,
+    StatusAction, Terms,
 };
 use tributary_domain::commissions::Config;
 use tributary_domain::denial::Denial;
@@ -16,6 +17,7 @@ use tributary_domain::jobs::Task;
 use tributary_store::{Draft, keys};
 
 use super::identity::{self, people};
+use super::recruiters;
 use crate::accounts::sessions::may_sign_in;
 use crate::affiliates::mail;
 use crate::runtime::{events, jobs};
@@ -152,7 +154,20 @@ pub async fn update(cx: &Cx, id: AffiliateId, edit: &Edit<AffiliateInput>) -> Re
 #[boxed]
 pub async fn set_override(cx: &Cx, id: AffiliateId, terms: Option<Terms>) -> Result<Affiliate> {
     change(cx, id, |affiliate| {
-        affiliate.profile.commission_override = terms;
+        affiliate
+            .profile
+            .set_override(terms)
+            .inspect(|warning| cx.trace.warnings.warn("commission_rate", *warning));
+        Ok(())
+    })
+    .await
+}
+
+/// [`set_override`] with rates by month.
+#[boxed]
+pub async fn set_own_terms(cx: &Cx, id: AffiliateId, terms: Option<&ScheduledTerms>) -> Result<Affiliate> {
+    change(cx, id, |affiliate| {
+        affiliate.profile.set_own_terms(terms.cloned());
         Ok(())
     })
     .await
@@ -208,6 +223,9 @@ pub(crate) async fn save(
     }
     let config = cx.rules().await?;
     check_references(&config, old, new)?;
+    if old.and_then(|old| old.profile.recruited_by) != new.profile.recruited_by {
+        recruiters::check(cx, draft, new).await?;
+    }
     identity::claim(cx, draft, old, new).await?;
     let has_starter = config.starter_of(&new.profile.program_id).is_some();
     if has_starter && new.is_active() && !old.is_some_and(Affiliate::is_active) {

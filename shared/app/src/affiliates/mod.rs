@@ -15,3 +15,4 @@ pub use self::enrolment::*;
 pub(crate) use self::identity::{likely_keys, people, person_keys, stem};
 pub(crate) use self::list::matching;
 pub use self::list::{AffiliateFilter, AffiliateSort, AffiliateStats, export, list, stats};
+pub mod recruiters;

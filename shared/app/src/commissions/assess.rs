@@ -7,18 +7,19 @@ use tributary_domain::Decimal;
 use tributary_domain::affiliates::Affiliate;
 use tributary_domain::commissions::guards::{GuardFacts, Refusal};
 use tributary_domain::commissions::{
-    AttributedBy, Claims, LinkRules, OrderKind, PricingFacts, Program, ProgramStatus, ReferredSubscription,
-    Source,
+    AttributedBy, Claims, LinkRules, OrderKind, OwedShare, PricingFacts, Program, ProgramStatus,
+    ReferredSubscription, Source, months_between,
 };
 use tributary_domain::denial::{Denial, WrongStatus};
 use tributary_domain::ids::{AffiliateId, Digest};
 use tributary_domain::names::Named;
 use tributary_domain::orders::{Facts, Order};
 use tributary_domain::tally::{Counts, Metric, Scope};
+use tributary_domain::time::Timestamp;
 use tributary_store::{Draft, keys};
 
 use super::evidence::EvidenceLoader;
-use super::rewards;
+use super::{posting, rewards};
 use crate::tracking::customers;
 use crate::{Cx, Error, Result, affiliates};
 
@@ -46,6 +47,14 @@ pub(crate) async fn assess(
         );
     }
     let is_renewal = order.standing == OrderKind::Renewal;
+    let first_period = subscription.as_ref().and_then(|it| it.first_period);
+    let (months_in, coupon_code) =
+        (months_in(cx, draft, order, first_period).await?, order.coupon_code.clone());
+    // The share stays on the terms that held when the order came to this affiliate.
+    order.share = match stored.affiliate_id == Some(id) {
+        true => stored.share,
+        false => owed_share(cx, draft, order, (&affiliate, program)).await?,
+    };
     let facts = Facts {
         guards: guard_facts(draft, loader, order, &stored, (&affiliate, program)).await?,
         inherited: subscription.as_ref().and_then(|subscription| subscription.refusal).filter(|_| is_renewal),
@@ -58,6 +67,8 @@ pub(crate) async fn assess(
             link_rules: link_rules.as_ref().map(|(rules, uses)| (rules, uses)),
             earlier_orders,
             is_renewal,
+            months_in,
+            coupon_code: coupon_code.as_deref(),
         },
     };
     let had_passed = order.passed_for.is_some();
@@ -93,6 +104,37 @@ pub(crate) async fn assess(
         note_pass(draft, loader, order, program, stored.passed_for == Some(id)).await?;
     }
     keep_subscription(draft, loader, order, subscription)
+}
+
+/// For a renewal, the whole months since `first_period`, or else since the order that it renews.
+pub(crate) async fn months_in(
+    cx: &Cx,
+    draft: &mut Draft,
+    order: &Order,
+    first_period: Option<Timestamp>,
+) -> Result<u32> {
+    let first = match (order.standing, first_period, order.renews) {
+        (OrderKind::Renewal, Some(first), _) => Some(first),
+        (OrderKind::Renewal, None, Some(id)) => {
+            draft.get(keys::order(cx.t, id)).await?.map(|it| it.sale.period_start)
+        }
+        _ => None,
+    };
+    Ok(first.map_or(0, |first| months_between(first, order.sale.period_start)))
+}
+
+async fn owed_share(
+    cx: &Cx,
+    draft: &mut Draft,
+    order: &Order,
+    (affiliate, program): (&Affiliate, &Program),
+) -> Result<Option<OwedShare>> {
+    let Some((share, id)) = program.recruiter_share.zip(affiliate.profile.recruited_by) else {
+        return Ok(None);
+    };
+    draft.load(posting::keys_of(cx, id).into()).await?;
+    let recruiter = draft.peek(keys::affiliate(cx.t, id))?;
+    Ok(recruiter.and_then(|recruiter| share.of_sale(affiliate, &recruiter, order.sale.converted_at)))
 }
 
 async fn link_rules(cx: &Cx, draft: &mut Draft, order: &Order) -> Result<Option<(LinkRules, Counts)>> {

@@ -96,6 +96,9 @@ async fn save(cx: &Cx, draft: &mut Draft, old: Option<&Flow>, new: Option<&Flow>
     if old == new {
         return Ok(());
     }
+    if let Some(new) = new.filter(|new| old.is_none_or(|old| old.conditions != new.conditions)) {
+        cx.rules().await?.check_groups_in(new, "")?;
+    }
     if let Some(old) = old {
         set_listed(cx, draft, old, false).await?;
         draft.delete(keys::flow(cx.t, &old.id)).await?;

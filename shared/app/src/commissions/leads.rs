@@ -13,6 +13,7 @@ use tributary_store::Draft;
 use tributary_store::records::Tracee;
 
 use super::evidence::EvidenceLoader;
+use super::lead_rewards;
 use crate::runtime::events;
 use crate::tracking::clicks::trace;
 use crate::tracking::customers::{self, Names};
@@ -41,7 +42,7 @@ impl Referral {
             ..Order::default()
         };
         let mut loader = EvidenceLoader::new(cx, &self.claims).await?;
-        loader.gather(draft, &order, Vec::new()).await?;
+        loader.gather(draft, &order, Names::new(cx, &self.customer).buyer_keys()).await?;
         let evidence = loader.evidence(draft, &order)?;
         let affiliates = loader.affiliates(draft, &evidence)?;
         let attribution = Attribution {
@@ -97,7 +98,8 @@ pub async fn record(cx: &Cx, sign_up: &SignUp) -> Result<(Option<Lead>, bool)> {
                 let program_id = affiliates::load(cx, &mut draft, affiliate_id).await?.profile.program_id;
                 let SignUp { occurred_at, subscribed_at, .. } = *sign_up;
                 let provenance = click.map(|click| trace::provenance(cx, &draft, click)).transpose()?;
-                let lead = Lead {
+                let is_newcomer = !Names::new(cx, customer).had_ordered_by(&draft, occurred_at)?;
+                let mut lead = Lead {
                     id,
                     affiliate_id,
                     program_id,
@@ -107,7 +109,11 @@ pub async fn record(cx: &Cx, sign_up: &SignUp) -> Result<(Option<Lead>, bool)> {
                     spent: false,
                     provenance: provenance.unwrap_or_default(),
                     coupon_code: claims.coupon_code.clone().filter(|_| by == AttributedBy::Coupon),
+                    is_newcomer: Some(is_newcomer),
+                    qualified_at: None,
+                    reward: None,
                 };
+                lead_rewards::give(cx, &mut draft, &mut lead, customer).await?;
                 attach(cx, &mut draft, customer, &lead).await?;
                 Some(lead)
             }

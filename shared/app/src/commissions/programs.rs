@@ -58,7 +58,9 @@ pub async fn update(cx: &Cx, name: &str, edit: &Edit<Program>) -> Result<Program
     cx.require(SettingsWrite)?;
     cx.edit_config(|config| {
         let program = config.programs.get_mut(name).ok_or(NOT_FOUND)?;
-        *program = edit.apply(program.clone())?;
+        let old = program.clone();
+        *program = edit.apply(old.clone())?;
+        warn_of_uncounted_orders(cx, Some(&old), program);
         Ok(program.clone())
     })
     .await
@@ -80,7 +82,18 @@ async fn write(cx: &Cx, mut draft: Draft, before: &Config, input: ProgramInput) 
     let terms_version =
         applications::save(cx, &mut draft, before, &input.program.name, &input.application).await?;
     let (program, mut after) = (Program { terms_version, ..input.program }, before.clone());
+    warn_of_uncounted_orders(cx, before.programs.get(&program.name), &program);
     after.programs.insert(program.name.clone(), program.clone());
     cx.write_config(&mut draft, before, &after).await?;
     Ok((draft, program))
+}
+
+fn warn_of_uncounted_orders(cx: &Cx, old: Option<&Program>, new: &Program) {
+    if !cx.business.is_upgraded
+        && !new.milestones.is_empty()
+        && old.is_none_or(|old| old.milestones != new.milestones)
+    {
+        let message = "Orders from release 1 count toward milestones only once “tributary upgrade” has run.";
+        cx.trace.warnings.warn("milestones", message);
+    }
 }

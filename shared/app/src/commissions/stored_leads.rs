@@ -1,7 +1,7 @@
-//! Listing leads, and correcting one by hand.
+//! Listing leads, and qualifying or correcting one.
 
 use tributary_domain::accounts::EventType;
-use tributary_domain::accounts::Permission::{OrdersRead, OrdersWrite};
+use tributary_domain::accounts::Permission::{ConversionsWrite, OrdersRead, OrdersWrite};
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::{AffiliateId, LeadId};
 use tributary_domain::input::{Edit, Fields, Input, id, past_time};
@@ -12,6 +12,7 @@ use tributary_domain::tracking::{Contact, Customer, Lead};
 use tributary_store::records::ListedLead;
 use tributary_store::{Draft, keys};
 
+use super::lead_rewards;
 use crate::runtime::events;
 use crate::runtime::listing::Listing;
 use crate::runtime::paging::{Page, Paging};
@@ -72,6 +73,8 @@ pub(crate) async fn replace(
     told: &Contact,
 ) -> Result<()> {
     draft.load(vec![keys::lead(cx.t, lead.id).key()]).await?;
+    let known = holder.profile.as_ref().map(|it| it.contact.clone()).unwrap_or_default();
+    lead_rewards::follow(cx, draft, &lead, &known).await?;
     holder.lead = Some(lead);
     customers::show_lead(cx, draft, &mut holder, told).await?;
     customers::save(cx, draft, &holder)
@@ -103,6 +106,27 @@ pub async fn update(cx: &Cx, id: LeadId, edit: &Edit<LeadChange>) -> Result<(Lea
         replace(cx, &mut draft, holder, lead.clone(), &Contact::default()).await?;
         let subject = || Subject::Lead { lead: lead.clone(), customer: contact.clone() };
         events::announce(cx, &mut draft, EventType::LeadUpdated, subject).await?;
+        Ok((draft, (lead, contact)))
+    })
+    .await
+}
+
+/// A repeat changes nothing.
+#[boxed]
+pub async fn qualify(cx: &Cx, id: LeadId) -> Result<(Lead, Contact)> {
+    cx.require(ConversionsWrite)?;
+    cx.transact(|| async {
+        let mut draft = cx.draft();
+        let mut holder = holder(cx, &mut draft, id).await?;
+        let (mut lead, contact) = with_contact(holder.clone()).ok_or(NOT_FOUND)?;
+        if lead.qualified_at.is_none() {
+            lead.qualified_at = Some(draft.now());
+            lead_rewards::give(cx, &mut draft, &mut lead, &contact).await?;
+            holder.lead = Some(lead.clone());
+            customers::save(cx, &mut draft, &holder)?;
+            let subject = || Subject::Lead { lead: lead.clone(), customer: contact.clone() };
+            events::announce(cx, &mut draft, EventType::LeadUpdated, subject).await?;
+        }
         Ok((draft, (lead, contact)))
     })
     .await

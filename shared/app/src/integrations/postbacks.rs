@@ -3,12 +3,15 @@
 use tributary_domain::accounts::Permission::AffiliatesRead;
 use tributary_domain::ids::{AffiliateId, DeliveryId};
 use tributary_domain::integrations::{Delivery, Postback};
+use tributary_domain::orders::CommissionDetail;
 use tributary_store::keys;
+use tributary_store::records::Tracee;
 
 use super::attempts::{self, Readiness, ReceiverAnswer};
+use crate::orders::commissions;
 use crate::runtime::listing::Listing;
 use crate::runtime::paging::{Page, Paging};
-use crate::{Cx, Result, boxed, orders};
+use crate::{Cx, Result, boxed};
 
 /// For how many of the scheduler's graces a postback waits for the click that holds its sub ids.
 const WAITS_FOR_CLICK: i32 = 10;
@@ -32,13 +35,17 @@ async fn prepare(cx: &Cx, affiliate: AffiliateId, id: DeliveryId) -> Result<(Rea
     else {
         return Ok((Readiness::NoReceiver, String::new()));
     };
-    let order = orders::load(cx, &mut draft, then.order_id).await?;
-    let (order, grace) = (orders::detail(cx, &mut draft, order).await?.order, cx.app.pace.grace);
-    if order.awaited_click().is_some() && draft.now() < created_at + grace * WAITS_FOR_CLICK {
+    let CommissionDetail { commission, order } = commissions::get(cx, then.commission_id).await?;
+    let awaits_click = match commission.lead_id() {
+        Some(lead) => draft.get(keys::awaited_click(cx.t, Tracee::Lead(lead))).await?.is_some(),
+        None => order.is_some_and(|order| order.awaited_click().is_some()),
+    };
+    let grace = cx.app.pace.grace;
+    if awaits_click && draft.now() < created_at + grace * WAITS_FOR_CLICK {
         return Ok((Readiness::Early(grace), String::new()));
     }
     // A retry may come after a later postback, and must not undo it.
-    let postback = match Postback::of(&order, affiliate) {
+    let postback = match Postback::of(&commission, affiliate) {
         Some(now) if failures > 0 => now,
         Some(now) => Postback { subs: now.subs, ..then },
         None => then.withdrawn(),

@@ -18,7 +18,7 @@ use crate::accounts::sessions::may_sign_in;
 use crate::affiliates::{mail, portal};
 use crate::{Cx, Result, affiliates, boxed};
 
-/// How many orders came to earn them something, and the sums.
+/// How many commissions came to earn them something, and the sums.
 async fn earned(
     cx: &Cx,
     id: AffiliateId,
@@ -67,9 +67,9 @@ pub(super) async fn content(cx: &Cx, affiliate: &Affiliate, time: Range<Timestam
     let days = if first == last { format!("On {first}") } else { format!("From {first} to {last}") };
     let (count, sums) = earned(cx, affiliate.id, time).await?;
     let sums = sums.into_iter().map(|(currency, sum)| currency.show(sum)).collect::<Vec<_>>().join(" and ");
-    let orders = if count == 1 { "1 order".into() } else { format!("{count} orders") };
+    let commissions = if count == 1 { "1 new commission".into() } else { format!("{count} new commissions") };
     let blocks = vec![
-        Paragraph(format!("{days} (UTC), {orders} earned you {sums}.")),
+        Paragraph(format!("{days} (UTC), {commissions} earned you {sums}.")),
         Button("See your commissions", portal::address(cx)),
         Note("A commission can still change if its order is refunded or rejected.".into()),
     ];

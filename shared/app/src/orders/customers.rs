@@ -3,7 +3,7 @@
 use tributary_domain::accounts::Permission::OrdersRead;
 use tributary_domain::commissions::OrderKind;
 use tributary_domain::denial::Denial;
-use tributary_domain::ids::{AffiliateId, CustomerId, OrderId};
+use tributary_domain::ids::{AffiliateId, CustomerId, LeadId, OrderId};
 use tributary_domain::input::{Fields, Input, choice, id, trimmed};
 use tributary_domain::money::Currency;
 use tributary_domain::orders::Order;
@@ -13,6 +13,7 @@ use tributary_domain::{Decimal, limits, named};
 use tributary_store::keys;
 use tributary_store::records::CustomerRow;
 
+use crate::commissions::stored_leads;
 use crate::runtime::listing::{Listing, Selection, mentions};
 use crate::runtime::paging::{Page, Paging};
 use crate::tracking::customers;
@@ -80,7 +81,7 @@ pub async fn id_of(cx: &Cx, order: &Order) -> Result<Option<CustomerId>> {
 }
 
 named! {
-    pub enum Milestone {
+    pub enum TimelineKind {
         Click = "click",
         Lead = "lead",
         Trial = "trial",
@@ -93,7 +94,7 @@ named! {
 #[derive(Clone, Debug)]
 pub struct TimelineEntry {
     pub at: Timestamp,
-    pub kind: Milestone,
+    pub kind: TimelineKind,
     pub affiliate_id: Option<AffiliateId>,
     /// The place of its order among [`CustomerDetail::orders`], and the money paid or given back.
     pub order: Option<(usize, Decimal)>,
@@ -124,21 +125,21 @@ impl CustomerDetail {
         if !self
             .timeline
             .iter()
-            .any(|it| (it.kind, it.at, it.affiliate_id) == (Milestone::Click, at, affiliate_id))
+            .any(|it| (it.kind, it.at, it.affiliate_id) == (TimelineKind::Click, at, affiliate_id))
         {
-            self.timeline.push(TimelineEntry { at, kind: Milestone::Click, affiliate_id, order: None });
+            self.timeline.push(TimelineEntry { at, kind: TimelineKind::Click, affiliate_id, order: None });
         }
     }
 
     fn note_order(&mut self, order: Order) {
         order.click.as_ref().inspect(|it| self.note_click(it.click));
         let kind = match order.standing {
-            OrderKind::Trial => Milestone::Trial,
-            OrderKind::First => Milestone::Order,
-            OrderKind::Renewal => Milestone::Renewal,
+            OrderKind::Trial => TimelineKind::Trial,
+            OrderKind::First => TimelineKind::Order,
+            OrderKind::Renewal => TimelineKind::Renewal,
         };
         let (place, affiliate_id, sale) = (self.orders.len(), order.affiliate_id, order.sale);
-        let refunds = order.refunds.iter().map(|refund| (refund.at, Milestone::Refund, refund.amount));
+        let refunds = order.refunds.iter().map(|refund| (refund.at, TimelineKind::Refund, refund.amount));
         let entry =
             |(at, kind, amount)| TimelineEntry { at, kind, affiliate_id, order: Some((place, amount)) };
         self.timeline
@@ -174,7 +175,7 @@ pub async fn get(cx: &Cx, id: CustomerId) -> Result<CustomerDetail> {
         click.inspect(|click| detail.note_click(*click));
         detail.timeline.push(TimelineEntry {
             at,
-            kind: Milestone::Lead,
+            kind: TimelineKind::Lead,
             affiliate_id: Some(affiliate_id),
             order: None,
         });
@@ -185,4 +186,12 @@ pub async fn get(cx: &Cx, id: CustomerId) -> Result<CustomerDetail> {
     }
     detail.timeline.sort_by_key(|entry| entry.at);
     Ok(detail)
+}
+
+/// The customer whose lead this is.
+#[boxed]
+pub async fn of_lead(cx: &Cx, lead: Option<LeadId>) -> Result<Option<CustomerProfile>> {
+    cx.require(OrdersRead)?;
+    let Some(lead) = lead else { return Ok(None) };
+    Ok(stored_leads::holder(cx, &mut cx.draft(), lead).await?.profile)
 }

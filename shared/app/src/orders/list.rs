@@ -120,13 +120,18 @@ impl Input for OrderFilter {
     }
 }
 
+pub(super) async fn check_affiliate(cx: &Cx, filter: Option<AffiliateId>) -> Result<()> {
+    if let Some(id) = filter
+        && cx.table().get(keys::affiliate(cx.t, id)).await?.is_none()
+    {
+        return Err(Denial::invalid("affiliate_id", "There is no affiliate with this id.").into());
+    }
+    Ok(())
+}
+
 impl OrderFilter {
     async fn listing(&self, cx: &Cx) -> Result<Listing<'_, OrderRow>> {
-        if let Some(id) = self.affiliate_id
-            && cx.table().get(keys::affiliate(cx.t, id)).await?.is_none()
-        {
-            return Err(Denial::invalid("affiliate_id", "There is no affiliate with this id.").into());
-        }
+        check_affiliate(cx, self.affiliate_id).await?;
         let collection = match (self.affiliate_id, self.status) {
             (Some(affiliate), _) => keys::orders_of(cx.t, affiliate),
             (None, Some(status)) => keys::orders_by_status(cx.t, status),

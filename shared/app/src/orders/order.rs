@@ -10,20 +10,19 @@ use tributary_domain::ids::OrderId;
 use tributary_domain::integrations::Subject;
 use tributary_domain::jobs::Task;
 use tributary_domain::limits;
-use tributary_domain::orders::{Order, OrderAction};
-use tributary_domain::payouts::{EntryKind, LedgerEntry};
-use tributary_domain::tally::Scope;
+use tributary_domain::orders::{Commission, Order, OrderAction};
+use tributary_domain::payouts::EntryKind;
 use tributary_domain::tracking::Provenance;
 use tributary_store::records::Tracee;
 use tributary_store::{Draft, Key, keys};
 
-use super::{losses, postbacks};
+use super::{losses, milestones, recruiter_shares};
 use crate::commissions::attribute::waiting_name;
-use crate::payouts::ledger;
+use crate::commissions::posting;
 use crate::runtime::listing::Selection;
 use crate::runtime::{events, jobs};
 use crate::tracking::clicks::trace;
-use crate::tracking::customers;
+use crate::tracking::customers::{self, Names};
 use crate::{Cx, Result, boxed};
 
 pub(super) const NOT_FOUND: Denial = Denial::NotFound("Order");
@@ -85,14 +84,21 @@ pub(crate) async fn detail(cx: &Cx, draft: &mut Draft, mut order: Order) -> Resu
 
 /// What [`save`] reads for nearly every change, so that it takes one step.
 pub(super) fn likely_keys(cx: &Cx, old: Option<&Order>, order: &Order) -> Vec<Key> {
-    let affiliates = old.and_then(|old| old.affiliate_id).into_iter().chain(order.affiliate_id);
-    affiliates
-        .flat_map(|id| [keys::affiliate(cx.t, id).key(), keys::total(cx.t, &Scope::Account(id))])
-        .collect()
+    let mut wanted = Vec::new();
+    for it in old.into_iter().chain([order]) {
+        let earners = it.affiliate_id.into_iter().chain(it.share.map(|share| share.recruiter));
+        wanted.extend(earners.flat_map(|id| posting::keys_of(cx, id)));
+        wanted.extend(it.share.and_then(|share| share.bonus).map(|id| keys::bonus(cx.t, id).key()));
+    }
+    if let Some(id) = order.affiliate_id.filter(|_| old.is_some()) {
+        wanted.push(keys::awards(cx.t, id).key());
+        wanted.extend(order.customer.as_ref().map(|digest| keys::customer(cx.t, digest).key()));
+    }
+    wanted
 }
 
-/// Writes the order with all that follows from the change: ledger entries for the difference in what it
-/// contributes, its customer's record, its losers' lists, its time of approval, its events and postbacks.
+/// Writes the order with all that follows from the change: its commission and its recruiter's, its customer's
+/// record, its losers' lists, its time of approval, its events, and the milestones that it crosses.
 pub(crate) async fn save(cx: &Cx, draft: &mut Draft, old: Option<&Order>, order: &mut Order) -> Result<()> {
     order.approve_at = order.approval_time(&*cx.rules().await?);
     if old == Some(order) {
@@ -100,26 +106,14 @@ pub(crate) async fn save(cx: &Cx, draft: &mut Draft, old: Option<&Order>, order:
     }
     order.hide_losers_traffic();
     draft.load(likely_keys(cx, old, order)).await?;
-    let left = old.and_then(|old| old.affiliate_id).filter(|id| order.affiliate_id != Some(*id));
-    for affiliate_id in left.into_iter().chain(order.affiliate_id) {
-        let changes = order.contribution(affiliate_id)
-            - old.map(|old| old.contribution(affiliate_id)).unwrap_or_default();
-        let (kind, currency) = (EntryKind::of_order_change(old, order), order.sale.currency);
-        if !changes.is_zero() {
-            ledger::post(
-                cx,
-                draft,
-                LedgerEntry {
-                    affiliate_id,
-                    kind,
-                    currency,
-                    changes,
-                    order_id: Some(order.id),
-                    ..LedgerEntry::default()
-                },
-            )
+    let (kind, progress) =
+        (EntryKind::of_order_change(old, order), milestones::Watch::start(cx, draft, order));
+    if let Some(sale) = Commission::of_sale(order) {
+        posting::post(cx, draft, (old.and_then(Commission::of_sale).as_ref(), &sale), kind, Some(order))
             .await?;
-        }
+        recruiter_shares::follow(cx, draft, old, order, kind).await?;
+    } else if old.is_none_or(|old| old.email != order.email) {
+        Names::of(cx, order).note_buyer(draft, order.sale.converted_at).await?;
     }
     let converts_in = |order: &Order| order.earner().and(order.program_id.clone());
     let (before, after) = (old.and_then(converts_in), converts_in(order));
@@ -138,7 +132,6 @@ pub(crate) async fn save(cx: &Cx, draft: &mut Draft, old: Option<&Order>, order:
         customers::show_order(cx, draft, old, order).await?;
     }
     losses::keep(cx, draft, old, order).await?;
-    postbacks::queue(cx, draft, old, order).await?;
     if order.awaited_click().is_some() && old.and_then(Order::awaited_click) != order.awaited_click() {
         let tracee = Tracee::Order(order.id);
         draft.load(old.iter().map(|_| keys::awaited_click(cx.t, tracee).key()).collect()).await?;
@@ -170,7 +163,7 @@ pub(crate) async fn save(cx: &Cx, draft: &mut Draft, old: Option<&Order>, order:
     {
         return Err(Denial::LimitExceeded(Limit::OrderSize).into());
     }
-    Ok(())
+    progress.finish(cx, draft, order, kind).await
 }
 
 /// Lets the customer's later orders find this one, those that came before it included.

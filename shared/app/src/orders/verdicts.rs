@@ -13,8 +13,10 @@ use crate::commissions::assess;
 use crate::runtime::jobs;
 use crate::{Cx, Error, Result, boxed};
 
-/// An order, its ledger entry, an account, a customer, a wallet, an event and a postback.
 const ORDERS_PER_TRANSACTION: usize = 10;
+/// An order and a recruiter's share, each with its entry, account, events and postback, and then a customer, a
+/// wallet, awards and change records.
+const ITEMS_PER_ORDER: usize = 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
@@ -73,11 +75,12 @@ async fn judge_some(
     let (mut draft, mut accounts, mut passed) = (cx.draft(), Vec::new(), 0);
     draft.load(ids.iter().map(|id| keys::order(cx.t, *id).key()).collect()).await?;
     for id in ids {
-        accounts.extend(draft.peek(keys::order(cx.t, *id))?.iter().flat_map(|it| likely_keys(cx, None, it)));
+        accounts
+            .extend(draft.peek(keys::order(cx.t, *id))?.iter().flat_map(|it| likely_keys(cx, Some(it), it)));
     }
     draft.load(accounts).await?;
     for (seen, id) in ids.iter().enumerate() {
-        if !draft.has_room_for(11) {
+        if !draft.has_room_for(ITEMS_PER_ORDER) {
             return Ok((draft, (seen, passed)));
         }
         match pass(cx, &mut draft, *id, verdict, note).await {

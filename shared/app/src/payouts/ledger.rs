@@ -9,23 +9,13 @@ use tributary_domain::limits;
 use tributary_domain::money::Currency;
 use tributary_domain::payouts::{Adjustment, Balance, EntryKind, LedgerEntry};
 use tributary_domain::tally::{Counts, Metric, Scope};
-use tributary_store::{Draft, keys};
+use tributary_store::keys;
 
+pub(super) use crate::commissions::posting::post_entry as post;
 use crate::runtime::listing::Listing;
 use crate::runtime::paging::{Page, Paging};
 use crate::runtime::totals;
 use crate::{Cx, Result, affiliates, boxed};
-
-/// Appends an entry, which moves the balance by `ADD`. It commits only while no payout has closed the
-/// statement that it is filed under, so a busy affiliate's orders do not wait for each other.
-pub(crate) async fn post(cx: &Cx, draft: &mut Draft, entry: LedgerEntry) -> Result<LedgerEntry> {
-    let (account, statements) = (Scope::Account(entry.affiliate_id), Metric::Statements(entry.currency));
-    let statement = draft.counts(&account).await?.count(statements);
-    draft.require_exactly(&account, statements, statement.into());
-    let entry = LedgerEntry { id: cx.pooled_id().await?, statement, created_at: draft.now(), ..entry };
-    draft.put(keys::entry(cx.t, &entry), &entry)?;
-    Ok(entry)
-}
 
 /// A deleted affiliate keeps their account, since they may still be owed money.
 async fn account(cx: &Cx, id: AffiliateId) -> Result<Counts> {

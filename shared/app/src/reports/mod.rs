@@ -1,11 +1,13 @@
 //! Reports. All but the breakdown come from the roll-ups, so their cost does not grow with orders and clicks.
 
 pub mod audit;
+pub mod backtests;
 pub mod breakdown;
 mod chart;
 mod outstanding;
 pub mod programs;
 mod rankings;
+pub(crate) mod repricing;
 
 use schemars::JsonSchema;
 use serde::Serialize;

@@ -66,6 +66,8 @@ pub(crate) struct Listing<'a, R = ()> {
     keep: Option<OfRow<'a, R, bool>>,
     sort: Option<OfRow<'a, R, SortKey>>,
     total: Option<u64>,
+    /// Whether `total` counts only the rows that are kept.
+    is_total_exact: bool,
     renewal: Option<RowRenewal>,
 }
 
@@ -79,6 +81,7 @@ impl<'a, R: DeserializeOwned> Listing<'a, R> {
             keep: None,
             sort: None,
             total: None,
+            is_total_exact: false,
             renewal: None,
         }
     }
@@ -108,6 +111,11 @@ impl<'a, R: DeserializeOwned> Listing<'a, R> {
         Self { total: Some(total), ..self }
     }
 
+    /// [`Self::counted`] where the counter follows the filter, so that no more rows are read than a page needs.
+    pub fn counted_as_kept(self, total: u64) -> Self {
+        Self { is_total_exact: true, ..self.counted(total) }
+    }
+
     /// `filters` binds the cursors to the query.
     pub async fn page<T: Record>(
         &self,
@@ -115,9 +123,15 @@ impl<'a, R: DeserializeOwned> Listing<'a, R> {
         filters: &(impl std::fmt::Debug + Sync),
         paging: &Paging,
     ) -> Result<Page<T>> {
-        let name = format!("{} {} {filters:?}", T::KIND, self.collection.name());
+        let Page { items, meta } =
+            self.places(cx, &format!("{} {} {filters:?}", T::KIND, self.collection.name()), paging).await?;
+        Ok(Page { items: load(cx, &self.collection, items).await?, meta })
+    }
+
+    /// Where one page's records are stored. `name` binds the cursors to the query.
+    pub async fn places<T>(&self, cx: &Cx, name: &str, paging: &Paging) -> Result<Page<At<T>>> {
         let size = paging.per_page as usize;
-        let (mut rows, page, total) = match Cursor::read(cx, &name, paging)? {
+        let (mut rows, page, total) = match Cursor::read(cx, name, paging)? {
             Some(cursor) => (self.first(cx, Some(cursor.after), size + 1).await?, cursor.page, cursor.total),
             None => {
                 let offset = paging.offset()?;
@@ -130,8 +144,8 @@ impl<'a, R: DeserializeOwned> Listing<'a, R> {
         let next = rows
             .last()
             .filter(|_| has_next)
-            .map(|last| Cursor { after: last.0.clone(), page: page + 1, total }.write(cx, &name));
-        let items = load(cx, &self.collection, rows.into_iter().map(|(_, at)| at).collect()).await?;
+            .map(|last| Cursor { after: last.0.clone(), page: page + 1, total }.write(cx, name));
+        let items = rows.into_iter().map(|(_, at)| at).collect();
         Ok(Page::new(items, page, paging.per_page, total, next.transpose()?))
     }
 
@@ -164,7 +178,7 @@ impl<'a, R: DeserializeOwned> Listing<'a, R> {
 
     /// The first rows in the list's order, and how many there are in all.
     async fn top<T>(&self, cx: &Cx, wanted: usize) -> Result<(Vec<(String, At<T>)>, u64)> {
-        if self.keep.is_some() || self.sort.is_some() {
+        if self.keep.is_some() && !self.is_total_exact || self.sort.is_some() {
             return self.examine(cx, wanted).await;
         }
         let limit = if self.total.is_some() { wanted } else { wanted.max(limits::PAGED_ROWS as usize) };

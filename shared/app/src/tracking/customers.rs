@@ -5,7 +5,7 @@ use tributary_domain::input::is_no_id;
 use tributary_domain::orders::Order;
 use tributary_domain::time::Timestamp;
 use tributary_domain::tracking::{Contact, Customer, CustomerProfile, Lead};
-use tributary_store::records::ListedLead;
+use tributary_store::records::{ListedLead, Pointer};
 use tributary_store::{Draft, Key, keys};
 
 use crate::{Cx, Result};
@@ -75,6 +75,31 @@ impl<'a> Names<'a> {
 
     pub fn lead_holder(&self, draft: &Draft) -> Result<Option<Customer>> {
         Ok(self.records(draft)?.into_iter().find(|record| record.lead.is_some()))
+    }
+
+    pub fn buyer_keys(&self) -> Vec<Key> {
+        self.digests.iter().map(|digest| keys::buyer(self.cx.t, digest).key()).collect()
+    }
+
+    /// Remembers an order that has no affiliate. It joins no names, so it changes nobody's attribution.
+    pub async fn note_buyer(&self, draft: &mut Draft, at: Timestamp) -> Result<()> {
+        draft.load(self.buyer_keys()).await?;
+        for digest in &self.digests {
+            let key = keys::buyer(self.cx.t, digest);
+            let first = draft.peek(key.clone())?.map_or(at, |first| first.to.min(at));
+            draft.put(key, &Pointer { to: first })?;
+        }
+        Ok(())
+    }
+
+    /// Whether a stored order of theirs is from that time or before. Their records and buyer keys must have been read.
+    pub fn had_ordered_by(&self, draft: &Draft, time: Timestamp) -> Result<bool> {
+        for digest in &self.digests {
+            if draft.peek(keys::buyer(self.cx.t, digest))?.is_some_and(|first| first.to <= time) {
+                return Ok(true);
+            }
+        }
+        Ok(self.records(draft)?.iter().any(|record| record.had_ordered_by(time)))
     }
 
     /// Makes each name that is new lead to the customer's record.

@@ -4,7 +4,8 @@ use schemars::JsonSchema;
 use serde::Serialize;
 use tributary_domain::accounts::Permission::AffiliatesRead;
 use tributary_domain::affiliates::{
-    Affiliate, AffiliateStatus, Origin, PayoutDetails, PayoutMethod, Terms, TermsKind,
+    Affiliate, AffiliateStatus, Origin, PayoutDetails, PayoutMethod, Schedule, ScheduledTerms, Terms,
+    TermsKind,
 };
 use tributary_domain::commissions::Config;
 use tributary_domain::ids::{AffiliateId, GroupId, PersonId};
@@ -38,6 +39,41 @@ impl TermsView {
             r#type: terms.kind,
             value: terms.rate().map_or(currency.number(terms.value), DecimalNumber::rate),
         }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
+pub struct StepView {
+    /// Calendar months from the first paid period: 12 begins with the thirteenth monthly period.
+    #[serde(rename = "afterMonths")]
+    after_months: u32,
+    #[serde(flatten)]
+    terms: TermsView,
+}
+
+impl StepView {
+    pub fn all(schedule: &Schedule, currency: Currency) -> Vec<Self> {
+        schedule
+            .0
+            .iter()
+            .map(|it| Self { after_months: it.after_months, terms: TermsView::new(it.terms, currency) })
+            .collect()
+    }
+}
+
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[schemars(rename = "TermsView")]
+pub struct ScheduledTermsView {
+    #[serde(flatten)]
+    terms: TermsView,
+    /// The rates that take its place for renewals, by month. Absent if there are none.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    schedule: Vec<StepView>,
+}
+
+impl ScheduledTermsView {
+    pub fn new(ScheduledTerms { terms, schedule }: ScheduledTerms, currency: Currency) -> Self {
+        Self { terms: TermsView::new(terms, currency), schedule: StepView::all(&schedule, currency) }
     }
 }
 
@@ -85,7 +121,7 @@ struct Expansions {
     promo_codes: Option<Vec<CouponView>>,
     /// `commissionOverride` as a list of one or none. Only with `expand=commissionOverrides`.
     #[serde(skip_serializing_if = "Option::is_none")]
-    commission_overrides: Option<Vec<TermsView>>,
+    commission_overrides: Option<Vec<ScheduledTermsView>>,
     /// The affiliate's company and country. Only with `expand=invoiceDetails`.
     #[serde(skip_serializing_if = "Option::is_none")]
     invoice_details: Option<InvoiceDetails>,
@@ -126,7 +162,9 @@ pub struct AffiliateView {
     commission_rate: Option<DecimalText>,
     /// The affiliate's own commission, which only link rules and flows outrank. Null for none.
     #[serde(rename = "commissionOverride")]
-    commission_override: Option<TermsView>,
+    commission_override: Option<ScheduledTermsView>,
+    /// The affiliate who recruited them, or null.
+    recruited_by: Option<AffiliateId>,
     /// The business that the affiliate trades as, or null.
     company_name: Option<String>,
     /// The affiliate's country as an ISO 3166-1 code such as `DE`, or null.
@@ -199,9 +237,9 @@ impl AffiliateView {
             program_id: profile.program_id,
             group_id: profile.group_id.filter(|group| config.groups.contains_key(group)),
             commission_rate,
-            commission_override: profile
-                .commission_override
-                .map(|terms| TermsView::new(terms, config.currency)),
+            commission_override: ScheduledTerms::join(profile.commission_override, &profile.schedule)
+                .map(|terms| ScheduledTermsView::new(terms, config.currency)),
+            recruited_by: profile.recruited_by,
             company_name: profile.company_name,
             country_code: profile.country_code,
             payout_method: affiliate.payout_method,
@@ -258,7 +296,7 @@ impl AffiliateView {
         view.expansions.payout_method =
             account.map(|account| PayoutMethodView { r#type: account.method, details: account.details });
         if wanted.contains(&Expansion::CommissionOverrides) {
-            view.expansions.commission_overrides = Some(view.commission_override.into_iter().collect());
+            view.expansions.commission_overrides = Some(view.commission_override.iter().cloned().collect());
         }
         if wanted.contains(&Expansion::InvoiceDetails) {
             view.expansions.invoice_details = Some(InvoiceDetails {

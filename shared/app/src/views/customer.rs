@@ -1,15 +1,15 @@
 use schemars::JsonSchema;
 use serde::Serialize;
-use tributary_domain::ids::{AffiliateId, CustomerId, LeadId, OrderId};
+use tributary_domain::ids::{AffiliateId, CommissionId, CustomerId, LeadId, OrderId};
 use tributary_domain::money::{Currency, DecimalText};
 use tributary_domain::orders::OrderStatus;
 use tributary_domain::tally::Metric;
 use tributary_domain::time::Timestamp;
-use tributary_domain::tracking::{Contact, CustomerProfile, CustomerStatus, Lead, Traffic};
+use tributary_domain::tracking::{Contact, CustomerProfile, CustomerStatus, Lead, RewardRefusal, Traffic};
 
 use super::Sight;
 use crate::Cx;
-use crate::orders::customers::{CustomerDetail, Milestone, TimelineEntry};
+use crate::orders::customers::{CustomerDetail, TimelineEntry, TimelineKind};
 use crate::runtime::paging::Page;
 
 /// All but the customer is null where the evidence named nobody.
@@ -25,6 +25,12 @@ pub struct LeadView {
     occurred_at: Option<Timestamp>,
     /// When a subscriber brought over from another tracker first paid. Null for other leads.
     subscribed_at: Option<Timestamp>,
+    /// When the lead was qualified. Null if it has not been.
+    qualified_at: Option<Timestamp>,
+    /// The commission that the lead earned. Null if it has earned none.
+    commission_id: Option<CommissionId>,
+    /// Why it earned nothing when a reward was due. Null otherwise.
+    reward_refusal: Option<RewardRefusal>,
     /// Where the customer came from, by their click. Null without a lead, or to a key without `orders:read`.
     traffic: Option<Traffic>,
 }
@@ -37,6 +43,9 @@ impl LeadView {
             customer,
             occurred_at: lead.map(|lead| lead.occurred_at),
             subscribed_at: lead.and_then(|lead| lead.subscribed_at),
+            qualified_at: lead.and_then(|lead| lead.qualified_at),
+            commission_id: lead.and_then(Lead::bonus).map(CommissionId::Bonus),
+            reward_refusal: lead.and_then(|lead| lead.reward?.err()),
             traffic: lead.map(|lead| lead.provenance.traffic.clone()),
         }
     }
@@ -134,7 +143,7 @@ struct TimelineOrder {
 #[derive(Serialize, JsonSchema)]
 struct TimelineView {
     /// What happened. An `order` is a payment that is neither a trial nor a renewal.
-    r#type: Milestone,
+    r#type: TimelineKind,
     /// When it happened.
     at: Timestamp,
     /// Whose click, lead or order it is.

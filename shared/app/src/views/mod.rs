@@ -2,14 +2,16 @@
 
 mod affiliate;
 mod broadcast;
+mod commission;
 mod customer;
 mod link;
 mod order;
 mod payout;
 mod sight;
 
-pub use self::affiliate::{AffiliateView, Expansion, TermsView};
+pub use self::affiliate::{AffiliateView, Expansion, ScheduledTermsView, StepView, TermsView};
 pub use self::broadcast::BroadcastView;
+pub use self::commission::CommissionView;
 pub use self::customer::{CustomerSummary, CustomerView, LeadView, Upgraded};
 pub use self::link::{BatchView, CouponView, LinkView, ResultsWanted};
 pub use self::order::{OrderSummary, OrderView, PreviewView, QuestionView, RewardView};

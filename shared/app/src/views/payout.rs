@@ -1,7 +1,7 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 use tributary_domain::affiliates::PayoutMethod;
-use tributary_domain::ids::{AffiliateId, EntryId, JobId, OrderId, PayoutId};
+use tributary_domain::ids::{AffiliateId, CommissionId, EntryId, JobId, OrderId, PayoutId};
 use tributary_domain::money::{Currency, DecimalText};
 use tributary_domain::payouts::{Balance, EntryKind, LedgerEntry, PayoutStatus};
 use tributary_domain::time::Timestamp;
@@ -11,7 +11,7 @@ use crate::payouts::NamedPayout;
 
 #[derive(Serialize, JsonSchema)]
 pub struct BalanceView {
-    /// The commission of orders that await approval, in major units.
+    /// Commission that awaits approval, in major units.
     pending: DecimalText,
     /// Approved commission and adjustments less payouts, in major units. It can be negative.
     available: DecimalText,
@@ -38,8 +38,10 @@ pub struct EntryView {
     currency: Currency,
     /// What the entry added to each part of the balance. A negative amount was taken from it.
     changes: BalanceView,
-    /// Tributary's `id` of the order behind the entry, not the shop's own. Null if there is none.
+    /// Tributary's `id` of the order behind the entry, not the shop's own. Null unless a sale's commission moved.
     order_id: Option<OrderId>,
+    /// The commission behind the entry, of any kind. Null if there is none.
+    commission_id: Option<CommissionId>,
     /// The payout behind the entry. Null if there is none.
     payout_id: Option<PayoutId>,
     /// Why an adjustment was made. Null for other entries, and to a key without `payouts:read`.
@@ -49,15 +51,16 @@ pub struct EntryView {
 }
 
 impl From<LedgerEntry> for EntryView {
-    fn from(
-        LedgerEntry { id, kind, currency, changes, order_id, payout_id, reason, created_at, .. }: LedgerEntry,
-    ) -> Self {
+    fn from(entry: LedgerEntry) -> Self {
+        let commission_id = entry.commission_id();
+        let LedgerEntry { id, kind, currency, changes, order_id, payout_id, reason, created_at, .. } = entry;
         Self {
             id,
             kind,
             currency,
             changes: BalanceView::new(changes, currency),
             order_id,
+            commission_id,
             payout_id,
             reason,
             created_at,

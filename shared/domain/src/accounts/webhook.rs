@@ -27,6 +27,8 @@ named! {
         LeadUpdated = "lead.updated",
         OrderFlagged = "order.flagged",
         OrderQuestioned = "order.questioned",
+        CommissionCreated = "commission.created",
+        CommissionUpdated = "commission.updated",
     }
 }
 
@@ -39,7 +41,7 @@ impl EventType {
     /// The scope that may read what the event carries.
     pub fn permission(self) -> Permission {
         match self.name().split('.').next() {
-            Some("order" | "lead") => Permission::OrdersRead,
+            Some("order" | "lead" | "commission") => Permission::OrdersRead,
             Some("payout") => Permission::PayoutsRead,
             _ => Permission::AffiliatesRead,
         }
@@ -67,8 +69,8 @@ impl Input for Webhook {
         f.optional(
             "events",
             list(choice(), 1, 100)
-                .about("The types to send, by default all but `broadcast.completed`, `lead.updated`, `order.flagged` and \
-                 `order.questioned`. The key needs the read scope of each."),
+                .about("The types to send, by default all but `broadcast.completed`, `lead.updated`, `order.flagged`, \
+                 `order.questioned` and those of `commission`. The key needs the read scope of each."),
             &mut self.events,
         );
         self.events.sort();

@@ -2,7 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{ApplicationAnswer, MailChoices, PayoutAccount, PayoutMethod, Terms, TermsAcceptance};
+use super::{
+    ApplicationAnswer, MailChoices, PayoutAccount, PayoutMethod, Schedule, ScheduledTerms, Terms,
+    TermsAcceptance,
+};
 use crate::accounts::slug;
 use crate::denial::{Denial, WrongStatus};
 use crate::ids::{AffiliateId, GroupId, LinkId, PersonId, Sealed};
@@ -65,6 +68,10 @@ pub struct Profile {
     pub further_codes: Vec<String>,
     pub group_id: Option<GroupId>,
     pub commission_override: Option<Terms>,
+    /// That of their own commission.
+    #[serde(default, skip_serializing_if = "Schedule::is_empty")]
+    pub schedule: Schedule,
+    pub recruited_by: Option<AffiliateId>,
     pub company_name: Option<String>,
     pub country_code: Option<String>,
     pub external_user_id: Option<String>,
@@ -79,6 +86,21 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
 }
 
 impl Profile {
+    pub fn own_terms(&self) -> Option<ScheduledTerms> {
+        ScheduledTerms::join(self.commission_override, &self.schedule)
+    }
+
+    pub fn set_own_terms(&mut self, terms: Option<ScheduledTerms>) {
+        (self.commission_override, self.schedule) = ScheduledTerms::split(terms);
+    }
+
+    /// Another commission takes the place of the schedule too. Returns a warning if one is dropped.
+    pub fn set_override(&mut self, terms: Option<Terms>) -> Option<&'static str> {
+        let is_other = std::mem::replace(&mut self.commission_override, terms) != terms;
+        (is_other && !std::mem::take(&mut self.schedule).is_empty())
+            .then_some("Their own commission has changed, so its rates by month are gone.")
+    }
+
     /// Every code that names them.
     pub fn codes(&self) -> impl Iterator<Item = &String> {
         let all = [&self.referral_code, &self.tracking_id].into_iter().chain(&self.further_codes);
@@ -168,6 +190,14 @@ impl AffiliateInput {
             metadata().about("A JSON object of your own, of up to 16 KiB. An edit replaces it whole."),
             &mut profile.metadata,
         );
+        f.nullable(
+            "recruited_by",
+            id().about(
+                "The affiliate who recruited them, and earns their program's `recruiterShare` of their later \
+                 sales. It cannot be the same person, or make a cycle.",
+            ),
+            &mut profile.recruited_by,
+        );
         profile.mail.read(f);
         self.payout.read(f);
     }
@@ -179,14 +209,16 @@ impl Input for AffiliateInput {
         let codes = crate::input::list(code(100), 0, limits::FURTHER_CODES);
         let about = "More codes that name the affiliate as `referral_code` does. The list is replaced whole.";
         f.optional("further_codes", codes.about(about), &mut self.profile.further_codes);
+        let mut terms = self.profile.commission_override;
         f.nullable(
             "commission_rate",
             rate().map(Terms::percentage).about(
                 "Their own commission in percent (10 is 10%), which only link rules and flows outrank. 0 \
                  pays nothing, and null removes it.",
             ),
-            &mut self.profile.commission_override,
+            &mut terms,
         );
+        self.profile.set_override(terms).inspect(|warning| f.warn("commission_rate", warning));
         f.nullable(
             "notes",
             text(5000).about("The merchant's notes, which the affiliate never sees."),
@@ -273,6 +305,11 @@ impl Affiliate {
         self.terms_accepted.as_ref().filter(|it| it.program_id == self.profile.program_id)
     }
 
+    /// When they could first earn.
+    pub fn joined_at(&self) -> Timestamp {
+        self.approved_at.unwrap_or(self.created_at)
+    }
+
     pub fn had_starter(&self) -> bool {
         matches!(self.starter, Some(StarterState::Given(_)))
     }
@@ -329,6 +366,8 @@ impl Affiliate {
             further_codes: kept.further_codes,
             group_id: kept.group_id,
             commission_override: kept.commission_override,
+            schedule: kept.schedule,
+            recruited_by: kept.recruited_by,
             ..Profile::default()
         };
         (self.payout_method, self.payout_details, self.waiting_account) = (PayoutMethod::None, None, None);

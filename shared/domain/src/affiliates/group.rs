@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Terms;
+use super::{Schedule, ScheduledTerms, Terms};
 use crate::ids::GroupId;
 use crate::input::{Fields, Input, object, text};
 use crate::limits;
@@ -14,7 +14,15 @@ pub struct Group {
     pub name: String,
     pub description: Option<String>,
     pub commission: Option<Terms>,
+    #[serde(default, skip_serializing_if = "Schedule::is_empty")]
+    pub schedule: Schedule,
     pub created_at: Timestamp,
+}
+
+impl Group {
+    pub fn terms(&self) -> Option<ScheduledTerms> {
+        ScheduledTerms::join(self.commission, &self.schedule)
+    }
 }
 
 impl Input for Group {
@@ -30,10 +38,12 @@ impl Input for Group {
             text(limits::NOTE_CHARS).about("Free text on what the group is for."),
             &mut self.description,
         );
+        let mut terms = self.terms();
         f.nullable(
             "commission",
             object().about("What members earn in place of their program's commission. Null is none."),
-            &mut self.commission,
+            &mut terms,
         );
+        (self.commission, self.schedule) = ScheduledTerms::split(terms);
     }
 }

@@ -6,6 +6,7 @@ mod group;
 mod mail;
 mod partner;
 mod payout_method;
+mod schedule;
 mod terms;
 
 pub use self::affiliate::*;
@@ -14,5 +15,6 @@ pub use self::group::*;
 pub use self::mail::*;
 pub use self::partner::*;
 pub use self::payout_method::*;
+pub use self::schedule::*;
 pub use self::terms::*;
 pub use crate::status::AffiliateStatus;

@@ -4,6 +4,7 @@ use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
 use crate::input::{Fields, Input, amount, choice, rate};
+use crate::money::{Currency, percent};
 
 named! {
     pub enum TermsKind {
@@ -30,6 +31,11 @@ impl Terms {
 
     pub fn rate(self) -> Option<Decimal> {
         (self.kind == TermsKind::Percentage).then_some(self.value)
+    }
+
+    /// `10%`, or `25.00 USD`.
+    pub fn told(self, currency: Currency) -> String {
+        self.rate().map_or_else(|| currency.show(self.value), percent)
     }
 }
 

@@ -62,13 +62,13 @@ pub struct Measures {
     pub revenue: Decimal,
     #[serde(with = "digits_and_scale")]
     pub commission: Decimal,
-    /// What no order earned.
+    /// That of leads, milestones and recruiters.
     #[serde(with = "digits_and_scale")]
     pub other_commission: Decimal,
 }
 
 /// Two integers take less room than a `Decimal`'s text, and far less time to read.
-mod digits_and_scale {
+pub(crate) mod digits_and_scale {
     use rust_decimal::Decimal;
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
 

@@ -39,6 +39,7 @@ ids! {
     AffiliateId = "affiliate",
     AssetId = "asset",
     BatchId = "batch",
+    BonusId = "bonus",
     BroadcastId = "broadcast",
     BusinessId = "business",
     CouponId = "coupon",
@@ -55,6 +56,48 @@ ids! {
     RuleId = "rule",
     TierId = "tier",
     WebhookId = "webhook",
+}
+
+/// A sale's commission is kept in its order. Any other is a bonus, whose id tells nothing of an order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema)]
+#[serde(into = "String", try_from = "String")]
+#[schemars(with = "String")]
+pub enum CommissionId {
+    Sale(OrderId),
+    Bonus(BonusId),
+}
+
+impl CommissionId {
+    pub fn parse(text: &str) -> Option<Self> {
+        let id = match text.strip_prefix('b') {
+            Some(number) => Self::Bonus(BonusId(number.parse().ok()?)),
+            None => Self::Sale(OrderId(text.parse().ok()?)),
+        };
+        (id.to_string() == text).then_some(id)
+    }
+}
+
+impl fmt::Display for CommissionId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Sale(order) => order.fmt(f),
+            Self::Bonus(id) => write!(f, "b{id}"),
+        }
+    }
+}
+
+impl From<CommissionId> for String {
+    fn from(id: CommissionId) -> Self {
+        id.to_string()
+    }
+}
+
+impl TryFrom<String> for CommissionId {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        Self::parse(&text).ok_or("not a commission's id")
+    }
 }
 
 /// A keyed hash that stands in for personal data: it can be compared, and not reversed.

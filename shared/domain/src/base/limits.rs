@@ -42,7 +42,16 @@ pub const FUTURE_SECONDS: i64 = 5 * 60;
 pub const RULES_PER_LINK: usize = 100;
 pub const FLOWS_PER_PROGRAM: usize = 200;
 pub const CONDITIONS_PER_FLOW: usize = 20;
+/// In all the `in` conditions of one flow. Every country fits.
+pub const LISTED_VALUES_PER_FLOW: usize = 250;
 pub const TIERS: usize = 50;
+pub const SCHEDULE_STEPS: usize = 24;
+pub const MONTHS: u32 = 1200;
+pub const MILESTONES: usize = 50;
+/// How many recruiters there can be in a line above one affiliate.
+pub const RECRUITER_CHAIN: usize = 80;
+/// A commission that is no sale keeps its first change, and then the latest.
+pub const CHANGES_PER_COMMISSION: usize = 50;
 pub const PROGRAMS: usize = 100;
 pub const PROGRAM_NAME_CHARS: usize = 100;
 pub const GROUPS: usize = 500;
@@ -108,6 +117,11 @@ pub const BLOCKED_REFERRERS: usize = 500;
 /// A click id has room for the endings of its referrer up to this many labels.
 pub const BLOCKED_HOST_LABELS: usize = 6;
 pub const HOLD_WITHIN_SECONDS: u32 = 86_400;
+
+/// Pending and approved orders with an affiliate, in a backtest's days.
+pub const BACKTEST_ORDERS: u64 = 250_000;
+pub const BACKTEST_AFFILIATES: usize = 10_000;
+pub const BACKTEST_FLOWS: usize = 50;
 
 pub const CLICK_RETENTION_DAYS: i64 = 400;
 pub const IDEMPOTENCY_HOURS: i64 = 24;

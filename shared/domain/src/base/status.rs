@@ -1,4 +1,4 @@
-//! The statuses that counters are kept by, and that of background work. Their subjects re-export them.
+//! The statuses and kinds that counters are kept by, and that of background work. Their subjects re-export them.
 
 named! {
     pub enum AffiliateStatus {
@@ -15,6 +15,16 @@ named! {
         Approved = "approved",
         Rejected = "rejected",
         Cancelled = "cancelled",
+    }
+}
+
+named! {
+    /// What earned a commission.
+    pub enum CommissionKind {
+        Sale = "sale",
+        Lead = "lead",
+        Milestone = "milestone",
+        Recruit = "recruit",
     }
 }
 

@@ -14,7 +14,7 @@ use crate::facts::{Dimensions, Facts, Measures};
 use crate::ids::{AffiliateId, BatchId, CouponId, Digest, LinkId, RuleId};
 use crate::money::Currency;
 use crate::names::Named;
-use crate::status::{AffiliateStatus, OrderStatus, PayoutStatus};
+use crate::status::{AffiliateStatus, CommissionKind, OrderStatus, PayoutStatus};
 use crate::time::{Day, Timestamp};
 use crate::zone::Zone;
 
@@ -71,6 +71,20 @@ pub enum Metric {
     Conversions,
     /// Conversions with a click that are neither trials nor renewals.
     CustomersByClick,
+    /// Orders without an affiliate.
+    Unattributed(OrderStatus),
+    /// Commissions that are no sales.
+    Bonuses(CommissionKind, OrderStatus),
+    /// What those that are pending or approved come to.
+    BonusesEarned(Currency),
+    /// The lead rewards that count against an affiliate's daily limit.
+    LeadRewards,
+    /// An affiliate's distinct customers with an approved, paid order.
+    PayingCustomers,
+    /// An affiliate's approved orders, less refunds.
+    ApprovedRevenue(Currency),
+    /// A customer's approved, paid orders with this affiliate.
+    PaidOrdersWith(AffiliateId),
     /// Pending orders that have a flag.
     Flagged,
     /// Lost orders that their affiliate has asked about, and that nobody has looked at.
@@ -99,6 +113,8 @@ pub enum Metric {
     Processed,
 }
 
+const PAID_ORDERS_WITH: &str = "paid_with_";
+
 impl fmt::Display for Metric {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -118,6 +134,14 @@ impl fmt::Display for Metric {
             Self::Commission(status, currency) => write!(f, "commission:{status}:{currency}"),
             Self::Conversions => f.write_str("conversions"),
             Self::CustomersByClick => f.write_str("customers_by_click"),
+            Self::Unattributed(status) => write!(f, "unattributed:{status}"),
+            Self::Bonuses(kind, status) => write!(f, "bonuses:{kind}:{status}"),
+            Self::BonusesEarned(currency) => write!(f, "bonuses_earned:{currency}"),
+            Self::LeadRewards => f.write_str("lead_rewards"),
+            Self::PayingCustomers => f.write_str("paying_customers"),
+            // The currency is not last, or an account would have a balance in it without any entry.
+            Self::ApprovedRevenue(currency) => write!(f, "approved_{currency}_revenue"),
+            Self::PaidOrdersWith(affiliate) => write!(f, "{PAID_ORDERS_WITH}{affiliate}"),
             Self::Flagged => f.write_str("flagged"),
             Self::Questions => f.write_str("questions"),
             Self::Earned(currency) => write!(f, "earned:{currency}"),
@@ -177,6 +201,16 @@ impl Counts {
     /// The commission of pending and approved orders.
     pub fn earned(&self, currency: Currency) -> Decimal {
         self.commission(&[OrderStatus::Pending, OrderStatus::Approved], currency)
+    }
+
+    /// That of every kind of commission.
+    pub fn earned_in_all(&self, currency: Currency) -> Decimal {
+        self.earned(currency) + self.get(Metric::BonusesEarned(currency))
+    }
+
+    /// The affiliates who have [`Metric::PaidOrdersWith`] here.
+    pub fn paid_with(&self) -> impl Iterator<Item = AffiliateId> {
+        self.0.keys().filter_map(|name| name.strip_prefix(PAID_ORDERS_WITH)?.parse().ok().map(AffiliateId))
     }
 
     pub fn add_named(&mut self, name: &str, amount: Decimal) {
@@ -270,6 +304,11 @@ impl Tally {
             self.cells.entry(place).or_default().subtract(&counts);
         }
         self.facts.subtract(other.facts);
+    }
+
+    /// What it adds to a metric that has no day.
+    pub fn get(&self, scope: Scope, metric: Metric) -> Decimal {
+        self.cells.get(&(scope, None)).map_or(Decimal::ZERO, |counts| counts.get(metric))
     }
 
     /// The scopes and days that this tally moves.

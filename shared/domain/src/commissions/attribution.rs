@@ -16,6 +16,14 @@ use crate::tracking::{Click, Lead};
 /// A provider bills by the customer's clock, which summer time moves against UTC.
 const EARLY_PERIOD: TimeDelta = TimeDelta::hours(3);
 
+/// How many whole calendar months after a subscription's first paid period this one starts.
+pub fn months_between(first: Timestamp, period_start: Timestamp) -> u32 {
+    let has_begun = |months: &u32| period_start >= first.plus_months(*months) - EARLY_PERIOD;
+    // No month has more than 31 days, so at least this many have passed.
+    let least = u32::try_from((period_start - first).num_days() / 31).unwrap_or(0).min(limits::MONTHS);
+    (least + 1..=limits::MONTHS).take_while(has_begun).last().unwrap_or(least)
+}
+
 named! {
     pub enum AttributedBy {
         Subscription = "subscription",
@@ -279,7 +287,7 @@ impl<'a> Attribution<'a> {
             .inspect_err(|owner| steps.push(Step::SubscriptionBarred(*owner)))
             .ok()?;
         if let Some((first, months)) = subscription.first_period.zip(program.recurring.months)
-            && (months == 0 || self.period_start >= first.plus_months(months) - EARLY_PERIOD)
+            && months_between(first, self.period_start) >= months
         {
             steps.push(Step::RenewalsEnded { affiliate, months, from: first.day() });
             return None;

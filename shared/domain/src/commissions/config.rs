@@ -6,9 +6,9 @@ use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::{AmountTier, Flow, Program, place_tier};
+use super::{AmountTier, ConditionField, Flow, Program, place_tier};
 use crate::accounts::{Branding, ExchangeRates, Integration, OwnSettings, Provider, Settings, Webhook};
-use crate::affiliates::{DEFAULT_PROGRAM, Group};
+use crate::affiliates::{Affiliate, DEFAULT_PROGRAM, Group};
 use crate::denial::Denial;
 use crate::ids::{GroupId, WebhookId};
 use crate::input::{Context, Fields, Form, Input, Problems, list, object, rate};
@@ -149,6 +149,23 @@ impl Config {
         }
         if group.is_some_and(|id| !self.groups.contains_key(&id)) {
             problems.add("group_id", "There is no group with this id.");
+        }
+        problems.into_result()
+    }
+
+    /// The affiliate's group, unless that has been deleted.
+    pub fn group_of(&self, affiliate: &Affiliate) -> Option<&Group> {
+        self.groups.get(&affiliate.profile.group_id?)
+    }
+
+    /// Refuses a condition on a group that does not exist. `path` is where the flow stands in its request.
+    pub fn check_groups_in(&self, flow: &Flow, path: &str) -> Result<(), Denial> {
+        let mut problems = Problems::default();
+        for (index, condition) in flow.conditions.iter().enumerate() {
+            let is_unknown = |id: &String| id.parse().is_ok_and(|id| !self.groups.contains_key(&GroupId(id)));
+            if condition.field == ConditionField::GroupId && condition.values().iter().any(is_unknown) {
+                problems.add(&format!("{path}conditions.{index}.value"), "There is no group with this id.");
+            }
         }
         problems.into_result()
     }

@@ -93,6 +93,11 @@ pub enum Step {
         base: RuleAmount,
     },
     Applies(WinningRule),
+    /// The rule's schedule has reached a step. Months are counted from 1.
+    Scheduled {
+        month: u32,
+        after_months: u32,
+    },
 
     // The arithmetic.
     Base {

@@ -43,11 +43,16 @@ impl Suspicion {
     }
 
     pub fn evidence(&self) -> String {
+        self.evidence_against("order")
+    }
+
+    /// `noun` is what followed the click.
+    pub fn evidence_against(&self, noun: &str) -> String {
         match self {
             Self::BlockedReferrer(host) => format!("The visitor came from {host}, which is blocked."),
             Self::PaidAd => "The visit carried the click id of a paid advertisement.".into(),
             Self::TooFast { seconds, limit } => {
-                format!("The order came {seconds} s after the click, and those within {limit} s are held.")
+                format!("The {noun} came {seconds} s after the click, and those within {limit} s are held.")
             }
             Self::Follows(..) => "It follows a flagged order that nobody had approved.".into(),
         }

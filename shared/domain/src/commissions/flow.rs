@@ -3,124 +3,20 @@
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
-use super::{Exchange, RateMissing, Sale};
-use crate::address::email_in_ascii;
+use super::{Condition, ConditionFacts, ConditionField, RateMissing};
 use crate::affiliates::{DEFAULT_PROGRAM, Terms, TermsKind};
-use crate::denial::Cause;
 use crate::ids::RuleId;
 use crate::input::{
     Fields, Input, boolean, choice, identifier, integer, list, object, rate, text, unscaled_amount,
 };
 use crate::limits;
-use crate::money::{Currency, parse_decimal};
-use crate::names::Named;
+use crate::money::Currency;
 use crate::time::Timestamp;
 
 named! {
     pub enum FlowEvent {
         TransactionCompleted = "transaction_completed",
         SubscriptionRenewed = "subscription_renewed",
-    }
-}
-
-named! {
-    pub enum ConditionField {
-        Amount = "txn_amount_cents",
-        CustomerEmail = "customer_email",
-        PartnerSlug = "partner_slug",
-        Provider = "provider",
-    }
-}
-
-named! {
-    pub enum Operator {
-        Eq = "eq",
-        Neq = "neq",
-        Gt = "gt",
-        Lt = "lt",
-        Contains = "contains",
-    }
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Condition {
-    pub field: ConditionField,
-    pub op: Operator,
-    /// For the amount, a whole number of minor units.
-    pub value: String,
-}
-
-impl Input for Condition {
-    fn read(&mut self, f: &Fields) {
-        f.required(
-            "field",
-            choice().about(
-                "What to test: `order_total` in minor units, the customer's email, the affiliate's \
-                 tracking id (`partner_slug`), or the order's `provider`.",
-            ),
-            &mut self.field,
-        );
-        f.required(
-            "op",
-            choice()
-                .about("`eq` and `neq` fit any field, `gt` and `lt` only the amount, `contains` only text."),
-            &mut self.op,
-        );
-        let is_amount = self.field == ConditionField::Amount && f.has("field") && f.are_valid(&["field"]);
-        let minor_units = || unscaled_amount().decimals(0).map(|units| units.to_string());
-        let value = if is_amount { minor_units() } else { identifier() };
-        f.required(
-            "value",
-            value.about(
-                "What to compare with: for the amount, whole minor units of the business's currency (5000 \
-                 is 50.00 USD), and otherwise text in any case.",
-            ),
-            &mut self.value,
-        );
-        let fits = match self.op {
-            Operator::Eq | Operator::Neq => true,
-            Operator::Gt | Operator::Lt => is_amount,
-            Operator::Contains => !is_amount,
-        };
-        if !fits && f.are_valid(&["field"]) {
-            f.refuse("op", Cause::WrongOperator { operator: self.op.name(), field: self.field.name() });
-        }
-    }
-}
-
-impl Condition {
-    fn holds(&self, sale: &Sale, tracking_id: &str, exchange: Exchange) -> Result<bool, RateMissing> {
-        let actual = match self.field {
-            ConditionField::Amount => {
-                let total = exchange.to_business(sale.order_total)?;
-                let limit = exchange.business.major_units(parse_decimal(&self.value).unwrap_or_default());
-                return Ok(match self.op {
-                    Operator::Eq => total == limit,
-                    Operator::Neq => total != limit,
-                    Operator::Gt => total > limit,
-                    Operator::Lt => total < limit,
-                    Operator::Contains => false,
-                });
-            }
-            ConditionField::CustomerEmail => sale.customer.email.as_deref(),
-            ConditionField::PartnerSlug => Some(tracking_id),
-            ConditionField::Provider => Some(sale.provider.as_str()),
-        };
-        Ok(self.holds_of_text(actual))
-    }
-
-    pub(crate) fn holds_of_text(&self, actual: Option<&str>) -> bool {
-        let plain = |text: &str| match self.field {
-            ConditionField::CustomerEmail => email_in_ascii(text),
-            _ => text.to_lowercase(),
-        };
-        let (actual, wanted) = (actual.map(plain), plain(&self.value));
-        match self.op {
-            Operator::Eq => actual == Some(wanted),
-            Operator::Neq => actual != Some(wanted),
-            Operator::Contains => actual.is_some_and(|actual| actual.contains(&wanted)),
-            Operator::Gt | Operator::Lt => false,
-        }
     }
 }
 
@@ -189,6 +85,12 @@ impl Input for Flow {
                 .about("Tests that must all hold. With none, every order of the `event` matches."),
             &mut self.conditions,
         );
+        if self.conditions.iter().map(|it| it.listed.len()).sum::<usize>() > limits::LISTED_VALUES_PER_FLOW {
+            f.reject(
+                "conditions",
+                &format!("must not list more than {} values", limits::LISTED_VALUES_PER_FLOW),
+            );
+        }
         f.optional(
             "priority",
             integer(i32::MIN.into(), i32::MAX.into())
@@ -213,16 +115,11 @@ impl Flow {
 
     /// A condition that does not hold, if any. Text is tried first, so that a flow which cannot match
     /// never asks for an exchange rate.
-    pub fn unmet(
-        &self,
-        sale: &Sale,
-        tracking_id: &str,
-        exchange: Exchange,
-    ) -> Result<Option<&Condition>, RateMissing> {
+    pub fn first_unmet(&self, facts: ConditionFacts) -> Result<Option<&Condition>, RateMissing> {
         let (amounts, texts): (Vec<_>, Vec<_>) =
             self.conditions.iter().partition(|it| it.field == ConditionField::Amount);
         for condition in texts.into_iter().chain(amounts) {
-            if !condition.holds(sale, tracking_id, exchange)? {
+            if !condition.holds(facts)? {
                 return Ok(Some(condition));
             }
         }

@@ -1,6 +1,8 @@
 //! Whom a sale is credited to and what it earns: the rules, and the one precedence among them.
 
 mod attribution;
+mod bonuses;
+mod condition;
 mod config;
 mod exchange;
 mod explanation;
@@ -19,6 +21,8 @@ mod tiers;
 pub(crate) mod wording;
 
 pub use self::attribution::*;
+pub use self::bonuses::*;
+pub use self::condition::*;
 pub use self::config::*;
 pub use self::exchange::*;
 pub use self::explanation::*;

@@ -6,10 +6,10 @@ use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    AmountTier, Config, Exchange, FlowEvent, LinkRules, Platform, Product, Program, ProgramCommissionKind,
-    RateMissing, RuleStatus, Sale, Step, TierOwner, WinningRule,
+    AmountTier, ConditionFacts, Config, Exchange, FlowEvent, LinkRules, Platform, Product, Program,
+    ProgramCommissionKind, RateMissing, RuleStatus, Sale, Step, TierOwner, WinningRule,
 };
-use crate::affiliates::{Affiliate, Terms};
+use crate::affiliates::{Affiliate, Schedule, Terms};
 use crate::exact::Exact;
 use crate::ids::{LinkId, RuleId};
 use crate::tally::{Counts, Metric};
@@ -61,6 +61,9 @@ pub struct PricingFacts<'a> {
     /// The affiliate's earlier orders that are pending or approved.
     pub earlier_orders: u64,
     pub is_renewal: bool,
+    /// For a renewal, the whole months since its first paid period.
+    pub months_in: u32,
+    pub coupon_code: Option<&'a str>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -229,6 +232,14 @@ impl Pricer<'_> {
         Choice { source, terms, cap: None, link_rule: None }
     }
 
+    /// [`Self::choose`] for a rule whose schedule may replace its terms.
+    fn choose_by_month(&mut self, rule: WinningRule, terms: Terms, schedule: &Schedule) -> Choice {
+        let (choice, months) = (self.choose(rule, terms), self.facts.months_in);
+        let Some(step) = schedule.reached(months).filter(|_| self.facts.is_renewal) else { return choice };
+        self.steps.push(Step::Scheduled { month: months + 1, after_months: step.after_months });
+        Choice { terms: step.terms, ..choice }
+    }
+
     fn above_products(&mut self) -> Result<Option<Choice>, RateMissing> {
         if let Some(choice) = self.link_rule() {
             return Ok(Some(choice));
@@ -236,8 +247,10 @@ impl Pricer<'_> {
         if let Some(choice) = self.flow()? {
             return Ok(Some(choice));
         }
-        let terms = self.facts.affiliate.profile.commission_override;
-        Ok(terms.map(|terms| self.choose(WinningRule::Affiliate, terms)))
+        let own = &self.facts.affiliate.profile;
+        Ok(own
+            .commission_override
+            .map(|terms| self.choose_by_month(WinningRule::Affiliate, terms, &own.schedule)))
     }
 
     fn link_rule(&mut self) -> Option<Choice> {
@@ -259,15 +272,21 @@ impl Pricer<'_> {
     }
 
     fn flow(&mut self) -> Result<Option<Choice>, RateMissing> {
-        let PricingFacts { config, program, affiliate, is_renewal, .. } = *self.facts;
+        let PricingFacts { config, program, affiliate, is_renewal, months_in, coupon_code, .. } = *self.facts;
+        let tested = ConditionFacts {
+            sale: self.sale,
+            exchange: self.exchange,
+            tracking_id: &affiliate.profile.tracking_id,
+            group: config.group_of(affiliate).map(|group| group.id),
+            coupon_code,
+            subscription_month: months_in + 1,
+        };
         let (mut losers, mut winner) = (Vec::new(), None);
         for flow in config.flows_of(&program.name).into_iter().filter(|flow| flow.active) {
             let name = flow.name.clone();
             if flow.event == FlowEvent::SubscriptionRenewed && !is_renewal {
                 losers.push(Step::FlowLost { name, unmet: None });
-            } else if let Some(unmet) =
-                flow.unmet(self.sale, &affiliate.profile.tracking_id, self.exchange)?
-            {
+            } else if let Some(unmet) = flow.first_unmet(tested)? {
                 losers.push(Step::FlowLost { name, unmet: Some(unmet.field) });
             } else {
                 winner = Some((WinningRule::Flow { name }, flow.terms(config.currency)));
@@ -281,9 +300,14 @@ impl Pricer<'_> {
     fn below_products(&mut self) -> Result<Choice, RateMissing> {
         let PricingFacts { config, platform, affiliate, .. } = self.facts;
         self.steps.push(Step::NoRuleAboveProducts);
-        let group = affiliate.profile.group_id.and_then(|id| config.groups.get(&id));
-        if let Some((name, terms)) = group.and_then(|group| Some((&group.name, group.commission?))) {
-            return Ok(self.choose(WinningRule::Group { name: name.clone() }, terms));
+        if let Some(group) = config.group_of(affiliate)
+            && let Some(terms) = group.commission
+        {
+            return Ok(self.choose_by_month(
+                WinningRule::Group { name: group.name.clone() },
+                terms,
+                &group.schedule,
+            ));
         }
         if let Some(choice) = self.program() {
             return Ok(choice);
@@ -313,7 +337,7 @@ impl Pricer<'_> {
             }
             _ => WinningRule::Program { name },
         };
-        let choice = self.choose(rule, commission.terms(earlier_orders)?);
+        let choice = self.choose_by_month(rule, commission.terms(earlier_orders)?, &commission.schedule);
         Some(Choice { cap: commission.max_commission, ..choice })
     }
 

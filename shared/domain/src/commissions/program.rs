@@ -3,12 +3,11 @@
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
-use super::FraudRules;
-use super::ProgramCommission;
+use super::{FraudRules, LeadReward, Milestone, ProgramCommission, RecruiterShare};
 use crate::affiliates::{Application, DEFAULT_PROGRAM};
 use crate::input::{Fields, Input, Rule, amount, boolean, choice, integer, text, trimmed};
 use crate::limits;
-use crate::time::Timestamp;
+use crate::time::{TimeDelta, Timestamp};
 use crate::tracking::{DiscountKind, RewardKind, Starter};
 
 const MAX_DAYS: u32 = 3650;
@@ -44,6 +43,12 @@ pub struct Program {
     pub fraud: FraudRules,
     pub recurring: Recurring,
     #[serde(default)]
+    pub lead_reward: Option<LeadReward>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub milestones: Vec<Milestone>,
+    #[serde(default)]
+    pub recruiter_share: Option<RecruiterShare>,
+    #[serde(default)]
     pub starter: Option<Starter>,
     /// The version of its terms that is in force, if it has any.
     #[serde(default)]
@@ -69,6 +74,9 @@ impl Default for Program {
             payout: PayoutRules::default(),
             fraud: FraudRules::default(),
             recurring: Recurring::default(),
+            lead_reward: None,
+            milestones: Vec::new(),
+            recruiter_share: None,
             starter: None,
             terms_version: None,
             flow_ids: Some(Vec::new()),
@@ -87,6 +95,24 @@ impl Program {
             payout: PayoutRules { hold_days: 0, auto_credit: false, ..PayoutRules::default() },
             created_at: now,
             ..Self::default()
+        }
+    }
+
+    /// Whether its affiliates can still earn anything.
+    pub fn is_running(&self) -> bool {
+        matches!(self.status, ProgramStatus::Active | ProgramStatus::Paused)
+    }
+
+    fn warn_of_unreached_steps(&self, f: &Fields) {
+        let Some((step, months)) = self.commission.schedule.0.last().zip(self.recurring.months) else {
+            return;
+        };
+        if step.after_months >= months && (f.has("commission") || f.has("recurring")) {
+            let after = step.after_months;
+            let warning = format!(
+                "Renewals earn for {months} month(s), so none reaches the rate after {after} month(s)."
+            );
+            f.warn("commission.schedule", &warning);
         }
     }
 
@@ -188,6 +214,15 @@ impl Input for Program {
         );
         f.nested("recurring", &mut self.recurring);
         f.about("recurring", "Which later payments earn, and for how long. Null restores the defaults.");
+        self.warn_of_unreached_steps(f);
+        f.nested_or_none("leadReward", &mut self.lead_reward);
+        f.about("leadReward", "What an affiliate earns once for each new lead. Null is nothing.");
+        Milestone::read_all(f, &mut self.milestones);
+        f.nested_or_none("recruiterShare", &mut self.recruiter_share);
+        f.about(
+            "recruiterShare",
+            "What the affiliate in `recruited_by` earns when a member of this program sells. Null is nothing.",
+        );
         f.nested_or_none("starter", &mut self.starter);
         f.about(
             "starter",
@@ -336,6 +371,13 @@ impl Default for PayoutRules {
     }
 }
 
+impl PayoutRules {
+    /// When what was earned at that time is approved automatically, if it is.
+    pub fn end_of_hold(self, earned_at: Timestamp) -> Option<Timestamp> {
+        self.auto_credit.then(|| earned_at + TimeDelta::days(self.hold_days.into()))
+    }
+}
+
 impl Input for PayoutRules {
     fn read(&mut self, f: &Fields) {
         f.optional(
@@ -385,7 +427,7 @@ impl Input for Recurring {
     fn read(&mut self, f: &Fields) {
         f.nullable(
             "months",
-            integer(0, 1200).about(
+            integer(0, limits::MONTHS).about(
                 "For how many calendar months a subscription earns, from its first paid period. 0 pays the \
                  first order alone, and null (the default) for ever.",
             ),

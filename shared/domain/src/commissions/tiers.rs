@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
-use crate::affiliates::Terms;
+use crate::affiliates::{Schedule, Terms};
 use crate::denial::{Cause, Denial};
 use crate::ids::TierId;
 use crate::input::{Fields, Input, amount, boolean, choice, count, list, object, rate};
@@ -138,6 +138,8 @@ pub struct ProgramCommission {
     /// The opposite of the API's `countRenewals`.
     #[serde(default)]
     pub skips_renewals: bool,
+    #[serde(default, skip_serializing_if = "Schedule::is_empty")]
+    pub schedule: Schedule,
 }
 
 impl Input for ProgramCommission {
@@ -183,6 +185,7 @@ impl Input for ProgramCommission {
                 .about("Whether renewals count as orders towards `tiers`. By default true."),
             &mut self.skips_renewals,
         );
+        self.schedule.read(f);
         if let Some(cap) = cap.filter(|_| self.kind != kind && self.max_commission == cap) {
             let cap = f.currency().show(cap);
             f.warn(

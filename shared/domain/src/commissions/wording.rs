@@ -32,6 +32,11 @@ impl Step {
                     ConditionField::CustomerEmail => "the customer's email",
                     ConditionField::PartnerSlug => "the affiliate's tracking ID",
                     ConditionField::Provider => "the provider",
+                    ConditionField::SubscriptionMonth => "the subscription's month",
+                    ConditionField::Country => "the country",
+                    ConditionField::CouponCode => "the coupon",
+                    ConditionField::ProductId => "the products",
+                    ConditionField::GroupId => "the affiliate's group",
                 };
                 format!("Flow \"{name}\" does not apply: its condition on {field} is not met.")
             }
@@ -135,6 +140,14 @@ impl Display for Step {
             ),
             Self::NoTier { owner, base } => write!(f, "No {owner} tier holds a base of {base}."),
             Self::Applies(rule) => rule.fmt(f),
+            Self::Scheduled { after_months: 0, .. } => {
+                f.write_str("This is a renewal, so its rate for those applies.")
+            }
+            Self::Scheduled { month, after_months } => write!(
+                f,
+                "This renewal is in month {month}, so its rate after {after_months} month{} applies.",
+                if *after_months == 1 { "" } else { "s" }
+            ),
 
             Self::Base { currency, subtotal, discount } => {
                 write!(f, "The base is the subtotal of {}", currency.show(*subtotal))?;
@@ -197,6 +210,25 @@ impl Display for Step {
             }
 
             Self::Sentence(sentence) => f.write_str(sentence),
+        }
+    }
+}
+
+impl WinningRule {
+    /// A few words that name it in a list.
+    pub fn label(&self) -> String {
+        match self {
+            Self::LinkRule { id, label } => link_rule(id, label),
+            Self::Flow { name } => format!("Flow \"{name}\""),
+            Self::Affiliate => "The affiliate's own commission".into(),
+            Self::Group { name } => format!("Group \"{name}\""),
+            Self::Program { name } => format!("Program \"{name}\""),
+            Self::ProgramTier { name, from, .. } => format!("Program \"{name}\", tier from {from} orders"),
+            Self::Tier { owner, from, base } => {
+                format!("The {owner} tier from {}", base.currency.show(*from))
+            }
+            Self::BusinessRate => "The business's rate".into(),
+            Self::PlatformBase => "The platform's base rate".into(),
         }
     }
 }

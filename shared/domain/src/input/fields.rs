@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use serde_json::value::RawValue;
 use serde_json::{Map, Value, json};
 
-use super::{Context, Input, Problems, Rule, Warnings};
+use super::{Context, Edit, Form, Input, Problems, Rule, Warnings};
 use crate::denial::Cause;
 use crate::money::Currency;
 use crate::time::Timestamp;
@@ -42,12 +42,20 @@ impl Fields<'_> {
         values: &RawFields,
         context: Context,
         warnings: &Warnings,
-        mode: Mode,
+        (mode, prefix): (Mode, &str),
         read: impl FnOnce(&Fields),
     ) -> Problems {
         let problems = RefCell::default();
-        read(&Fields::root(values, context, mode, &problems, warnings));
+        read(&Fields { prefix: prefix.into(), ..Fields::root(values, context, mode, &problems, warnings) });
         problems.into_inner()
+    }
+
+    /// Keeps the object at `name`, to be read once what it changes has been loaded.
+    pub(super) fn keep_for_later<T: Input>(&self, name: &str, raw: &RawValue) -> Result<Edit<T>, String> {
+        let values = serde_json::from_str(raw.get()).map_err(|_| "must be an object")?;
+        let context = Context { now: self.now, currency: self.currency(), zone: self.zone };
+        let edit = Form::of(values, context).warning(self.warnings).into_edit();
+        Ok(Edit { prefix: format!("{}{name}.", self.prefix), ..edit })
     }
 
     pub(super) fn describe(title: String, mode: Mode, read: impl FnOnce(&Fields)) -> Value {

@@ -178,13 +178,13 @@ impl Form {
     /// Reads a new value: required fields must be there.
     pub fn parse<T: Input>(&self) -> Result<T, Denial> {
         let mut value = T::default();
-        Fields::run(&self.values, self.context, &self.warnings, Mode::Create, |f| value.read(f))
+        Fields::run(&self.values, self.context, &self.warnings, (Mode::Create, ""), |f| value.read(f))
             .into_result()?;
         Ok(value)
     }
 
     pub fn into_edit<T: Input>(self) -> Edit<T> {
-        Edit { form: self, target: PhantomData }
+        Edit { form: self, prefix: String::new(), target: PhantomData }
     }
 }
 
@@ -192,13 +192,16 @@ impl Form {
 #[derive(Clone, Debug)]
 pub struct Edit<T> {
     form: Form,
+    /// Where it stands in its request, as in [`Fields`].
+    prefix: String,
     target: PhantomData<fn() -> T>,
 }
 
 impl<T: Input> Edit<T> {
     pub fn apply(&self, mut value: T) -> Result<T, Denial> {
         let Form { values, context, warnings } = &self.form;
-        Fields::run(values, *context, warnings, Mode::Edit, |f| value.read(f)).into_result()?;
+        Fields::run(values, *context, warnings, (Mode::Edit, &self.prefix), |f| value.read(f))
+            .into_result()?;
         Ok(value)
     }
 }

@@ -81,6 +81,15 @@ impl Names {
         if let Some(known) = schema["properties"].as_object() {
             return self.in_object(&serde_json::from_str(json).ok()?, known, prefix);
         }
+        if let Some(entry) = schema.get("additionalProperties").filter(|it| it.get("properties").is_some()) {
+            let (mut entries, before) = (serde_json::from_str::<RawFields>(json).ok()?, self.aliases.len());
+            for (key, raw) in &mut entries {
+                if let Some(renamed) = self.in_value(raw.get(), entry, &prefix.under(key, key)) {
+                    *raw = renamed;
+                }
+            }
+            return (self.aliases.len() > before).then(|| serde_json::value::to_raw_value(&entries).ok())?;
+        }
         let item = schema.get("items").filter(|item| item.get("properties").is_some())?;
         let mut items: Vec<Box<RawValue>> = serde_json::from_str(json).ok()?;
         let before = self.aliases.len();

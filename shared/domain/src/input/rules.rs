@@ -121,6 +121,13 @@ impl<T: 'static> Rule<T> {
     pub fn described_as<U: 'static>(self, widest: fn() -> Rule<U>) -> Self {
         Self { schema: Rc::new(move || widest().schema()), ..self }
     }
+
+    /// Lets the schema take an array of such values too, for a field that another makes one or the other.
+    pub fn or_listed(self, max: usize) -> Self {
+        let one = self.schema;
+        let either = move || json!({"anyOf": [one(), {"type": "array", "items": one(), "minItems": 1, "maxItems": max}]});
+        Self { read: self.read, schema: Rc::new(either), about: self.about }
+    }
 }
 
 /// A string's content, or a number's or boolean's own text.
@@ -271,6 +278,11 @@ pub fn object<T: Input>() -> Rule<T> {
         f.descend(name, raw, Mode::Create, |f| value.read(f))?;
         Ok(value)
     })
+}
+
+/// An edit that is part of a larger request.
+pub fn edit<T: Input>() -> Rule<super::Edit<T>> {
+    Rule::new(super::edit_schema_of::<T>, |raw, f, name| f.keep_for_later(name, raw))
 }
 
 /// An object with keys of the sender's choosing. Null values are left out.

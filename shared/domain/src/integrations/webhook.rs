@@ -9,7 +9,7 @@ use crate::accounts::EventType;
 use crate::affiliates::Affiliate;
 use crate::commissions::LostOrder;
 use crate::ids::{AffiliateId, BatchId, BroadcastId, DeliveryId, Digest, Sealed, WebhookId};
-use crate::orders::Order;
+use crate::orders::{CommissionDetail, Order};
 use crate::payouts::Payout;
 use crate::time::{TimeDelta, Timestamp};
 use crate::tracking::{Contact, Lead};
@@ -31,6 +31,7 @@ pub enum Subject {
     Batch(BatchId),
     Broadcast(BroadcastId),
     Question(LostOrder),
+    Commission(Box<CommissionDetail>),
 }
 
 /// Written with the change that it tells of, and replaced by one delivery per subscriber.

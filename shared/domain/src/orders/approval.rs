@@ -4,7 +4,7 @@ use super::{Act, Order, OrderAction, OrderStatus};
 use crate::commissions::guards::Refusal;
 use crate::commissions::{Config, Program};
 use crate::denial::{Denial, WrongStatus};
-use crate::time::{TimeDelta, Timestamp};
+use crate::time::Timestamp;
 
 impl Order {
     fn program<'a>(&self, config: &'a Config) -> Option<&'a Program> {
@@ -58,8 +58,7 @@ impl Order {
 
     /// When the order is to be approved automatically, if it is.
     pub fn approval_time(&self, config: &Config) -> Option<Timestamp> {
-        let program =
-            self.program(config).filter(|program| program.payout.auto_credit && !self.is_flagged())?;
+        let program = self.program(config).filter(|_| !self.is_flagged())?;
         self.check_approvable(config).ok()?;
         let (min, max) = (
             config.general.settings.auto_approve_min_amount,
@@ -71,6 +70,6 @@ impl Order {
                 return None;
             }
         }
-        Some(self.sale.converted_at + TimeDelta::days(program.payout.hold_days.into()))
+        program.payout.end_of_hold(self.sale.converted_at)
     }
 }

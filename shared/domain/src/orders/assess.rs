@@ -18,6 +18,7 @@ impl Order {
     pub fn assess(&mut self, facts: &Facts) {
         self.program_id = Some(facts.pricing.program.name.clone());
         self.earlier_orders = facts.pricing.earlier_orders;
+        self.months_in = facts.pricing.is_renewal.then_some(facts.pricing.months_in);
         self.skips_tiers = facts.pricing.is_renewal && facts.pricing.program.commission.skips_renewals;
         self.price = Price { base: self.sale.base(), ..Price::default() };
         self.refusal = self.decide(facts).unwrap_or(Some(Refusal::ExchangeRateMissing));

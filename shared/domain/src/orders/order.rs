@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Refund;
 use crate::commissions::guards::Refusal;
-use crate::commissions::{AttributedBy, Audience, Loss, OrderKind, Price, Sale, Step, Suspicion};
+use crate::commissions::{AttributedBy, Audience, Loss, OrderKind, OwedShare, Price, Sale, Step, Suspicion};
 use crate::ids::{AffiliateId, Digest, LinkId, OrderId, RuleId};
 use crate::payouts::Balance;
 use crate::status::OrderStatus;
@@ -73,6 +73,8 @@ pub struct Order {
     pub standing: OrderKind,
     /// The customer's first order, where this is a renewal without a subscription that says so.
     pub renews: Option<OrderId>,
+    /// For a renewal, the whole months since its first paid period. `None` in storage format 1.
+    pub months_in: Option<u32>,
     /// A renewal in a program whose tiers leave those out.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub skips_tiers: bool,
@@ -105,6 +107,8 @@ pub struct Order {
     pub price: Price,
     pub steps: Vec<Step>,
     pub reward: Option<Reward>,
+    /// What its affiliate's recruiter earns on top.
+    pub share: Option<OwedShare>,
 
     /// The commission after refunds.
     pub commission: Decimal,
@@ -142,11 +146,10 @@ impl Order {
 
     /// What the order adds to this affiliate's balance.
     pub fn contribution(&self, affiliate: AffiliateId) -> Balance {
-        match self.status {
-            _ if self.affiliate_id != Some(affiliate) => Balance::default(),
-            OrderStatus::Pending => Balance { pending: self.commission, ..Balance::default() },
-            OrderStatus::Approved => Balance { available: self.commission, ..Balance::default() },
-            OrderStatus::Rejected | OrderStatus::Cancelled => Balance::default(),
+        if self.affiliate_id == Some(affiliate) {
+            Balance::earned(self.status, self.commission)
+        } else {
+            Balance::default()
         }
     }
 
@@ -181,6 +184,10 @@ impl Order {
             }
         }
         self.tally_provenance(tally);
+        self.tally_progress(tally);
+        if self.affiliate_id.is_none() && tally.is_filed() {
+            tally.add_on(day, Scope::Business, Metric::Unattributed(self.status), 1);
+        }
         if let Some(program) = &self.program_id {
             tally.add_on(day, Scope::Program(program.clone()), Metric::Conversions, is_conversion);
             // A known customer's referral is counted by their own record.

@@ -108,6 +108,9 @@ impl Order {
             sums.add_named(&Metric::Revenue(currency).to_string(), revenue);
             sums.add_named(&Metric::Earned(currency).to_string(), commission);
         }
+        if let Some(affiliate) = self.affiliate_id.filter(|_| self.is_approved_and_paid()) {
+            sums.add_named(&Metric::PaidOrdersWith(affiliate).to_string(), 1.into());
+        }
         sums
     }
 

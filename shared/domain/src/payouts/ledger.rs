@@ -5,10 +5,11 @@ use std::ops::{Add, Sub};
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
-use crate::ids::{AffiliateId, EntryId, OrderId, PayoutId};
+use crate::ids::{AffiliateId, BonusId, CommissionId, EntryId, OrderId, PayoutId};
 use crate::input::{Fields, Input, currency, signed_amount, text};
 use crate::limits;
 use crate::money::Currency;
+use crate::status::OrderStatus;
 use crate::tally::{Counts, Metric, Scope, Tally};
 use crate::time::Timestamp;
 
@@ -32,6 +33,15 @@ impl Balance {
             available: account.get(Metric::Available(currency)),
             in_payout: account.get(Metric::InPayout(currency)),
             paid: account.get(Metric::Paid(currency)),
+        }
+    }
+
+    /// What a commission in this status adds.
+    pub fn earned(status: OrderStatus, amount: Decimal) -> Self {
+        match status {
+            OrderStatus::Pending => Self { pending: amount, ..Self::default() },
+            OrderStatus::Approved => Self { available: amount, ..Self::default() },
+            OrderStatus::Rejected | OrderStatus::Cancelled => Self::default(),
         }
     }
 
@@ -97,6 +107,9 @@ pub struct LedgerEntry {
     pub currency: Currency,
     pub changes: Balance,
     pub order_id: Option<OrderId>,
+    /// The commission behind it, where that is no sale.
+    #[serde(default)]
+    pub bonus_id: Option<BonusId>,
     pub payout_id: Option<PayoutId>,
     pub reason: Option<String>,
     /// How many payouts in this currency came before. The next payout's statement lists the entry.
@@ -105,6 +118,10 @@ pub struct LedgerEntry {
 }
 
 impl LedgerEntry {
+    pub fn commission_id(&self) -> Option<CommissionId> {
+        self.bonus_id.map(CommissionId::Bonus).or(self.order_id.map(CommissionId::Sale))
+    }
+
     pub fn tally(&self, tally: &mut Tally) {
         let (currency, changes) = (self.currency, self.changes);
         for (metric, amount) in [

@@ -4,9 +4,9 @@
 
 use rust_decimal::Decimal;
 
-use crate::affiliates::{Affiliate, Terms};
+use crate::affiliates::{Affiliate, Group, Schedule, Terms};
 use crate::commissions::{
-    AmountTier, Condition, ConditionField, Config, Flow, FlowEvent, LinkRule, Operator, Platform, Program,
+    AmountTier, Condition, ConditionField, Config, FlowEvent, LinkRule, Operator, Platform, Program,
     ProgramCommissionKind,
 };
 use crate::money::{Currency, parse_decimal};
@@ -19,6 +19,8 @@ pub enum RateCondition {
     Subtotal(Decimal, Option<Decimal>, bool),
     /// How many orders the affiliate has had before it, with both bounds.
     EarlierOrders(u64, Option<u64>),
+    /// The subscription's month, counted from 1.
+    Month(Operator, Decimal),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -26,11 +28,13 @@ pub struct OfferedRate {
     pub conditions: Vec<RateCondition>,
     pub terms: Terms,
     pub cap: Option<Decimal>,
+    /// Empty for first orders.
+    pub schedule: Schedule,
 }
 
 impl OfferedRate {
     fn on(conditions: impl IntoIterator<Item = RateCondition>, terms: Terms) -> Self {
-        Self { conditions: conditions.into_iter().collect(), terms, cap: None }
+        Self { conditions: conditions.into_iter().collect(), terms, cap: None, schedule: Schedule::default() }
     }
 }
 
@@ -60,27 +64,38 @@ pub struct Offer {
     pub link_deals: Vec<LinkDeal>,
 }
 
-/// A newcomer has no tracking id yet, so no flow names them.
-fn is_for(flow: &Flow, affiliate: Option<&Affiliate>) -> bool {
-    let tracking_id = affiliate.map(|it| it.profile.tracking_id.as_str());
-    let mut on_partner = flow.conditions.iter().filter(|it| it.field == ConditionField::PartnerSlug);
-    flow.active && on_partner.all(|condition| condition.holds_of_text(tracking_id))
+/// Whether the condition holds, where the affiliate and the kind of order settle that. A newcomer has no
+/// tracking id and no group yet.
+fn settled(
+    condition: &Condition,
+    (affiliate, group): (Option<&Affiliate>, Option<&Group>),
+    is_renewal: bool,
+) -> Option<bool> {
+    Some(match condition.field {
+        ConditionField::PartnerSlug => {
+            condition.holds_of_text(affiliate.map(|it| it.profile.tracking_id.as_str()))
+        }
+        ConditionField::GroupId => condition.holds_of_number(group.map(|group| group.id.0.into())),
+        ConditionField::SubscriptionMonth if !is_renewal => condition.holds_of_number(Some(Decimal::ONE)),
+        _ => return None,
+    })
 }
 
-/// `None` if a condition is none of the affiliate's business.
-fn conditions_of(flow: &Flow, currency: Currency) -> Option<Vec<RateCondition>> {
-    let on_order = flow.conditions.iter().filter(|it| it.field != ConditionField::PartnerSlug);
-    let shown = |condition: &Condition| {
-        let minor = parse_decimal(&condition.value).filter(|_| condition.field == ConditionField::Amount)?;
-        Some(RateCondition::Total(condition.op, currency.major_units(minor)))
-    };
-    on_order.map(shown).collect()
+/// `None` if the condition is none of the affiliate's business, or is a list.
+fn shown(condition: &Condition, currency: Currency) -> Option<RateCondition> {
+    let value = parse_decimal(&condition.value)?;
+    match condition.field {
+        ConditionField::Amount => Some(RateCondition::Total(condition.op, currency.major_units(value))),
+        ConditionField::SubscriptionMonth => Some(RateCondition::Month(condition.op, value)),
+        _ => None,
+    }
 }
 
 /// Adds a program's own commission, and returns whether it prices every order.
 fn add_program(rates: &mut Vec<OfferedRate>, program: &Program) -> bool {
     let commission = &program.commission;
-    let capped = |rate| OfferedRate { cap: commission.max_commission, ..rate };
+    let capped =
+        |rate| OfferedRate { cap: commission.max_commission, schedule: commission.schedule.clone(), ..rate };
     if commission.kind != Some(ProgramCommissionKind::Tiered) {
         rates.extend(commission.terms(0).map(|terms| capped(OfferedRate::on([], terms))));
         return commission.terms(0).is_some();
@@ -138,8 +153,14 @@ impl Offer {
             link_deals: Vec::new(),
         };
         offer.first_orders = offer.rates(config, platform, affiliate, false);
+        offer.first_orders.iter_mut().for_each(|rate| rate.schedule.0.clear());
         if program.recurring.months != Some(0) {
             offer.renewals = offer.rates(config, platform, affiliate, true);
+            let is_reached = |after: u32| program.recurring.months.is_none_or(|months| after < months);
+            offer
+                .renewals
+                .iter_mut()
+                .for_each(|rate| rate.schedule.0.retain(|step| is_reached(step.after_months)));
         }
         offer
     }
@@ -152,11 +173,15 @@ impl Offer {
         is_renewal: bool,
     ) -> Vec<OfferedRate> {
         let mut rates = Vec::new();
+        let group = affiliate.and_then(|it| config.group_of(it));
         for flow in config.flows_of(&self.program.name) {
-            if !is_for(flow, affiliate) || flow.event == FlowEvent::SubscriptionRenewed && !is_renewal {
+            let settled = |condition| settled(condition, (affiliate, group), is_renewal);
+            let is_for_others = flow.conditions.iter().any(|it| settled(it) == Some(false));
+            if !flow.active || is_for_others || flow.event == FlowEvent::SubscriptionRenewed && !is_renewal {
                 continue;
             }
-            let Some(conditions) = conditions_of(flow, self.currency) else {
+            let open = flow.conditions.iter().filter(|it| settled(it).is_none());
+            let Some(conditions) = open.map(|it| shown(it, self.currency)).collect::<Option<Vec<_>>>() else {
                 self.has_unlisted_rules = true;
                 continue;
             };
@@ -166,10 +191,10 @@ impl Offer {
                 return rates;
             }
         }
-        let own = affiliate.and_then(|it| it.profile.commission_override);
-        let of_group = || config.groups.get(&affiliate?.profile.group_id?)?.commission;
-        let last = if let Some(terms) = own.or_else(of_group) {
-            Some(terms)
+        let own = affiliate.and_then(|it| it.profile.own_terms());
+        let last = if let Some(own) = own.or_else(|| group?.terms()) {
+            rates.push(OfferedRate { schedule: own.schedule, ..OfferedRate::on([], own.terms) });
+            None
         } else if add_program(&mut rates, &self.program)
             || add_tiers(&mut rates, &config.general.tiers, self.currency)
         {

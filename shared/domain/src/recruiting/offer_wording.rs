@@ -3,7 +3,7 @@
 use rust_decimal::Decimal;
 
 use super::{LinkDeal, Offer, OfferedRate, RateCondition};
-use crate::commissions::{Operator, RecurringScope};
+use crate::commissions::{Milestone, Operator, RecurringScope};
 use crate::money::percent;
 
 /// One part of an offer.
@@ -32,17 +32,63 @@ impl Offer {
         }
     }
 
-    /// The rate, how long it lasts, the click window, the hold and the minimum.
+    /// The rate, how long it lasts, the click window, any bonuses, the hold and the minimum.
     pub fn parts(&self) -> Vec<OfferPart> {
         [
             ("Commission", self.commission()),
             ("Repeat business", self.duration()),
+            ("Leads", self.lead_reward()),
+            ("Bonuses", self.milestones()),
+            ("Recruiting", self.recruiter_share()),
             ("Click window", vec![self.window()]),
             ("Approval", vec![self.hold()]),
             ("Payouts", vec![self.minimum()]),
         ]
+        .into_iter()
+        .filter(|(_, sentences)| !sentences.is_empty())
         .map(|(label, sentences)| OfferPart { label, sentences })
-        .into()
+        .collect()
+    }
+
+    fn lead_reward(&self) -> Vec<String> {
+        let Some(reward) = self.program.lead_reward else { return Vec::new() };
+        let when = if reward.qualified_only { "and is accepted as a qualified lead" } else { "through you" };
+        let mut sentences =
+            vec![format!("{} for each new customer who signs up {when}.", self.currency.show(reward.value))];
+        if self.program.fraud.max_referrals_per_day > 0 {
+            sentences.push(format!(
+                "You can earn on {} a day.",
+                counted(self.program.fraud.max_referrals_per_day, "lead")
+            ));
+        }
+        sentences
+    }
+
+    fn milestones(&self) -> Vec<String> {
+        let mut all = self.program.milestones.clone();
+        all.sort_by_key(|it| (it.metric, it.threshold));
+        let told = |it: &Milestone| {
+            format!(
+                "{} when you reach {}.",
+                self.currency.show(it.bonus),
+                it.metric.told(it.threshold, self.currency)
+            )
+        };
+        let terms =
+            (!all.is_empty()).then(|| "Each is paid once. Approved orders count, less any refunds.".into());
+        all.iter().map(told).chain(terms).collect()
+    }
+
+    fn recruiter_share(&self) -> Vec<String> {
+        let Some(share) = self.program.recruiter_share else { return Vec::new() };
+        let time = share
+            .months
+            .map_or("for life".into(), |months| format!("for {} after they join", counted(months, "month")));
+        vec![format!(
+            "When an affiliate whom you recruit to this program makes a sale, you earn {} of their commission, {time}. \
+             They keep all of theirs.",
+            percent(share.percentage)
+        )]
     }
 
     fn condition_text(&self, condition: RateCondition) -> String {
@@ -51,9 +97,15 @@ impl Offer {
             RateCondition::Total(Operator::Gt, limit) => format!("with a total over {}", money(limit)),
             RateCondition::Total(Operator::Lt, limit) => format!("with a total under {}", money(limit)),
             RateCondition::Total(Operator::Neq, limit) => format!("with a total other than {}", money(limit)),
-            RateCondition::Total(Operator::Eq | Operator::Contains, limit) => {
-                format!("with a total of {}", money(limit))
-            }
+            RateCondition::Total(Operator::Gte, limit) => format!("with a total of {} or more", money(limit)),
+            RateCondition::Total(Operator::Lte, limit) => format!("with a total of up to {}", money(limit)),
+            RateCondition::Total(_, limit) => format!("with a total of {}", money(limit)),
+            RateCondition::Month(Operator::Gt, month) => format!("after month {month}"),
+            RateCondition::Month(Operator::Gte, month) => format!("from month {month} on"),
+            RateCondition::Month(Operator::Lt, month) => format!("before month {month}"),
+            RateCondition::Month(Operator::Lte, month) => format!("up to month {month}"),
+            RateCondition::Month(Operator::Neq, month) => format!("outside month {month}"),
+            RateCondition::Month(_, month) => format!("in month {month}"),
             RateCondition::Subtotal(from, None, _) => format!("of {} or more", money(from)),
             RateCondition::Subtotal(from, Some(to), is_within) => match (from.is_zero(), is_within) {
                 (true, true) => format!("of up to {}", money(to)),
@@ -83,9 +135,10 @@ impl Offer {
             (true, false) => "any other sale".into(),
             (false, _) => format!("a sale {}", conditions.join(" and ")),
         };
-        match rate.cap.filter(|_| rate.terms.rate().is_some()) {
-            Some(cap) => format!("{share} {sale}, up to {}", self.currency.show(cap)),
-            None => format!("{share} {sale}"),
+        let later = rate.schedule.told(self.currency);
+        match rate.cap.filter(|_| rate.terms.rate().is_some() || !later.is_empty()) {
+            Some(cap) => format!("{share} {sale}{later}, up to {}", self.currency.show(cap)),
+            None => format!("{share} {sale}{later}"),
         }
     }
 
@@ -95,7 +148,7 @@ impl Offer {
         // Tiers of one kind exclude each other. Anything else can overlap.
         let conditions: Vec<_> = rates.iter().filter_map(|rate| rate.conditions.first()).collect();
         let may_overlap = |pair: &[&RateCondition]| {
-            matches!(pair[0], RateCondition::Total(..))
+            matches!(pair[0], RateCondition::Total(..) | RateCondition::Month(..))
                 || std::mem::discriminant(pair[0]) != std::mem::discriminant(pair[1])
         };
         if conditions.windows(2).any(may_overlap) {
@@ -152,7 +205,15 @@ impl Offer {
             None => format!("{later} earn for life."),
         }];
         if self.renewals != self.first_orders {
-            sentences.push("They have their own commission:".into());
+            let is_by_month = self.renewals.iter().any(|rate| !rate.schedule.is_empty());
+            sentences.push(
+                if is_by_month {
+                    "The rate follows the months since their first payment:"
+                } else {
+                    "They have their own commission:"
+                }
+                .into(),
+            );
             sentences.extend(self.rate_sentences(&self.renewals));
         }
         sentences

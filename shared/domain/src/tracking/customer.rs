@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::{Click, CustomerProfile, DiscountKind, Provenance};
 use crate::address::{email_in_ascii, email_spellings};
 use crate::facts::Measures;
-use crate::ids::{AffiliateId, Digest, LeadId, OrderId};
+use crate::ids::{AffiliateId, BonusId, Digest, LeadId, OrderId};
 use crate::input::{Fields, Input, email, identifier, is_no_id, text};
 use crate::limits;
 use crate::tally::{Metric, Scope, Tally};
@@ -102,9 +102,47 @@ pub struct Lead {
     /// The coupon that credited it.
     #[serde(default)]
     pub coupon_code: Option<String>,
+    /// Whether it was reported as a sign-up of somebody with no earlier order. `None` in storage format 1.
+    #[serde(default)]
+    pub is_newcomer: Option<bool>,
+    #[serde(default)]
+    pub qualified_at: Option<Timestamp>,
+    /// Its reward, or why it got none when one was due.
+    #[serde(default)]
+    pub reward: Option<Result<BonusId, RewardRefusal>>,
+}
+
+named! {
+    /// Why a lead earns its affiliate no reward.
+    pub enum RewardRefusal {
+        SelfReferral = "self_referral",
+        NotNew = "not_new",
+        DailyLimit = "daily_limit",
+        NotActive = "not_active",
+    }
+}
+
+impl RewardRefusal {
+    pub fn reason(self) -> &'static str {
+        match self {
+            Self::SelfReferral => "the customer is the affiliate",
+            Self::NotNew => "the customer was imported, was a subscriber already, or had ordered before",
+            Self::DailyLimit => "the affiliate had reached the program's limit for that day",
+            Self::NotActive => "the affiliate or their program was not active",
+        }
+    }
 }
 
 impl Lead {
+    /// Storage format 1 does not say which leads were imported, but none of those has a click.
+    pub fn is_new_business(&self) -> bool {
+        self.subscribed_at.is_none() && self.is_newcomer.unwrap_or(self.click.is_some())
+    }
+
+    pub fn bonus(&self) -> Option<BonusId> {
+        self.reward?.ok()
+    }
+
     /// Gives it to an affiliate by hand. What led to another one is not theirs to see.
     pub fn move_to(&mut self, affiliate_id: AffiliateId, program_id: String) {
         if affiliate_id != self.affiliate_id {
@@ -184,6 +222,14 @@ impl Customer {
             .chain(self.first_orders.iter().copied())
     }
 
+    /// Whether they have a credited order from that time or before.
+    pub fn had_ordered_by(&self, time: Timestamp) -> bool {
+        match self.profile.as_ref().and_then(|profile| profile.purchases.first()) {
+            Some(first) => first.at() <= time,
+            None => self.programs.values().flat_map(|it| it.conversions.keys()).any(|day| *day <= time.day()),
+        }
+    }
+
     pub fn has_unlisted_orders(&self) -> bool {
         let has_several = |history: &ProgramHistory| history.conversions.values().sum::<u64>() > 1;
         self.unlisted.unwrap_or_else(|| self.programs.values().any(has_several))
@@ -210,6 +256,9 @@ impl Customer {
             let dimensions =
                 lead.provenance.traffic.dimensions(lead.affiliate_id, lead.coupon_code.as_deref());
             tally.add_fact(lead.occurred_at, dimensions, Measures { leads: 1, ..Measures::default() });
+        }
+        for affiliate in self.profile.iter().flat_map(|profile| profile.sums.paid_with()) {
+            tally.add(Scope::Account(affiliate), Metric::PayingCustomers, 1);
         }
         let programs: BTreeSet<&String> =
             self.programs.keys().chain(self.lead.iter().map(|lead| &lead.program_id)).collect();

@@ -21,6 +21,9 @@ pub use crate::records::api_key::{api_key, api_keys};
 pub use crate::records::application::{application, terms_version, terms_versions};
 pub use crate::records::asset::{asset, assets};
 pub use crate::records::awaited_click::awaited_click;
+pub use crate::records::backtest::{
+    backtest_rows, backtest_rows_until, backtest_steps, backtest_steps_until, backtests, proposal,
+};
 pub use crate::records::batch::{batch, batches};
 pub use crate::records::batch_result::{batch_result, batch_results};
 pub use crate::records::batch_roster::{batch_roster, batch_roster_page};
@@ -29,11 +32,12 @@ pub use crate::records::broadcast::{broadcast, broadcast_recipients, broadcast_t
 pub use crate::records::business::{business, business_slug, businesses};
 pub use crate::records::change::change;
 pub use crate::records::click::click;
+pub use crate::records::commission::{awards, bonus, bonuses, bonuses_by_status, bonuses_of};
 pub use crate::records::config::{AFTER_FLOWS, config, config_part, flow, flows, general, program};
 pub use crate::records::coupon::{
     coupon, coupon_code, coupon_external_id, coupon_link, coupon_links, coupons, coupons_of,
 };
-pub use crate::records::customer::{customer, customer_with_id, customers, customers_of};
+pub use crate::records::customer::{buyer, customer, customer_with_id, customers, customers_of};
 pub use crate::records::customers_at_address::visitors;
 pub use crate::records::delivery::{deliveries, deliveries_to, delivery, postbacks_to};
 pub use crate::records::event::event;

@@ -3,8 +3,10 @@
 use serde::{Deserialize, Serialize};
 use tributary_domain::ids::{AffiliateId, CustomerId, Digest};
 use tributary_domain::tally::Tally;
+use tributary_domain::time::Timestamp;
 use tributary_domain::tracking::{Contact, Customer, CustomerStatus};
 
+use super::Pointer;
 use crate::keys::{Index, ONLY, at};
 use crate::{At, ItemCollection, Placement, Record, Tenant};
 
@@ -16,6 +18,11 @@ pub struct CustomerRow {
 
 pub fn customer(t: Tenant, digest: &Digest) -> At<Customer> {
     at(format!("{t}#U#customer#{}", digest.0), ONLY)
+}
+
+/// When somebody of this name first placed an order that had no affiliate. Such an order makes no customer.
+pub fn buyer(t: Tenant, digest: &Digest) -> At<Pointer<Timestamp>> {
+    at(format!("{t}#U#buyer#{}", digest.0), ONLY)
 }
 
 pub fn customers(t: Tenant) -> ItemCollection {

@@ -1,11 +1,10 @@
 //! Facts: in the log's pages while they are new, and then in blocks by day, which never change.
 
-use std::io::{Read, Write};
-
 use serde::{Deserialize, Serialize};
 use tributary_domain::facts::{Dimensions, Facts, Measures};
 use tributary_domain::time::{Day, TimeDelta, Timestamp};
 
+use crate::item::{deflate, inflate};
 use crate::keys::{at, padded};
 use crate::{At, Error, ItemCollection, Placement, Record, Result, Tenant, Work};
 
@@ -23,9 +22,7 @@ impl PackedFacts {
             let row = ((day - Day::default()).num_days(), dimensions, measures);
             plain = postcard::to_extend(&row, plain).map_err(Error::fault)?;
         }
-        let mut packer = flate2::write::DeflateEncoder::new(Vec::new(), flate2::Compression::default());
-        packer.write_all(&plain).map_err(Error::fault)?;
-        packer.finish().map(Self).map_err(Error::fault)
+        deflate(&plain).map(Self)
     }
 
     pub fn bytes(&self) -> usize {
@@ -34,8 +31,7 @@ impl PackedFacts {
 
     /// Visits each row, without copying its texts.
     pub fn each(&self, mut visit: impl FnMut(Day, Dimensions<&str>, Measures) -> Result<()>) -> Result<()> {
-        let mut plain = Vec::with_capacity(8 * self.0.len());
-        flate2::bufread::DeflateDecoder::new(&self.0[..]).read_to_end(&mut plain).map_err(Error::fault)?;
+        let plain = inflate(&self.0)?;
         let (mut left, mut latest) = (&plain[..], (0, Day::default()));
         while !left.is_empty() {
             let ((day, dimensions, measures), rest) =

@@ -27,11 +27,12 @@ impl Record for Job {
         let list = match self.task {
             Task::PayoutRun(_) => Some(payout_runs(t)),
             Task::Import(_) => Some(imports(t)),
+            Task::Backtest(_) => Some(super::backtest::backtests(t)),
             _ => None,
         };
         let expires = self
             .completed_at
-            .filter(|_| list.is_none())
+            .filter(|_| !matches!(self.task, Task::PayoutRun(_) | Task::Import(_)))
             .map(|at| at + TimeDelta::days(limits::LOG_RETENTION_DAYS));
         Placement {
             due: self.due_at.map(|at| (at, Work::Job(self.id))),

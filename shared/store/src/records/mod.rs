@@ -7,6 +7,7 @@ pub(crate) mod api_key;
 pub(crate) mod application;
 pub(crate) mod asset;
 pub(crate) mod awaited_click;
+pub(crate) mod backtest;
 pub(crate) mod batch;
 pub(crate) mod batch_result;
 pub(crate) mod batch_roster;
@@ -15,6 +16,7 @@ pub(crate) mod broadcast;
 pub(crate) mod business;
 pub(crate) mod change;
 pub(crate) mod click;
+pub(crate) mod commission;
 pub(crate) mod config;
 pub(crate) mod coupon;
 pub(crate) mod customer;
@@ -54,7 +56,7 @@ use tributary_domain::commissions::guards::CustomersAtAddress;
 use tributary_domain::commissions::{LinkRules, LostOrder, Part, Product, ReferredSubscription};
 use tributary_domain::integrations::{Delivery, Event, PaymentRecord, ProviderEvent, StripeDiscount};
 use tributary_domain::jobs::{Job, Setback};
-use tributary_domain::orders::Order;
+use tributary_domain::orders::{Awards, Commission, Order};
 use tributary_domain::payouts::{LedgerEntry, Payout};
 use tributary_domain::recruiting::{Asset, Broadcast};
 use tributary_domain::reports::Outstanding;
@@ -63,10 +65,12 @@ use tributary_domain::tracking::{Batch, BatchResult, CountedClick, Coupon, Custo
 
 pub use self::affiliate::{AffiliateRow, CodeHolder};
 pub use self::awaited_click::{AwaitedClick, Tracee};
+pub use self::backtest::{BacktestBlock, StoredProposal, UnsavedForm};
 pub use self::batch_roster::Roster;
 pub use self::batch_templates::Templates;
 pub use self::broadcast::{BroadcastTurn, Recipients};
 pub use self::change::Change;
+pub use self::commission::CommissionRow;
 pub use self::coupon::CouponRow;
 pub use self::customer::CustomerRow;
 pub use self::delivery::DeliveryRow;
@@ -98,12 +102,15 @@ pub fn tally_of(item: &Item, tally: &mut Tally) -> Result<()> {
         Some(Application::KIND) => item.tally::<Application>(tally),
         Some(Asset::KIND) => item.tally::<Asset>(tally),
         Some(AwaitedClick::KIND) => item.tally::<AwaitedClick>(tally),
+        Some(Awards::KIND) => item.tally::<Awards>(tally),
+        Some(BacktestBlock::KIND) => item.tally::<BacktestBlock>(tally),
         Some(Batch::KIND) => item.tally::<Batch>(tally),
         Some(BatchResult::KIND) => item.tally::<BatchResult>(tally),
         Some(Broadcast::KIND) => item.tally::<Broadcast>(tally),
         Some(BroadcastTurn::KIND) => item.tally::<BroadcastTurn>(tally),
         Some(Business::KIND) => item.tally::<Business>(tally),
         Some(Change::KIND) => item.tally::<Change>(tally),
+        Some(Commission::KIND) => item.tally::<Commission>(tally),
         Some(CountedClick::KIND) => item.tally::<CountedClick>(tally),
         Some(Coupon::KIND) => item.tally::<Coupon>(tally),
         Some(Customer::KIND) => item.tally::<Customer>(tally),
@@ -141,6 +148,7 @@ pub fn tally_of(item: &Item, tally: &mut Tally) -> Result<()> {
         Some(RowErrors::KIND) => item.tally::<RowErrors>(tally),
         Some(RunLines::KIND) => item.tally::<RunLines>(tally),
         Some(Setback::KIND) => item.tally::<Setback>(tally),
+        Some(StoredProposal::KIND) => item.tally::<StoredProposal>(tally),
         Some(StripeDiscount::KIND) => item.tally::<StripeDiscount>(tally),
         Some(Templates::KIND) => item.tally::<Templates>(tally),
         Some(TermsVersion::KIND) => item.tally::<TermsVersion>(tally),

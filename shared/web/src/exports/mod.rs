@@ -1,5 +1,6 @@
 //! The CSV files that the API and the dashboard both offer.
 
+mod backtest;
 mod breakdown;
 mod lists;
 mod payout_file;
@@ -10,6 +11,7 @@ use tributary_app::{Cx, Result};
 use tributary_domain::input::{boolean, choice};
 use tributary_domain::time::Timestamp;
 
+pub use self::backtest::{BacktestPart, BacktestParts, backtest};
 pub use self::breakdown::{BreakdownWanted, Format, breakdown, breakdown_file, breakdown_parts};
 pub use self::lists::{LinksWanted, affiliates, affiliates_with, discount_codes, links, orders, orders_with};
 pub use self::payout_file::{PayoutFile, PayoutFormat, payout_file, payout_file_parts};

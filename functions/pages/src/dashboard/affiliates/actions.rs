@@ -1,13 +1,17 @@
-//! What changes an affiliate's place in the program: their status, their own commission and
-//! their way into the portal.
+//! What changes an affiliate's place in the program: their status, their own commission, their
+//! recruiter and their way into the portal.
 
 use super::{application, ending};
 use crate::api_token;
+use crate::dashboard::backtests;
+use crate::dashboard::choices::Picker;
+use crate::dashboard::rules::schedule;
 use crate::prelude::*;
+use crate::ui::form::refile;
 use tributary_app::affiliates;
 use tributary_app::affiliates::portal;
 use tributary_app::recruiting::starter;
-use tributary_domain::affiliates::{Affiliate, AffiliateStatus, StatusAction, Terms};
+use tributary_domain::affiliates::{Affiliate, AffiliateStatus, ScheduledTerms, StatusAction};
 use tributary_domain::names::Named;
 
 pub fn with_forms(mut route: PageRoute) -> PageRoute {
@@ -21,6 +25,7 @@ pub fn with_forms(mut route: PageRoute) -> PageRoute {
     }
     route
         .on("override", scopes, set_override)
+        .on("recruiter", scopes, set_recruiter)
         .on("portal", scopes, invite)
         .on("token", scopes, |v| async move { api_token::make(&v, v.id()?).await })
         .on("revoke", scopes, |v| async move { api_token::revoke(&v, v.id()?).await })
@@ -46,7 +51,9 @@ pub fn override_form(v: &PageRequest, affiliate: &Affiliate) -> Markup {
     let initial = Values::default()
         .maybe("type", terms.map(|terms| terms.kind))
         .maybe("value", terms.map(|terms| terms.value.normalize()));
-    let f = v.edit_form("override", initial);
+    let f = v
+        .edit_form("override", schedule::fill(initial, "schedule", &affiliate.profile.schedule))
+        .with_button(backtests::button(v));
     let flat = format!("A flat amount in {}", v.business.currency);
     let kinds = pairs(&[("percentage", "A percentage"), ("flat", flat.as_str())]);
     let fields = html! {
@@ -54,8 +61,36 @@ pub fn override_form(v: &PageRequest, affiliate: &Affiliate) -> Markup {
             .or_blank("Follow the other rules")
             .hint("Link rules and flows still come first."))
         (f.number("value", "Value").rate_if("type").when("type", "percentage flat"))
+        (schedule::fields(&f, "schedule", ("type", "percentage flat"), v.business.currency))
     };
     f.folded("Set their own commission", "Save commission", fields)
+}
+
+/// Offered once any program pays recruiters.
+pub async fn recruiter_form(v: &PageRequest, affiliate: &Affiliate) -> Result<Markup> {
+    let recruiter = affiliate.profile.recruited_by;
+    if recruiter.is_none() && v.rules().await?.programs.values().all(|it| it.recruiter_share.is_none()) {
+        return Ok(Markup::default());
+    }
+    let (picker, f) = (
+        Picker::load(v, None, recruiter).await?,
+        v.form("recruiter", Values::default().maybe("affiliate_id", recruiter)),
+    );
+    Ok(f.folded(
+        "Set who recruited them",
+        "Save recruiter",
+        html! {
+            p.hint.wide { "The recruiter earns this affiliate's program's share of their later sales." }
+            (picker.field(&f, "Nobody"))
+        },
+    ))
+}
+
+async fn set_recruiter(v: PageRequest) -> Result<Answer> {
+    let edit = v.read(&serde_json::json!({"recruited_by": v.posted.get("affiliate_id")}))?.into_edit();
+    let outcome = affiliates::update(&v, v.id()?, &edit).await;
+    outcome.map_err(|error| refile(error, |problem| ("affiliate_id".into(), problem.cause.clone())))?;
+    v.back("Recruiter saved. It applies to new orders.")
 }
 
 pub fn token_card(v: &PageRequest, affiliate: &Affiliate) -> Markup {
@@ -75,12 +110,19 @@ async fn act(v: PageRequest, action: StatusAction, outcome: &str) -> Result<Answ
 }
 
 async fn set_override(v: PageRequest) -> Result<Answer> {
-    let shown = v.shown()?;
-    if ["type", "value"].iter().all(|name| shown.get(name) == v.posted.get(name)) {
+    let terms_in = |values: &Values| match values.get("type") {
+        "" => Ok(None),
+        _ => v.read(&values.json())?.parse::<ScheduledTerms>().map(Some),
+    };
+    let terms = terms_in(&v.posted)?;
+    if backtests::is_wanted(&v) {
+        let affiliate = affiliates::get(&v, v.id()?).await?;
+        return backtests::try_out(&v, |it| it.change_own_terms(&affiliate, terms, v.business.currency))
+            .await;
+    } else if terms_in(&v.shown()?).is_ok_and(|shown| shown == terms) {
         return v.back("Nothing was changed.");
     }
-    let terms = if v.posted.get("type").is_empty() { None } else { Some(v.parse::<Terms>()?) };
-    affiliates::set_override(&v, v.id()?, terms).await?;
+    affiliates::set_own_terms(&v, v.id()?, terms.as_ref()).await?;
     v.back("Commission saved. It applies to new orders.")
 }
 

@@ -13,12 +13,12 @@ use tributary_domain::ids::AffiliateId;
 use tributary_domain::tally::{Counts, Metric, Scope};
 use tributary_domain::time::TimeDelta;
 
-use super::{account, actions, address, application, ending, find};
+use super::{account, actions, address, application, ending, find, linker};
 use crate::dashboard::links::{Names, coupon_badge, link_badge};
 use crate::dashboard::orders::recent;
 use crate::earning::Obstacle;
 use crate::prelude::*;
-use crate::{payout_account, statement};
+use crate::{milestones, payout_account, statement};
 
 const NEWEST: &Paging = &Paging { page: 1, per_page: 8, cursor: None };
 
@@ -42,6 +42,11 @@ async fn show(v: PageRequest) -> Result<Answer> {
         orders_card(&v, id),
         money_section(&v, id),
     )?;
+    let (recruiter, recruiter_form, progress) = futures::try_join!(
+        linker(&v, affiliate.profile.recruited_by.into_iter().collect()),
+        actions::recruiter_form(&v, &affiliate),
+        milestones::card_for(&v, &affiliate),
+    )?;
     let payout = payout_card(&v, &affiliate)?;
     let actions = html! {
         (v.offer(&format!("{}/edit", address(id)), "Edit"))
@@ -56,9 +61,11 @@ async fn show(v: PageRequest) -> Result<Answer> {
         div.columns.aside {
             div.stack { (application::card_for(&v, &config, &affiliate)) (their_links) (their_coupons) (their_orders) }
             div.stack {
-                (card("Details", details(&config, &affiliate)))
+                (card("Details", details(&config, &affiliate, affiliate.profile.recruited_by.map(recruiter))))
+                (progress)
                 (payout)
                 (actions::override_form(&v, &affiliate))
+                (recruiter_form)
                 (actions::token_card(&v, &affiliate))
             }
         }
@@ -88,22 +95,27 @@ fn figures(v: &PageRequest, affiliate: &Affiliate, counts: &Counts) -> Markup {
     let revenue = |currency| counts.get(Metric::Revenue(currency)) - counts.get(Metric::Refunded(currency));
     let sales =
         html! { (also(lead, used.iter().map(|it| (*it, revenue(*it))))) "After refunds, in any status" };
-    let earned = html! { (also(lead, used.iter().map(|it| (*it, counts.earned(*it))))) "Of pending and approved orders" };
+    let earned = html! { (also(lead, used.iter().map(|it| (*it, counts.earned_in_all(*it)))))
+        (with_bonuses(lead, counts.get(Metric::BonusesEarned(lead))))
+        (v.link(&format!("/dashboard/commissions?affiliate_id={}", affiliate.id), "Pending and approved"))
+    };
     html! {
         div.stats {
             (stat("Clicks", &number(counts.count(Metric::Clicks)), v.link(&analytics, "Since they joined")))
             (stat("Orders", &number(counts.orders()), html! { "In any status" }))
             (stat("Net revenue", &money(lead, revenue(lead)), sales))
-            (stat("Commission", &money(lead, counts.earned(lead)), earned))
+            (stat("Commission", &money(lead, counts.earned_in_all(lead)), earned))
         }
     }
 }
 
-fn details(config: &Config, affiliate: &Affiliate) -> Markup {
+fn details(config: &Config, affiliate: &Affiliate, recruiter: Option<Markup>) -> Markup {
     let profile = &affiliate.profile;
     let program = config.programs.get(&profile.program_id).map_or(&profile.program_id, |it| &it.title);
     let group = profile.group_id.and_then(|id| config.groups.get(&id));
-    let own_terms = profile.commission_override.map(|terms| terms_text(config.currency, terms));
+    let own_terms = profile
+        .commission_override
+        .map(|terms| terms_text(config.currency, terms) + &profile.schedule.told(config.currency));
     let origin = match affiliate.origin {
         Origin::Api => "Added",
         Origin::Registration => "Applied",
@@ -117,6 +129,7 @@ fn details(config: &Config, affiliate: &Affiliate) -> Markup {
         (fact("Program", program))
         (optional_fact("Group", group.map(|group| &group.name)))
         (fact("Own commission", own_terms.as_deref().unwrap_or("None")))
+        (optional_fact("Recruited by", recruiter))
         (optional_fact("Company", profile.company_name.as_ref()))
         (optional_fact("Phone", profile.phone.as_ref()))
         (optional_fact("Country", profile.country_code.as_ref()))

@@ -3,11 +3,12 @@
 use serde_json::Value;
 use tributary_app::Error;
 use tributary_app::tracking::links::rules::{self, CountedRule};
-use tributary_domain::commissions::LinkRule;
+use tributary_domain::commissions::{LinkRule, LinkRules};
 use tributary_domain::denial::{Cause, Problem};
 use tributary_domain::ids::{LinkId, RuleId};
 
 use super::validity::Edge;
+use crate::dashboard::backtests;
 use crate::prelude::*;
 use crate::ui::form::reword;
 
@@ -67,7 +68,9 @@ pub fn section(v: &PageRequest, link: LinkId, all: &[CountedRule]) -> Markup {
     };
     let columns = ["Rule", "Status", "When", ">Commission", ">Priority", ">Orders"];
     let empty = "No rules, so the usual commission applies. A rule here outranks every other.";
-    let f = v.form("rule", Values::default().with("priority", 0).with("is_active", true));
+    let f = v
+        .form("rule", Values::default().with("priority", 0).with("is_active", true))
+        .with_button(backtests::button(v));
     html! {
         (card("Commission rules", table("Commission rules", &columns, rows, empty)))
         (f.folded("Add a commission rule", "Add rule", fields(&f, &LinkRule::default())))
@@ -85,8 +88,17 @@ fn reworded(error: impl Into<Error>) -> Error {
     })
 }
 
+async fn try_out(v: &PageRequest, rule: LinkRule) -> Result<Answer> {
+    let link_id = v.id()?;
+    let rules = rules::list(v, link_id).await?.into_iter().map(|counted| counted.rule).collect();
+    backtests::try_out(v, |it| it.change_link_rule(LinkRules { link_id, rules }, rule)).await
+}
+
 pub async fn create(v: PageRequest) -> Result<Answer> {
     let rule: LinkRule = v.read(&request(&v.posted))?.parse().map_err(reworded)?;
+    if backtests::is_wanted(&v) {
+        return try_out(&v, rule).await;
+    }
     rules::create(&v, v.id()?, rule).await?;
     v.back("Rule added.")
 }
@@ -108,7 +120,7 @@ async fn show(v: PageRequest) -> Result<Answer> {
         .maybe("max_conversions", rule.max_conversions)
         .with("priority", rule.priority)
         .with("is_active", rule.is_active);
-    let f = v.edit_form("rule", initial);
+    let f = v.edit_form("rule", initial).with_button(backtests::button(&v));
     let actions = html! {
         (v.offer(&format!("/dashboard/links/{link}"), "Back to the link"))
         (v.button("delete", "Delete rule").confirming("Delete this rule? Orders keep what they earned."))
@@ -123,6 +135,9 @@ async fn show(v: PageRequest) -> Result<Answer> {
 async fn update(v: PageRequest) -> Result<Answer> {
     let (link, stored) = load(&v).await?;
     let edit = v.changes(request, &[])?;
+    if backtests::is_wanted(&v) {
+        return try_out(&v, edit.apply(stored.rule).map_err(reworded)?).await;
+    }
     rules::update(&v, link, stored.rule.id, &edit).await.map_err(reworded)?;
     done(&format!("/dashboard/links/{link}"), "Rule saved.")
 }

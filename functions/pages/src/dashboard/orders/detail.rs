@@ -2,11 +2,13 @@
 
 use tributary_app::orders::{self, OrderDetail, customers};
 use tributary_domain::Decimal;
+use tributary_domain::ids::CommissionId;
 use tributary_domain::ids::CustomerId;
 use tributary_domain::orders::{Order, OrderStatus};
 use tributary_domain::tracking::{DiscountKind, Reward};
 
 use super::{evidence, needs_decision, owner, questions, refund, status_badge, verdicts};
+use crate::dashboard::commissions;
 use crate::prelude::*;
 use crate::traffic::traffic_facts;
 
@@ -168,6 +170,10 @@ fn referral(v: &PageRequest, detail: &OrderDetail, renewed: Option<&String>) -> 
         (optional_fact("Attributed by", credited_by(order)))
         (optional_fact("Program", program))
         (optional_fact("Renews", renewed))
+        @if let Some((share, id)) = order.share.and_then(|share| Some((share, share.bonus?))) {
+            @let amount = money(order.sale.currency, share.of(order.commission, order.sale.currency));
+            (fact("Recruiter's share", v.link(&commissions::address(CommissionId::Bonus(id)), &amount)))
+        }
         (optional_fact("Coupon", order.coupon_code.as_ref()))
         (optional_fact("Link", link))
         @if let Some(visit) = &order.click {

@@ -2,9 +2,10 @@
 
 use tributary_app::commissions::{flows, programs};
 use tributary_domain::affiliates::DEFAULT_PROGRAM;
-use tributary_domain::commissions::Flow;
+use tributary_domain::commissions::{Config, Flow};
 
 use super::{flow_form, preview};
+use crate::dashboard::backtests;
 use crate::prelude::*;
 use crate::ui::field::Options;
 
@@ -34,7 +35,7 @@ async fn program_choices(v: &PageRequest) -> Result<Options> {
     Ok(all.into_iter().map(|program| (program.name, program.title)).collect())
 }
 
-fn row(v: &PageRequest, flow: &Flow) -> Markup {
+fn row(v: &PageRequest, config: &Config, flow: &Flow) -> Markup {
     let currency = v.business.currency;
     html! {
         tr {
@@ -42,7 +43,7 @@ fn row(v: &PageRequest, flow: &Flow) -> Markup {
             td.wrap {
                 (flow_form::event_label(flow.event))
                 @for condition in &flow.conditions {
-                    div.muted { (flow_form::condition_text(condition, currency)) }
+                    div.muted { (flow_form::condition_text(condition, config)) }
                 }
             }
             td { (active_badge(flow.active)) }
@@ -56,8 +57,9 @@ async fn list(v: PageRequest) -> Result<Answer> {
     let program = asked_program(&v);
     let all = flows::list(&v, program).await?;
     let choices = program_choices(&v).await?;
+    let config = v.rules().await?;
     let f = v.form(FILTER, in_program(program));
-    let rows = html! { @for flow in &all { (row(&v, flow)) } };
+    let rows = html! { @for flow in &all { (row(&v, &config, flow)) } };
     let empty = "No flows in this program. A flow can pay more for large orders, or less for renewals.";
     let content = html! {
         @if choices.len() > 1 { (f.search(html! { (f.select("program_id", "Program", choices)) })) }
@@ -72,7 +74,7 @@ async fn list(v: PageRequest) -> Result<Answer> {
 
 async fn editor(v: &PageRequest, initial: Values, submit: &str) -> Result<Markup> {
     let choices = program_choices(v).await?;
-    let f = v.edit_form("flow", initial);
+    let f = v.edit_form("flow", initial).with_button(backtests::button(v));
     let content = panel(f.post(submit, flow_form::fields(&f, choices, v.business.currency)));
     preview::beside(v, content).await
 }
@@ -83,16 +85,34 @@ async fn new(v: PageRequest) -> Result<Answer> {
     Screen::new("New flow").lead("Without conditions, it applies to every order of its program.").show(body)
 }
 
-async fn create(v: PageRequest) -> Result<Answer> {
-    let parsed = v.read(&flow_form::request(&v.posted, v.business.currency))?.parse::<Flow>();
-    let flow = parsed.map_err(|denial| flow_form::reworded(denial.into(), v.business.currency))?;
-    let flow = flows::create(&v, flow).await?;
+/// Saves the form as a new flow or in the place of `old`, or tries it out.
+async fn submit(v: &PageRequest, old: Option<Flow>) -> Result<Answer> {
+    let config = v.rules().await?;
+    let request = |values: &Values| flow_form::request(values, &config);
+    let edit = v.changes(request, &["action_type", "action_value"])?;
+    let new = match &old {
+        Some(old) => edit.apply(old.clone())?,
+        None => v.read(&request(&v.posted))?.parse()?,
+    };
+    if backtests::is_wanted(v) {
+        config.check_groups_in(&new, "")?;
+        return backtests::try_out(v, |it| it.change_flow(old.as_ref(), new, config.currency)).await;
+    }
+    if let Some(old) = old {
+        flows::update(v, &old.id, &edit).await?;
+        return v.back("Flow saved.");
+    }
+    let flow = flows::create(v, new).await?;
     done(&in_program(&flow.program_id).at(LIST), "Flow created.")
+}
+
+async fn create(v: PageRequest) -> Result<Answer> {
+    submit(&v, None).await.map_err(|error| flow_form::reworded(error, &v.posted, v.business.currency))
 }
 
 async fn show(v: PageRequest) -> Result<Answer> {
     let flow = flows::get(&v, v.variables.get("flow")).await?;
-    let body = editor(&v, flow_form::values(&flow, v.business.currency), "Save flow").await?;
+    let body = editor(&v, flow_form::values(&flow, &*v.rules().await?), "Save flow").await?;
     let question = "Delete this flow? Orders keep what they earned.";
     Screen::new(&flow.name)
         .status(active_badge(flow.active))
@@ -102,13 +122,8 @@ async fn show(v: PageRequest) -> Result<Answer> {
 }
 
 async fn update(v: PageRequest) -> Result<Answer> {
-    let edit = v.changes(
-        |values| flow_form::request(values, v.business.currency),
-        &["action_type", "action_value"],
-    )?;
-    let outcome = flows::update(&v, v.variables.get("flow"), &edit).await;
-    outcome.map_err(|error| flow_form::reworded(error, v.business.currency))?;
-    v.back("Flow saved.")
+    let old = flows::get(&v, v.variables.get("flow")).await?;
+    submit(&v, Some(old)).await.map_err(|error| flow_form::reworded(error, &v.posted, v.business.currency))
 }
 
 async fn delete(v: PageRequest) -> Result<Answer> {

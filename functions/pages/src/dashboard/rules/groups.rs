@@ -4,11 +4,13 @@ use tributary_app::affiliates::groups;
 use tributary_app::runtime::paging::Paging;
 use tributary_domain::affiliates::Group;
 
-use super::preview;
 use super::terms::{TermsFields, terms_cell};
+use super::{preview, schedule};
+use crate::dashboard::backtests;
 use crate::prelude::*;
 
 const LIST: &str = "/dashboard/groups";
+const SCHEDULE: &str = "commission.schedule";
 const COMMISSION: TermsFields = TermsFields { kind: "commission.type", value: "commission.value" };
 
 pub fn routes() -> Vec<PageRoute> {
@@ -29,6 +31,7 @@ fn fields(v: &PageRequest, f: &FormView) -> Markup {
     html! {
         (f.text("name", "Name").required())
         (COMMISSION.show(f, &hint))
+        (schedule::fields(f, SCHEDULE, (COMMISSION.kind, "percentage flat"), v.business.currency))
         (f.area("description", "Description"))
     }
 }
@@ -41,7 +44,7 @@ async fn list(v: PageRequest) -> Result<Answer> {
             tr {
                 td.wrap { (v.link(&format!("{LIST}/{}", group.id), &group.name)) }
                 td.wrap { (or_dash(group.description.as_ref())) }
-                td.num { (terms_cell(&v, group.commission)) }
+                td.num { (terms_cell(&v, group.commission)) @if !group.schedule.is_empty() { small { (group.schedule.told(v.business.currency).trim_start_matches(", ")) } } }
                 td { (v.link(&members(group), "Members")) }
             }
         }
@@ -66,7 +69,8 @@ async fn create(v: PageRequest) -> Result<Answer> {
 async fn show(v: PageRequest) -> Result<Answer> {
     let group = groups::get(&v, v.id()?).await?;
     let about = Values::default().with("name", &group.name).maybe("description", group.description.as_ref());
-    let f = v.edit_form("group", COMMISSION.fill(about, group.commission));
+    let initial = schedule::fill(COMMISSION.fill(about, group.commission), SCHEDULE, &group.schedule);
+    let f = v.edit_form("group", initial).with_button(backtests::button(&v));
     let content = panel(f.post("Save group", fields(&v, &f)));
     let body = preview::beside(&v, content).await?;
     let actions = html! {
@@ -78,6 +82,11 @@ async fn show(v: PageRequest) -> Result<Answer> {
 
 async fn update(v: PageRequest) -> Result<Answer> {
     let edit = COMMISSION.changes(&v)?;
+    if backtests::is_wanted(&v) {
+        let old = groups::get(&v, v.id()?).await?;
+        let new = edit.apply(old.clone())?;
+        return backtests::try_out(&v, |it| it.change_group(&old, new, v.business.currency)).await;
+    }
     groups::update(&v, v.id()?, &edit).await?;
     v.back("Group saved.")
 }

@@ -1,5 +1,6 @@
 //! What orders earn: programs, flows, tiers, groups and products, each beside a preview.
 
+mod bonuses;
 mod flow_form;
 mod flows;
 mod groups;
@@ -7,6 +8,7 @@ mod preview;
 mod products;
 mod program_form;
 mod programs;
+pub mod schedule;
 mod terms;
 mod tiers;
 

@@ -9,6 +9,7 @@ use tributary_domain::inputs;
 
 use super::preview;
 use super::terms::{TermsFields, terms_cell};
+use crate::dashboard::backtests;
 use crate::prelude::*;
 
 const LIST: &str = "/dashboard/products";
@@ -66,7 +67,9 @@ async fn list(v: PageRequest) -> Result<Answer> {
         }
     };
     let empty = "Every product earns the usual commission. Add one to exclude it or to pay differently.";
-    let f = v.form("product", Values::default().with("affiliateEligible", true));
+    let f = v
+        .form("product", Values::default().with("affiliateEligible", true))
+        .with_button(backtests::button(&v));
     let entries = html! {
         (f.text("product_id", "Product ID").required().hint("As your shop names it in an order's items."))
         (fields(&v, &f))
@@ -92,6 +95,10 @@ async fn create(v: PageRequest) -> Result<Answer> {
         Ok(_) | Err(Error::Denied(Denial::NotFound(_))) => {}
         Err(error) => return Err(error),
     }
+    if backtests::is_wanted(&v) {
+        let new = Product { product_id: product_id.trim().into(), ..product };
+        return backtests::try_out(&v, |it| it.change_product(None, new, v.business.currency)).await;
+    }
     products::put(&v, &product_id, &product).await?;
     done(&address(&product_id), "Product added.")
 }
@@ -104,7 +111,8 @@ async fn show(v: PageRequest) -> Result<Answer> {
     let product = products::get(&v, &asked_id(&v)?).await?;
     let about = Values::default().maybe("name", product.name.as_ref());
     let about = about.with("affiliateEligible", product.eligible);
-    let f = v.edit_form("product", COMMISSION.fill(about, product.commission));
+    let f =
+        v.edit_form("product", COMMISSION.fill(about, product.commission)).with_button(backtests::button(&v));
     let content = panel(f.post("Save product", fields(&v, &f)));
     let body = preview::beside(&v, content).await?;
     let question = "Remove this product? It will earn the usual commission again.";
@@ -116,7 +124,12 @@ async fn show(v: PageRequest) -> Result<Answer> {
 }
 
 async fn update(v: PageRequest) -> Result<Answer> {
-    let product = COMMISSION.changes(&v)?.apply(products::get(&v, &asked_id(&v)?).await?)?;
+    let old = products::get(&v, &asked_id(&v)?).await?;
+    let product = COMMISSION.changes(&v)?.apply(old.clone())?;
+    if backtests::is_wanted(&v) {
+        return backtests::try_out(&v, |it| it.change_product(Some(&old), product, v.business.currency))
+            .await;
+    }
     products::put(&v, &asked_id(&v)?, &product).await?;
     v.back("Product saved.")
 }

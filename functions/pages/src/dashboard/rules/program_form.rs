@@ -9,11 +9,13 @@ use tributary_domain::input::Edit;
 use tributary_domain::money::Currency;
 use tributary_domain::tracking::{DiscountKind, RewardKind};
 
+use super::{bonuses, schedule};
 use crate::prelude::*;
 use crate::ui::form::refile;
 
 const KIND: &str = "commission.type";
 const TIERS: &str = "commission.tiers";
+const SCHEDULE: &str = "commission.schedule";
 const BLOCKED: &str = "fraud.blockedReferrers";
 const REWARD: &str = "referredReward.type";
 
@@ -55,7 +57,7 @@ pub fn values(program: &Program) -> Values {
             .maybe(&format!("{TIERS}.{index}.maxConversions"), tier.max)
             .with(&format!("{TIERS}.{index}.percentage"), tier.percentage);
     }
-    values
+    bonuses::fill(schedule::fill(values, SCHEDULE, &commission.schedule), program)
 }
 
 fn tier_row(f: &FormView, row: &str) -> Markup {
@@ -86,6 +88,7 @@ fn commission_fields(f: &FormView, currency: Currency) -> Markup {
         (f.check("commission.countRenewals", "Count renewals toward the tiers")
             .hint("It governs renewals from now on. Earlier ones stay as they were counted.")
             .when(KIND, "tiered"))
+        (schedule::fields(f, SCHEDULE, (KIND, "percentage flat tiered"), currency))
         (f.select("recurring.scope", "What counts as a renewal", scopes)
             .hint("With any later order, a referred customer keeps earning without a new click or code."))
         (f.number("recurring.months", "Months that renewals earn")
@@ -151,6 +154,7 @@ pub fn fields(f: &FormView, program: &Program, currency: Currency) -> Markup {
             .hint("Only an active program takes new referrals. A paused one still pays renewals."))
         (f.area("description", "Description").hint("Shown on the landing page, unless that has a text of its own."))
         (commission_fields(f, currency))
+        (bonuses::fields(f, currency))
         (reward_fields(f, currency))
         (attribution_fields(f, program))
         (payout_fields(f, currency))
@@ -178,14 +182,18 @@ fn request(values: &Values) -> Value {
     let commission = &mut sent["commission"];
     match values.get(KIND) {
         "" => *commission = Value::Null,
-        "flat" => keep_only(commission, &["type", "maxCommission", "flatAmount"]),
-        "percentage" => keep_only(commission, &["type", "maxCommission", "percentage"]),
-        _ => keep_only(commission, &["type", "maxCommission", "tiers", "countRenewals"]),
+        "flat" => keep_only(commission, &["type", "maxCommission", "schedule", "flatAmount"]),
+        "percentage" => keep_only(commission, &["type", "maxCommission", "schedule", "percentage"]),
+        _ => keep_only(commission, &["type", "maxCommission", "schedule", "tiers", "countRenewals"]),
     }
     // An edit that names no tiers would keep the old ones.
     if values.get(KIND) == "tiered" && values.rows(TIERS) == 0 && commission.is_object() {
         commission["tiers"] = json!([]);
     }
+    if values.rows(SCHEDULE) == 0 && commission.is_object() {
+        commission["schedule"] = Value::Null;
+    }
+    bonuses::clear_blanks(values, &mut sent);
     match values.get(REWARD) {
         "none" => sent["referredReward"] = Value::Null,
         "credit" => keep_only(&mut sent["referredReward"], &["type", "value"]),

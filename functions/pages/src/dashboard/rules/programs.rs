@@ -8,6 +8,7 @@ use tributary_domain::money::Currency;
 use tributary_domain::reports::DayFilter;
 
 use super::{preview, program_form};
+use crate::dashboard::backtests;
 use crate::dashboard::recruiting::LANDING;
 use crate::landing;
 use crate::prelude::*;
@@ -26,10 +27,14 @@ pub fn routes() -> Vec<PageRoute> {
 }
 
 fn commission_text(program: &Program, currency: Currency) -> String {
-    if program.commission.kind == Some(ProgramCommissionKind::Tiered) {
-        return "Tiered".into();
-    }
-    program.commission.terms(0).map_or_else(|| "Your default".into(), |terms| terms_text(currency, terms))
+    let rate = match program.commission.kind {
+        Some(ProgramCommissionKind::Tiered) => "Tiered".into(),
+        _ => program
+            .commission
+            .terms(0)
+            .map_or_else(|| "Your default".into(), |terms| terms_text(currency, terms)),
+    };
+    rate + &program.commission.schedule.told(currency)
 }
 
 fn row(v: &PageRequest, program: &Program, totals: &ProgramStats) -> Markup {
@@ -40,7 +45,7 @@ fn row(v: &PageRequest, program: &Program, totals: &ProgramStats) -> Markup {
                 div.muted { (program.name) }
             }
             td { (badge(program.status)) }
-            td { (commission_text(program, v.business.currency)) }
+            td.wrap { (commission_text(program, v.business.currency)) }
             td.num { (number(totals.total_affiliates)) }
             td.num { (number(totals.total_conversions)) }
         }
@@ -92,7 +97,7 @@ async fn show(v: PageRequest) -> Result<Answer> {
         reports::programs::stats(&v, std::slice::from_ref(&program), DayFilter::default(), currency).await?;
     let takes_sign_ups = v.rules().await?.general.settings.allow_self_registration;
     let sign_up = v.url(&landing::address(&v, &program.name));
-    let f = v.edit_form("program", program_form::values(&program));
+    let f = v.edit_form("program", program_form::values(&program)).with_button(backtests::button(&v));
     let content = html! {
         @if takes_sign_ups && program.status == ProgramStatus::Active {
             (card_with("Landing page", v.offer(&Values::default().with("program", &program.name).at(LANDING), "Edit"), copyable(&sign_up)))
@@ -113,6 +118,11 @@ async fn show(v: PageRequest) -> Result<Answer> {
 
 async fn update(v: PageRequest) -> Result<Answer> {
     let edit = program_form::changes(&v)?;
+    if backtests::is_wanted(&v) {
+        let old = programs::get(&v, v.variables.get("name")).await?;
+        let new = edit.apply(old.clone()).map_err(|denial| program_form::reworded(denial.into()))?;
+        return backtests::try_out(&v, |it| it.change_program(&old, new, v.business.currency)).await;
+    }
     programs::update(&v, v.variables.get("name"), &edit).await.map_err(program_form::reworded)?;
     v.back("Program saved.")
 }

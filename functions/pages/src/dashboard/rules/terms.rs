@@ -24,9 +24,15 @@ impl TermsFields {
         }
     }
 
-    /// Without a kind, a value that is left over is cleared with it.
+    /// Without a kind, what is left over is cleared with it. Without rows, so is a schedule.
     fn request(&self, values: &Values) -> Value {
-        values.clone().maybe(self.value, values.get(self.kind).is_empty().then_some("")).json()
+        let (mut sent, block) = (values.json(), self.kind.trim_end_matches(".type"));
+        if values.get(self.kind).is_empty() {
+            sent[block] = Value::Null;
+        } else if values.rows(&format!("{block}.schedule")) == 0 {
+            sent[block]["schedule"] = Value::Null;
+        }
+        sent
     }
 
     pub fn read(&self, v: &PageRequest) -> Result<Form, Denial> {
@@ -34,7 +40,7 @@ impl TermsFields {
     }
 
     pub fn changes<T: Input>(&self, v: &PageRequest) -> Result<Edit<T>, Denial> {
-        v.changes(|values| self.request(values), &["type", "value"])
+        v.changes(|values| self.request(values), &["type", "value", "schedule"])
     }
 }
 

@@ -1,10 +1,11 @@
 //! Rates by the size of an order.
 
 use tributary_app::commissions::tiers;
-use tributary_domain::commissions::AmountTier;
+use tributary_domain::commissions::{AmountTier, place_tier};
 use tributary_domain::ids::TierId;
 
 use super::preview;
+use crate::dashboard::backtests;
 use crate::prelude::*;
 
 const LIST: &str = "/dashboard/tiers";
@@ -71,7 +72,7 @@ async fn list(v: PageRequest) -> Result<Answer> {
             }
         }
     };
-    let f = v.blank_form("tier");
+    let f = v.blank_form("tier").with_button(backtests::button(&v));
     let content = html! {
         (panel(table("Tiers", COLUMNS, rows, "No tiers yet. Add some to pay more for larger orders.")))
         (f.folded("Add a tier", "Add tier", fields(&v, &f)))
@@ -87,7 +88,17 @@ async fn list(v: PageRequest) -> Result<Answer> {
         .show(body)
 }
 
+async fn try_out(v: &PageRequest, tier: AmountTier) -> Result<Answer> {
+    let config = v.rules().await?;
+    let mut general = config.general.clone();
+    place_tier(&mut general.tiers, tier)?;
+    backtests::try_out(v, |it| it.change_general(&config, general)).await
+}
+
 async fn create(v: PageRequest) -> Result<Answer> {
+    if backtests::is_wanted(&v) {
+        return try_out(&v, v.parse()?).await;
+    }
     tiers::create(&v, v.parse()?).await?;
     done(LIST, "Tier added.")
 }
@@ -108,7 +119,7 @@ async fn show(v: PageRequest) -> Result<Answer> {
         .with("min_amount", tier.min_amount)
         .maybe("max_amount", tier.max_amount)
         .with("rate", tier.rate);
-    let f = v.edit_form("tier", initial);
+    let f = v.edit_form("tier", initial).with_button(backtests::button(&v));
     let content = panel(f.post("Save tier", fields(&v, &f)));
     let body = preview::beside(&v, content).await?;
     Screen::new(&span(&v, &tier))
@@ -118,7 +129,11 @@ async fn show(v: PageRequest) -> Result<Answer> {
 }
 
 async fn update(v: PageRequest) -> Result<Answer> {
-    tiers::replace(&v, v.id()?, v.changes(Values::json, &[])?.apply(stored(&v).await?)?).await?;
+    let tier = v.changes(Values::json, &[])?.apply(stored(&v).await?)?;
+    if backtests::is_wanted(&v) {
+        return try_out(&v, tier).await;
+    }
+    tiers::replace(&v, v.id()?, tier).await?;
     done(LIST, "Tier saved.")
 }
 

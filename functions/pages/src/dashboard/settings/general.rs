@@ -3,12 +3,14 @@
 use tributary_app::accounts::settings;
 use tributary_app::affiliates::portal;
 use tributary_domain::accounts::{ExchangeRates, Settings};
+use tributary_domain::commissions::General;
 use tributary_domain::denial::{Cause, Problem};
 use tributary_domain::input::{Problems, currency, exchange_rate, list, object};
 use tributary_domain::money::Currency;
 use tributary_domain::zone::Zone;
 use tributary_domain::{Decimal, inputs};
 
+use crate::dashboard::backtests;
 use crate::prelude::*;
 use crate::typing::Kind;
 use crate::ui::form::reword;
@@ -45,7 +47,7 @@ fn settings_form(v: &PageRequest, current: &Settings) -> Markup {
         .with("auto_approve_delay_days", current.auto_approve_delay_days)
         .maybe("auto_approve_min_amount", current.own.auto_approve_min_amount)
         .maybe("auto_approve_max_amount", current.own.auto_approve_max_amount);
-    let (f, own) = (v.edit_form("settings", initial), v.business.currency);
+    let (f, own) = (v.edit_form("settings", initial).with_button(backtests::button(v)), v.business.currency);
     let rate_hint = format!(
         "For orders that no other rule prices. Blank uses the platform's rates, whose base is {}.",
         percent(v.app.platform.base_rate)
@@ -85,7 +87,7 @@ fn rates_form(v: &PageRequest, rates: &ExchangeRates) -> Markup {
         initial = initial.with(&format!("rates.{index}.currency"), code);
         initial = initial.with(&format!("rates.{index}.rate"), rate);
     }
-    let (f, own) = (v.edit_form("rates", initial), v.business.currency);
+    let (f, own) = (v.edit_form("rates", initial).with_button(backtests::button(v)), v.business.currency);
     let entries = html! {
         p.muted.wide {
             "The amounts in your rules are in " (own.code()) ". Say what one unit of another currency is "
@@ -117,11 +119,17 @@ async fn page(v: PageRequest) -> Result<Answer> {
 
 async fn update(v: PageRequest) -> Result<Answer> {
     let edit = v.changes(Values::json, &[])?;
-    settings::update(&v, &edit).await.map_err(|error| {
+    let reworded = |error| {
         let is_crossed =
             |it: Problem| it.field.starts_with("auto_approve_m") && matches!(it.cause, Cause::Stated(_));
         reword(error, |it| is_crossed(it).then(|| "The smallest order must not be above the largest.".into()))
-    })?;
+    };
+    if backtests::is_wanted(&v) {
+        let config = v.rules().await?;
+        let new = edit.apply(config.settings()).map_err(|denial| reworded(denial.into()))?;
+        return backtests::try_out(&v, |it| it.change_settings(&config, new)).await;
+    }
+    settings::update(&v, &edit).await.map_err(reworded)?;
     v.back("Settings saved.")
 }
 
@@ -140,9 +148,16 @@ fn read_rates(v: &PageRequest, values: &Values) -> Result<ExchangeRates, Denial>
 
 async fn replace_rates(v: PageRequest) -> Result<Answer> {
     let (shown, sent) = (read_rates(&v, &v.shown()?)?.0, read_rates(&v, &v.posted)?.0);
-    let mut rates = v.rules().await?.general.rates.clone();
+    let config = v.rules().await?;
+    let mut rates = config.general.rates.clone();
     rates.0.retain(|currency, _| sent.contains_key(currency) || !shown.contains_key(currency));
     rates.0.extend(sent.into_iter().filter(|(currency, rate)| shown.get(currency) != Some(rate)));
+    if backtests::is_wanted(&v) {
+        return backtests::try_out(&v, |it| {
+            it.change_general(&config, General { rates, ..config.general.clone() })
+        })
+        .await;
+    }
     settings::replace_exchange_rates(&v, &rates).await?;
     v.back("Exchange rates saved.")
 }

@@ -117,7 +117,9 @@ pub(super) async fn import(turn: &Turn<'_>, draft: &mut Draft, row: &ImportedLea
     let Some((old, customer)) = holder.and_then(|customer| Some((customer.lead.clone()?, customer))) else {
         let (subscribed_at, id) = (row.subscribed_at, turn.new_id().await?);
         let occurred_at = subscribed_at.unwrap_or(draft.now());
-        let lead = Lead { id, affiliate_id, program_id, occurred_at, subscribed_at, ..Lead::default() };
+        let is_newcomer = Some(false);
+        let lead =
+            Lead { id, affiliate_id, program_id, occurred_at, subscribed_at, is_newcomer, ..Lead::default() };
         leads::attach(cx, draft, &row.customer, &lead).await?;
         return Ok(Verdict { warnings: warnings(&lead), ..Verdict::default() });
     };

@@ -14,7 +14,8 @@ use crate::integrations::attempts::{self, Readiness, ReceiverAnswer};
 use crate::mailing::broadcasts;
 use crate::tracking::batches;
 use crate::views::{
-    AffiliateView, BatchView, BroadcastView, LeadView, OrderView, PayoutView, QuestionView, ResultsWanted,
+    AffiliateView, BatchView, BroadcastView, CommissionView, LeadView, OrderView, PayoutView, QuestionView,
+    ResultsWanted,
 };
 use crate::{Cx, Error, Result, boxed, orders, payouts};
 
@@ -60,6 +61,7 @@ async fn prepare(cx: &Cx, event: &Event) -> Result<Delivery> {
             None,
             None,
         ),
+        Subject::Commission(detail) => (envelope(event, CommissionView::from(*detail))?, None, None),
         Subject::Question(lost) => (envelope(event, QuestionView::from(lost))?, None, None),
         Subject::Broadcast(id) => {
             (envelope(event, BroadcastView::from(broadcasts::get(cx, id).await?))?, None, None)

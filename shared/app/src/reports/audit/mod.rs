@@ -1,5 +1,5 @@
-//! Recomputes every counter, fact and customer's sum from the stored records, and the ledger's sums from orders
-//! and payouts.
+//! Recomputes every counter, fact and customer's sum from the stored records, and the ledger's sums from
+//! commissions and payouts.
 
 mod customers;
 mod facts;
@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use tributary_domain::facts::{Dimensions, Measures};
 use tributary_domain::ids::{AffiliateId, Digest, LinkId};
 use tributary_domain::money::Currency;
-use tributary_domain::orders::Order;
+use tributary_domain::orders::{Commission, Order};
 use tributary_domain::payouts::{Balance, EntryKind, LedgerEntry, Payout};
 use tributary_domain::reports::Period;
 use tributary_domain::tally::{Cell, Counts, Metric, Scope, Tally};
@@ -59,7 +59,7 @@ struct Scan {
     tally: Tally,
     /// With the changes that are still on their way into them.
     stored: BTreeMap<Key, Counts>,
-    /// What the ledger says of orders and payouts, and what those records say themselves.
+    /// What the ledger says of commissions and payouts, and what those records say themselves.
     books: BTreeMap<(AffiliateId, Currency), (Balance, Balance)>,
     old_links: Vec<LinkId>,
     facts: facts::StoredFacts,
@@ -103,6 +103,14 @@ impl Scan {
             order
                 .affiliate_id
                 .inspect(|id| book(*id, order.sale.currency, Balance::default(), order.contribution(*id)));
+        } else if item.is::<Commission>() {
+            let bonus: Commission = item.value()?;
+            book(
+                bonus.affiliate_id,
+                bonus.currency,
+                Balance::default(),
+                bonus.contribution(bonus.affiliate_id),
+            );
         } else if item.is::<Payout>() {
             let payout: Payout = item.value()?;
             book(payout.affiliate_id, payout.currency, Balance::default(), payout.contribution());

@@ -131,6 +131,12 @@ pub enum WrongStatus {
     /// Holds the status of the affiliate's program.
     ReassignmentToProgram(&'static str),
     Voiding(OrderStatus),
+    CommissionVerdict {
+        outcome: OrderStatus,
+        status: OrderStatus,
+    },
+    VerdictOnShare,
+    BacktestUnfinished(Progress),
     PayoutOutcome {
         outcome: PayoutStatus,
         status: PayoutStatus,
@@ -176,6 +182,13 @@ impl Display for WrongStatus {
             Self::ReassignmentToProgram(status) => {
                 ("Orders can only be reassigned within an active program".into(), status)
             }
+            Self::CommissionVerdict { outcome, status } => {
+                (format!("Only pending commissions can be {outcome}"), status)
+            }
+            Self::VerdictOnShare => {
+                return f.write_str("A recruiter's share follows its order. Approve or reject that order.");
+            }
+            Self::BacktestUnfinished(status) => ("This backtest has no results yet".into(), status),
             Self::Voiding(status) => ("Only approved conversions can be voided".into(), status),
             Self::PayoutOutcome { outcome, status } => {
                 (format!("Only pending payouts can be marked {outcome}"), status)
@@ -232,6 +245,7 @@ pub enum Limit {
     ResponseSize,
     BreakdownClicks,
     BreakdownKeys,
+    BacktestOrders,
 }
 
 impl Display for Limit {
@@ -287,6 +301,11 @@ impl Display for Limit {
                 f,
                 "This would tell more than {} values apart. Ask for fewer days, or add a filter.",
                 limits::BREAKDOWN_KEYS
+            ),
+            Self::BacktestOrders => write!(
+                f,
+                "These days have more than {} orders to price again. Ask for fewer days at a time.",
+                limits::BACKTEST_ORDERS
             ),
             Self::ResponseSize => f.write_str(
                 "The response would be over 6 MB. \

@@ -131,7 +131,7 @@ impl ImportedAffiliate {
             return Err(Denial::invalid("further_codes", message));
         }
         own.group_id = row.group_id.or(own.group_id);
-        own.commission_override = row.commission_override.or(own.commission_override);
+        own.set_override(row.commission_override.or(own.commission_override));
         for (stored, given) in [
             (&mut own.phone, row.phone),
             (&mut own.company_name, row.company_name),
