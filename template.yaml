@@ -433,6 +433,7 @@ Resources:
                 - dynamodb:PutItem
                 - dynamodb:UpdateItem
                 - dynamodb:DeleteItem
+                - dynamodb:ConditionCheckItem
               Resource: [!GetAtt Table.Arn]
             - Effect: Allow
               Action: [dynamodb:Query]

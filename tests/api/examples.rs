@@ -16,7 +16,7 @@ const STOCK: &[(&str, &[&str])] = &[
     ("/v1/affiliates/register", &["/v1/affiliates/{id}/reject"]),
     ("/v1/affiliates/{id}/links", &["/v1/links/{id}"]),
     ("/v1/links/{id}/commission-rules", &["/v1/links/{id}/commission-rules/"]),
-    ("/v1/conversions", &["/v1/conversions/", "/v1/orders/", "/v1/wallets/"]),
+    ("/v1/conversions", &["/v1/conversions/", "/v1/orders/", "/v1/commissions/{", "/v1/wallets/"]),
     ("/v1/orders/{id}/approve", &["/v1/orders/{id}/void", "/v1/wallets/"]),
     ("/v1/affiliates/{id}/adjustments", &["/v1/payouts", "/v1/payout-runs"]),
     ("/v1/payouts", &["/v1/payouts/"]),

@@ -49,6 +49,12 @@ pub fn routes() -> Vec<Route> {
 enum Comparand {
     Amount(DecimalNumber),
     Text(String),
+}
+
+#[derive(Serialize, JsonSchema)]
+#[serde(untagged)]
+enum Comparands {
+    One(Comparand),
     List(Vec<Comparand>),
 }
 
@@ -60,7 +66,7 @@ struct ConditionView {
     op: Operator,
     /// Text or a number, or for `in` an array of them. `txn_amount_cents` is in minor units of the business's
     /// currency. An email is null to a key without `settings:read` that did not send it.
-    value: Option<Comparand>,
+    value: Option<Comparands>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -109,9 +115,9 @@ impl From<Flow> for FlowView {
                 None => Comparand::Text(value.clone()),
             };
             let value = if it.op == Operator::In {
-                Comparand::List(it.listed.iter().map(one).collect())
+                Comparands::List(it.listed.iter().map(one).collect())
             } else {
-                one(&it.value)
+                Comparands::One(one(&it.value))
             };
             ConditionView { field: it.field, op: it.op, value: Some(value) }
         };
@@ -145,10 +151,10 @@ impl FlowView {
                 (format!("/conditions/{index}/value"), condition.field == ConditionField::CustomerEmail);
             condition.value.take_if(|value| match value {
                 _ if !is_email => false,
-                Comparand::List(all) => {
+                Comparands::List(all) => {
                     all.iter().zip(0..).any(|(one, place)| is_hidden(format!("{pointer}/{place}"), one))
                 }
-                one => is_hidden(pointer, one),
+                Comparands::One(one) => is_hidden(pointer, one),
             });
         }
         self

@@ -161,7 +161,7 @@ async fn a_retry_does_not_undo_a_later_postback() {
         json!({"status": "delivered", "attempts": [{"response_status": 500}, {"response_status": 204}]});
     assert_has(
         &partner.read("/v1/partner/postback").await["deliveries"]["items"],
-        json!([{"commission_id": 1}, retried]),
+        json!([{"commission_id": "1"}, retried]),
     );
 }
 

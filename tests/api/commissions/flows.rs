@@ -173,10 +173,10 @@ async fn an_invalid_flow_is_refused_by_field() {
         (second(condition("provider", "gt", "a")), "conditions.1.op"),
         (second(condition("customer_email", "lt", "a")), "conditions.1.op"),
         (second(condition(AMOUNT, "contains", 5)), "conditions.1.op"),
-        (second(condition(AMOUNT, "gte", 5)), "conditions.1.op"),
+        (second(condition(AMOUNT, "between", 5)), "conditions.1.op"),
         (second(condition(AMOUNT, "gt", "a lot")), "conditions.1.value"),
         (second(condition(AMOUNT, "gt", "49.99")), "conditions.1.value"),
-        (second(condition("country", "eq", "FR")), "conditions.1.field"),
+        (second(condition("planet", "eq", "FR")), "conditions.1.field"),
     ] {
         shop.post(FLOWS, flow(fields)).await.invalid(&[field]);
     }

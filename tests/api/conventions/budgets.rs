@@ -23,6 +23,7 @@ async fn a_read_by_id_takes_two_steps_or_three_with_a_join() {
         ("/v1/discount-codes/{id}", 3),
         ("/v1/links/{id}", 3),
         ("/v1/orders/{id}", 3),
+        ("/v1/commissions/{commission}", 3),
         ("/v1/payouts/{id}", 3),
     ] {
         let path = records.path(pattern);

@@ -27,7 +27,11 @@ async fn each_route_announces_the_limit_of_its_group_times_the_factor_of_the_bus
         let limit = match (method, pattern) {
             (_, "/v1/me" | "/client/affiliate/programs" | "/v1/commissions/preview") => "1200",
             _ if scopes_for(method, pattern).iter().any(|scope| scope == "conversions:write") => "",
-            _ if pattern.ends_with("/export") || pattern == "/v1/affiliates/register" => "300",
+            _ if pattern.ends_with("/export")
+                || ["/v1/affiliates/register", "/v1/backtests"].contains(&pattern) =>
+            {
+                "300"
+            }
             ("GET", _) => "1200",
             _ => "600",
         };

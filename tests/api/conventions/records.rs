@@ -68,6 +68,7 @@ impl Records {
             ("leads", "/v1/leads", json!({"customer": {"id": "c1"}, "referral_code": "JANE"})),
             ("adjustments", "/v1/affiliates/{id}/adjustments", json!({"amount": 50, "reason": "Bonus"})),
             ("payout-runs", "/v1/payout-runs", json!({})),
+            ("backtests", "/v1/backtests", json!({"from": "2026-01-01", "to": "2026-12-31"})),
             ("erasures", "/v1/erasures", json!({"email": "nobody@example.com"})),
         ] {
             records.keep(kind, shop.post(&records.path(path), body).await);

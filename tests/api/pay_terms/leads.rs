@@ -121,7 +121,7 @@ async fn racing_qualifications_pay_each_lead_once_and_keep_the_daily_limit_apart
 async fn a_flagged_reward_waits_for_a_person_and_takes_the_traffic_of_a_click_counted_later() {
     let rules = json!({"payout": {"autoCredit": true}, "fraud": {"holdPaidAds": true}});
     let (shop, jane) = open_with(merged(twenty(false), rules)).await;
-    let click = jane.link().await.click_from("https://blog.example/", "gclid=1&sub_id=post").await;
+    let click = jane.link().await.click_from("https://blog.example/", "?gclid=1&sub_id=post").await;
 
     shop.post("/v1/leads", json!({"click_id": click, "customer": {"id": "1"}})).await.is(201);
     shop.app.catch_up().await;

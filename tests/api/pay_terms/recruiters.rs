@@ -118,7 +118,7 @@ async fn the_recruiting_link_names_the_recruiter_and_a_bad_one_turns_nobody_away
 #[tokio::test]
 async fn a_recruiter_sees_no_order_customer_or_sub_id() {
     let (shop, jane, bob) = with_recruit(share(10)).await;
-    let click_id = bob.link().await.click_from("https://secret.example/", "sub_id=secret-post").await;
+    let click_id = bob.link().await.click_from("https://secret.example/", "?sub_id=secret-post").await;
     shop.app.settle().await;
     let sale = json!({"order_id": "secret-1", "order_total": "123.40", "click_id": click_id, "customer": {"email": "zed@zed.example"}});
     let order = shop.order(sale).await;

@@ -30,6 +30,8 @@ fn the_document_still_offers_all_that_release_1_did() {
         "AffiliateUser.name",
         "AffiliateView.name",
         "ConditionView.value",
+        // It is an array under `in`, which release 1 did not have.
+        "ConditionView.value",
         "OrderAffiliate.name",
         "PayoutView.affiliate_name",
     ];

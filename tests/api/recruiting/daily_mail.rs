@@ -29,13 +29,13 @@ async fn each_commission_is_told_once_and_a_quiet_day_sends_nothing() {
         (letter.to.as_str(), letter.subject.as_str()),
         ("jane@example.com", "You earned 10.05 USD with Shop")
     );
-    assert!(letter.text.contains("On 2026-04-15 (UTC), 2 orders") && !letter.html.contains("carla"));
+    assert!(letter.text.contains("On 2026-04-15 (UTC), 2 new commissions") && !letter.html.contains("carla"));
 
     shop.app.advance(DAY);
     assert!(mail(&shop).await.is_empty());
     jane.sale("10").await;
     shop.app.advance(DAY);
-    assert!(only_letter(&shop).await.text.contains("On 2026-04-17 (UTC), 1 order earned you 1.00 USD."));
+    assert!(only_letter(&shop).await.text.contains("On 2026-04-17 (UTC), 1 new commission earned you 1.00 USD."));
     shop.audit().await;
 }
 
