@@ -70,8 +70,9 @@ async fn all_kinds_are_paid_out_together_while_the_older_reports_count_sales_alo
     let approvals = statement["entries"].as_array().unwrap().iter().filter(|it| it["kind"] == "approval");
     assert_eq!(approvals.filter(|it| it["commission_id"].is_string()).count(), 4);
     assert_has(&shop.read("/v1/orders/stats").await, json!({"total_commission": 20}));
+    // Bob has reached his first customer too.
     let breakdown = shop.read("/v1/reports/breakdown?group_by=affiliate").await;
-    assert_has(&breakdown["totals"], json!({"orders": 2, "commission": 20.0, "other_commission": 521.0}));
+    assert_has(&breakdown["totals"], json!({"orders": 2, "commission": 20, "other_commission": 1021}));
     shop.audit().await;
 }
 
