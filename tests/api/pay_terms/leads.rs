@@ -163,3 +163,38 @@ async fn a_pending_reward_follows_its_lead_and_an_approved_one_stays() {
     );
     shop.audit().await;
 }
+
+#[tokio::test]
+async fn a_self_referral_earns_nothing_however_late_it_shows_or_whatever_hides_it() {
+    let (shop, jane) = open_with(twenty(false)).await;
+    let email = shop.read(&jane.path("")).await["email"].take();
+    let lead = |customer| shop.post("/v1/leads", json!({"referral_code": jane.code, "customer": customer}));
+    lead(json!({"id": "1"})).await.is(201);
+
+    lead(json!({"id": "1", "email": email})).await.is(200);
+    assert_eq!(listed(&shop, "", &["status"]).await, json!([["cancelled"]]));
+
+    shop.put(PROGRAM, twenty(true)).await.is(200);
+    shop.patch(&jane.path(""), json!({"external_user_id": "2"})).await.is(200);
+    let hidden = lead(json!({"id": "2", "email": "other@example.com"})).await.data(201);
+    shop.post("/v1/erasures", json!({"email": "other@example.com"})).await.is(202);
+    shop.app.wait(TimeDelta::hours(1)).await;
+    assert_eq!(qualify(&shop, &hidden).await.data(200)["reward_refusal"], "self_referral");
+    assert_eq!(jane.balance().await[..2], ["0.00", "0.00"]);
+    shop.audit().await;
+}
+
+#[tokio::test]
+async fn a_reward_that_moves_to_an_affiliate_who_is_not_active_is_cancelled() {
+    let (shop, jane) = open_with(twenty(false)).await;
+    let (bob, lead) = (shop.affiliate("Bob").await, sign_up(&shop, &jane, "pat", json!({})).await);
+    let path = format!("/v1/leads/{}", lead["id"]);
+    shop.post(&bob.path("/terminate"), json!({})).await.is(200);
+
+    shop.patch(&path, json!({"affiliate_id": bob.id})).await.is(200);
+    assert_eq!(listed(&shop, "", &["affiliate_id", "status"]).await, json!([[bob.id, "cancelled"]]));
+
+    shop.patch(&path, json!({"affiliate_id": jane.id})).await.is(200);
+    assert_eq!(listed(&shop, "", &["affiliate_id", "status"]).await, json!([[jane.id, "pending"]]));
+    shop.audit().await;
+}

@@ -138,3 +138,28 @@ async fn a_recruiter_sees_no_order_customer_or_sub_id() {
     }
     portal.open(&format!("/portal/commissions/{}", order["id"])).await.is(404);
 }
+
+#[tokio::test]
+async fn a_recruit_who_takes_their_recruiters_mailbox_earns_them_no_share() {
+    let (shop, jane, bob) = with_recruit(json!({"recruiterShare": {"percentage": 10}})).await;
+    let alias = shop.read(&jane.path("")).await["email"].as_str().unwrap().replace('@', "+2@");
+    shop.patch(&bob.path(""), json!({"email": alias})).await.is(200);
+
+    hundred_for(&bob, json!({})).await;
+
+    assert_eq!(listed(&shop, "", &["kind"]).await, json!([["sale"]]));
+}
+
+#[tokio::test]
+async fn the_longest_line_of_recruiters_takes_an_affiliate_with_every_code() {
+    let (shop, mut last) = open_with(json!({})).await;
+    for number in 1..tributary_domain::limits::RECRUITER_CHAIN {
+        last = shop.affiliate_with(&format!("Link{number}"), json!({"recruited_by": last.id})).await;
+    }
+    let codes: Vec<_> = (0..tributary_domain::limits::FURTHER_CODES).map(|it| format!("code-{it}")).collect();
+
+    let last = shop.affiliate_with("Last", json!({"recruited_by": last.id, "further_codes": codes})).await;
+
+    let beyond = json!({"name": "Beyond", "email": "beyond@example.com", "recruited_by": last.id});
+    shop.post("/v1/affiliates", beyond).await.invalid(&["recruited_by"]);
+}

@@ -109,3 +109,20 @@ async fn contradictory_terms_are_refused_by_their_field() {
     let unreached = merged(thirty_then(json!([step(12, "flat", 1)])), json!({"recurring": {"months": 12}}));
     assert!(shop.put(PROGRAM, unreached).await.is(200).header("x-warning").contains("none reaches"));
 }
+
+#[tokio::test]
+async fn a_commission_that_is_sent_without_its_schedule_loses_it_with_a_warning() {
+    let (shop, jane) = open_with(json!({})).await;
+    let plain = json!({"type": "percentage", "value": 25});
+    let scheduled = merged(plain.clone(), json!({"schedule": [step(12, "percentage", 5)]}));
+    let own = format!("/affiliate/affiliates/{}/commission-override", jane.id);
+    shop.post("/v1/program/groups", json!({"name": "Gold", "commission": scheduled})).await.is(201);
+    assert_eq!(shop.put(&own, json!({"commissionOverride": scheduled})).await.is(200).header("x-warning"), "");
+
+    let of_group = shop.patch("/v1/program/groups/1", json!({"commission": plain})).await;
+    let of_jane = shop.put(&own, json!({"commissionOverride": plain})).await;
+
+    for answer in [of_group, of_jane] {
+        assert!(answer.is(200).header("x-warning").contains("no longer has rates by month"));
+    }
+}

@@ -167,6 +167,8 @@ pub async fn set_override(cx: &Cx, id: AffiliateId, terms: Option<Terms>) -> Res
 #[boxed]
 pub async fn set_own_terms(cx: &Cx, id: AffiliateId, terms: Option<&ScheduledTerms>) -> Result<Affiliate> {
     change(cx, id, |affiliate| {
+        ScheduledTerms::loss(&affiliate.profile.schedule, terms)
+            .inspect(|warning| cx.trace.warnings.warn("commissionOverride.schedule", *warning));
         affiliate.profile.set_own_terms(terms.cloned());
         Ok(())
     })

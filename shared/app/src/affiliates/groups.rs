@@ -1,7 +1,7 @@
 //! Groups of affiliates.
 
 use tributary_domain::accounts::Permission::{AffiliatesRead, AffiliatesWrite};
-use tributary_domain::affiliates::Group;
+use tributary_domain::affiliates::{Group, ScheduledTerms};
 use tributary_domain::denial::{Denial, Limit};
 use tributary_domain::ids::GroupId;
 use tributary_domain::input::Edit;
@@ -43,7 +43,9 @@ pub async fn update(cx: &Cx, id: GroupId, edit: &Edit<Group>) -> Result<Group> {
     cx.require(AffiliatesWrite)?;
     cx.edit_config(|config| {
         let group = config.groups.get_mut(&id).ok_or(NOT_FOUND)?;
-        *group = edit.apply(group.clone())?;
+        let old = std::mem::replace(group, edit.apply(group.clone())?);
+        ScheduledTerms::loss(&old.schedule, group.terms().as_ref())
+            .inspect(|warning| cx.trace.warnings.warn("commission.schedule", *warning));
         Ok(group.clone())
     })
     .await

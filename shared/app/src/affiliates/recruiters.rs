@@ -1,17 +1,13 @@
 //! Who recruited whom.
 
 use tributary_domain::affiliates::Affiliate;
+use tributary_domain::commissions::is_at;
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::AffiliateId;
 use tributary_domain::limits;
-use tributary_domain::tracking::mailbox;
 use tributary_store::{Draft, keys};
 
 use crate::{Cx, Result, boxed};
-
-fn is_at(affiliate: &Affiliate, email: &str) -> bool {
-    !email.is_empty() && mailbox(&affiliate.profile.email) == mailbox(email)
-}
 
 /// Refuses a recruiter who is unknown, the same person, or one of their own recruits at any remove. The draft
 /// commits only while the line above them is unchanged, so two edits at once cannot close a cycle.
@@ -35,7 +31,7 @@ pub(super) async fn check(cx: &Cx, draft: &mut Draft, recruit: &Affiliate) -> Re
         draft.check(keys::affiliate(cx.t, id));
     }
     match next {
-        Some(_) => refuse(&format!("There can be at most {} recruiters in a line.", limits::RECRUITER_CHAIN)),
+        Some(_) => refuse(&format!("There can be at most {} recruiters above an affiliate.", limits::RECRUITER_CHAIN)),
         None => Ok(()),
     }
 }

@@ -36,10 +36,14 @@ pub(crate) async fn give(cx: &Cx, draft: &mut Draft, lead: &mut Lead, customer: 
     let (config, was_qualified) = (cx.rules().await?, lead.qualified_at.is_some());
     let affiliate = affiliates::get_even_if_deleted(cx, draft, lead.affiliate_id).await?;
     let Some(program) = config.programs.get(&affiliate.profile.program_id) else { return Ok(()) };
-    let is_due = lead.reward.is_none();
-    let Some(reward) = program.lead_reward.filter(|it| is_due && it.qualified_only == was_qualified) else {
+    let Some(reward) = program.lead_reward.filter(|_| lead.reward.is_none()) else { return Ok(()) };
+    if reward.qualified_only != was_qualified {
+        // By the time that it qualifies, an erasure may have hidden who this is.
+        if !was_qualified && refers_self(cx, customer, &affiliate)? {
+            lead.reward = Some(Err(RewardRefusal::SelfReferral));
+        }
         return Ok(());
-    };
+    }
     let earned_at = lead.qualified_at.unwrap_or(lead.occurred_at);
     let refusal = if !affiliate.is_active() || program.status != ProgramStatus::Active {
         Some(RewardRefusal::NotActive)
@@ -73,7 +77,12 @@ pub(crate) async fn follow(cx: &Cx, draft: &mut Draft, lead: &Lead, customer: &C
     let Some(old) = draft.get(keys::bonus(cx.t, id)).await? else { return Ok(()) };
     let affiliate = affiliates::get_even_if_deleted(cx, draft, lead.affiliate_id).await?;
     let mut new = old.clone();
-    new.follow_lead(lead, refers_self(cx, customer, &affiliate)?, cx.act(draft));
+    let (is_moved, is_cancelled) = (old.affiliate_id != lead.affiliate_id, old.status == OrderStatus::Cancelled);
+    let is_erased = customer.id.is_none() && customer.email.is_none();
+    let is_barred = refers_self(cx, customer, &affiliate)?
+        || !affiliate.is_active() && (is_moved || is_cancelled)
+        || is_erased && is_cancelled && !is_moved;
+    new.follow_lead(lead, is_barred, cx.act(draft));
     let kind = match new.status {
         _ if new.affiliate_id != old.affiliate_id => EntryKind::Reassignment,
         OrderStatus::Cancelled => EntryKind::Rejection,

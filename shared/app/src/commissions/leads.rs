@@ -119,7 +119,7 @@ pub async fn record(cx: &Cx, sign_up: &SignUp) -> Result<(Option<Lead>, bool)> {
             }
             (Some(earlier), _) => {
                 Names::new(cx, customer).introduce(&mut draft)?;
-                learn(cx, &mut draft, customer)?;
+                learn(cx, &mut draft, customer).await?;
                 Some(earlier)
             }
             (None, None) => None,
@@ -131,9 +131,12 @@ pub async fn record(cx: &Cx, sign_up: &SignUp) -> Result<(Option<Lead>, bool)> {
 }
 
 /// A repeated sign-up may tell an email or a name that the first did not.
-fn learn(cx: &Cx, draft: &mut Draft, told: &Contact) -> Result<()> {
+async fn learn(cx: &Cx, draft: &mut Draft, told: &Contact) -> Result<()> {
     let Some(mut holder) = Names::new(cx, told).lead_holder(draft)? else { return Ok(()) };
     holder.profile.iter_mut().for_each(|profile| profile.learn(told, false));
+    if let Some((lead, profile)) = holder.lead.as_ref().zip(holder.profile.as_ref()) {
+        lead_rewards::follow(cx, draft, lead, &profile.contact).await?;
+    }
     customers::save(cx, draft, &holder)
 }
 

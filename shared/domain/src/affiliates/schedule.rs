@@ -95,6 +95,12 @@ impl ScheduledTerms {
         both.map(|it| (Some(it.terms), it.schedule)).unwrap_or_default()
     }
 
+    /// A warning, if a rule that still has a rate has lost its schedule.
+    pub fn loss(old: &Schedule, new: Option<&Self>) -> Option<&'static str> {
+        (!old.is_empty() && new.is_some_and(|new| new.schedule.is_empty()))
+            .then_some("This commission no longer has rates by month, so its one rate holds for every renewal.")
+    }
+
     pub fn told(&self, currency: Currency) -> String {
         self.terms.told(currency) + &self.schedule.told(currency)
     }

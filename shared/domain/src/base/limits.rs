@@ -49,7 +49,7 @@ pub const SCHEDULE_STEPS: usize = 24;
 pub const MONTHS: u32 = 1200;
 pub const MILESTONES: usize = 50;
 /// How many recruiters there can be in a line above one affiliate.
-pub const RECRUITER_CHAIN: usize = 80;
+pub const RECRUITER_CHAIN: usize = 40;
 /// A commission that is no sale keeps its first change, and then the latest.
 pub const CHANGES_PER_COMMISSION: usize = 50;
 pub const PROGRAMS: usize = 100;

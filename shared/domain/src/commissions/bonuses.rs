@@ -11,6 +11,7 @@ use crate::limits;
 use crate::money::Currency;
 use crate::tally::Metric;
 use crate::time::Timestamp;
+use crate::tracking::mailbox;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct LeadReward {
@@ -124,11 +125,17 @@ impl Input for RecruiterShare {
     }
 }
 
+/// Whether mail to that address reaches the affiliate.
+pub fn is_at(affiliate: &Affiliate, email: &str) -> bool {
+    !email.is_empty() && mailbox(&affiliate.profile.email) == mailbox(email)
+}
+
 impl RecruiterShare {
     /// What the recruit's sale at that time owes their recruiter, if anything.
     pub fn of_sale(self, recruit: &Affiliate, recruiter: &Affiliate, at: Timestamp) -> Option<OwedShare> {
         let is_in_time = self.months.is_none_or(|months| at < recruit.joined_at().plus_months(months));
-        let is_owed = is_in_time && recruiter.is_active() && recruiter.person_id != recruit.person_id;
+        let is_self = recruiter.person_id == recruit.person_id || is_at(recruiter, &recruit.profile.email);
+        let is_owed = is_in_time && recruiter.is_active() && !is_self;
         is_owed.then_some(OwedShare { recruiter: recruiter.id, percentage: self.percentage, bonus: None })
     }
 }

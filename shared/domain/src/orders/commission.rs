@@ -239,7 +239,7 @@ impl Commission {
     }
 
     /// A lead's reward goes where the lead goes, until it is approved or rejected.
-    pub fn follow_lead(&mut self, lead: &Lead, is_self_referral: bool, act: Act) {
+    pub fn follow_lead(&mut self, lead: &Lead, is_barred: bool, act: Act) {
         if self.cancelled_from.unwrap_or(self.status) == OrderStatus::Pending {
             if self.affiliate_id != lead.affiliate_id {
                 (self.affiliate_id, self.program_id) = (lead.affiliate_id, lead.program_id.clone());
@@ -249,7 +249,7 @@ impl Commission {
                 }
                 self.record(OrderAction::Reassigned, act, None);
             }
-            self.set_deserved(lead.subscribed_at.is_none() && !is_self_referral, act);
+            self.set_deserved(lead.subscribed_at.is_none() && !is_barred, act);
         }
         if self.affiliate_id == lead.affiliate_id && self.traffic.link_id == lead.provenance.traffic.link_id {
             self.traffic = lead.provenance.traffic.clone();

@@ -19,6 +19,7 @@ const NO_CODE: &str =
     "The user name cannot be a code, so links that carry it will not work. Links with the id will.";
 const TERMINATES: &str = "The affiliate is terminated, which cannot be undone.";
 const REDIRECTS: &str = "The affiliate's money goes to other payout details than until now.";
+const UNSCHEDULES: &str = "The affiliate's own commission changes, so its rates by month are gone.";
 
 /// Rows of one affiliate become one, and a row that claims another's code an error.
 pub(super) fn merged(rows: Vec<Row<ImportedAffiliate>>) -> Vec<Row<Content>> {
@@ -207,6 +208,7 @@ async fn correct(
     let is_redirected = (old.payout_method, &old.payout_details) != (new.payout_method, &new.payout_details);
     let warnings = [
         (TERMINATES, new.terminated_at != old.terminated_at),
+        (UNSCHEDULES, before.schedule != after.schedule),
         (REDIRECTS, is_redirected && old.payout_method != PayoutMethod::None),
     ];
     let warnings = warnings.into_iter().filter(|(_, applies)| *applies).map(|(warning, _)| warning).collect();
