@@ -663,6 +663,15 @@ Resources:
         Setback:
           Type: HttpApi
           Properties: { ApiId: !Ref Api, Path: "/v1/setbacks/{proxy+}", Method: ANY }
+        Members:
+          Type: HttpApi
+          Properties: { ApiId: !Ref Api, Path: /v1/members, Method: ANY }
+        UnderMembers:
+          Type: HttpApi
+          Properties: { ApiId: !Ref Api, Path: "/v1/members/{proxy+}", Method: ANY }
+        Activity:
+          Type: HttpApi
+          Properties: { ApiId: !Ref Api, Path: /v1/activity, Method: ANY }
         UnderWebhooks:
           Type: HttpApi
           Properties: { ApiId: !Ref Api, Path: "/v1/webhooks/{proxy+}", Method: ANY }

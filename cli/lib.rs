@@ -10,7 +10,7 @@ use std::process::ExitCode;
 
 use clap::{Args, Parser, Subcommand};
 
-use crate::commands::{audit, business, import, key, upgrade};
+use crate::commands::{audit, business, import, key, member, upgrade};
 
 pub type Failure = Box<dyn std::error::Error + Send + Sync>;
 pub type Result<T, E = Failure> = std::result::Result<T, E>;
@@ -59,6 +59,9 @@ enum Command {
     /// Create, list and revoke API keys
     #[command(subcommand)]
     Key(key::Command),
+    /// Add a member to a business's team, or get one a sign-in link
+    #[command(subcommand)]
+    Member(member::Command),
     /// Recompute every balance, total and breakdown, and exit with 1 if any differs
     Audit(audit::Arguments),
     /// Import affiliates or referred customers from a CSV file
@@ -72,6 +75,7 @@ pub async fn run(Arguments { command, common }: Arguments) -> Result<ExitCode> {
         Command::Dev(arguments) => dev::run(arguments, &common).await?,
         Command::Business(command) => business::run(command, &common).await?,
         Command::Key(command) => key::run(command, &common).await?,
+        Command::Member(command) => member::run(command, &common).await?,
         Command::Import(arguments) => import::run(arguments, &common).await?,
         Command::Upgrade(arguments) => upgrade::run(arguments, &common).await?,
         Command::Audit(arguments) => return audit::run(arguments, &common).await,

@@ -3,6 +3,7 @@ use tributary_app::accounts::api_keys::Credentials;
 use tributary_app::accounts::{api_keys, businesses};
 use tributary_app::{Cx, Trace};
 use tributary_domain::accounts::{ApiKey, Permission};
+use tributary_domain::input::Form;
 use tributary_domain::names::Named;
 
 use crate::{Common, Result, operator};
@@ -16,6 +17,9 @@ pub enum Command {
         /// Comma-separated [default: all]
         #[arg(long, value_delimiter = ',', value_parser = scope)]
         scopes: Vec<Permission>,
+        /// What uses it, for the activity log
+        #[arg(long)]
+        name: Option<String>,
     },
     /// List a business's keys
     List {
@@ -47,12 +51,13 @@ pub fn show(Credentials { api_key, api_secret }: &Credentials) -> String {
 }
 
 fn view(key: &ApiKey) -> Value {
-    json!({"api_key": key.id, "scopes": key.scopes, "created_at": key.created_at, "revoked_at": key.revoked_at})
+    json!({"api_key": key.id, "name": key.name, "scopes": key.scopes, "created_at": key.created_at, "revoked_at": key.revoked_at})
 }
 
 fn line(key: &ApiKey) -> String {
+    let name = key.name.as_ref().map(|name| format!("\t{}", name.escape_debug())).unwrap_or_default();
     format!(
-        "{}\t{}\t{}\t{}",
+        "{}\t{}\t{}\t{}{name}",
         key.id,
         if key.revoked_at.is_some() { "revoked" } else { "active" },
         key.created_at.day(),
@@ -62,9 +67,11 @@ fn line(key: &ApiKey) -> String {
 
 pub async fn run(command: Command, common: &Common) -> Result<()> {
     match command {
-        Command::Create { business, scopes } => {
+        Command::Create { business, scopes, name } => {
             let scopes = if scopes.is_empty() { Permission::ALL.to_vec() } else { scopes };
-            let credentials = api_keys::create(&operator::open(common, &business).await?, scopes).await?;
+            let cx = operator::open(common, &business).await?;
+            let name = Form::from_value(&json!({"name": name}), cx.input_context())?.parse()?;
+            let credentials = api_keys::create_named(&cx, scopes, name).await?;
             common.print(&credentials, show(&credentials))
         }
         Command::List { business } => {

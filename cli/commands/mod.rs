@@ -4,6 +4,7 @@ pub mod audit;
 pub mod business;
 pub mod import;
 pub mod key;
+pub mod member;
 pub mod upgrade;
 
 /// It draws only on a terminal.

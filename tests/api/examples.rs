@@ -11,6 +11,7 @@ const STOCK: &[(&str, &[&str])] = &[
     ("/v1/program/groups", &["/v1/program/groups/"]),
     ("/v1/settings/commission-tiers", &["/v1/settings/commission-tiers/"]),
     ("/v1/discount-codes", &["/v1/discount-codes/"]),
+    ("/v1/members", &["/v1/members/"]),
     ("/v1/leads", &["/v1/leads/"]),
     ("/v1/assets", &["/v1/assets/"]),
     ("/v1/affiliates/register", &["/v1/affiliates/{id}/reject"]),

@@ -18,3 +18,4 @@ mod platform;
 mod promises;
 mod recruiting;
 mod simulation;
+mod team;

@@ -26,7 +26,7 @@ const DASHBOARD = `
   /tiers /tiers/* /groups /groups/* /products /products/edit
   /payouts /payouts/new /payouts/balances /payouts/runs /payouts/runs/* /payouts/*
   /settings /settings/branding /settings/keys /settings/integrations /settings/integrations/*
-  /settings/webhooks /settings/webhooks/*`;
+  /settings/webhooks /settings/webhooks/* /team /team/* /activity /account`;
 const PORTAL = `
   / /links /links/* /coupons /assets /commissions /commissions/* /payouts /payouts/* /ledger
   /analytics /referrals /lost-orders /account /email /terms /api`;

@@ -12,6 +12,7 @@ use tributary_app::payouts::{Completion, PayoutFilter, ledger};
 use tributary_app::tracking::clicks;
 use tributary_app::{jobs, orders, payouts};
 use tributary_domain::Decimal;
+use tributary_domain::accounts::Role;
 use tributary_domain::orders::Order;
 use tributary_domain::time::{TimeDelta, Timestamp};
 
@@ -36,6 +37,7 @@ impl Season {
     }
 
     pub async fn play(&mut self, stage: &Stage, day: i64, start: Timestamp) -> Result<()> {
+        let shop = stage.cx.clone().acting_as("the shop");
         let visits = 14 + day / 6 + if day % 7 >= 5 { 9 } else { 0 } + self.random.random_range(0..8);
         for visit in 0..visits {
             stage.move_to(start + TimeDelta::minutes(visit * 1380 / visits));
@@ -60,7 +62,7 @@ impl Season {
             if buys {
                 stage.move_to(stage.cx.now() + TimeDelta::seconds(self.random.random_range(90..1200)));
                 let sale = self.sale(rank, click_id)?;
-                self.held.push_back(conversions::record(&stage.cx, &stage.read(sale)?).await?.0.order);
+                self.held.push_back(conversions::record(&shop, &stage.read(sale)?).await?.0.order);
             }
         }
         while let Some(order) = self.held.pop_front_if(|order| order.sale.converted_at + HOLD < start) {
@@ -135,7 +137,8 @@ fn customer(number: usize) -> Value {
 
 /// The last run is left open, so that there is a file to download and mark paid.
 async fn pay(stage: &Stage, is_completed: bool) -> Result<()> {
-    let (cx, run) = (&stage.cx, payouts::start_run(&stage.cx, stage.read(json!({}))?).await?);
+    let cx = &super::team::acting(&stage.cx, Role::Finance).await?;
+    let run = payouts::start_run(cx, stage.read(json!({}))?).await?;
     jobs::run(cx, run.id, |_| {}).await?;
     if is_completed {
         let filter = PayoutFilter { run_id: Some(run.id), ..PayoutFilter::default() };

@@ -5,6 +5,7 @@ mod days;
 mod deals;
 mod disputes;
 mod recruiting;
+mod team;
 mod visitors;
 
 use std::sync::Arc;
@@ -12,6 +13,7 @@ use std::sync::atomic::{AtomicI64, Ordering};
 
 use serde_json::Value;
 use tributary_app::{App, Cx, Host, Trace};
+use tributary_domain::accounts::Role;
 use tributary_domain::input::{Form, Input};
 use tributary_domain::time::{TimeDelta, Timestamp};
 
@@ -41,7 +43,8 @@ impl Stage {
     }
 
     async fn reload_rules(&mut self) -> Result<()> {
-        self.cx = self.app.open(self.cx.business.id, Trace::fresh()).await?.acting_as("demo");
+        self.cx =
+            team::acting(&self.app.open(self.cx.business.id, Trace::fresh()).await?, Role::Manager).await?;
         Ok(())
     }
 }
@@ -53,6 +56,8 @@ pub async fn fill(instance: &Instance, cx: &Cx) -> Result<()> {
         Arc::new(move || Timestamp::from_micros(ticking.fetch_add(1, Ordering::Relaxed)).unwrap_or_default());
     let mut stage = Stage { app: App::new(Host { clock, ..Host::clone(&cx.app) }), cx: cx.clone(), micros };
     stage.move_to(now - TimeDelta::days(DAYS + 30));
+    stage.cx = stage.app.open(cx.business.id, Trace::fresh()).await?;
+    team::assemble(&stage).await?;
     stage.reload_rules().await?;
     let partners = cast::assemble(&mut stage).await?;
     let fraud =

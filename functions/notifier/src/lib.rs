@@ -7,7 +7,7 @@ mod webhook_client;
 use tributary_app::integrations::{postbacks, webhooks};
 use tributary_app::mailing::{self, turns};
 use tributary_app::runtime::worker::{self, SqsBatchResponse, SqsEvent};
-use tributary_app::{App, Work, boxed};
+use tributary_app::{App, Work, boxed, briefing};
 use tributary_domain::time::TimeDelta;
 
 use crate::mailer::Mailer;
@@ -28,6 +28,7 @@ pub async fn handle(app: App, event: SqsEvent) -> SqsBatchResponse {
             }
             Work::Mail(id) => mailing::dispatch(&cx, &id, |letter| mailer.send(letter)).await,
             Work::DailyMail(affiliate) => mailing::queue_daily(&cx, affiliate).await,
+            Work::Briefing(member) => briefing::queue(&cx, member).await,
             Work::Broadcast(id) => {
                 let sleep = |time: TimeDelta| tokio::time::sleep(time.to_std().unwrap_or_default());
                 turns::run(&cx, id, |letter| mailer.send(letter), sleep).await

@@ -39,6 +39,14 @@ use tributary_web::{Request, Response};
 
 use crate::area::Area;
 
+/// The path of each page of the dashboard, and the names of the forms that it takes.
+pub fn dashboard_pages() -> Vec<(&'static str, Vec<&'static str>)> {
+    dashboard::ROUTES
+        .iter()
+        .map(|route| (route.path, route.actions.iter().map(|it| it.form).collect()))
+        .collect()
+}
+
 #[boxed]
 pub async fn handle(app: App, request: Request) -> Response {
     tributary_web::observe(request, |request| async move {
@@ -68,7 +76,7 @@ async fn dispatch(app: &App, request: &Request) -> Result<Response> {
     match (path, Area::holding(path)) {
         ("/affiliate/join", _) => join::serve(app, request).await,
         ("/dashboard/enter" | "/portal/enter", _) => sign_in::by_link(app, request).await,
-        ("/dashboard/sign-in", _) => sign_in::by_secret(app, request).await,
+        ("/dashboard/sign-in", _) => sign_in::to_dashboard(app, request).await,
         ("/portal/sign-in", _) => sign_in::by_email(app, request).await,
         (unsubscribe::PATH, _) => unsubscribe::serve(app, request).await,
         (_, Some(area)) => session::serve(app, request, area, path).await,

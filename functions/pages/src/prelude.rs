@@ -3,6 +3,7 @@
 pub use maud::{Markup, html};
 pub use tributary_app::Result;
 pub use tributary_domain::accounts::Permission::*;
+pub use tributary_domain::accounts::Power;
 pub use tributary_domain::denial::Denial;
 
 pub use crate::question::Question;

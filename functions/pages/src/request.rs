@@ -6,6 +6,7 @@ use maud::{Markup, html};
 use serde_json::Value;
 use tributary_app::accounts::sessions::User;
 use tributary_app::{Cx, Result};
+use tributary_domain::accounts::Member;
 use tributary_domain::affiliates::Affiliate;
 use tributary_domain::denial::Denial;
 use tributary_domain::input::{Edit, Form, Input};
@@ -22,6 +23,7 @@ use crate::values::Values;
 pub struct PageRequest {
     pub cx: Cx,
     pub user: User,
+    pub member: Option<Member>,
     pub path: String,
     pub variables: Variables,
     pub query: Values,
@@ -50,7 +52,11 @@ impl PageRequest {
     /// Asks the route table, so that no link leads to a refusal.
     pub fn may_open(&self, address: &str) -> bool {
         let path = address.split_once(['?', '#']).map_or(address, |(path, _)| path);
-        self.route(path).is_some_and(|(route, _)| self.require_all(route.scopes).is_ok())
+        self.route(path).is_some_and(|(route, _)| route.needs.check(self).is_ok())
+    }
+
+    pub fn may_send(&self, form: &str) -> bool {
+        !self.forms.barred.contains(&form)
     }
 
     /// Whose portal this is.

@@ -4,8 +4,9 @@
 
 use futures::future::BoxFuture;
 use maud::Markup;
-use tributary_app::Result;
-use tributary_domain::accounts::Permission;
+use tributary_app::{Cx, Result};
+use tributary_domain::accounts::{Permission, Power};
+use tributary_domain::denial::Denial;
 use tributary_web::{Csv, Reply, Response};
 
 use crate::brand::Brand;
@@ -16,9 +17,19 @@ use crate::request::PageRequest;
 type Scopes = &'static [Permission];
 type Handler = Box<dyn Fn(PageRequest) -> BoxFuture<'static, Result<Answer>> + Send + Sync>;
 
+/// What the use cases behind a page or a form will ask for, so that nobody is offered what they cannot do.
+pub struct Needs(Scopes, Option<Power>);
+
+impl Needs {
+    pub fn check(&self, cx: &Cx) -> Result<(), Denial> {
+        cx.require_all(self.0)?;
+        self.1.map_or(Ok(()), |power| cx.require_power(power))
+    }
+}
+
 pub struct PageRoute {
     pub path: &'static str,
-    pub scopes: Scopes,
+    pub needs: Needs,
     pub page: Handler,
     pub actions: Vec<Action>,
     /// The size of the largest file, on a page whose form uploads one.
@@ -27,7 +38,7 @@ pub struct PageRoute {
 
 pub struct Action {
     pub form: &'static str,
-    pub scopes: Scopes,
+    pub needs: Needs,
     pub handler: Handler,
 }
 
@@ -47,7 +58,7 @@ impl PageRoute {
     where
         F: Future<Output = Result<Answer>> + Send + 'static,
     {
-        Self { path, scopes, page: erase(page), actions: Vec::new(), upload_limit: None }
+        Self { path, needs: Needs(scopes, None), page: erase(page), actions: Vec::new(), upload_limit: None }
     }
 
     /// Takes the form of this name. It needs `scopes` besides the page's.
@@ -60,7 +71,13 @@ impl PageRoute {
     where
         F: Future<Output = Result<Answer>> + Send + 'static,
     {
-        self.actions.push(Action { form, scopes, handler: erase(handler) });
+        self.actions.push(Action { form, needs: Needs(scopes, None), handler: erase(handler) });
+        self
+    }
+
+    /// For the form that was declared last, or before any for the page.
+    pub fn needing(mut self, power: Power) -> Self {
+        self.actions.last_mut().map_or(&mut self.needs, |action| &mut action.needs).1 = Some(power);
         self
     }
 

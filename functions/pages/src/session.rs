@@ -39,7 +39,7 @@ pub async fn serve(app: &App, request: &Request, area: Area, path: &str) -> Resu
     let Some(session) = session else {
         return match area {
             _ if path != area.root() || request.method == Method::POST => Ok(headers::redirect(area.root())),
-            Area::Dashboard => sign_in::by_secret(app, request).await,
+            Area::Dashboard => sign_in::to_dashboard(app, request).await,
             Area::Portal => sign_in::by_email(app, request).await,
         };
     };
@@ -54,6 +54,7 @@ pub async fn serve(app: &App, request: &Request, area: Area, path: &str) -> Resu
     let mut v = PageRequest {
         cx: session.cx.clone(),
         user: session.user.clone(),
+        member: session.member.clone(),
         path: path.into(),
         variables: Variables::default(),
         forms: Forms { token: session.form_token(), ..Forms::at(&query.at(path)) },
@@ -109,7 +110,7 @@ fn without_pages() -> Result<Answer> {
 
 async fn answer(request: &Request, session: &Session, v: &mut PageRequest) -> Result<Answer> {
     let (route, variables) = v.route(&v.path).ok_or(Denial::NotFound("Page"))?;
-    if let Err(denial) = v.require_all(route.scopes) {
+    if let Err(denial) = route.needs.check(v) {
         // A key that cannot read the overview starts at the first page that it can.
         let mut tabs = v.area().sections().iter().flat_map(|section| section.tabs);
         return match tabs.find(|tab| v.may_open(tab.1)) {
@@ -120,7 +121,7 @@ async fn answer(request: &Request, session: &Session, v: &mut PageRequest) -> Re
     }
     let mut barred = Vec::new();
     for action in &route.actions {
-        if v.require_all(action.scopes).is_err() {
+        if action.needs.check(v).is_err() {
             barred.push(action.form);
         }
     }
@@ -153,7 +154,7 @@ async fn act(request: &Request, session: &Session, route: &PageRoute, v: &mut Pa
     check_token(session, &posted)?;
     let action = route.actions.iter().find(|action| action.form == posted.get("_form"));
     let action = action.ok_or(Denial::MethodNotAllowed)?;
-    v.require_all(action.scopes)?;
+    action.needs.check(v)?;
     if !posted.get(question::GO_BACK).is_empty() {
         v.forms.refused = Some(Refused::new(action.form, posted, None));
         return (route.page)(v.clone()).await;

@@ -2,6 +2,7 @@
 
 use http::{Method, StatusCode};
 use maud::html;
+use tributary_app::accounts::members;
 use tributary_app::accounts::sessions::{self, Session, User};
 use tributary_app::affiliates::portal;
 use tributary_app::{App, Cx, Error, Result};
@@ -17,6 +18,8 @@ use crate::ui::layout;
 use crate::values::Values;
 use crate::{cookies, headers, payout_account, session};
 
+const DASHBOARD_SIGN_IN: &str = "/dashboard/sign-in";
+
 tributary_domain::inputs! {
     struct Mailbox {
         email: String = required(input::email()),
@@ -31,28 +34,60 @@ fn start(session: &Session, to: &str) -> Result<Response> {
     Ok(if area == Area::Portal { jar.with_business(response, &session.cx.business.slug) } else { response })
 }
 
-pub async fn by_secret(app: &App, request: &Request) -> Result<Response> {
-    let (mut forms, mut status) = (Forms::at("/dashboard/sign-in"), StatusCode::OK);
-    if request.method == Method::POST {
+pub async fn to_dashboard(app: &App, request: &Request) -> Result<Response> {
+    let (mut forms, mut status) = (Forms::at(DASHBOARD_SIGN_IN), StatusCode::OK);
+    if request.method != Method::POST && !Values::parse(request.query.as_bytes()).get("sent").is_empty() {
+        return Ok(mail_is_sent(&Brand::product(), "is on a team", DASHBOARD_SIGN_IN));
+    } else if request.method == Method::POST {
         let posted = Values::posted(request)?;
-        match sessions::sign_in(app, posted.get("secret"), request.trace.clone()).await {
-            Ok(session) => return start(&session, "/dashboard"),
-            Err(Error::Denied(_)) => {
-                let denial = Denial::invalid("secret", "This API secret is wrong or has been revoked.");
-                forms.refuse("sign-in", posted, denial.into())?;
-                status = StatusCode::UNAUTHORIZED;
+        if posted.get("_form") == "email" {
+            match mail_members_link(app, &posted, request).await {
+                Ok(()) => return Ok(headers::redirect(&format!("{DASHBOARD_SIGN_IN}?sent=1"))),
+                Err(error) => status = forms.refuse("email", posted, error)?,
             }
-            Err(error) => return Err(error),
+        } else {
+            match sessions::sign_in(app, posted.get("secret"), request.trace.clone()).await {
+                Ok(session) => return start(&session, "/dashboard"),
+                Err(Error::Denied(_)) => {
+                    let denial = Denial::invalid("secret", "This API secret is wrong or has been revoked.");
+                    forms.refuse("sign-in", posted, denial.into())?;
+                    status = StatusCode::UNAUTHORIZED;
+                }
+                Err(error) => return Err(error),
+            }
         }
     }
-    let f = forms.view("sign-in", Values::default());
-    let secret = f.password("secret", "API secret").hint("It starts with ts_. You get that key's scopes.");
+    Ok(dashboard_forms(&forms, status))
+}
+
+async fn mail_members_link(app: &App, posted: &Values, request: &Request) -> Result<()> {
+    let mailbox: Mailbox = Form::from_value(&posted.json(), Default::default())?.parse()?;
+    members::request_link(app, &mailbox.email, &request.source_ip, request.trace.clone()).await
+}
+
+fn dashboard_forms(forms: &Forms, status: StatusCode) -> Response {
+    let [by_mail, by_secret] = ["email", "sign-in"].map(|name| forms.view(name, Values::default()));
+    let email = by_mail.email("email", "Email").own("email").required();
+    let secret =
+        by_secret.password("secret", "API secret").hint("It starts with ts_. You get that key's scopes.");
     let body = html! {
-        (f.post("Sign in", html! { (secret.required()) }))
+        @if !by_secret.is_shown_again() { (forms.alert()) }
+        (by_mail.post("Email me a sign-in link", html! { (email) }))
+        p.or { "or" }
+        (by_secret.post("Sign in", html! { (secret.required()) }))
         p.muted { "An affiliate? " a href="/portal" { "Go to the portal" } "." }
         p.muted { "A developer? " a href="/docs" { "Read the API reference" } "." }
     };
-    Ok(layout::alone(status, &Brand::product(), "Sign in to your dashboard", body))
+    layout::alone(status, &Brand::product(), "Sign in to your dashboard", body)
+}
+
+/// The same for every address.
+fn mail_is_sent(brand: &Brand, condition: &str, back: &str) -> Response {
+    let body = html! {
+        p { "If that address " (condition) ", a mail is on its way. Its sign-in link works once, for 15 minutes." }
+        p { a href=(back) { "Use another address" } }
+    };
+    layout::alone(StatusCode::OK, brand, "Check your email", body)
 }
 
 /// For a visitor whose address names no business, or an unknown one.
@@ -110,14 +145,7 @@ async fn email_form(cx: &Cx, request: &Request, refusal: Option<Denial>) -> Resu
             Err(error) => status = forms.refuse("sign-in", posted, error)?,
         }
     } else if !query.get("sent").is_empty() {
-        let body = html! {
-            p {
-                "If that address belongs to an affiliate, a mail is on its way. "
-                "Its sign-in link works once, for 15 minutes."
-            }
-            p { a href=(address) { "Use another address" } }
-        };
-        return Ok(layout::alone(status, &brand, "Check your email", body));
+        return Ok(mail_is_sent(&brand, "belongs to an affiliate", &address));
     }
     let is_open = cx.rules().await?.general.settings.allow_self_registration;
     let f = forms.view("sign-in", Values::default());
@@ -139,11 +167,16 @@ async fn email_form(cx: &Cx, request: &Request, refusal: Option<Denial>) -> Resu
 pub async fn by_link(app: &App, request: &Request) -> Result<Response> {
     let query = Values::parse(request.query.as_bytes());
     let link = match sessions::inspect_link(app, query.get("token"), request.trace.clone()).await {
-        Err(Error::Denied(denial)) if Area::holding(&request.path) == Some(Area::Portal) => {
+        Err(Error::Denied(denial)) => {
             // People keep a mail, and tap its button again.
-            let session = session::resume(app, request, Area::Portal).await?;
+            let area = Area::holding(&request.path).unwrap_or(Area::Dashboard);
+            let session = session::resume(app, request, area).await?;
             if session.is_some_and(|it| sessions::is_way_into(&it, query.get("token"))) {
-                return Ok(headers::redirect("/portal"));
+                return Ok(headers::redirect(area.root()));
+            } else if area == Area::Dashboard {
+                let mut forms = Forms::at(DASHBOARD_SIGN_IN);
+                let status = forms.refuse("link", Values::default(), denial.into())?;
+                return Ok(dashboard_forms(&forms, status));
             }
             return match sessions::issuer_of_link(app, query.get("token"), request.trace.clone()).await? {
                 Some(cx) => email_form(&cx, request, Some(denial)).await,
@@ -189,7 +222,8 @@ pub async fn by_link(app: &App, request: &Request) -> Result<Response> {
         None => (
             "Sign in",
             html! {
-                p { "This link signs you in to " strong { (link.cx.business.name) } ". It works once." }
+                p { "This link signs you in to " strong { (link.cx.business.name) }
+                    @if let Some(member) = &link.member { " as " (member.called()) } ". It works once." }
                 (f.post("Sign in", Default::default()))
             },
         ),

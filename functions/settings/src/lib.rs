@@ -1,6 +1,8 @@
-//! Settings, branding, exchange rates and tiers, and what connects a business to other systems.
+//! Settings, branding, exchange rates and tiers, the team and its activity, and what connects a business to other systems.
 
+mod activity;
 mod integrations;
+mod members;
 mod setbacks;
 mod settings;
 mod tiers;
@@ -12,10 +14,18 @@ use tributary_app::App;
 use tributary_web::{Request, Response, Route};
 
 pub static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
-    [settings::routes, tiers::routes, integrations::routes, webhooks::routes, setbacks::routes]
-        .iter()
-        .flat_map(|routes| routes())
-        .collect()
+    [
+        settings::routes,
+        tiers::routes,
+        integrations::routes,
+        webhooks::routes,
+        setbacks::routes,
+        members::routes,
+        activity::routes,
+    ]
+    .iter()
+    .flat_map(|routes| routes())
+    .collect()
 });
 
 pub async fn handle(app: App, request: Request) -> Response {

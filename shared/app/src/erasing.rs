@@ -1,6 +1,7 @@
 //! The job that removes a person's data. It walks each kind of record that can hold them.
 
 use tributary_domain::accounts::Provider;
+use tributary_domain::activity::{ActivityEntry, ActivitySubject, SubjectType};
 use tributary_domain::ids::{AffiliateId, Digest};
 use tributary_domain::integrations::{Delivery, PaymentRecord, ProviderEvent};
 use tributary_domain::jobs::Erased;
@@ -38,6 +39,7 @@ enum RecordKind {
     Links,
     Coupons,
     Customers,
+    Activity,
 }
 
 fn collections(cx: &Cx, person: &Person) -> Vec<(RecordKind, ItemCollection)> {
@@ -53,6 +55,8 @@ fn collections(cx: &Cx, person: &Person) -> Vec<(RecordKind, ItemCollection)> {
         ]);
     }
     all.push((RecordKind::Customers, keys::customers(cx.t)));
+    let subjects = person.affiliates.iter().map(|id| ActivitySubject::new(SubjectType::Affiliate, id));
+    all.extend(subjects.map(|subject| (RecordKind::Activity, keys::activity_about(cx.t, &subject))));
     all
 }
 
@@ -178,6 +182,10 @@ impl Person<'_> {
                 let erase =
                     |it: &mut Customer| it.profile.iter_mut().for_each(|it| it.contact = Contact::default());
                 self.found.customers += edit(draft, entry, erase).await?;
+            }
+            RecordKind::Activity => {
+                self.found.activity_entries +=
+                    edit(draft, entry, |it: &mut ActivityEntry| it.what.erase()).await?;
             }
             RecordKind::Orders
             | RecordKind::Payments

@@ -9,6 +9,7 @@ use tributary_store::{Draft, keys};
 use crate::integrations::imports;
 use crate::recruiting::starter;
 use crate::reports::repricing;
+use crate::runtime::activity_log;
 use crate::runtime::jobs::JobStep;
 use crate::runtime::setbacks;
 use crate::tracking::links;
@@ -126,5 +127,7 @@ async fn step(
         }
     }
     draft.put(keys::job(cx.t, id), &job)?;
+    // The worker commits the step, but its changes are those of whoever started the job.
+    activity_log::add_entries(cx, &mut draft).await?;
     Ok((draft, Some((job, matches!(step, JobStep::More)))))
 }

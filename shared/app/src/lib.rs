@@ -27,6 +27,8 @@ pub mod views;
 
 pub mod integrations;
 
+pub mod briefing;
+
 mod erasing;
 
 pub mod jobs;

@@ -34,6 +34,9 @@ pub struct Erased {
     /// Customers who lost their id, email and name.
     #[serde(default)]
     pub customers: u64,
+    /// Entries of the activity log that lost what they said of the affiliate.
+    #[serde(default)]
+    pub activity_entries: u64,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

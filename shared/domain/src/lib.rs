@@ -27,6 +27,8 @@ pub mod integrations;
 
 pub mod jobs;
 
+pub mod activity;
+
 mod released;
 
 pub use rust_decimal::Decimal;

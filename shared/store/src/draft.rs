@@ -2,7 +2,7 @@
 //!
 //! A write succeeds only if its item is still as the draft read it, or absent if it was never read.
 //! Putting a record also moves the counters by the change in its tally, and files its follow-up
-//! work in the due index, so no caller can forget either.
+//! work in the due index, and notes it for the activity log, so no caller can forget any of that.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -69,6 +69,7 @@ pub struct Draft {
     pub(crate) writes: BTreeMap<Key, Write>,
     pub(crate) moves: BTreeMap<Key, Move>,
     pub(crate) hints: BTreeMap<Key, Message>,
+    logged: BTreeSet<Key>,
     tally: Tally,
     folds: bool,
     bytes: usize,
@@ -79,7 +80,7 @@ impl Draft {
     pub fn new(table: Table, tenant: Tenant, now: Timestamp, grace: TimeDelta, request_id: String) -> Self {
         let version =
             Version(base64::engine::general_purpose::URL_SAFE_NO_PAD.encode(rand::random::<[u8; 12]>()));
-        let (found, writes, moves, hints, tally) = Default::default();
+        let (found, writes, moves, hints, logged, tally) = Default::default();
         Self {
             table,
             tenant,
@@ -91,6 +92,7 @@ impl Draft {
             writes,
             moves,
             hints,
+            logged,
             tally,
             folds: false,
             bytes: 0,
@@ -166,12 +168,20 @@ impl Draft {
     }
 
     pub async fn delete<T: Record>(&mut self, at: At<T>) -> Result<()> {
-        if self.get(at.clone()).await?.is_some() {
+        if let Some(record) = self.get(at.clone()).await? {
+            self.logged.extend(record.is_logged().then(|| at.key()));
             self.retract(at.clone())?;
             self.hints.remove(&at.0);
             self.writes.insert(at.0, Write::Delete);
         }
         Ok(())
+    }
+
+    /// Each write so far that the activity log must tell of: the item as it was read, and as it will be.
+    /// The draft has kept room for an entry for each.
+    pub fn take_logged(&mut self) -> Vec<[Option<Item>; 2]> {
+        let keys = std::mem::take(&mut self.logged);
+        keys.iter().map(|key| [self.found.peek(key).cloned(), self.current(key).cloned()]).collect()
     }
 
     /// Commits only if the item is still as it was read.
@@ -264,7 +274,8 @@ impl Draft {
         }
         let moves = self.moves.len() + counters.iter().filter(|key| !self.moves.contains_key(key)).count();
         let changes = deferred.div_ceil(CELLS_PER_CHANGE).max((!self.tally.facts.is_empty()).into());
-        self.writes.len() + moves + changes + items <= TRANSACTION_ITEMS && self.bytes < FULL_BYTES
+        self.writes.len() + self.logged.len() + moves + changes + items <= TRANSACTION_ITEMS
+            && self.bytes < FULL_BYTES
     }
 
     /// Turns the tally into counter moves and change records.
@@ -352,6 +363,7 @@ impl Draft {
         self.retract(at)?;
         self.tally.filed_in = zone;
         record.tally(&mut self.tally);
+        self.logged.extend(record.is_logged().then(|| key.clone()));
         self.writes.insert(key, Write::Put(Item(item)));
         Ok(())
     }

@@ -53,6 +53,11 @@ pub trait Record: Serialize + DeserializeOwned + Clone + Send + Sync + 'static {
     }
 
     fn tally(&self, _: &mut Tally) {}
+
+    /// Whether the activity log tells of changes to it. See [`crate::Draft::take_logged`].
+    fn is_logged(&self) -> bool {
+        false
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use tributary_domain::accounts::Provider;
 use tributary_domain::ids::{
-    AffiliateId, BatchId, BonusId, BroadcastId, BusinessId, DeliveryId, JobId, OrderId, WebhookId,
+    AffiliateId, BatchId, BonusId, BroadcastId, BusinessId, DeliveryId, JobId, MemberId, OrderId, WebhookId,
 };
 use tributary_domain::time::Timestamp;
 use tributary_domain::tracking::Visit;
@@ -56,6 +56,7 @@ pub enum Work {
     },
     ReviewBonus(BonusId),
     SettleAwards(AffiliateId),
+    Briefing(MemberId),
 }
 
 impl Work {
@@ -78,6 +79,7 @@ impl Work {
             | Self::Postback { .. }
             | Self::Mail(_)
             | Self::DailyMail(_)
+            | Self::Briefing(_)
             | Self::Broadcast(_) => Queue::Notices,
         }
     }

@@ -11,7 +11,7 @@ mod limits;
 mod money;
 mod paging;
 mod rate_limits;
-mod records;
+pub mod records;
 mod references;
 mod scopes;
 mod sight;

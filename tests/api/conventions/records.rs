@@ -69,6 +69,7 @@ impl Records {
             ("adjustments", "/v1/affiliates/{id}/adjustments", json!({"amount": 50, "reason": "Bonus"})),
             ("payout-runs", "/v1/payout-runs", json!({})),
             ("backtests", "/v1/backtests", json!({"from": "2026-01-01", "to": "2026-12-31"})),
+            ("members", "/v1/members", json!({"email": "sam@team.example", "role": "support"})),
             ("erasures", "/v1/erasures", json!({"email": "nobody@example.com"})),
         ] {
             records.keep(kind, shop.post(&records.path(path), body).await);
@@ -87,7 +88,11 @@ impl Records {
     #[track_caller]
     fn keep(&mut self, kind: &'static str, answer: Answer) {
         assert!(matches!(answer.status, 201 | 202), "{kind}: {}", answer.text);
-        self.0.insert(kind, id_in(&answer));
+        self.set(kind, id_in(&answer));
+    }
+
+    pub fn set(&mut self, kind: &'static str, id: String) {
+        self.0.insert(kind, id);
     }
 
     /// The pattern with its variables filled in. A kind without a record gets the id 1.

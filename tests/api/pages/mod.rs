@@ -2,7 +2,7 @@
 
 pub mod browser;
 pub mod markup;
-mod stocked;
+pub mod stocked;
 mod undoing;
 
 mod affiliates;

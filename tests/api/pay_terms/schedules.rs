@@ -117,7 +117,10 @@ async fn a_commission_that_is_sent_without_its_schedule_loses_it_with_a_warning(
     let scheduled = merged(plain.clone(), json!({"schedule": [step(12, "percentage", 5)]}));
     let own = format!("/affiliate/affiliates/{}/commission-override", jane.id);
     shop.post("/v1/program/groups", json!({"name": "Gold", "commission": scheduled})).await.is(201);
-    assert_eq!(shop.put(&own, json!({"commissionOverride": scheduled})).await.is(200).header("x-warning"), "");
+    assert_eq!(
+        shop.put(&own, json!({"commissionOverride": scheduled})).await.is(200).header("x-warning"),
+        ""
+    );
 
     let of_group = shop.patch("/v1/program/groups/1", json!({"commission": plain})).await;
     let of_jane = shop.put(&own, json!({"commissionOverride": plain})).await;

@@ -14,6 +14,35 @@ fn run(dir: &Path, arguments: &str) -> Value {
 }
 
 #[tokio::test]
+async fn member_add_prints_a_way_in_for_a_new_member_and_for_one_who_is_there() {
+    let dir = tempfile::tempdir().unwrap();
+    let (dev, dir) = (Dev::start(dir.path()), dir.path());
+    let add = |more: &str| run(dir, &format!("member add --business my-shop --email {more}"));
+    let key = run(dir, "key create --business my-shop --name Scripts");
+    let client = dev.client(key["api_secret"].as_str().unwrap());
+
+    assert_has(&add("ann@shop.example --name Ann"), json!({"id": 1, "role": "owner"}));
+    assert_has(&add("bo@shop.example --role support"), json!({"id": 2, "role": "support"}));
+    assert_has(&add("bo@shop.example"), json!({"id": 2, "role": "support"}));
+    let elsewhere = add("bo@shop.example --role finance --url https://partners.example/");
+
+    assert!(
+        elsewhere["url"].as_str().unwrap().starts_with("https://partners.example/dashboard/enter?token=")
+    );
+    let page = client.get(add("ann@shop.example")["url"].as_str().unwrap()).await.is(200);
+    assert!(page.text.contains("as Ann."), "{}", page.text);
+    assert_eq!(client.column("/v1/members", "role").await, json!(["owner", "finance"]));
+    assert_eq!(run(dir, "key list --business my-shop")[1]["name"], "Scripts");
+    let refused = tributary(dir, "member add --business my-shop --email ann@shop.example --role boss")
+        .output()
+        .unwrap();
+    assert!(
+        String::from_utf8_lossy(&refused.stderr).contains("owner, manager, finance, support"),
+        "{refused:?}"
+    );
+}
+
+#[tokio::test]
 async fn businesses_and_keys_are_created_listed_and_revoked() {
     let dir = tempfile::tempdir().unwrap();
     let (dev, dir) = (Dev::start(dir.path()), dir.path());

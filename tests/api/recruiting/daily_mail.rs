@@ -35,7 +35,9 @@ async fn each_commission_is_told_once_and_a_quiet_day_sends_nothing() {
     assert!(mail(&shop).await.is_empty());
     jane.sale("10").await;
     shop.app.advance(DAY);
-    assert!(only_letter(&shop).await.text.contains("On 2026-04-17 (UTC), 1 new commission earned you 1.00 USD."));
+    assert!(
+        only_letter(&shop).await.text.contains("On 2026-04-17 (UTC), 1 new commission earned you 1.00 USD.")
+    );
     shop.audit().await;
 }
 

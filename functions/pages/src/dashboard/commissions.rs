@@ -126,9 +126,10 @@ async fn show(v: PageRequest) -> Result<Answer> {
         (fact("Earned", moment(it.earned_at)))
         (traffic_facts(&it.traffic))
     });
+    let actor = super::activity::namer(&v, it.history.iter().map(|it| it.actor.as_str()).collect()).await?;
     let history = html! {
         @for entry in &it.history {
-            (fact(&sentence(entry.action), html! { (moment(entry.at)) @if let Some(note) = &entry.note { p.prose.muted { (note) } } }))
+            (fact(&sentence(entry.action), html! { (moment(entry.at)) ", by " (actor(&entry.actor)) @if let Some(note) = &entry.note { p.prose.muted { (note) } } }))
         }
     };
     let steps = detail.explained(Audience::Merchant, name);

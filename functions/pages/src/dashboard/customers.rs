@@ -23,7 +23,9 @@ pub fn routes() -> Vec<PageRoute> {
         PageRoute::new("/dashboard/customers", &[OrdersRead], list),
         PageRoute::new("/dashboard/customers/{id}", &[OrdersRead], show)
             .on("lead", &[OrdersWrite], change_lead)
-            .on("qualify", &[ConversionsWrite], qualify),
+            .needing(Power::Attribute)
+            .on("qualify", &[ConversionsWrite], qualify)
+            .needing(Power::Attribute),
     ]
 }
 
@@ -121,7 +123,7 @@ fn entry(v: &PageRequest, detail: &CustomerDetail, it: &TimelineEntry, affiliate
 }
 
 async fn lead_form(v: &PageRequest, lead: Option<&Lead>) -> Result<Markup> {
-    let Some(lead) = lead.filter(|_| v.may(OrdersWrite)) else { return Ok(Markup::default()) };
+    let Some(lead) = lead.filter(|_| v.may_send("lead")) else { return Ok(Markup::default()) };
     let picker = Picker::load(v, Some(AffiliateStatus::Active), Some(lead.affiliate_id)).await?;
     let since = lead.subscribed_at.map(|time| zone().day(time));
     let f = v.edit_form(

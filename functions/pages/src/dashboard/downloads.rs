@@ -27,7 +27,8 @@ pub fn routes() -> Vec<PageRoute> {
         }),
         PageRoute::new("/dashboard/payouts/runs/{id}/export.csv", &[PayoutsRead], |v| async move {
             payout_file(&v, v.asked()?).await
-        }),
+        })
+        .needing(Power::SeePayoutDetails),
     ]
 }
 

@@ -1,5 +1,6 @@
 //! The merchant's pages. Each needs the scopes of the API routes that do the same.
 
+mod activity;
 mod affiliates;
 mod backtests;
 pub mod choices;
@@ -15,6 +16,7 @@ mod recruiting;
 mod rules;
 mod setbacks;
 mod settings;
+mod team;
 
 use std::sync::LazyLock;
 
@@ -37,6 +39,8 @@ pub static ROUTES: LazyLock<Vec<PageRoute>> = LazyLock::new(|| {
         rules::routes(),
         payouts::routes(),
         settings::routes(),
+        team::routes(),
+        activity::routes(),
         downloads::routes(),
         vec![
             PageRoute::new("/dashboard/analytics", &[ReportsRead], analytics::show),
@@ -120,6 +124,11 @@ pub const SECTIONS: &[Section] = &[
             ("Runs", "/dashboard/payouts/runs"),
             ("Balances", "/dashboard/payouts/balances"),
         ],
+    },
+    Section {
+        label: "Team",
+        icon: "M12 3 5 6v6c0 4 3 7 7 9 4-2 7-5 7-9V6zM9 12l2 2 4-4",
+        tabs: &[("Members", team::LIST), ("Activity", activity::LIST), ("Your account", team::ACCOUNT)],
     },
     Section {
         label: "Settings",

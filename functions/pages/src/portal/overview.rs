@@ -59,7 +59,7 @@ pub async fn show(v: PageRequest) -> Result<Answer> {
         (chart::range_filter(&v, range, &in_use))
         (figures(&counts, range.currency))
         div.columns {
-            (card("Earnings", chart::commission(&series, range.currency)))
+            (card("Earnings from sales", chart::commission(&series, range.currency)))
             (card("Clicks", chart::clicks(&series)))
         }
         (card_with("Latest commissions", all, commissions::listed(&latest.items, commissions::NONE_YET)))

@@ -15,6 +15,8 @@ use crate::values::Values;
 
 /// The name of the form that makes a page's query.
 pub const FILTER: &str = "filter";
+/// The id of a form that has come back with what was typed.
+pub const SHOWN_AGAIN: &str = "typed";
 
 /// What the forms of one page share.
 #[derive(Clone, Default)]
@@ -225,7 +227,7 @@ impl FormView {
     /// A session that may not send it can still read it.
     fn laid_out(&self, submit: &str, fields: Markup) -> Markup {
         html! {
-            fieldset.fields disabled[self.is_barred] {
+            fieldset.fields id=[self.is_shown_again().then_some(SHOWN_AGAIN)] disabled[self.is_barred] {
                 (fields)
                 @if !self.is_barred { div.submit.actions { button.button.primary { (submit) } (self.second_button) } }
             }

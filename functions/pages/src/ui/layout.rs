@@ -6,6 +6,7 @@ use tributary_app::accounts::sessions::User;
 use tributary_web::{Response, respond};
 
 use super::card::copyable;
+use super::format::sentence;
 use crate::area::{Section, is_under};
 use crate::assets;
 use crate::brand::Brand;
@@ -90,6 +91,7 @@ fn sidebar(brand: &Brand, v: &PageRequest, current: &str) -> Markup {
                 @if let User::Affiliate(affiliate) = &v.user {
                     span.who { (affiliate.profile.name) small.muted { (brand.program) } }
                 } @else {
+                    @if let Some(member) = &v.member { span.who { (member.called()) small.muted { (sentence(member.role)) } } }
                     a href="/docs" { "API reference" }
                 }
                 form method="post" action={ (v.area().root()) "/sign-out" } {

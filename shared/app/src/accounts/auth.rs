@@ -51,7 +51,7 @@ pub(crate) fn mint(cx: &Cx, scopes: Vec<Permission>) -> Result<(ApiKey, String)>
     let id = format!("tk_{}", random_text(20));
     let secret = format!("{SECRET_PREFIX}{}", cx.keyring().issue("api secret", &(&id, random_text(26)))?);
     let secret_hash = cx.keyring().digest("api secret hash", &secret);
-    Ok((ApiKey { id, secret_hash, scopes, created_at: cx.now(), revoked_at: None }, secret))
+    Ok((ApiKey { id, name: None, secret_hash, scopes, created_at: cx.now(), revoked_at: None }, secret))
 }
 
 fn read_secret(app: &App, secret: &str) -> Option<Credential> {

@@ -2,10 +2,10 @@
 //! only a marker for each link that is spent and each session that has ended.
 
 use serde::{Deserialize, Serialize};
-use tributary_domain::accounts::Permission;
+use tributary_domain::accounts::{Member, Permission};
 use tributary_domain::affiliates::{Affiliate, AffiliateStatus, PayoutAccount};
 use tributary_domain::denial::Denial;
-use tributary_domain::ids::{AffiliateId, BusinessId, Digest, Sealed};
+use tributary_domain::ids::{AffiliateId, BusinessId, Digest, MemberId, Sealed};
 use tributary_domain::time::{TimeDelta, Timestamp};
 use tributary_store::records::Marker;
 use tributary_store::{Draft, keys};
@@ -25,6 +25,8 @@ enum Holder {
     Key(String),
     /// With a keyed hash of their email, so that changing or erasing it ends what was sent to it.
     Affiliate(AffiliateId, Digest),
+    /// Likewise.
+    Member(MemberId, Digest),
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -50,6 +52,8 @@ pub enum User {
 pub struct Session {
     pub cx: Cx,
     pub user: User,
+    /// Who the merchant is, unless they came with a key.
+    pub member: Option<Member>,
     pass: Pass,
 }
 
@@ -124,8 +128,8 @@ fn pass(cx: &Cx, holder: Holder, lifetime: TimeDelta, account: Option<Sealed>) -
     Pass { holder, nonce: random_text(24), expires_at: cx.now() + lifetime, account, is_mailed: false }
 }
 
-fn email_digest(cx: &Cx, affiliate: &Affiliate) -> Digest {
-    cx.keyring().digest("session email", affiliate.profile.email.to_lowercase())
+fn email_digest(cx: &Cx, email: &str) -> Digest {
+    cx.keyring().digest("session email", email.to_lowercase())
 }
 
 pub(crate) fn may_sign_in(affiliate: &Affiliate) -> bool {
@@ -134,19 +138,28 @@ pub(crate) fn may_sign_in(affiliate: &Affiliate) -> bool {
 
 /// A one-time link into the dashboard, with this key's scopes.
 pub fn dashboard_link(cx: &Cx, api_key: &str) -> Result<String> {
-    let token = cx.keyring().issue("link", &pass(cx, Holder::Key(api_key.into()), LINK_LIFETIME, None))?;
-    Ok(cx.url(&format!("/dashboard/enter?token={token}")))
+    link_with(cx, &pass(cx, Holder::Key(api_key.into()), LINK_LIFETIME, None))
+}
+
+pub(crate) fn member_link(cx: &Cx, member: &Member, lifetime: TimeDelta) -> Result<String> {
+    link_with(cx, &pass(cx, Holder::Member(member.id, email_digest(cx, &member.email)), lifetime, None))
 }
 
 fn link_with(cx: &Cx, pass: &Pass) -> Result<String> {
-    Ok(cx.url(&format!("/portal/enter?token={}", cx.keyring().issue("link", pass)?)))
+    let area = if matches!(pass.holder, Holder::Affiliate(..)) { "portal" } else { "dashboard" };
+    Ok(cx.url(&format!("/{area}/enter?token={}", cx.keyring().issue("link", pass)?)))
 }
 
 /// For the merchant to hand over.
 pub(crate) fn portal_link(cx: &Cx, affiliate: &Affiliate) -> Result<String> {
     link_with(
         cx,
-        &pass(cx, Holder::Affiliate(affiliate.id, email_digest(cx, affiliate)), LINK_LIFETIME, None),
+        &pass(
+            cx,
+            Holder::Affiliate(affiliate.id, email_digest(cx, &affiliate.profile.email)),
+            LINK_LIFETIME,
+            None,
+        ),
     )
 }
 
@@ -156,7 +169,7 @@ pub(crate) fn mailed_link(
     lifetime: TimeDelta,
     account: Option<Sealed>,
 ) -> Result<String> {
-    let holder = Holder::Affiliate(affiliate.id, email_digest(cx, affiliate));
+    let holder = Holder::Affiliate(affiliate.id, email_digest(cx, &affiliate.profile.email));
     link_with(cx, &Pass { is_mailed: true, ..pass(cx, holder, lifetime, account) })
 }
 
@@ -164,8 +177,10 @@ async fn admit(app: &App, purpose: &str, token: &str, trace: Trace) -> Result<Se
     let signed: Option<(BusinessId, Pass)> = app.secrets.redeem(purpose, token);
     let (business, pass) = signed.filter(|(_, pass)| pass.expires_at > app.now()).ok_or(ENDED)?;
     let mut wanted = vec![keys::business(business).key(), keys::once(business, &pass.nonce).key()];
-    if let Holder::Key(id) = &pass.holder {
-        wanted.push(keys::api_key(business, id).key());
+    match &pass.holder {
+        Holder::Key(id) => wanted.push(keys::api_key(business, id).key()),
+        Holder::Member(id, _) => wanted.push(keys::member(business, *id).key()),
+        Holder::Affiliate(..) => {}
     }
     let found = app.table.read(wanted).await?;
     if found.get(keys::once(business, &pass.nonce))?.is_some() {
@@ -179,14 +194,22 @@ async fn admit(app: &App, purpose: &str, token: &str, trace: Trace) -> Result<Se
                 &found,
                 trace,
             )?;
-            Ok(Session { cx, user: User::Merchant(scopes), pass })
+            Ok(Session { cx, user: User::Merchant(scopes), member: None, pass })
+        }
+        Holder::Member(id, email) => {
+            let (cx, member) =
+                (Cx::from_found(app, business, &found, trace)?, found.get(keys::member(business, *id))?);
+            let member = member.filter(|it| email_digest(&cx, &it.email) == *email).ok_or(ENDED)?;
+            let cx = cx.called_by(Caller::Member { id: *id, role: member.role });
+            Ok(Session { user: User::Merchant(cx.scopes().to_vec()), cx, member: Some(member), pass })
         }
         Holder::Affiliate(id, email) => {
             let cx = Cx::from_found(app, business, &found, trace)?.called_by(Caller::Affiliate(*id));
             let affiliate = cx.table().get(keys::affiliate(cx.t, *id)).await?;
-            let affiliate =
-                affiliate.filter(|it| may_sign_in(it) && email_digest(&cx, it) == *email).ok_or(ENDED)?;
-            Ok(Session { cx, user: User::Affiliate(Box::new(affiliate)), pass })
+            let affiliate = affiliate
+                .filter(|it| may_sign_in(it) && email_digest(&cx, &it.profile.email) == *email)
+                .ok_or(ENDED)?;
+            Ok(Session { cx, user: User::Affiliate(Box::new(affiliate)), member: None, pass })
         }
     }
 }
@@ -230,5 +253,6 @@ pub async fn sign_in(app: &App, secret: &str, trace: Trace) -> Result<Session> {
         pass: pass(&cx, Holder::Key(cx.actor.clone()), LIFETIME, None),
         cx,
         user: User::Merchant(scopes),
+        member: None,
     })
 }

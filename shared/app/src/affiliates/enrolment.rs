@@ -5,8 +5,7 @@ use std::collections::HashMap;
 use tributary_domain::accounts::EventType;
 use tributary_domain::accounts::Permission::{AffiliatesRead, AffiliatesWrite};
 use tributary_domain::affiliates::{
-    Affiliate, AffiliateInput, AffiliateStatus, Occasion, PayoutAccount, ScheduledTerms, StarterState,
-    StatusAction, Terms,
+    Affiliate, AffiliateInput, AffiliateStatus, Occasion, ScheduledTerms, StarterState, StatusAction, Terms,
 };
 use tributary_domain::commissions::Config;
 use tributary_domain::denial::Denial;
@@ -17,6 +16,7 @@ use tributary_domain::jobs::Task;
 use tributary_store::{Draft, keys};
 
 use super::identity::{self, people};
+use super::payee::{self, set_payout_account, whole_account};
 use super::recruiters;
 use crate::accounts::sessions::may_sign_in;
 use crate::affiliates::mail;
@@ -124,26 +124,12 @@ pub(crate) async fn enrol(
     Ok(affiliate)
 }
 
-pub fn payout_account(cx: &Cx, affiliate: &Affiliate) -> Result<PayoutAccount> {
-    let details = affiliate.payout_details.as_ref().map(|sealed| cx.keyring().open(sealed)).transpose()?;
-    Ok(PayoutAccount { method: affiliate.payout_method, details: details.unwrap_or_default() })
-}
-
-pub(crate) fn set_payout_account(cx: &Cx, affiliate: &mut Affiliate, account: &PayoutAccount) -> Result<()> {
-    if payout_account(cx, affiliate)? != *account {
-        (affiliate.payout_method, affiliate.waiting_account) = (account.method, None);
-        affiliate.payout_details =
-            (!account.details.0.is_empty()).then(|| cx.keyring().seal(&account.details)).transpose()?;
-    }
-    Ok(())
-}
-
 #[boxed]
 pub async fn update(cx: &Cx, id: AffiliateId, edit: &Edit<AffiliateInput>) -> Result<Affiliate> {
     change(cx, id, |affiliate| {
         let input = edit.apply(AffiliateInput {
             profile: affiliate.profile.clone(),
-            payout: payout_account(cx, affiliate)?,
+            payout: whole_account(cx, affiliate)?,
         })?;
         affiliate.profile = input.profile;
         set_payout_account(cx, affiliate, &input.payout)
@@ -223,6 +209,7 @@ pub(crate) async fn save(
     if old == Some(new) {
         return Ok(());
     }
+    let redirection = old.map(|old| payee::redirection(cx, old, new)).transpose()?.flatten();
     let config = cx.rules().await?;
     check_references(&config, old, new)?;
     if old.and_then(|old| old.profile.recruited_by) != new.profile.recruited_by {
@@ -240,6 +227,7 @@ pub(crate) async fn save(
     {
         (new.partner_token, new.postback_url) = (None, None);
     }
+    redirection.iter().try_for_each(|change| payee::tell_of(cx, draft, new, change))?;
     new.updated_at = draft.now();
     draft.put(keys::affiliate(cx.t, new.id), new)?;
     let event = match old {

@@ -8,11 +8,14 @@ mod identity;
 mod list;
 pub(crate) mod mail;
 pub mod partner;
+mod payee;
 pub mod portal;
+pub mod recruiters;
 
 pub use self::applications::register;
 pub use self::enrolment::*;
 pub(crate) use self::identity::{likely_keys, people, person_keys, stem};
 pub(crate) use self::list::matching;
 pub use self::list::{AffiliateFilter, AffiliateSort, AffiliateStats, export, list, stats};
-pub mod recruiters;
+pub use self::payee::payout_account;
+pub(crate) use self::payee::{set_payout_account, whole_account};

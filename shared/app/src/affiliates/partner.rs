@@ -1,6 +1,7 @@
 //! An affiliate's own access for their software: the token of the partner API, and the address of postbacks.
 
 use tributary_domain::accounts::Permission::AffiliatesWrite;
+use tributary_domain::accounts::Power;
 use tributary_domain::affiliates::{Affiliate, PartnerToken, PostbackUrl};
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::AffiliateId;
@@ -33,6 +34,7 @@ async fn edit(cx: &Cx, id: AffiliateId, edit: impl Fn(&mut Affiliate) -> Result<
 /// It takes the place of any earlier one.
 #[boxed]
 pub async fn make_token(cx: &Cx, id: AffiliateId) -> Result<String> {
+    cx.require_power(Power::ActAsAffiliate)?;
     let token = PartnerToken { nonce: random_text(24), created_at: cx.now() };
     edit(cx, id, |it| check_may_sign_in(it).map(|()| it.partner_token = Some(token.clone()))).await?;
     Ok(format!("{PREFIX}{}", cx.keyring().issue(PURPOSE, &(id, token.nonce))?))

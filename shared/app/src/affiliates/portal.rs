@@ -1,6 +1,8 @@
 //! How affiliates apply, get into their portal and confirm a change of their payout details.
 
 use tributary_domain::accounts::Permission::AffiliatesWrite;
+use tributary_domain::accounts::Power;
+use tributary_domain::activity::{ActivitySubject, Deed, Happening, SubjectType};
 use tributary_domain::affiliates::{
     Affiliate, Occasion, PayoutAccount, Registration, RegistrationRequest, StatusAction, WaitingAccount,
 };
@@ -14,10 +16,10 @@ use tributary_store::keys;
 
 use crate::accounts::sessions::{self, Session, User, may_sign_in, portal_link};
 use crate::affiliates::{applications, mail};
-use crate::runtime::throttle::HOUR;
+use crate::runtime::activity_log;
+use crate::runtime::throttle::{HOUR, REQUESTS_PER_ADDRESS_AN_HOUR};
 use crate::{App, Cx, Error, Result, Trace, affiliates, boxed};
 
-const REQUESTS_PER_ADDRESS_AN_HOUR: u64 = 20;
 const SIGN_UPS_PER_BUSINESS_AN_HOUR: u64 = 500;
 /// As long as a confirmation can take to be sent, and its link then lasts.
 const WAITING: TimeDelta = TimeDelta::minutes(45);
@@ -34,9 +36,12 @@ pub(super) fn check_may_sign_in(affiliate: &Affiliate) -> Result<(), Denial> {
 /// A one-time link into the affiliate's portal.
 #[boxed]
 pub async fn invite(cx: &Cx, id: AffiliateId) -> Result<String> {
-    cx.require(AffiliatesWrite)?;
-    let affiliate = affiliates::get(cx, id).await?;
+    cx.require_both(AffiliatesWrite, Power::ActAsAffiliate)?;
+    let (affiliate, mut draft) = (affiliates::get(cx, id).await?, cx.draft());
     check_may_sign_in(&affiliate)?;
+    let issued = Happening::new(ActivitySubject::new(SubjectType::Affiliate, id), Deed::LinkIssued);
+    activity_log::note(cx, &mut draft, issued).await?;
+    cx.commit(draft).await?;
     portal_link(cx, &affiliate)
 }
 
@@ -156,6 +161,7 @@ pub async fn apply(cx: &Cx, request: &RegistrationRequest, source_address: &str)
 #[boxed]
 pub async fn request_payout_change(cx: &Cx, id: AffiliateId, account: &PayoutAccount) -> Result<()> {
     cx.require_unless_own(AffiliatesWrite, Some(id))?;
+    cx.require_power(Power::RedirectMoney)?;
     cx.throttle("payout change", &id.to_string(), 10, HOUR).await?;
     cx.create(|| async {
         let mut draft = cx.draft();

@@ -31,7 +31,10 @@ pub(super) async fn check(cx: &Cx, draft: &mut Draft, recruit: &Affiliate) -> Re
         draft.check(keys::affiliate(cx.t, id));
     }
     match next {
-        Some(_) => refuse(&format!("There can be at most {} recruiters above an affiliate.", limits::RECRUITER_CHAIN)),
+        Some(_) => refuse(&format!(
+            "There can be at most {} recruiters above an affiliate.",
+            limits::RECRUITER_CHAIN
+        )),
         None => Ok(()),
     }
 }

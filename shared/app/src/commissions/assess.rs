@@ -161,7 +161,7 @@ async fn guard_facts(
 ) -> Result<GuardFacts> {
     let (cx, mut facts) = (loader.cx, GuardFacts::default());
     if let Some(email) = &order.email {
-        facts.payout_email = affiliates::payout_account(cx, affiliate)?.details.email().map(Into::into);
+        facts.payout_email = affiliates::whole_account(cx, affiliate)?.details.email().map(Into::into);
         let spellings = order.sale.customer.email.iter().flat_map(|email| cx.keyring().mailboxes(email));
         for digest in spellings.chain([email.clone()]).collect::<Vec<_>>() {
             facts.email_passed_before |= stored.passed_for.is_none()

@@ -14,7 +14,7 @@ use super::posting;
 use crate::{Cx, Result, affiliates};
 
 fn refers_self(cx: &Cx, customer: &Contact, affiliate: &Affiliate) -> Result<bool> {
-    Ok(is_self_referral(customer, affiliate, affiliates::payout_account(cx, affiliate)?.details.email()))
+    Ok(is_self_referral(customer, affiliate, affiliates::whole_account(cx, affiliate)?.details.email()))
 }
 
 /// Takes a place within the daily limit, if there is one left.
@@ -77,7 +77,8 @@ pub(crate) async fn follow(cx: &Cx, draft: &mut Draft, lead: &Lead, customer: &C
     let Some(old) = draft.get(keys::bonus(cx.t, id)).await? else { return Ok(()) };
     let affiliate = affiliates::get_even_if_deleted(cx, draft, lead.affiliate_id).await?;
     let mut new = old.clone();
-    let (is_moved, is_cancelled) = (old.affiliate_id != lead.affiliate_id, old.status == OrderStatus::Cancelled);
+    let (is_moved, is_cancelled) =
+        (old.affiliate_id != lead.affiliate_id, old.status == OrderStatus::Cancelled);
     let is_erased = customer.id.is_none() && customer.email.is_none();
     let is_barred = refers_self(cx, customer, &affiliate)?
         || !affiliate.is_active() && (is_moved || is_cancelled)

@@ -96,7 +96,10 @@ fn warn_of_uncounted_orders(cx: &Cx, old: Option<&Program>, new: &Program) {
         let message = "Orders from release 1 count toward milestones only once “tributary upgrade” has run.";
         cx.trace.warnings.warn("milestones", message);
     }
-    if !cx.business.is_upgraded && new.lead_reward.is_some() && old.is_none_or(|old| old.lead_reward.is_none()) {
+    if !cx.business.is_upgraded
+        && new.lead_reward.is_some()
+        && old.is_none_or(|old| old.lead_reward.is_none())
+    {
         let message = "Until “tributary upgrade” has run, a customer from release 1 who had no affiliate counts as new.";
         cx.trace.warnings.warn("leadReward", message);
     }

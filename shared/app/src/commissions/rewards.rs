@@ -84,7 +84,7 @@ pub async fn claim(cx: &Cx, referral: &Referral) -> Result<Option<Reward>> {
         let is_self = is_self_referral(
             &referral.customer,
             &affiliate,
-            affiliates::payout_account(cx, &affiliate)?.details.email(),
+            affiliates::whole_account(cx, &affiliate)?.details.email(),
         );
         let names = Names::new(cx, &referral.customer);
         let home = names.home(&draft)?.unwrap_or_default();

@@ -1,7 +1,7 @@
 //! Listing leads, and qualifying or correcting one.
 
-use tributary_domain::accounts::EventType;
 use tributary_domain::accounts::Permission::{ConversionsWrite, OrdersRead, OrdersWrite};
+use tributary_domain::accounts::{EventType, Power};
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::{AffiliateId, LeadId};
 use tributary_domain::input::{Edit, Fields, Input, id, past_time};
@@ -82,7 +82,7 @@ pub(crate) async fn replace(
 
 #[boxed]
 pub async fn update(cx: &Cx, id: LeadId, edit: &Edit<LeadChange>) -> Result<(Lead, Contact)> {
-    cx.require(OrdersWrite)?;
+    cx.require_both(OrdersWrite, Power::Attribute)?;
     cx.transact(|| async {
         let mut draft = cx.draft();
         let holder = holder(cx, &mut draft, id).await?;
@@ -114,7 +114,7 @@ pub async fn update(cx: &Cx, id: LeadId, edit: &Edit<LeadChange>) -> Result<(Lea
 /// A repeat changes nothing.
 #[boxed]
 pub async fn qualify(cx: &Cx, id: LeadId) -> Result<(Lead, Contact)> {
-    cx.require(ConversionsWrite)?;
+    cx.require_both(ConversionsWrite, Power::Attribute)?;
     cx.transact(|| async {
         let mut draft = cx.draft();
         let mut holder = holder(cx, &mut draft, id).await?;

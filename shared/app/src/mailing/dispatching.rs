@@ -63,6 +63,7 @@ async fn note_failure(cx: &Cx, mail: &Mail, why: &str) -> Result<(Draft, ())> {
     let mut draft = cx.draft();
     let last = match mail.occasion {
         Occasion::BroadcastTest(_) => "a broadcast's test".into(),
+        Occasion::ForMember(id, _) => format!("to member {id}"),
         _ => format!("to affiliate {}", mail.affiliate_id),
     };
     let message = format!(

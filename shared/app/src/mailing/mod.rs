@@ -5,6 +5,7 @@ pub mod choices;
 mod daily;
 mod dispatching;
 mod layout;
+mod team;
 pub mod turns;
 mod wording;
 

@@ -1,7 +1,7 @@
 //! What each mail says. Apart from a broadcast, none holds text that a visitor typed, not even a name, so the
 //! sign-up form cannot be used to write to strangers.
 
-use tributary_domain::affiliates::{Affiliate, AffiliateStatus, Mail, Occasion};
+use tributary_domain::affiliates::{Affiliate, AffiliateStatus, Mail, Occasion, Redirection};
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::{PayoutId, Sealed};
 use tributary_domain::recruiting::OfferPart;
@@ -9,22 +9,31 @@ use tributary_store::keys;
 
 use super::layout::Block::{Button, Facts, Note, Paragraph, Pointer, Quote, Value};
 use super::layout::{self, Content};
-use super::{broadcasts, daily};
+use super::{broadcasts, daily, team};
 use crate::accounts::sessions::{INVITATION_LIFETIME, LINK_LIFETIME, mailed_link, may_sign_in};
 use crate::affiliates::portal;
 use crate::recruiting::{self, Kit};
 use crate::runtime::mail_transport::Letter;
 use crate::{Cx, Result, affiliates};
 
-const BRIEFLY: &str = "The link works once, for 15 minutes.";
-const FOR_A_WEEK: &str = "The link works once, for 7 days.";
+pub(super) const BRIEFLY: &str = "The link works once, for 15 minutes.";
+pub(super) const FOR_A_WEEK: &str = "The link works once, for 7 days.";
 
 /// `None` if there is nobody to write to any more, or nothing to say.
 pub(super) async fn write(cx: &Cx, mail: &Mail) -> Result<Option<Letter>> {
-    if let Occasion::BroadcastTest(test) = &mail.occasion {
-        return broadcasts::test_letter(cx, test).await.map(Some);
+    match &mail.occasion {
+        Occasion::BroadcastTest(test) => return broadcasts::test_letter(cx, test).await.map(Some),
+        Occasion::ForMember(id, occasion) => return team::write(cx, *id, occasion).await,
+        _ => {}
     }
     let affiliate = &affiliates::get_even_if_deleted(cx, &mut cx.draft(), mail.affiliate_id).await?;
+    // It goes out even if they have been deleted since.
+    if let Occasion::Redirected(sealed) = &mail.occasion
+        && !affiliate.is_erased()
+    {
+        let change: Redirection = cx.keyring().open(sealed)?;
+        return layout::letter(cx, &change.old_email, redirected(&cx.business.name, &change)).await.map(Some);
+    }
     if affiliate.is_deleted() || affiliate.profile.email.is_empty() {
         return Ok(None);
     }
@@ -50,6 +59,8 @@ pub(super) async fn write(cx: &Cx, mail: &Mail) -> Result<Option<Letter>> {
         Occasion::Approved
         | Occasion::Invited
         | Occasion::NewCommissions(..)
+        | Occasion::Redirected(_)
+        | Occasion::ForMember(..)
         | Occasion::BroadcastTest(_) => {
             return Ok(None);
         }
@@ -110,6 +121,31 @@ async fn welcome(cx: &Cx, affiliate: &Affiliate, subject: String, heading: &str)
         portal::address(cx),
     ));
     Ok(Content::new(subject, heading, blocks))
+}
+
+fn redirected(business: &str, change: &Redirection) -> Content {
+    let what = match (&change.new_email, &change.new_account) {
+        (Some(_), Some(_)) => "email and payout details",
+        (Some(_), None) => "email",
+        (None, _) => "payout details",
+    };
+    let mut facts = Vec::from_iter(change.new_email.clone().map(|email| ("New email", email)));
+    if let Some(account) = &change.new_account {
+        facts.push(("Payout method", account.method.to_string().replace('_', " ")));
+        let identifying = ["email", "iban", "account_number", "account_id", "address"];
+        facts.extend(
+            identifying
+                .iter()
+                .find_map(|name| account.details.0.get(*name))
+                .map(|it| ("Account", it.clone())),
+        );
+    }
+    let blocks = vec![
+        Paragraph(format!("{business} has changed the {what} of your affiliate account.")),
+        Facts(facts),
+        Paragraph(format!("If you did not ask for this, tell {business} at once, before your next payout.")),
+    ];
+    Content::new(format!("{business} changed your {what}"), "Your account was changed", blocks)
 }
 
 fn rejected(business: &str, affiliate: &Affiliate) -> Content {

@@ -2,6 +2,7 @@
 
 use tributary_domain::accounts::EventType;
 use tributary_domain::accounts::Permission::{OrdersRead, OrdersWrite};
+use tributary_domain::accounts::Power;
 use tributary_domain::commissions::LostOrder;
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::{AffiliateId, OrderId};
@@ -80,7 +81,7 @@ pub async fn ask(cx: &Cx, affiliate: AffiliateId, id: OrderId) -> Result<()> {
 /// Tells all who have asked about the order that it stays as it is.
 #[boxed]
 pub async fn dismiss(cx: &Cx, id: OrderId) -> Result<()> {
-    cx.require(OrdersWrite)?;
+    cx.require_both(OrdersWrite, Power::Attribute)?;
     cx.transact(|| async {
         let (mut draft, mut was_asked) = (cx.draft(), false);
         let order = load(cx, &mut draft, id).await?;

@@ -1,6 +1,7 @@
 //! Approving, rejecting, voiding and reassigning orders by hand.
 
 use tributary_domain::accounts::Permission::OrdersWrite;
+use tributary_domain::accounts::Power;
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::{AffiliateId, OrderId};
 use tributary_domain::jobs::Task;
@@ -115,7 +116,7 @@ pub async fn reassign(
     affiliate: AffiliateId,
     note: Option<&str>,
 ) -> Result<OrderDetail> {
-    cx.require(OrdersWrite)?;
+    cx.require_both(OrdersWrite, Power::Attribute)?;
     cx.transact(|| async {
         let mut draft = cx.draft();
         let old = load(cx, &mut draft, id).await?;
@@ -136,7 +137,7 @@ pub async fn reassign(
 /// The order as reassigning would leave it. Its draft is never committed.
 #[boxed]
 pub async fn try_reassigning(cx: &Cx, id: OrderId, affiliate: AffiliateId) -> Result<OrderDetail> {
-    cx.require(OrdersWrite)?;
+    cx.require_both(OrdersWrite, Power::Attribute)?;
     let mut draft = cx.draft();
     let mut order = load(cx, &mut draft, id).await?;
     assess::reassign(cx, &mut draft, &mut order, affiliate).await?;

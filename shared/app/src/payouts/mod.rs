@@ -8,8 +8,8 @@ mod run_making;
 mod run_state;
 mod runs;
 
-use tributary_domain::accounts::EventType;
 use tributary_domain::accounts::Permission::PayoutsWrite;
+use tributary_domain::accounts::{EventType, Power};
 use tributary_domain::affiliates::{Affiliate, Occasion};
 use tributary_domain::denial::{Denial, Funds};
 use tributary_domain::ids::{AffiliateId, JobId, PayoutId};
@@ -52,9 +52,14 @@ pub async fn get(cx: &Cx, id: PayoutId) -> Result<NamedPayout> {
     Ok(with_names(cx, vec![payout]).await?.remove(0))
 }
 
-/// Whom the payout goes to, unless they have been erased.
+/// Whom the payout goes to, unless they have been erased. The details are masked for a member whose role may not
+/// see them.
 pub fn recipient(cx: &Cx, payout: &Payout) -> Result<Option<Recipient>> {
-    payout.recipient.as_ref().map(|sealed| cx.keyring().open(sealed)).transpose()
+    let whole: Option<Recipient> =
+        payout.recipient.as_ref().map(|sealed| cx.keyring().open(sealed)).transpose()?;
+    Ok(whole.map(|it| {
+        if cx.has(Power::SeePayoutDetails) { it } else { Recipient { details: it.details.masked(), ..it } }
+    }))
 }
 
 #[derive(Clone, Debug, Default)]
@@ -142,7 +147,7 @@ async fn make(
     let (statement, marks) = (account.count(statements), draft.marks(&scope)?);
     draft.require(&scope, Metric::Available(currency), Some(amount), None);
     draft.mark(&scope, Balance::metrics(currency).into_iter().chain([statements]));
-    let (profile, details) = (affiliate.profile.clone(), affiliates::payout_account(cx, affiliate)?.details);
+    let (profile, details) = (affiliate.profile.clone(), affiliates::whole_account(cx, affiliate)?.details);
     let mut payout = Payout {
         id,
         affiliate_id: affiliate.id,

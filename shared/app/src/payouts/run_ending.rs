@@ -19,7 +19,8 @@ use super::{Completion, mark_failed, mark_paid, recipient};
 use crate::runtime::jobs::{self, JobStep};
 use crate::{Cx, Result, boxed};
 
-const PAYOUTS_PER_STEP: usize = 16;
+/// Each takes six items of a transaction, and its share of the change records.
+const PAYOUTS_PER_STEP: usize = 14;
 
 #[derive(Clone, Debug, Default)]
 pub struct RunCompletionRequest(pub RunCompletion);

@@ -1,6 +1,9 @@
 //! Which payouts each of a run's files holds, and which files have been downloaded.
 
+use serde_json::{Value, json};
 use tributary_domain::accounts::Permission::PayoutsRead;
+use tributary_domain::accounts::Power;
+use tributary_domain::activity::{ActivitySubject, Deed, FieldChange, Happening, SubjectType};
 use tributary_domain::affiliates::PayoutMethod;
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::{JobId, PayoutId};
@@ -10,6 +13,7 @@ use tributary_store::records::Pointer;
 use tributary_store::{ListedItem, keys};
 
 use super::runs::{self, Run};
+use crate::runtime::activity_log;
 use crate::runtime::listing::Selection;
 use crate::{Cx, Result, boxed};
 
@@ -97,7 +101,7 @@ async fn with_cuts(cx: &Cx, run: Run, size: RowSize) -> Result<Run> {
 /// How many parts a method's file has, or without a method the file of all.
 #[boxed]
 pub async fn count_parts(cx: &Cx, id: JobId, method: Option<PayoutMethod>, size: RowSize) -> Result<u64> {
-    cx.require(PayoutsRead)?;
+    cx.require_both(PayoutsRead, Power::SeePayoutDetails)?;
     let run = runs::get_run(cx, id).await?;
     run.check_made()?;
     match method {
@@ -128,6 +132,12 @@ pub async fn download(
             {
                 runs::save(cx, &mut draft, run.clone())?;
             }
+            let download = Happening::new(ActivitySubject::new(SubjectType::PayoutRun, id), Deed::Downloaded);
+            let (method, part) = (json!(file.method), json!(file.part));
+            let told = [("method", method), ("part", part)].into_iter().filter(|(_, to)| !to.is_null());
+            let changes =
+                told.map(|(field, to)| FieldChange { field: field.into(), from: Value::Null, to }).collect();
+            activity_log::note(cx, &mut draft, Happening { changes, ..download }).await?;
             Ok((draft, run))
         })
         .await?;

@@ -14,8 +14,8 @@ use super::{make, recipient};
 use crate::runtime::jobs::{self, JobStep};
 use crate::{Cx, Result, affiliates};
 
-/// A payout, its entry, its account, its pointer, an event, change records and the step's lines.
-const ITEMS_PER_PAYOUT: usize = 9;
+/// A payout, its entry, its account, its pointer, an event, its activity, change records and the step's lines.
+const ITEMS_PER_PAYOUT: usize = 11;
 const AFFILIATES_PER_STEP: usize = 50;
 const IDS_PER_STEP: u64 = 400;
 /// Leads the position once the list of affiliates is done. The last id that was looked at follows.
@@ -133,7 +133,7 @@ async fn read(
     let Some(affiliate) = draft.peek(keys::affiliate(cx.t, id))?.filter(|it| !it.is_deleted()) else {
         return Ok(None);
     };
-    affiliates::payout_account(cx, &affiliate)?;
+    affiliates::whole_account(cx, &affiliate)?;
     Ok(Some((affiliate, available(draft, id, run).await?)))
 }
 

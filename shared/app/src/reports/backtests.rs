@@ -85,8 +85,7 @@ pub async fn start(
     if expected_orders > limits::BACKTEST_ORDERS {
         return Err(Denial::LimitExceeded(Limit::BacktestOrders).into());
     }
-    let subject = proposal.changes.first().map(|change| change.rule.clone());
-    let state = Backtest { days, subject, expected_orders, ..Backtest::default() };
+    let state = Backtest { days, subject: proposal.title(), expected_orders, ..Backtest::default() };
     let id = cx
         .create(|| async {
             let mut draft = cx.draft();

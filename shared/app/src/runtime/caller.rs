@@ -1,8 +1,9 @@
 //! Who acts, and what they may do. Use cases ask here, and routes and pages only pass on the answer.
 
-use tributary_domain::accounts::Permission;
+use tributary_domain::accounts::{Permission, Power, Role};
+use tributary_domain::activity::Actor;
 use tributary_domain::denial::{Denial, Forbidden};
-use tributary_domain::ids::AffiliateId;
+use tributary_domain::ids::{AffiliateId, MemberId};
 use tributary_domain::names::Named;
 
 use crate::Cx;
@@ -13,6 +14,8 @@ pub enum Caller {
     System,
     /// An API key, its token or its dashboard session.
     Key { id: String, scopes: Vec<Permission> },
+    /// A member in the dashboard.
+    Member { id: MemberId, role: Role },
     /// An affiliate in their portal.
     Affiliate(AffiliateId),
 }
@@ -23,7 +26,8 @@ impl Caller {
         match self {
             Self::System => "system".into(),
             Self::Key { id, .. } => id.clone(),
-            Self::Affiliate(id) => format!("affiliate {id}"),
+            Self::Member { id, .. } => Actor::Member(*id).to_string(),
+            Self::Affiliate(id) => Actor::Affiliate(*id).to_string(),
         }
     }
 }
@@ -33,6 +37,7 @@ impl Cx {
         match self.caller() {
             Caller::System => Permission::ALL,
             Caller::Key { scopes, .. } => scopes,
+            Caller::Member { role, .. } => role.scopes(),
             Caller::Affiliate(_) => &[],
         }
     }
@@ -42,7 +47,29 @@ impl Cx {
     }
 
     pub fn require(&self, scope: Permission) -> Result<(), Denial> {
-        if self.may(scope) { Ok(()) } else { Err(Denial::Forbidden(Forbidden::LacksScope(scope))) }
+        match self.caller() {
+            _ if self.may(scope) => Ok(()),
+            Caller::Member { role, .. } => Err(Denial::Forbidden(Forbidden::Role(*role))),
+            _ => Err(Denial::Forbidden(Forbidden::LacksScope(scope))),
+        }
+    }
+
+    /// Roles bind members. Of any other caller, only the team needs more than a use case's own scope.
+    pub fn require_power(&self, power: Power) -> Result<(), Denial> {
+        match (self.caller(), power) {
+            (Caller::Member { role, .. }, _) if role.has(power) => Ok(()),
+            (Caller::Member { role, .. }, _) => Err(Denial::Forbidden(Forbidden::Role(*role))),
+            (_, Power::SeeTeam | Power::ManageTeam) => self.require_all(Permission::ALL),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn has(&self, power: Power) -> bool {
+        self.require_power(power).is_ok()
+    }
+
+    pub(crate) fn require_both(&self, scope: Permission, power: Power) -> Result<(), Denial> {
+        self.require(scope).and(self.require_power(power))
     }
 
     pub fn require_all(&self, scopes: &[Permission]) -> Result<(), Denial> {

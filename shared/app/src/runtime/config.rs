@@ -65,7 +65,7 @@ impl Cx {
         Ok(config)
     }
 
-    async fn read_config(&self) -> Result<Config> {
+    pub(super) async fn read_config(&self) -> Result<Config> {
         self.read_parts(keys::AFTER_FLOWS).await
     }
 

@@ -10,6 +10,7 @@ use tributary_domain::orders::Act;
 use tributary_domain::time::{Day, Timestamp};
 use tributary_store::{Draft, Found, Table, Tenant, Version, Work, back_off, keys};
 
+use crate::runtime::activity_log;
 use crate::runtime::idempotency::Idempotency;
 use crate::{App, Caller, Error, Keyring, Result, boxed, random_text};
 
@@ -149,7 +150,9 @@ impl Cx {
         Err(Error::Busy("other requests kept changing the same records".into()))
     }
 
-    pub(crate) async fn commit(&self, draft: Draft) -> Result<()> {
+    /// The only way to the table, so every change takes its entries of the activity log along.
+    pub(crate) async fn commit(&self, mut draft: Draft) -> Result<()> {
+        activity_log::add_entries(self, &mut draft).await?;
         let hints = draft.commit().await?;
         if let Some(Ok(mut unfolded)) = self.unfolded.as_deref().map(Mutex::lock) {
             unfolded.extend(

@@ -1,5 +1,6 @@
 //! What every use case runs on: the context, transactions, queues, secrets, paging and logs.
 
+pub(crate) mod activity_log;
 pub(crate) mod app;
 pub(crate) mod caller;
 mod config;

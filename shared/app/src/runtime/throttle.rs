@@ -75,13 +75,35 @@ pub(crate) async fn count_request(
     count(app, business, &format!("{key_id}/{group}"), group.per_minute(), MINUTE).await
 }
 
+/// What stands for the business where a visitor has named none. Businesses are numbered from 1.
+pub(crate) const NO_BUSINESS: BusinessId = BusinessId(0);
+pub(crate) const REQUESTS_PER_ADDRESS_AN_HOUR: u64 = 20;
+
+async fn count_use(
+    app: &App,
+    business: BusinessId,
+    (what, subject): (&str, &str),
+    limit: u64,
+    seconds: i64,
+) -> Result<Allowance> {
+    let subject =
+        app.secrets.of(business).digest("throttle", format!("{what}/{}", address::visitor(subject)));
+    count(app, business, &subject.0, limit, seconds).await
+}
+
+/// Limits the mail that a visitor can ask for without naming a business.
+pub(crate) async fn admit_visitor(app: &App, address: &str) -> Result<()> {
+    Ok(count_use(app, NO_BUSINESS, ("visitor", address), REQUESTS_PER_ADDRESS_AN_HOUR, HOUR)
+        .await?
+        .check()?)
+}
+
 impl Cx {
     /// Refuses `subject`'s uses of `what` beyond `limit` in `seconds`. The subject is stored as a keyed hash.
     /// One that is an IP address stands for its visitor.
     #[boxed]
     pub async fn throttle(&self, what: &str, subject: &str, limit: u64, seconds: i64) -> Result<()> {
-        let subject = self.keyring().digest("throttle", format!("{what}/{}", address::visitor(subject)));
-        let allowance = count(&self.app, self.business.id, &subject.0, limit, seconds).await?;
+        let allowance = count_use(&self.app, self.business.id, (what, subject), limit, seconds).await?;
         Ok(allowance.times(self.business.rate_limit_factor).check()?)
     }
 }

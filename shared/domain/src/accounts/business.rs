@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::Permission;
 use crate::ids::{BusinessId, Digest};
 use crate::input::{Fields, Input, currency, integer, text, trimmed};
+use crate::inputs;
 use crate::money::Currency;
 use crate::time::Timestamp;
 use crate::zone::Zone;
@@ -70,8 +71,17 @@ pub fn slugify(name: &str, max: usize) -> Option<String> {
 pub struct ApiKey {
     /// The public `api_key`.
     pub id: String,
+    /// What it is for, in its maker's words.
+    #[serde(default)]
+    pub name: Option<String>,
     pub secret_hash: Digest,
     pub scopes: Vec<Permission>,
     pub created_at: Timestamp,
     pub revoked_at: Option<Timestamp>,
+}
+
+inputs! {
+    pub struct KeyName {
+        name: Option<String> = nullable(trimmed(100)),
+    }
 }

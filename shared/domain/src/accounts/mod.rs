@@ -1,14 +1,16 @@
-//! Businesses, their keys and their settings.
+//! Businesses, their keys, their members and their settings.
 
 mod business;
 mod color;
 mod integration;
+mod member;
 mod settings;
 mod webhook;
 
 pub use self::business::*;
 pub use self::color::*;
 pub use self::integration::*;
+pub use self::member::*;
 pub use self::settings::*;
 pub use self::webhook::*;
-pub use crate::base::permission::Permission;
+pub use crate::base::permission::{Permission, Power, Role};

@@ -295,6 +295,11 @@ impl Affiliate {
         self.status == AffiliateStatus::Active && !self.is_deleted()
     }
 
+    /// Whether nothing is left that identifies the person.
+    pub fn is_erased(&self) -> bool {
+        self.profile.email.is_empty() && self.payout_method == PayoutMethod::None
+    }
+
     /// Whether their email is taken in their program.
     pub fn holds_email(&self) -> bool {
         !self.is_deleted() && self.rejection.is_none()

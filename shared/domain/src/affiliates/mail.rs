@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::ids::{AffiliateId, PayoutId, Sealed};
+use crate::accounts::Briefing;
+use crate::ids::{AffiliateId, MemberId, PayoutId, Sealed};
 use crate::input::{Fields, Input, boolean};
 use crate::time::{TimeDelta, Timestamp};
 
@@ -24,6 +25,26 @@ pub enum Occasion {
     NewCommissions(Timestamp, Timestamp),
     /// A broadcast's test, for no affiliate. It holds the address and the message.
     BroadcastTest(Sealed),
+    /// Somebody else has changed their email or payout details. It holds a [`Redirection`].
+    Redirected(Sealed),
+    /// For a member, and no affiliate.
+    ForMember(MemberId, MemberOccasion),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum MemberOccasion {
+    SignIn,
+    Invited,
+    Briefing(Briefing),
+}
+
+/// A change to where an affiliate's mail or money goes. The new values are masked.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Redirection {
+    pub old_email: String,
+    pub new_email: Option<String>,
+    pub new_account: Option<super::PayoutAccount>,
 }
 
 impl Occasion {
@@ -31,6 +52,7 @@ impl Occasion {
     pub fn is_awaited(&self) -> bool {
         use Occasion::{BroadcastTest, ConfirmApplication, ConfirmPayoutAccount, SignIn, Standing};
         matches!(self, SignIn | Standing | ConfirmPayoutAccount(_) | ConfirmApplication | BroadcastTest(_))
+            || matches!(self, Self::ForMember(_, MemberOccasion::SignIn))
     }
 }
 

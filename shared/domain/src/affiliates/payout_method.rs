@@ -66,6 +66,21 @@ impl PayoutDetails {
     pub fn email(&self) -> Option<&str> {
         self.0.get("email").map(String::as_str)
     }
+
+    pub fn masked(&self) -> Self {
+        Self(self.0.iter().map(|(name, value)| (name.clone(), masked(value))).collect())
+    }
+}
+
+/// Enough to recognise an address or a number by, and too little to use: `j•••@pay.example`, `••••3000`.
+pub fn masked(text: &str) -> String {
+    let text: String = text.split_whitespace().collect();
+    let start = |part: &str| part.chars().take(usize::from(part.chars().count() > 2)).collect::<String>();
+    match (text.rsplit_once('@'), text.chars().count()) {
+        (Some((user, domain)), _) => format!("{}•••@{domain}", start(user)),
+        (None, length @ 10..) => format!("••••{}", text.chars().skip(length - 4).collect::<String>()),
+        (None, _) => "••••".into(),
+    }
 }
 
 impl Input for PayoutDetails {
@@ -112,6 +127,12 @@ fn is_iban(text: &str) -> bool {
 pub struct PayoutAccount {
     pub method: PayoutMethod,
     pub details: PayoutDetails,
+}
+
+impl PayoutAccount {
+    pub fn masked(&self) -> Self {
+        Self { method: self.method, details: self.details.masked() }
+    }
 }
 
 impl Input for PayoutAccount {

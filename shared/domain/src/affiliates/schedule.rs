@@ -97,8 +97,9 @@ impl ScheduledTerms {
 
     /// A warning, if a rule that still has a rate has lost its schedule.
     pub fn loss(old: &Schedule, new: Option<&Self>) -> Option<&'static str> {
-        (!old.is_empty() && new.is_some_and(|new| new.schedule.is_empty()))
-            .then_some("This commission no longer has rates by month, so its one rate holds for every renewal.")
+        (!old.is_empty() && new.is_some_and(|new| new.schedule.is_empty())).then_some(
+            "This commission no longer has rates by month, so its one rate holds for every renewal.",
+        )
     }
 
     pub fn told(&self, currency: Currency) -> String {

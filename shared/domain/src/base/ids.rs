@@ -36,6 +36,7 @@ macro_rules! ids {
 }
 
 ids! {
+    ActivityId = "activity",
     AffiliateId = "affiliate",
     AssetId = "asset",
     BatchId = "batch",
@@ -50,6 +51,7 @@ ids! {
     JobId = "job",
     LeadId = "lead",
     LinkId = "link",
+    MemberId = "member",
     OrderId = "order",
     PayoutId = "payout",
     PersonId = "person",

@@ -123,6 +123,10 @@ pub const BACKTEST_ORDERS: u64 = 250_000;
 pub const BACKTEST_AFFILIATES: usize = 10_000;
 pub const BACKTEST_FLOWS: usize = 50;
 
+pub const MEMBERS: usize = 100;
+/// The activity log cuts a longer value at this.
+pub const LOGGED_CHARS: usize = 1_000;
+
 pub const CLICK_RETENTION_DAYS: i64 = 400;
 pub const IDEMPOTENCY_HOURS: i64 = 24;
 pub const LOG_RETENTION_DAYS: i64 = 30;

@@ -60,7 +60,10 @@ impl ConditionField {
             Self::Amount => unscaled_amount().decimals(0).map(|units| units.to_string()),
             Self::SubscriptionMonth => count(0).map(|month| month.to_string()),
             Self::GroupId => count(1).map(|id| id.to_string()),
-            Self::Country => country(),
+            Self::Country => country().check(
+                |code| code == "XK" || code.parse::<iso_currency::Country>().is_ok(),
+                "must be a country's ISO code, such as GB for the United Kingdom",
+            ),
             _ => identifier(),
         }
     }

@@ -110,7 +110,7 @@ impl Program {
         if step.after_months >= months && (f.has("commission") || f.has("recurring")) {
             let after = step.after_months;
             let warning = format!(
-                "Renewals earn for {months} month(s), so none reaches the rate after {after} month(s)."
+                "Renewals earn until month {months}, so none reaches the rate that follows month {after}."
             );
             f.warn("commission.schedule", &warning);
         }

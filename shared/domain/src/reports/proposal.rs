@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use crate::accounts::Settings;
 use crate::affiliates::{Affiliate, Group, ScheduledTerms};
 use crate::commissions::{
-    AmountTier, Config, Flow, General, LinkRule, LinkRules, Product, Program, ProgramCommissionKind,
-    ProgramInput,
+    AmountTier, Condition, Config, Flow, General, LinkRule, LinkRules, Product, Program,
+    ProgramCommissionKind, ProgramInput,
 };
 use crate::denial::Denial;
 use crate::ids::{AffiliateId, GroupId, RuleId};
@@ -120,6 +120,7 @@ impl Proposal {
             (old.milestones != new.milestones, "milestones", stays),
             (old.recruiter_share != new.recruiter_share, "the recruiter's share", stays),
             (old.reward != new.reward, "the customer's reward", stays),
+            (old.payout != new.payout, "approval and payouts", "it changes no amount"),
         ] {
             self.untested.extend(
                 is_changed.then(|| format!("The change to {what} in “{}” is not priced: {why}.", old.title)),
@@ -135,13 +136,26 @@ impl Proposal {
     }
 
     /// Without an old one, it comes after all flows of its priority.
-    pub fn change_flow(&mut self, old: Option<&Flow>, mut new: Flow, currency: Currency) {
+    pub fn change_flow(
+        &mut self,
+        old: Option<&Flow>,
+        mut new: Flow,
+        currency: Currency,
+        condition: impl Fn(&Condition) -> String,
+    ) {
         if old.is_none() {
             new.sequence = RuleId(limits::INTEGER + self.flows.len() as u64);
             new.id = format!("proposed {}", new.sequence);
         }
-        let told = [old, Some(&new)]
-            .map(|it| told_all(it.filter(|it| it.active), |it| it.terms(currency).told(currency)));
+        let told = |flow: &Flow| {
+            let conditions = flow.conditions.iter().map(&condition).collect::<Vec<_>>().join(" and ");
+            format!(
+                "{}{}{conditions}",
+                flow.terms(currency).told(currency),
+                if conditions.is_empty() { "" } else { " if: " }
+            )
+        };
+        let told = [old, Some(&new)].map(|it| told_all(it.filter(|it| it.active), told));
         let is_changed = old.is_none_or(|old| *old != Flow { name: old.name.clone(), ..new.clone() });
         self.note(format!("Flow “{}”", new.name), told, is_changed);
         self.flows.push(new);
@@ -178,8 +192,26 @@ impl Proposal {
             .map(|it| told_all(it.filter(|it| it.is_active), |it| percent(it.rate)));
         let is_changed = old.is_none_or(|old| old != LinkRule { label: old.label.clone(), ..new.clone() });
         self.note(format!("A rule of link {}", rules.link_id), told, is_changed);
+        if new.valid_from.is_some() || new.valid_until.is_some() {
+            let why = "This rule prices only the orders of its own days. To see what it would cost on others, clear its dates.";
+            self.untested.push(why.into());
+        }
         rules.place(new);
         self.link_rules.push(rules);
+    }
+
+    /// Whether all that it changes is beyond a backtest.
+    pub fn is_unpriced(&self) -> bool {
+        self.changes.is_empty() && !self.untested.is_empty()
+    }
+
+    /// What a list calls it.
+    pub fn title(&self) -> Option<String> {
+        let first = self
+            .changes
+            .first()
+            .map(|it| format!("{}: {}", it.rule, it.after.chars().take(100).collect::<String>()));
+        first.or_else(|| self.is_unpriced().then(|| "A change that cannot be priced".into()))
     }
 
     pub fn config(&self, mut config: Config) -> Config {
@@ -244,7 +276,8 @@ impl RuleChanges {
                 return Err(no_program(&format!("changes.flows.{index}.program_id")));
             }
             config.check_groups_in(flow, &format!("changes.flows.{index}."))?;
-            proposal.change_flow(None, flow.clone(), currency);
+            let condition = |it: &Condition| format!("{} {} {}", it.field, it.op, it.values().join(", "));
+            proposal.change_flow(None, flow.clone(), currency, condition);
         }
         Ok(proposal)
     }

@@ -69,6 +69,10 @@ pub fn affiliate_code(t: Tenant, code: &str) -> At<CodeHolder> {
 impl Record for Affiliate {
     const KIND: &'static str = "affiliate";
 
+    fn is_logged(&self) -> bool {
+        true
+    }
+
     fn placement(&self, t: Tenant) -> Placement {
         if self.is_deleted() {
             return Placement::default();

@@ -16,4 +16,8 @@ pub fn api_keys(t: Tenant) -> ItemCollection {
 
 impl Record for ApiKey {
     const KIND: &'static str = "api_key";
+
+    fn is_logged(&self) -> bool {
+        true
+    }
 }

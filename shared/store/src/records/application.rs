@@ -23,6 +23,10 @@ pub fn terms_versions(t: Tenant, program: &str) -> ItemCollection {
 
 impl Record for Application {
     const KIND: &'static str = "application";
+
+    fn is_logged(&self) -> bool {
+        true
+    }
 }
 
 impl Record for TermsVersion {

@@ -22,4 +22,8 @@ pub fn businesses() -> ItemCollection {
 
 impl Record for Business {
     const KIND: &'static str = "business";
+
+    fn is_logged(&self) -> bool {
+        true
+    }
 }

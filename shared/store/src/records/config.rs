@@ -44,4 +44,8 @@ pub fn config_part(t: Tenant, part: &Part) -> At<Part> {
 
 impl Record for Part {
     const KIND: &'static str = "config";
+
+    fn is_logged(&self) -> bool {
+        true
+    }
 }

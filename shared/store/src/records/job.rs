@@ -23,6 +23,10 @@ pub fn imports(t: Tenant) -> ItemCollection {
 impl Record for Job {
     const KIND: &'static str = "job";
 
+    fn is_logged(&self) -> bool {
+        matches!(&self.task, Task::PayoutRun(run) if !run.dry_run)
+    }
+
     fn placement(&self, t: Tenant) -> Placement {
         let list = match self.task {
             Task::PayoutRun(_) => Some(payout_runs(t)),

@@ -1,7 +1,7 @@
 //! An entry in an affiliate's ledger.
 
 use tributary_domain::ids::AffiliateId;
-use tributary_domain::payouts::LedgerEntry;
+use tributary_domain::payouts::{EntryKind, LedgerEntry};
 use tributary_domain::tally::Tally;
 
 use crate::keys::{at, position};
@@ -17,6 +17,10 @@ pub fn ledger(t: Tenant, affiliate: AffiliateId) -> ItemCollection {
 
 impl Record for LedgerEntry {
     const KIND: &'static str = "entry";
+
+    fn is_logged(&self) -> bool {
+        self.kind == EntryKind::Adjustment
+    }
 
     fn tally(&self, tally: &mut Tally) {
         LedgerEntry::tally(self, tally);

@@ -12,4 +12,8 @@ pub fn link_rules(t: Tenant, id: LinkId) -> At<LinkRules> {
 
 impl Record for LinkRules {
     const KIND: &'static str = "link_rules";
+
+    fn is_logged(&self) -> bool {
+        true
+    }
 }

@@ -2,6 +2,7 @@
 //!
 //! A row holds what lists filter, search and sort by.
 
+pub(crate) mod activity;
 pub(crate) mod affiliate;
 pub(crate) mod api_key;
 pub(crate) mod application;
@@ -34,6 +35,7 @@ pub(crate) mod link_rules;
 pub(crate) mod lost_order;
 pub(crate) mod mail;
 pub(crate) mod marker;
+pub(crate) mod member;
 pub(crate) mod order;
 pub(crate) mod outstanding;
 pub(crate) mod payment;
@@ -50,7 +52,8 @@ pub(crate) mod run_lines;
 pub(crate) mod setback;
 pub(crate) mod subscription;
 
-use tributary_domain::accounts::{ApiKey, Business};
+use tributary_domain::accounts::{ApiKey, Business, FormerMember, Member};
+use tributary_domain::activity::ActivityEntry;
 use tributary_domain::affiliates::{Affiliate, Application, DailyMail, Mail, TermsVersion};
 use tributary_domain::commissions::guards::CustomersAtAddress;
 use tributary_domain::commissions::{LinkRules, LostOrder, Part, Product, ReferredSubscription};
@@ -97,6 +100,7 @@ use crate::{Error, Item, Record, Result};
 pub fn tally_of(item: &Item, tally: &mut Tally) -> Result<()> {
     match item.kind() {
         None | Some(crate::item::COUNTER | Pointer::<()>::KIND) => Ok(()),
+        Some(ActivityEntry::KIND) => item.tally::<ActivityEntry>(tally),
         Some(Affiliate::KIND) => item.tally::<Affiliate>(tally),
         Some(ApiKey::KIND) => item.tally::<ApiKey>(tally),
         Some(Application::KIND) => item.tally::<Application>(tally),
@@ -121,6 +125,7 @@ pub fn tally_of(item: &Item, tally: &mut Tally) -> Result<()> {
         Some(FactBlock::KIND) => item.tally::<FactBlock>(tally),
         Some(FactPage::KIND) => item.tally::<FactPage>(tally),
         Some(FilePiece::KIND) => item.tally::<FilePiece>(tally),
+        Some(FormerMember::KIND) => item.tally::<FormerMember>(tally),
         Some(Job::KIND) => item.tally::<Job>(tally),
         Some(LedgerEntry::KIND) => item.tally::<LedgerEntry>(tally),
         Some(Link::KIND) => item.tally::<Link>(tally),
@@ -130,6 +135,7 @@ pub fn tally_of(item: &Item, tally: &mut Tally) -> Result<()> {
         Some(LostOrder::KIND) => item.tally::<LostOrder>(tally),
         Some(Mail::KIND) => item.tally::<Mail>(tally),
         Some(Marker::KIND) => item.tally::<Marker>(tally),
+        Some(Member::KIND) => item.tally::<Member>(tally),
         Some(Order::KIND) => item.tally::<Order>(tally),
         Some(Outstanding::KIND) => item.tally::<Outstanding>(tally),
         Some(Part::KIND) => item.tally::<Part>(tally),

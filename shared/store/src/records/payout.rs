@@ -62,6 +62,10 @@ impl Record for Payout {
     const KIND: &'static str = "payout";
     const IS_DATED: bool = true;
 
+    fn is_logged(&self) -> bool {
+        true
+    }
+
     fn placement(&self, t: Tenant) -> Placement {
         let reported_at = self.reported_at();
         let row = PayoutRow {

@@ -17,6 +17,10 @@ pub fn products(t: Tenant) -> ItemCollection {
 impl Record for Product {
     const KIND: &'static str = "product";
 
+    fn is_logged(&self) -> bool {
+        true
+    }
+
     fn placement(&self, t: Tenant) -> Placement {
         // A sort key holds 1,024 bytes, and an id up to 1,020.
         Placement { collections: vec![(products(t), self.product_id.clone())], ..Placement::default() }

@@ -28,13 +28,14 @@ pub fn groups(config: &Config) -> Options {
 }
 
 /// An edit has no rate, since a blank one would also clear a flat override.
-fn fields(f: &FormView, config: &Config, stored: Option<&Profile>) -> Markup {
+fn fields(v: &PageRequest, f: &FormView, config: &Config, stored: Option<&Profile>) -> Markup {
     let (is_new, email) = (stored.is_none(), f.email("email", "Email"));
     let is_erased = stored.is_some_and(|profile| profile.email.is_empty());
+    let may_redirect = is_new || v.has(Power::RedirectMoney);
     let code_hint = if is_new { "Leave it blank to have one made." } else { "The old one stops working." };
     html! {
         (f.text("name", "Name").required())
-        (if is_erased { email.hint("It was erased.") } else { email.required() })
+        @if may_redirect { (if is_erased { email.hint("It was erased.") } else { email.required() }) }
         (f.text("company_name", "Company"))
         (f.text("phone", "Phone"))
         (f.text("country_code", "Country").hint("Two letters, such as US or DE."))
@@ -47,7 +48,13 @@ fn fields(f: &FormView, config: &Config, stored: Option<&Profile>) -> Markup {
         @if is_new {
             (f.number("commission_rate", "Own commission (%)").hint("Leave it blank to follow your rules."))
         }
-        (payout_account::fields(f))
+        @if may_redirect { (payout_account::fields(f)) }
+        @if !is_new {
+            p.hint.wide {
+                @if may_redirect { "A change to their email or payout details is mailed to the address that they have now." }
+                @else { "Only an owner can change their email or payout details. They can change the details in the portal." }
+            }
+        }
         (f.area("notes", "Notes").hint("The affiliate never sees these."))
     }
 }
@@ -84,7 +91,7 @@ async fn new(v: PageRequest) -> Result<Answer> {
         .lead("A name and an email are enough. They are active at once.")
         .actions(v.offer(ROOT, "Cancel"))
         .show(panel(f.post("Add affiliate", html! {
-            (fields(&f, &config, None))
+            (fields(&v, &f, &config, None))
             (f.check("_invite", "Mail them an invitation").hint("It has their offer, their link and a way into the portal."))
         })))
 }
@@ -106,7 +113,7 @@ async fn edit(v: PageRequest) -> Result<Answer> {
     let f = v.edit_form("affiliate", payout_account::values(values(&affiliate.profile), &account));
     Screen::new(&format!("Edit {}", affiliate.profile.name))
         .actions(v.offer(&address(affiliate.id), "Cancel"))
-        .show(panel(f.post("Save changes", fields(&f, &config, Some(&affiliate.profile)))))
+        .show(panel(f.post("Save changes", fields(&v, &f, &config, Some(&affiliate.profile)))))
 }
 
 async fn update(v: PageRequest) -> Result<Answer> {

@@ -74,6 +74,7 @@ async fn progress(v: PageRequest) -> Result<Answer> {
         ("Payments from Stripe or Shopify", found.provider_payments),
         ("Events from Stripe or Shopify", found.provider_events),
         ("Webhook deliveries, deleted", found.webhook_deliveries),
+        ("Entries of the activity log", found.activity_entries),
         ("Links, deleted", found.links),
         ("Coupons, deleted", found.coupons),
     ];

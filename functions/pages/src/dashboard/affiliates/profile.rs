@@ -7,6 +7,7 @@ use tributary_app::runtime::totals;
 use tributary_app::tracking::coupons::{self, CouponFilter};
 use tributary_app::tracking::links::{self, LinkFilter};
 use tributary_app::{affiliates, orders};
+use tributary_domain::activity::SubjectType;
 use tributary_domain::affiliates::{Affiliate, Origin, PayoutMethod};
 use tributary_domain::commissions::Config;
 use tributary_domain::ids::AffiliateId;
@@ -14,6 +15,7 @@ use tributary_domain::tally::{Counts, Metric, Scope};
 use tributary_domain::time::TimeDelta;
 
 use super::{account, actions, address, application, ending, find, linker};
+use crate::dashboard::activity;
 use crate::dashboard::links::{Names, coupon_badge, link_badge};
 use crate::dashboard::orders::recent;
 use crate::earning::Obstacle;
@@ -42,10 +44,11 @@ async fn show(v: PageRequest) -> Result<Answer> {
         orders_card(&v, id),
         money_section(&v, id),
     )?;
-    let (recruiter, recruiter_form, progress) = futures::try_join!(
+    let (recruiter, recruiter_form, progress, changes) = futures::try_join!(
         linker(&v, affiliate.profile.recruited_by.into_iter().collect()),
         actions::recruiter_form(&v, &affiliate),
         milestones::card_for(&v, &affiliate),
+        activity_card(&v, id),
     )?;
     let payout = payout_card(&v, &affiliate)?;
     let actions = html! {
@@ -70,6 +73,7 @@ async fn show(v: PageRequest) -> Result<Answer> {
             }
         }
         (their_money)
+        (changes)
         (ending::card_for(&v, &affiliate))
     })
 }
@@ -77,14 +81,18 @@ async fn show(v: PageRequest) -> Result<Answer> {
 /// Orders and payouts still lead here.
 async fn deleted(v: &PageRequest, affiliate: &Affiliate) -> Result<Answer> {
     let (id, then) = (affiliate.id, "No run will pay it, so pay it from their ledger.");
-    Screen::new(&affiliate.profile.name).status(badge("deleted")).show(panel(html! {
+    Screen::new(&affiliate.profile.name).status(badge("deleted")).show(html! { (panel(html! {
         p { "This affiliate was deleted. Their orders and their ledger are kept." }
         @if v.may(PayoutsRead) { (ending::still_owed(v, affiliate, then).await?) }
         div.actions {
             (v.offer(&format!("/dashboard/orders?affiliate_id={id}"), "See their orders"))
             (v.offer(&format!("{}/ledger", address(id)), "See their ledger"))
         }
-    }))
+    })) (activity_card(v, id).await?) })
+}
+
+async fn activity_card(v: &PageRequest, id: AffiliateId) -> Result<Markup> {
+    activity::card_for(v, &[SubjectType::Affiliate, SubjectType::Balance], id).await
 }
 
 fn figures(v: &PageRequest, affiliate: &Affiliate, counts: &Counts) -> Markup {

@@ -1,12 +1,14 @@
 //! A backtest's page: what the change would have cost, who gains and who loses, and each order.
 
+use tributary_app::accounts::activity::{self, ActivityFilter};
 use tributary_app::reports::backtests::{self, BacktestJob, StoredProposal};
 use tributary_app::reports::{self, Granularity};
 use tributary_domain::Decimal;
+use tributary_domain::activity::SubjectType;
 use tributary_domain::ids::AffiliateId;
 use tributary_domain::limits;
 use tributary_domain::money::{Currency, with_decimals};
-use tributary_domain::reports::{BacktestSums, Days, HELD_FIXED};
+use tributary_domain::reports::{BacktestSums, Days, HELD_FIXED, Proposal};
 use tributary_domain::status::Progress;
 use tributary_domain::time::TimeDelta;
 
@@ -16,7 +18,12 @@ use crate::dashboard::affiliates;
 use crate::prelude::*;
 use crate::question::GO_BACK;
 use crate::ui::chart;
+use crate::ui::form::SHOWN_AGAIN;
 
+const RULES: [SubjectType; 6] = {
+    use SubjectType::*;
+    [Program, Flow, Group, Product, LinkRules, Settings]
+};
 const FEW_AFFILIATES: usize = 8;
 const MANY_AFFILIATES: usize = 500;
 
@@ -26,16 +33,18 @@ fn share(sums: &BacktestSums) -> Option<String> {
     Some(percent(with_decimals(share, 1)))
 }
 
-fn headline(job: &BacktestJob) -> String {
+fn headline(job: &BacktestJob, proposal: &Proposal, own: Currency) -> String {
     let told = |(currency, sums): &(Currency, BacktestSums)| {
         let way = if sums.difference() > Decimal::ZERO { "more" } else { "less" };
         let share = share(sums).map(|share| format!(" ({share})")).unwrap_or_default();
         format!("{} {way}{share}", money(*currency, sums.difference().abs()))
     };
-    let totals = &job.state.totals;
+    let mut totals = job.state.totals.clone();
+    totals.sort_by_key(|it| it.0 != own);
     let differences: Vec<String> =
         totals.iter().filter(|it| !it.1.difference().is_zero()).map(told).collect();
     match job.status {
+        _ if proposal.is_unpriced() => "Past orders cannot show what this would cost".into(),
         Progress::Failed => "The backtest failed".into(),
         Progress::Pending | Progress::Processing => "Pricing your orders again…".into(),
         Progress::Completed if totals.is_empty() => "There are no orders in these days to price".into(),
@@ -50,7 +59,7 @@ fn headline(job: &BacktestJob) -> String {
 }
 
 /// Sends the rule's own form again. Its key makes a second press a repeat, for as long as it is offered.
-fn saving(v: &PageRequest, job: &BacktestJob, stored: &StoredProposal) -> Markup {
+fn saving(v: &PageRequest, job: &BacktestJob, stored: &StoredProposal, is_outdated: bool) -> Markup {
     let is_fresh = v.now() < job.created_at + TimeDelta::hours(limits::IDEMPOTENCY_HOURS);
     let Some(form) = stored.form.as_ref().filter(|form| is_fresh && v.may_open(&form.address)) else {
         return Markup::default();
@@ -61,15 +70,15 @@ fn saving(v: &PageRequest, job: &BacktestJob, stored: &StoredProposal) -> Markup
             input type="hidden" name="_once" value={ "backtest-" (job.id) };
             @for (name, value) in Values::parse(form.fields.as_bytes()).iter() { input type="hidden" name=(name) value=(value); }
             div.actions {
-                button.button.primary { "Save this change" }
-                button.button name=(GO_BACK) value="1" { "Keep editing" }
+                @if !is_outdated { button.button.primary { "Save this change" } }
+                button.button name=(GO_BACK) value="1" formaction={ (form.address) "#" (SHOWN_AGAIN) } { "Keep editing" }
                 span.muted { "A saved rule prices new orders only." }
             }
         }
     }
 }
 
-fn verdict(v: &PageRequest, job: &BacktestJob, stored: &StoredProposal) -> Markup {
+fn verdict(v: &PageRequest, job: &BacktestJob, stored: &StoredProposal, is_outdated: bool) -> Markup {
     let rows = html! {
         @for change in &stored.proposal.changes {
             tr { td.wrap { (change.rule) } td.wrap { (change.before) } td.wrap { strong { (change.after) } } }
@@ -77,11 +86,14 @@ fn verdict(v: &PageRequest, job: &BacktestJob, stored: &StoredProposal) -> Marku
     };
     html! {
         section.card.verdict {
-            h2 { (headline(job)) }
+            h2 { (headline(job, &stored.proposal, v.business.currency)) }
             @if let Some(why) = &job.failure { p { (why) } }
-            (table_of_rows("The change", &["Rule", "Today", "With the change"], rows, "Nothing that prices an order was changed."))
+            @if !stored.proposal.is_unpriced() {
+                (table_of_rows("The change", &["Rule", "Today", "With the change"], rows, "Nothing that prices an order was changed."))
+            }
+            @if is_outdated { (caution("Rules have been saved since this ran, perhaps this very change. “Today” means the rules before that.")) }
             @for caveat in job.caveats(&stored.proposal) { (caution(caveat)) }
-            (saving(v, job, stored))
+            (saving(v, job, stored, is_outdated))
         }
     }
 }
@@ -230,8 +242,10 @@ fn downloads(v: &PageRequest, job: &BacktestJob, files: usize) -> Markup {
 
 async fn findings(v: &PageRequest, job: &BacktestJob) -> Result<Markup> {
     let (wanted, totals): (Wanted, _) = (v.asked()?, &job.state.totals);
-    let preferred = wanted.currency.unwrap_or(v.business.currency);
-    let shown = totals.iter().find(|it| it.0 == preferred).or(totals.first());
+    let rank = |(it, sums): &&(Currency, BacktestSums)| {
+        (Some(*it) != wanted.currency, sums.changed_orders == 0, *it != v.business.currency)
+    };
+    let shown = totals.iter().min_by_key(rank);
     let Some(&(currency, sums)) = shown.filter(|_| job.status == Progress::Completed) else {
         return Ok(Markup::default());
     };
@@ -255,13 +269,16 @@ async fn findings(v: &PageRequest, job: &BacktestJob) -> Result<Markup> {
 
 pub async fn show(v: PageRequest) -> Result<Answer> {
     let job = backtests::get(&v, v.id()?).await?;
-    let (stored, findings) = futures::try_join!(backtests::proposal(&v, &job), findings(&v, &job))?;
+    let rules = ActivityFilter { types: RULES.into(), ..ActivityFilter::default() };
+    let (stored, is_outdated) =
+        futures::try_join!(backtests::proposal(&v, &job), activity::any_since(&v, &rules, job.created_at))?;
+    let findings = if stored.proposal.is_unpriced() { Markup::default() } else { findings(&v, &job).await? };
     let f = v.form("days", Values::default().with("from", job.state.days.from).with("to", job.state.days.to));
     let progress = (!job.status.is_over()).then(|| job.progress());
     let lead =
         format!("Your orders of {}, priced again. A backtest changes nothing.", days_text(job.state.days));
     Screen::new("What would this have cost?").lead(&lead).show(html! {
-        (live(job.status, progress, html! { (verdict(&v, &job, &stored)) (findings) }))
+        (live(job.status, progress, html! { (verdict(&v, &job, &stored, is_outdated)) (findings) }))
         (card("What it holds fixed", html! { ul { @for sentence in HELD_FIXED { li { (sentence) } } } }))
         (f.folded("Try other days", "Run again", html! { (f.date("from", "From")) (f.date("to", "To")) }))
     })

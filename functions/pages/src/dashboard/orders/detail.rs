@@ -8,6 +8,7 @@ use tributary_domain::orders::{Order, OrderStatus};
 use tributary_domain::tracking::{DiscountKind, Reward};
 
 use super::{evidence, needs_decision, owner, questions, refund, status_badge, verdicts};
+use crate::dashboard::activity;
 use crate::dashboard::commissions;
 use crate::prelude::*;
 use crate::traffic::traffic_facts;
@@ -37,7 +38,7 @@ pub async fn show(v: PageRequest) -> Result<Answer> {
                 (card("What was bought", receipt(order)))
                 @if !order.refunds.is_empty() { (card("Refunds", refunds(order))) }
                 (refund::form(&v, order))
-                (card("History", history(order)))
+                (card("History", history(&v, order).await?))
             }
             div.stack {
                 (card("Referral", referral(&v, &detail, renewed.values().next())))
@@ -140,11 +141,12 @@ fn refunds(order: &Order) -> Markup {
     table("Refunds", &["When", "Refund ID", ">Amount"], rows, "")
 }
 
-fn history(order: &Order) -> Markup {
+async fn history(v: &PageRequest, order: &Order) -> Result<Markup> {
+    let name = activity::namer(v, order.history.iter().map(|it| it.actor.as_str()).collect()).await?;
     let rows = html! {
         @for entry in order.history.iter().rev() {
             tr {
-                td { (moment(entry.at)) small { "By " (entry.actor) } }
+                td { (moment(entry.at)) small { "By " (name(&entry.actor)) } }
                 td.wrap {
                     (sentence(entry.action))
                     @if let Some(note) = &entry.note { div.muted { (note) } }
@@ -153,7 +155,7 @@ fn history(order: &Order) -> Markup {
             }
         }
     };
-    table("History", &["When", "What", "Status after"], rows, "Nothing has happened yet.")
+    Ok(table("History", &["When", "What", "Status after"], rows, "Nothing has happened yet."))
 }
 
 fn referral(v: &PageRequest, detail: &OrderDetail, renewed: Option<&String>) -> Markup {

@@ -32,12 +32,15 @@ pub fn routes() -> Vec<PageRoute> {
         PageRoute::new(QUESTIONS, &[OrdersRead], questions::list),
         PageRoute::new("/dashboard/orders/{id}", &[OrdersRead], detail::show)
             .on("credit", &[OrdersWrite], questions::credit)
+            .needing(Power::Attribute)
             .on("dismiss", &[OrdersWrite], questions::dismiss)
+            .needing(Power::Attribute)
             .on("approve", &[OrdersWrite], |v| verdicts::judge(v, Verdict::Approve))
             .on("reject", &[OrdersWrite], |v| verdicts::judge(v, Verdict::Reject))
             .on("refuse", &[OrdersWrite], |v| verdicts::judge(v, Verdict::Reject))
             .on("void", &[OrdersWrite], verdicts::void)
             .on("reassign", &[OrdersWrite], verdicts::reassign)
+            .needing(Power::Attribute)
             .on("refund", &[ConversionsWrite], refund::record),
     ]
 }

@@ -46,7 +46,7 @@ pub fn voiding_form(v: &PageRequest, order: &Order) -> Markup {
 }
 
 pub async fn reassignment_form(v: &PageRequest, order: &Order) -> Result<Markup> {
-    if !order.is_open_to_reassignment() || order.is_refunded_in_full() || !v.may(OrdersWrite) {
+    if !order.is_open_to_reassignment() || order.is_refunded_in_full() || !v.may_send("reassign") {
         return Ok(Markup::default());
     }
     let picker = Picker::load(v, Some(AffiliateStatus::Active), None).await?;

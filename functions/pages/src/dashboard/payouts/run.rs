@@ -2,11 +2,13 @@
 
 use tributary_app::payouts::{self, Run, Settlement};
 use tributary_domain::Decimal;
+use tributary_domain::activity::SubjectType;
 use tributary_domain::payouts::{PayoutRun, PayoutStatus};
 use tributary_domain::status::Progress;
 use tributary_domain::time::TimeDelta;
 
 use super::{RUNS, run_ending, run_files, run_lines, runs};
+use crate::dashboard::activity;
 use crate::prelude::*;
 
 /// After this long, balances may well have moved, and a preview has to be made again.
@@ -18,6 +20,7 @@ pub fn route() -> PageRoute {
         .on("complete", &[PayoutsWrite], run_ending::complete)
         .on("cancel", &[PayoutsWrite], run_ending::cancel)
         .on("wise", &[], run_files::wise_file)
+        .needing(Power::SeePayoutDetails)
 }
 
 async fn show(v: PageRequest) -> Result<Answer> {
@@ -41,6 +44,7 @@ async fn show(v: PageRequest) -> Result<Answer> {
             (offer(&v, &run))
         }
         @if run.status.is_over() { (run_lines::show(&v, &run).await?) }
+        @if !run.run.dry_run { (activity::card_for(&v, &[SubjectType::PayoutRun], run.id).await?) }
     };
     Screen::new(&runs::title(&run))
         .status(runs::status(&run, settlement.as_ref().map(|it| it.unpaid)))
@@ -94,7 +98,7 @@ fn offer(v: &PageRequest, run: &Run) -> Markup {
 async fn paying(v: &PageRequest, run: &Run, settlement: &Settlement) -> Result<Markup> {
     let is_open = settlement.unpaid.pending > 0 && !settlement.is_under_way;
     Ok(html! {
-        @if is_open { (card("Send the money", run_files::offers(v, run, &settlement.payouts).await?)) }
+        @if is_open && v.has(Power::SeePayoutDetails) { (card("Send the money", run_files::offers(v, run, &settlement.payouts).await?)) }
         (run_ending::payouts_card(v, run, settlement, is_open).await?)
         @if is_open { (run_ending::cancellation_form(v, &run.run)) }
     })

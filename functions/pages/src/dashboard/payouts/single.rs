@@ -2,6 +2,7 @@
 
 use tributary_app::payouts::{Completion, NamedPayout, PayoutFilter, PayoutRequest, ledger};
 use tributary_app::{Error, payouts};
+use tributary_domain::activity::SubjectType;
 use tributary_domain::affiliates::PayoutAccount;
 use tributary_domain::ids::PayoutId;
 use tributary_domain::input::text;
@@ -144,6 +145,7 @@ async fn show(v: PageRequest) -> Result<Answer> {
             }))
         }
         (shown)
+        (crate::dashboard::activity::card_for(&v, &[SubjectType::Payout], payout.id).await?)
     })
 }
 

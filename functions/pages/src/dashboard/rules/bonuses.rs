@@ -4,6 +4,7 @@ use serde_json::Value;
 use tributary_domain::commissions::Program;
 use tributary_domain::money::Currency;
 
+use crate::changes::SHOWN;
 use crate::prelude::*;
 
 const MILESTONES: &str = "milestones";
@@ -53,9 +54,12 @@ pub fn fields(f: &FormView, currency: Currency) -> Markup {
     }
 }
 
-/// Blanks and missing rows clear what was set. A tick or a duration without an amount is left to be refused.
+/// Blanks and missing rows clear what was set. A new tick or a duration without an amount is left to be refused.
 pub fn clear_blanks(values: &Values, sent: &mut Value) {
-    if values.get("leadReward.value").trim().is_empty() && values.get("leadReward.qualifiedOnly") != "true" {
+    let had_reward = !Values::parse(values.get(SHOWN).as_bytes()).get("leadReward.value").is_empty();
+    if values.get("leadReward.value").trim().is_empty()
+        && (had_reward || values.get("leadReward.qualifiedOnly") != "true")
+    {
         sent["leadReward"] = Value::Null;
     }
     if values.rows(MILESTONES) == 0 {

@@ -96,7 +96,10 @@ async fn submit(v: &PageRequest, old: Option<Flow>) -> Result<Answer> {
     };
     if backtests::is_wanted(v) {
         config.check_groups_in(&new, "")?;
-        return backtests::try_out(v, |it| it.change_flow(old.as_ref(), new, config.currency)).await;
+        return backtests::try_out(v, |it| {
+            it.change_flow(old.as_ref(), new, config.currency, |it| flow_form::condition_text(it, &config))
+        })
+        .await;
     }
     if let Some(old) = old {
         flows::update(v, &old.id, &edit).await?;

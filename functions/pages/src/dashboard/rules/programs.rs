@@ -3,13 +3,14 @@
 use tributary_app::commissions::programs;
 use tributary_app::reports;
 use tributary_app::reports::programs::ProgramStats;
+use tributary_domain::activity::SubjectType;
 use tributary_domain::commissions::{Program, ProgramCommissionKind, ProgramStatus};
 use tributary_domain::money::Currency;
 use tributary_domain::reports::DayFilter;
 
 use super::{preview, program_form};
-use crate::dashboard::backtests;
 use crate::dashboard::recruiting::LANDING;
+use crate::dashboard::{activity, backtests};
 use crate::landing;
 use crate::prelude::*;
 
@@ -103,6 +104,7 @@ async fn show(v: PageRequest) -> Result<Answer> {
             (card_with("Landing page", v.offer(&Values::default().with("program", &program.name).at(LANDING), "Edit"), copyable(&sign_up)))
         }
         (panel(f.post("Save program", program_form::fields(&f, &program, currency))))
+        (activity::card_for(&v, &[SubjectType::Program], &program.name).await?)
     };
     let columns = preview::beside(&v, content).await?;
     let actions = html! {

@@ -24,8 +24,11 @@ pub fn routes() -> Vec<PageRoute> {
         PageRoute::new(LIST, &[SettingsRead], list),
         PageRoute::new("/dashboard/settings/integrations/{provider}", &[SettingsRead], show)
             .on("connect", &[SettingsWrite], connect)
+            .needing(Power::ManageConnections)
             .on("disconnect", &[SettingsWrite], disconnect)
-            .on("replay", &[SettingsWrite], replay),
+            .needing(Power::ManageConnections)
+            .on("replay", &[SettingsWrite], replay)
+            .needing(Power::ManageConnections),
     ]
 }
 

@@ -1,7 +1,7 @@
 //! API keys.
 
 use tributary_app::accounts::api_keys;
-use tributary_domain::accounts::{ApiKey, Permission};
+use tributary_domain::accounts::{ApiKey, KeyName, Permission};
 use tributary_domain::input::{choice, list};
 use tributary_domain::inputs;
 use tributary_domain::names::Named;
@@ -18,7 +18,11 @@ pub fn routes() -> Vec<PageRoute> {
     vec![
         PageRoute::new("/dashboard/settings/keys", &[SettingsRead], page)
             .on("key", &[SettingsWrite], create)
-            .on("revoke", &[SettingsWrite], revoke),
+            .needing(Power::ManageConnections)
+            .on("rename", &[SettingsWrite], rename)
+            .needing(Power::ManageConnections)
+            .on("revoke", &[SettingsWrite], revoke)
+            .needing(Power::ManageConnections),
     ]
 }
 
@@ -35,7 +39,7 @@ fn row(v: &PageRequest, key: &ApiKey) -> Markup {
     };
     html! {
         tr {
-            td { code { (key.id) } @if is_own { div.muted { "You signed in with this key" } } }
+            td.wrap { @if let Some(name) = &key.name { div { (name) } } code { (key.id) } @if is_own { div.muted { "You signed in with this key" } } }
             td.wrap {
                 @if key.scopes.len() == Permission::ALL.len() {
                     "Every scope"
@@ -60,15 +64,24 @@ async fn page(v: PageRequest) -> Result<Answer> {
     let rows = html! { @for key in &all { (row(&v, key)) } };
     let f = v.blank_form("key");
     let entries = html! {
+        (f.text("name", "Name").hint("What uses it, such as “Shop”. The activity log shows it."))
         (f.ticks("scopes", "Scopes", &scope_names(v.scopes())))
         p.muted.wide {
             "Give a key no more than it needs: a shop that reports orders needs conversions:write alone. "
             "You can give only the scopes that you have."
         }
     };
+    let renamable = all.iter().filter(|key| api_keys::may_revoke(&v, key));
+    let label = |key: &ApiKey| {
+        key.name.as_ref().map_or_else(|| key.id.clone(), |name| format!("{name} ({})", key.id))
+    };
+    let (renaming, choices) =
+        (v.blank_form("rename"), renamable.map(|key| (key.id.clone(), label(key))).collect());
+    let naming = html! { (renaming.select("_subject", "Key", choices)) (renaming.text("name", "New name")) };
     let body = html! {
         (panel(table("API keys", &["Key", "Scopes", "Created", "Status", "~Actions"], rows, "No keys.")))
         (f.folded("New API key", "Create key", entries))
+        (renaming.folded("Rename a key", "Save name", naming))
     };
     Screen::new("API keys")
         .lead("A key's secret calls the API and signs in to this dashboard, within the key's scopes.")
@@ -76,10 +89,15 @@ async fn page(v: PageRequest) -> Result<Answer> {
 }
 
 async fn create(v: PageRequest) -> Result<Answer> {
-    let scopes = v.parse::<NewKey>()?.scopes;
-    let made = api_keys::create(&v, scopes).await?;
+    let (NewKey { scopes }, name): (_, KeyName) = v.parse()?;
+    let made = api_keys::create_named(&v, scopes, name).await?;
     let notice = format!("Key {} created. Copy its secret now: it is not shown again.", made.api_key);
     v.reveal(&notice, made.api_secret)
+}
+
+async fn rename(v: PageRequest) -> Result<Answer> {
+    api_keys::rename(&v, v.posted.get("_subject"), &v.parse()?).await?;
+    v.back("Name saved.")
 }
 
 async fn revoke(v: PageRequest) -> Result<Answer> {

@@ -23,10 +23,14 @@ inputs! {
 
 pub fn routes() -> Vec<PageRoute> {
     vec![
-        PageRoute::new(LIST, &[SettingsRead], list).on("webhook", &[SettingsWrite], create),
+        PageRoute::new(LIST, &[SettingsRead], list)
+            .on("webhook", &[SettingsWrite], create)
+            .needing(Power::ManageConnections),
         PageRoute::new("/dashboard/settings/webhooks/{id}", &[SettingsRead], show)
             .on("retry", &[SettingsWrite], retry)
-            .on("delete", &[SettingsWrite], delete),
+            .needing(Power::ManageConnections)
+            .on("delete", &[SettingsWrite], delete)
+            .needing(Power::ManageConnections),
     ]
 }
 
@@ -52,13 +56,8 @@ fn new_form(v: &PageRequest) -> Markup {
     f.folded("New webhook", "Create webhook", entries)
 }
 
-/// How the latest attempt went, among the newest deliveries.
 async fn status(v: &PageRequest, webhook: &Webhook) -> Result<Markup> {
-    let recent =
-        webhooks::deliveries(v, webhook.id, None, &Paging { per_page: 10, ..Paging::default() }).await?;
-    let latest =
-        recent.items.iter().filter_map(|delivery| delivery.attempts.last()).max_by_key(|attempt| attempt.at);
-    Ok(badge(match latest {
+    Ok(badge(match webhooks::last_attempt(v, webhook.id).await? {
         Some(attempt) if attempt.error.is_some() => "failing",
         Some(_) => "delivered",
         None => "nothing_sent",

@@ -197,7 +197,7 @@ async fn correct(
     let mut new = old.clone();
     row.correct(&mut new, draft.now())?;
     if row.input.payout.method != PayoutMethod::None {
-        let stored = affiliates::payout_account(cx, &old)?.details.0;
+        let stored = affiliates::whole_account(cx, &old)?.details.0;
         let account = row.account_of(stored.get("account_name").unwrap_or(&new.profile.name));
         affiliates::set_payout_account(cx, &mut new, &account)?;
     }

@@ -22,7 +22,7 @@ use self::rows::{Judged, Rows};
 pub use self::state::{ImportState, get, list};
 use crate::affiliates::erasure;
 use crate::runtime::jobs::{self, JobStep};
-use crate::{Cx, Result, boxed};
+use crate::{Caller, Cx, Result, boxed};
 
 const ROWS_PER_STEP: usize = 200;
 
@@ -124,6 +124,7 @@ fn plan(cx: &Cx, kind: ImportKind, file: &[u8], options: &ImportOptions) -> Resu
         kind,
         dry_run: options.dry_run,
         options: Box::new(options.clone()),
+        member: if let Caller::Member { id, role } = *cx.caller() { Some((id, role)) } else { None },
         reading: Box::new(reading),
         total_rows: rows.len() as u64,
         ..Import::default()
@@ -185,7 +186,8 @@ pub(crate) async fn import_next(
     import: &mut Import,
     file: &FileCache,
 ) -> Result<JobStep> {
-    let first = import.rows_done();
+    let bound = import.member.map(|(id, role)| cx.clone().called_by(Caller::Member { id, role }));
+    let (cx, first) = (bound.as_ref().unwrap_or(cx), import.rows_done());
     if first >= import.total_rows {
         // A piece at a time, since all of them could be more than a transaction holds.
         let Some(last) = import.pieces.checked_sub(1) else { return Ok(JobStep::EndOfPass) };

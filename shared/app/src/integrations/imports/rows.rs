@@ -15,7 +15,7 @@ use crate::{Cx, Error, Result};
 
 /// What a row may write besides its coupons and further codes, with room for the job, its errors and a
 /// change record. A lead that moves takes its reward along.
-const ITEMS_PER_ROW: usize = 18;
+const ITEMS_PER_ROW: usize = 20;
 /// How many rows' reads are made in one step.
 const READ_AHEAD: usize = 25;
 

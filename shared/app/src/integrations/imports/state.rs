@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use tributary_domain::accounts::Permission::{AffiliatesRead, OrdersRead};
+use tributary_domain::accounts::Power;
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::JobId;
 use tributary_domain::integrations::import::{Import, ImportKind, ImportWarning, PreviewRow, RowError};
@@ -106,8 +107,12 @@ pub async fn get(cx: &Cx, id: JobId) -> Result<ImportState> {
         state.errors.extend(entry.item.value::<RowErrors>()?.0);
     }
     state.errors.truncate(limits::LISTED_IMPORT_ERRORS);
-    // Cells are for the key that sent them, and for those that may read such people.
-    if is_own || cx.may(if state.kind == ImportKind::Leads { OrdersRead } else { AffiliatesRead }) {
+    // Cells are for whoever sent them, and for those who may read all of such people.
+    let may_read = match state.kind {
+        ImportKind::Leads => cx.may(OrdersRead),
+        ImportKind::Affiliates => cx.may(AffiliatesRead) && cx.has(Power::SeePayoutDetails),
+    };
+    if is_own || may_read {
         quote_cells(cx, &mut state).await?;
     }
     Ok(state)

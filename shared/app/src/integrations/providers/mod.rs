@@ -5,7 +5,7 @@ mod process;
 mod signature;
 
 use tributary_domain::accounts::Permission::{SettingsRead, SettingsWrite};
-use tributary_domain::accounts::{Integration, IntegrationInput, Provider};
+use tributary_domain::accounts::{Integration, IntegrationInput, Power, Provider};
 use tributary_domain::denial::{Denial, WrongStatus};
 use tributary_domain::input::is_code;
 use tributary_domain::integrations::{Outcome, ProviderEvent, provider};
@@ -32,7 +32,7 @@ pub async fn get(cx: &Cx, provider: Provider) -> Result<Integration> {
 
 #[boxed]
 pub async fn connect(cx: &Cx, provider: Provider, input: &IntegrationInput) -> Result<Integration> {
-    cx.require(SettingsWrite)?;
+    cx.require_both(SettingsWrite, Power::ManageConnections)?;
     if ["sk_", "rk_", "pk_", "shpat_"].iter().any(|prefix| input.signing_secret.starts_with(prefix)) {
         let place = match provider {
             Provider::Stripe => {
@@ -90,7 +90,7 @@ async fn note_bad_signature(cx: &Cx, provider: Provider) -> Result<(Draft, ())> 
 
 #[boxed]
 pub async fn disconnect(cx: &Cx, provider: Provider) -> Result<()> {
-    cx.require(SettingsWrite)?;
+    cx.require_both(SettingsWrite, Power::ManageConnections)?;
     cx.edit_config(|config| config.integrations.remove(&provider).map(drop).ok_or(NOT_FOUND)).await
 }
 
@@ -157,7 +157,7 @@ pub async fn events(
 /// Has the event read again. One whose facts are already in its payment stays as it is.
 #[boxed]
 pub async fn replay(cx: &Cx, provider: Provider, id: &str) -> Result<ProviderEvent> {
-    cx.require(SettingsWrite)?;
+    cx.require_both(SettingsWrite, Power::ManageConnections)?;
     cx.transact(|| async {
         let (mut draft, at) = (cx.draft(), keys::provider_event(cx.t, provider, id));
         let mut event = draft.get(at.clone()).await?.ok_or(Denial::NotFound("Event"))?;

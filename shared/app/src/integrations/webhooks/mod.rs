@@ -4,10 +4,10 @@ mod delivery;
 
 use base64::Engine;
 use tributary_domain::accounts::Permission::{SettingsRead, SettingsWrite};
-use tributary_domain::accounts::{Permission, Webhook};
+use tributary_domain::accounts::{Permission, Power, Webhook};
 use tributary_domain::denial::{Denial, Forbidden, Limit};
 use tributary_domain::ids::{DeliveryId, WebhookId};
-use tributary_domain::integrations::{Delivery, DeliveryStatus};
+use tributary_domain::integrations::{Attempt, Delivery, DeliveryStatus};
 use tributary_domain::limits;
 use tributary_domain::names::Named;
 use tributary_store::keys;
@@ -47,7 +47,7 @@ pub(crate) fn check_readable(webhook: &Webhook, scopes: &[Permission]) -> Result
 /// Returns the webhook and its signing secret.
 #[boxed]
 pub async fn create(cx: &Cx, webhook: Webhook) -> Result<(Webhook, String)> {
-    cx.require(SettingsWrite)?;
+    cx.require_both(SettingsWrite, Power::ManageConnections)?;
     cx.app
         .reach
         .check(&webhook.url)
@@ -70,7 +70,7 @@ pub async fn create(cx: &Cx, webhook: Webhook) -> Result<(Webhook, String)> {
 
 #[boxed]
 pub async fn delete(cx: &Cx, id: WebhookId) -> Result<()> {
-    cx.require(SettingsWrite)?;
+    cx.require_both(SettingsWrite, Power::ManageConnections)?;
     cx.edit_config(|config| config.webhooks.remove(&id).map(drop).ok_or(NOT_FOUND)).await
 }
 
@@ -90,10 +90,17 @@ pub async fn deliveries(
     listing.page(cx, &status, paging).await
 }
 
+/// The latest attempt, among the webhook's newest deliveries.
+#[boxed]
+pub async fn last_attempt(cx: &Cx, id: WebhookId) -> Result<Option<Attempt>> {
+    let recent = deliveries(cx, id, None, &Paging { per_page: 10, ..Paging::default() }).await?;
+    Ok(recent.items.into_iter().filter_map(|mut it| it.attempts.pop()).max_by_key(|attempt| attempt.at))
+}
+
 /// Sends the delivery again now, whatever became of it.
 #[boxed]
 pub async fn retry(cx: &Cx, webhook: WebhookId, id: DeliveryId) -> Result<Delivery> {
-    cx.require(SettingsWrite)?;
+    cx.require_both(SettingsWrite, Power::ManageConnections)?;
     get(cx, webhook).await?;
     cx.transact(|| async {
         let (mut draft, at) = (cx.draft(), keys::delivery(cx.t, id));

@@ -20,8 +20,8 @@ use crate::runtime::{jobs, totals};
 use crate::tracking::coupons;
 use crate::{Cx, Result, affiliates, boxed, random_text};
 
-/// Deleting a link touches up to five items.
-const RETIRED_PER_STEP: usize = 18;
+/// Deleting a link touches up to six items, with the activity entry for its rules.
+const RETIRED_PER_STEP: usize = 15;
 const NOT_FOUND: Denial = Denial::NotFound("Referral link");
 
 #[derive(Clone, Debug)]

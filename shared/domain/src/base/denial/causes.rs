@@ -4,7 +4,7 @@ use std::fmt::{Display, Formatter, Result};
 
 use rust_decimal::Decimal;
 
-use crate::base::permission::Permission;
+use crate::base::permission::{Permission, Role};
 use crate::limits;
 use crate::money::Currency;
 use crate::status::{AffiliateStatus, OrderStatus, PayoutStatus, Progress};
@@ -12,6 +12,8 @@ use crate::status::{AffiliateStatus, OrderStatus, PayoutStatus, Progress};
 #[derive(Clone, Debug, PartialEq)]
 pub enum Forbidden {
     LacksScope(Permission),
+    Role(Role),
+    RoleRedirecting(Role),
     /// A webhook would carry what its creator may not read.
     LacksScopeForEvent {
         event: &'static str,
@@ -29,6 +31,12 @@ impl Display for Forbidden {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         match self {
             Self::LacksScope(scope) => write!(f, "This needs the {scope} scope."),
+            Self::Role(role) => {
+                write!(f, "Your role, {role}, does not allow this. An owner can change your role.")
+            }
+            Self::RoleRedirecting(role) => {
+                write!(f, "A {role} cannot change an affiliate's email or payout details. An owner can.")
+            }
             Self::LacksScopeForEvent { event, scope } => {
                 write!(f, "Subscribing to {event} needs the {scope} scope.")
             }
@@ -57,6 +65,7 @@ pub enum Duplicate {
     BusinessSlug(String),
     /// The key that an earlier sending of the same request made.
     ApiKey(String),
+    Member,
 }
 
 impl Duplicate {
@@ -69,6 +78,7 @@ impl Duplicate {
             Self::ProgramName(_) => Some("name"),
             Self::BusinessSlug(_) => Some("slug"),
             Self::ApiKey(_) => None,
+            Self::Member => Some("email"),
         }
     }
 }
@@ -82,6 +92,7 @@ impl Display for Duplicate {
             Self::CouponExternalId => f.write_str("Another discount code has this external id."),
             Self::ProgramName(name) => write!(f, "A program named \"{name}\" already exists."),
             Self::BusinessSlug(slug) => write!(f, "A business with the slug \"{slug}\" already exists."),
+            Self::Member => f.write_str("A member already has this email."),
             Self::ApiKey(key) => write!(
                 f,
                 "This already made the key {key}. Its secret cannot be shown again. \
@@ -118,6 +129,7 @@ pub enum WrongStatus {
     },
     SignIn(AffiliateStatus),
     NoEmail,
+    LastOwner,
     BroadcastOver(Progress),
     Verdict {
         outcome: OrderStatus,
@@ -158,6 +170,9 @@ impl Display for WrongStatus {
         let (why, status): (String, &dyn Display) = match self {
             Self::AffiliateAction { action, status } => (format!("Cannot {action} this affiliate"), status),
             Self::SignIn(status) => ("This affiliate cannot sign in".into(), status),
+            Self::LastOwner => {
+                return f.write_str("This is the last owner. Make another member an owner first.");
+            }
             Self::NoEmail => return f.write_str("This affiliate's email was erased."),
             Self::BroadcastOver(status) => ("This broadcast has ended".into(), status),
             Self::Verdict { outcome, status } => {
@@ -236,6 +251,7 @@ pub enum Limit {
     Applications,
     TermsVersions,
     Webhooks,
+    Members,
     BatchLinks { wanted: usize },
     PagedRows,
     ExaminedRows,
@@ -253,6 +269,7 @@ impl Display for Limit {
         match self {
             Self::Programs => write!(f, "A business can have at most {} programs.", limits::PROGRAMS),
             Self::Groups => write!(f, "A business can have at most {} groups.", limits::GROUPS),
+            Self::Members => write!(f, "A business can have at most {} members.", limits::MEMBERS),
             Self::Assets => write!(f, "A business can have at most {} assets.", limits::ASSETS),
             Self::Applications => write!(
                 f,
