@@ -3,7 +3,18 @@ import assert from "node:assert/strict";
 import { after, before, test } from "node:test";
 import { newBusiness } from "./business.mjs";
 import { startMailbox } from "./mailbox.mjs";
-import { button, facts, field, follow, newUser, openSection, press, reloadUntil, signInWithLink, visit } from "./pages.mjs";
+import {
+  button,
+  facts,
+  field,
+  follow,
+  newUser,
+  openSection,
+  press,
+  reloadUntil,
+  signInWithLink,
+  visit,
+} from "./pages.mjs";
 import { launchBrowser, stepsOf } from "./support.mjs";
 
 let browser, mailbox;
@@ -45,7 +56,7 @@ test("a team shares the dashboard", async (t) => {
     await press(manager, "Email me a sign-in link");
     await signInWithLink(manager, (await mailbox.waitFor(/Sign in to the dashboard/)).link);
     await visit(manager, tributary, jane);
-    assert.equal((await facts(manager))["Payout email"], "j•••@example.com");
+    assert.equal((await facts(manager))["Payout email"], "j***@e***.com");
     assert.equal(await button(manager, "Get a portal link").count(), 0);
     await press(manager, "Suspend");
   });
@@ -60,7 +71,7 @@ test("a team shares the dashboard", async (t) => {
 
   await step("the log tells of both, and filters by person", async () => {
     await openSection(owner, "Team", "Activity");
-    await reloadUntil(owner, owner.getByText("Payout email from j•••@example.com to n•••@example.com"));
+    await reloadUntil(owner, owner.getByText("Payout email from j***@e***.com to n***@e***.com"));
     await field(owner, "Who").selectOption({ label: "Marco" });
     await press(owner, "Apply");
     assert.deepEqual(await owner.locator(".activity p").allInnerTexts(), ["Marco suspended Jane."]);

@@ -6,6 +6,7 @@ use tributary_app::Cx;
 use tributary_app::runtime::paging::Page;
 use tributary_app::tracking::links::CountedLink;
 use tributary_app::views::BalanceView;
+use tributary_domain::address::masked_email;
 use tributary_domain::affiliates::{Affiliate, AffiliateStatus, PayoutMethod, PostbackUrl};
 use tributary_domain::commissions::{AttributedBy, Audience, MilestoneMetric};
 use tributary_domain::ids::{AffiliateId, CommissionId, DeliveryId, LinkId, PayoutId};
@@ -14,7 +15,7 @@ use tributary_domain::money::{Currency, DecimalNumber, DecimalText};
 use tributary_domain::orders::{CommissionDetail, CommissionKind, MilestoneProgress, OrderStatus};
 use tributary_domain::payouts::{Balance, Payout, PayoutStatus};
 use tributary_domain::time::Timestamp;
-use tributary_domain::tracking::{Traffic, masked};
+use tributary_domain::tracking::Traffic;
 
 #[derive(Serialize, JsonSchema)]
 struct PartnerBalance {
@@ -168,7 +169,7 @@ impl From<CommissionDetail> for PartnerCommission {
             currency: it.currency,
             order_total: order.map(|order| it.currency.text(order.sale.order_total)),
             refunded_amount: order.map(|order| it.currency.text(order.refunded())),
-            customer: order.and_then(|order| order.sale.customer.email.as_deref()).map(masked),
+            customer: order.and_then(|order| order.sale.customer.email.as_deref()).map(masked_email),
             attributed_by: order.and_then(|order| order.attributed_by),
             traffic: it.traffic.clone(),
             steps: detail.explained(Audience::Affiliate, |_| Some("you".into())),

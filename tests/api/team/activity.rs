@@ -36,9 +36,9 @@ async fn an_entry_says_who_changed_which_fields_from_what_to_what() {
     assert_eq!(all[1]["actor"], json!({"type": "member", "id": "1", "name": "The owner"}));
     let expected = [
         change("name", json!("Jane Spring"), json!("Jane Doe")),
-        change("payout_details.account_name", Value::Null, json!("••••")),
-        change("payout_details.email", json!("j•••@pay.example"), Value::Null),
-        change("payout_details.iban", Value::Null, json!("••••3000")),
+        change("payout_details.account_name", Value::Null, json!("****")),
+        change("payout_details.email", json!("j***@p***.example"), Value::Null),
+        change("payout_details.iban", Value::Null, json!("****3000")),
         change("payout_method", json!("paypal"), json!("wire_transfer")),
     ];
     assert_eq!(all[1]["changes"], json!(expected));
@@ -125,13 +125,13 @@ async fn no_secret_and_no_whole_account_is_stored_in_it() {
 
     let log = stored(&it.app).await;
 
-    assert!(log.contains("j•••@pay.example") && log.contains("postback_url"));
+    assert!(log.contains("j***@p***.example") && log.contains("postback_url"));
     let (own, signing) = (&it.shop.credentials.api_secret, hook["secret"].as_str().unwrap());
     for secret in ["s3cr3t", "whsec_", "jane@pay.example", "carla@", "nonce", own, signing] {
         assert!(!log.contains(secret), "{secret}");
     }
     let replaced = &entries(&it.shop, "subject_type=integration").await[0];
-    assert_eq!(replaced["changes"], json!([change("signing_secret", json!("••••"), json!("••••"))]));
+    assert_eq!(replaced["changes"], json!([change("signing_secret", json!("****"), json!("****"))]));
 }
 
 #[tokio::test]

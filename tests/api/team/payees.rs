@@ -22,7 +22,7 @@ async fn a_change_that_they_did_not_make_is_mailed_to_their_old_address() {
     assert_eq!(mail.to, "JANE@example.com");
     assert!(mail.subject.ends_with("changed your email and payout details"), "{}", mail.subject);
     assert!(
-        mail.text.contains("New email: o•••@example.com\nPayout method: paypal\nAccount: e•••@pay.example")
+        mail.text.contains("New email: o***@e***.com\nPayout method: paypal\nAccount: e***@p***.example")
     );
 }
 
@@ -35,7 +35,7 @@ async fn their_own_change_is_logged_as_theirs_and_neither_it_nor_an_erasure_is_m
     jane.submit(link_in(delivered(&it.app).await.last().unwrap()), "enter", &[]).await.done();
 
     let change =
-        json!({"field": "payout_details.email", "from": "j•••@pay.example", "to": "n•••@pay.example"});
+        json!({"field": "payout_details.email", "from": "j***@p***.example", "to": "n***@p***.example"});
     assert_has(
         &entries(&it.shop, "").await[0],
         json!({"actor": {"type": "affiliate", "id": "1"}, "changes": [change]}),
@@ -53,7 +53,7 @@ async fn a_manager_edits_all_else_and_the_details_stay_whole() {
     for forged in [("email", "thief@example.com"), ("payout_method", "manual")] {
         manager.send(&form.clone().forge(&[forged])).await.is(403).shows("A manager cannot change");
     }
-    manager.send(&form.fill(&[("name", "Jane Doe")])).await.done().shows("j•••@pay.example");
+    manager.send(&form.fill(&[("name", "Jane Doe")])).await.done().shows("j***@p***.example");
 
     assert_eq!(account(&it).await, "jane@pay.example");
     assert_has(&it.api("/v1/affiliates/1").await, json!({"name": "Jane Doe", "email": "jane@example.com"}));

@@ -146,7 +146,7 @@ async fn each_role_can_follow_every_link_and_only_two_see_payout_details() {
         assert!(
             pages
                 .iter()
-                .any(|page| page.path.ends_with("/affiliates/1") && page.text().contains("@pay.example"))
+                .any(|page| page.path.ends_with("/affiliates/1") && page.text().contains("Payout email j"))
         );
     }
 }

@@ -5,10 +5,10 @@
 
 use tributary_app::orders::commissions::{self, NOT_FOUND, OwnCommissions};
 use tributary_app::runtime::paging::Paging;
+use tributary_domain::address::masked_email;
 use tributary_domain::commissions::Audience;
 use tributary_domain::ids::CommissionId;
 use tributary_domain::orders::{Commission, CommissionDetail, Order, OrderStatus};
-use tributary_domain::tracking::masked;
 
 use crate::prelude::*;
 use crate::statement::referral;
@@ -17,7 +17,7 @@ use crate::traffic::traffic_facts;
 pub const NONE_YET: &str = "Commissions appear here when your links and coupons bring orders.";
 
 fn customer(order: &Order) -> Option<String> {
-    order.sale.customer.email.as_deref().map(masked)
+    order.sale.customer.email.as_deref().map(masked_email)
 }
 
 fn title(it: &Commission) -> String {

@@ -3,9 +3,10 @@
 use tributary_app::orders::customers::{self, CustomerFilter};
 use tributary_app::orders::losses;
 use tributary_app::runtime::paging::Paging;
+use tributary_domain::address::masked_email;
 use tributary_domain::commissions::LostOrder;
 use tributary_domain::input::choice;
-use tributary_domain::tracking::{CustomerProfile, CustomerStatus, masked};
+use tributary_domain::tracking::{CustomerProfile, CustomerStatus};
 
 use crate::analytics::incomplete;
 use crate::prelude::*;
@@ -21,7 +22,7 @@ fn row(profile: &CustomerProfile) -> Markup {
     let traffic = &profile.traffic;
     html! {
         tr {
-            td.wrap { (profile.contact.email.as_deref().map_or_else(|| format!("Customer #{}", profile.id), masked)) }
+            td.wrap { (profile.contact.email.as_deref().map_or_else(|| format!("Customer #{}", profile.id), masked_email)) }
             td { (badge(profile.status)) }
             td { (day(profile.since)) }
             td.wrap { (or_dash(traffic.campaign.as_ref())) }

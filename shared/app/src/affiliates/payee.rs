@@ -1,7 +1,8 @@
 //! Where an affiliate's money goes: who sees it, who may change it, and who is told.
 
 use tributary_domain::accounts::Power;
-use tributary_domain::affiliates::{Affiliate, Occasion, PayoutAccount, Redirection, masked};
+use tributary_domain::address::masked;
+use tributary_domain::affiliates::{Affiliate, Occasion, PayoutAccount, Redirection};
 use tributary_domain::denial::{Denial, Forbidden};
 use tributary_store::Draft;
 

@@ -135,7 +135,7 @@ named! {
 pub struct FieldChange {
     /// The field's dotted path.
     pub field: String,
-    /// What it was, or null. Amounts and rates are strings, payout details are masked, a secret is only dots,
+    /// What it was, or null. Amounts and rates are strings, payout details are masked, a secret is only stars,
     /// and a value is cut at 1,000 characters.
     #[serde(default)]
     pub from: Value,

@@ -6,8 +6,9 @@ use serde_json::{Value, json};
 
 use super::{Deed, Snapshot, SubjectType};
 use crate::accounts::{ApiKey, Business, Integration, Member, MemberChoices, Webhook};
+use crate::address::masked;
 use crate::affiliates::{
-    Affiliate, AffiliateStatus, Application, Group, PayoutDetails, Profile, Schedule, Terms, masked,
+    Affiliate, AffiliateStatus, Application, Group, PayoutDetails, Profile, Schedule, Terms,
 };
 use crate::commissions::{
     Condition, ConditionField, Flow, General, LinkRule, LinkRules, Part, Product, Program,
@@ -16,7 +17,7 @@ use crate::ids::JobId;
 use crate::money::Currency;
 use crate::payouts::{LedgerEntry, Payout, PayoutRun, PayoutStatus};
 
-const SECRET: &str = "••••";
+const SECRET: &str = "****";
 
 /// A program's stored names that are not just the API's in snake case.
 const PROGRAM_NAMES: [(&str, &str); 8] = [

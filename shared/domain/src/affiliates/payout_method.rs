@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use rust_decimal::Decimal;
 
+use crate::address::masked;
 use crate::input::{Fields, Input, choice, email, identifier};
 use crate::money::Currency;
 
@@ -69,17 +70,6 @@ impl PayoutDetails {
 
     pub fn masked(&self) -> Self {
         Self(self.0.iter().map(|(name, value)| (name.clone(), masked(value))).collect())
-    }
-}
-
-/// Enough to recognise an address or a number by, and too little to use: `j•••@pay.example`, `••••3000`.
-pub fn masked(text: &str) -> String {
-    let text: String = text.split_whitespace().collect();
-    let start = |part: &str| part.chars().take(usize::from(part.chars().count() > 2)).collect::<String>();
-    match (text.rsplit_once('@'), text.chars().count()) {
-        (Some((user, domain)), _) => format!("{}•••@{domain}", start(user)),
-        (None, length @ 10..) => format!("••••{}", text.chars().skip(length - 4).collect::<String>()),
-        (None, _) => "••••".into(),
     }
 }
 

@@ -1,4 +1,4 @@
-//! Web, email and IP addresses, each in the one form that its spellings share.
+//! Web, email and IP addresses, each in the one form that its spellings share, and masked.
 
 use std::net::{IpAddr, Ipv6Addr};
 
@@ -113,6 +113,24 @@ pub fn network(address: &str) -> Option<IpAddr> {
         IpAddr::V4(address) => std::net::Ipv4Addr::from_bits(address.to_bits() >> 8 << 8).into(),
         IpAddr::V6(address) => Ipv6Addr::from_bits(address.to_bits() >> 80 << 80).into(),
     })
+}
+
+/// `jane@example.com` becomes `j***@e***.com`. A domain can name a person as well as a mailbox can.
+pub fn masked_email(email: &str) -> String {
+    let initial = |text: &str| text.chars().take(1).collect::<String>();
+    let (mailbox, domain) = email.rsplit_once('@').unwrap_or((email, ""));
+    let ending = domain.rfind('.').map_or("", |dot| &domain[dot..]);
+    format!("{}***@{}***{ending}", initial(mailbox), initial(domain))
+}
+
+/// Enough to recognise an email or an account's number by, and too little to use: `****3000`.
+pub fn masked(text: &str) -> String {
+    let compact: Vec<char> = text.chars().filter(|c| !c.is_whitespace()).collect();
+    match compact.len() {
+        _ if text.contains('@') => masked_email(text),
+        length @ 10.. => format!("****{}", String::from_iter(&compact[length - 4..])),
+        _ => "****".into(),
+    }
 }
 
 #[cfg(test)]

@@ -70,11 +70,3 @@ impl CustomerProfile {
         }
     }
 }
-
-/// `jane@example.com` becomes `j***@e***.com`. A domain can name a person as well as a mailbox can.
-pub fn masked(email: &str) -> String {
-    let initial = |text: &str| text.chars().take(1).collect::<String>();
-    let (mailbox, domain) = email.rsplit_once('@').unwrap_or((email, ""));
-    let ending = domain.rfind('.').map_or("", |dot| &domain[dot..]);
-    format!("{}***@{}***{ending}", initial(mailbox), initial(domain))
-}
