@@ -80,8 +80,8 @@ test("a team shares the dashboard", async (t) => {
   await step("a removed member is signed out at once", async () => {
     await openSection(owner, "Team");
     await follow(owner, "Marco");
+    owner.once("dialog", (dialog) => dialog.accept());
     await press(owner, "Remove");
-    await press(owner, "Yes, go ahead");
     await manager.reload();
     assert.equal(await button(manager, "Email me a sign-in link").count(), 1);
   });

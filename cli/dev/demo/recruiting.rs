@@ -53,7 +53,7 @@ pub async fn open(stage: &mut Stage) -> Result<()> {
         let email = address(name);
         let answers = json!({"site": email.replace("hello@", "https://"), "readers": readers, "plan": plan});
         let request = json!({"name": name, "email": email, "answers": answers, "accept_terms": true});
-        applications::take(&stage.cx, &stage.read(request)?).await?;
+        applications::take(&stage.cx.clone().acting_as("system"), &stage.read(request)?).await?;
     }
     Ok(())
 }

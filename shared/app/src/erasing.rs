@@ -9,7 +9,7 @@ use tributary_domain::names::Named;
 use tributary_domain::orders::Order;
 use tributary_domain::payouts::Payout;
 use tributary_domain::tracking::{Contact, Coupon, Customer, Link, emails_in};
-use tributary_store::records::{CustomerRow, DeliveryRow, EventRow, OrderRow};
+use tributary_store::records::{ActivityRow, CustomerRow, DeliveryRow, EventRow, OrderRow};
 use tributary_store::{Draft, ItemCollection, ListedItem, Record, keys};
 
 use crate::affiliates::erasure::erase_affiliates;
@@ -40,6 +40,8 @@ enum RecordKind {
     Coupons,
     Customers,
     Activity,
+    /// The entries that hold their email, whoever has that affiliate now.
+    Mentions,
 }
 
 fn collections(cx: &Cx, person: &Person) -> Vec<(RecordKind, ItemCollection)> {
@@ -57,6 +59,7 @@ fn collections(cx: &Cx, person: &Person) -> Vec<(RecordKind, ItemCollection)> {
     all.push((RecordKind::Customers, keys::customers(cx.t)));
     let subjects = person.affiliates.iter().map(|id| ActivitySubject::new(SubjectType::Affiliate, id));
     all.extend(subjects.map(|subject| (RecordKind::Activity, keys::activity_about(cx.t, &subject))));
+    all.push((RecordKind::Mentions, keys::activity(cx.t, SubjectType::Affiliate)));
     all
 }
 
@@ -183,7 +186,9 @@ impl Person<'_> {
                     |it: &mut Customer| it.profile.iter_mut().for_each(|it| it.contact = Contact::default());
                 self.found.customers += edit(draft, entry, erase).await?;
             }
-            RecordKind::Activity => {
+            RecordKind::Mentions
+                if !entry.row::<ActivityRow>()?.people.into_iter().any(|it| self.is(Some(it))) => {}
+            RecordKind::Activity | RecordKind::Mentions => {
                 self.found.activity_entries +=
                     edit(draft, entry, |it: &mut ActivityEntry| it.what.erase()).await?;
             }

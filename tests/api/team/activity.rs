@@ -192,3 +192,18 @@ async fn under_faults_there_is_one_entry_for_each_change_that_took_and_none_for_
     }
     assert_eq!(shop.read(&jane.path("")).await["commission_rate"], format!("{}.00", rate.as_str().unwrap()));
 }
+
+#[tokio::test]
+async fn erasing_a_former_email_blanks_the_entries_that_hold_it() {
+    let shop = TestApp::start().await.shop().await;
+    let zed = shop.affiliate_with("Zed", json!({"email": "zed@old.example"})).await;
+    shop.affiliate_with("Twin", json!({"email": "zed+twin@old.example"})).await;
+    shop.patch(&zed.path(""), json!({"email": "zed@new.example"})).await.is(200);
+
+    shop.post("/v1/erasures", json!({"email": "Zed@old.example"})).await.is(202);
+    shop.app.wait(TimeDelta::hours(1)).await;
+
+    let log = stored(&shop.app).await;
+    assert!(!log.contains("zed@old") && log.contains("zed+twin@old"));
+    assert_eq!(shop.read(&zed.path("")).await["email"], "zed@new.example");
+}

@@ -65,3 +65,31 @@ async fn applying_and_approving_in_bulk_are_logged_for_each_affiliate() {
     let log = manager.open("/dashboard/activity").await.shows("Kim applied.").shows("Lee applied.");
     log.shows("The manager approved Kim .").shows("The manager approved Lee .");
 }
+
+#[tokio::test]
+async fn rules_are_told_with_their_units_and_part_of_a_run_as_a_part() {
+    let it = Stocked::start().await;
+    let rules = json!({
+        "commission": {"type": "flat", "flatAmount": 22, "schedule": [{"afterMonths": 12, "type": "percentage", "value": 5}]},
+        "milestones": [{"metric": "revenue", "threshold": 1000, "bonus": 50}],
+    });
+    it.shop.put("/affiliate/programs/default", rules).await.is(200);
+    it.shop.patch("/v1/program/groups/1", json!({"commission": {"type": "flat", "value": 17}})).await.is(200);
+    let run = it.merchant.make_run(&it.app).await.replace("/dashboard/payouts/runs", "/v1/payout-runs");
+    it.shop.post(&format!("{run}/complete"), json!({"only_ids": [2]})).await.is(202);
+
+    let mut log = it.merchant.open("/dashboard/activity").await;
+
+    for words in [
+        "Commission for each order set to 22.00 USD",
+        "Rates by month set to 5% after 12 months",
+        "Milestones set to 50.00 USD at 1,000.00 USD in sales",
+        "Commission from 10% to 17.00 USD flat",
+        "Commission: 12.50 USD flat",
+        "999.50 USD",
+        "marked payouts of payout run",
+        "Only these payouts: 2",
+    ] {
+        log = log.shows(words);
+    }
+}

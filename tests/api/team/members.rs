@@ -104,7 +104,16 @@ async fn an_owner_runs_the_team_and_names_keys_in_the_pages() {
         enter(&shop, &owner.submit("/dashboard/team/2", "link", &[]).await.done().word("/enter?")).await;
     kim.submit("/dashboard/account", "account", &[("name", "Kim")]).await.done().shows("Kim Finance");
     owner.submit("/dashboard/team/2", "remove", &[]).await.done().shows("Kim is no longer on the team.");
-    owner.submit("/dashboard/team/1", "remove", &[]).await.is(409).shows("This is the last owner.");
+    owner.open("/dashboard/team/1").await.lacks("Remove");
+    owner
+        .submit("/dashboard/team/1", "member", &[("role", "support")])
+        .await
+        .is(409)
+        .shows("This is the last owner.");
+    owner.submit("/dashboard/team/1", "member", &[("email", "onwer@team.example")]).await.refuses(&["email"]);
+    delivered(&shop.app).await;
+    owner.submit("/dashboard/team/1", "invite", &[]).await.done();
+    assert_eq!(delivered(&shop.app).await[0].to, "owner@team.example");
 
     owner
         .submit(keys, "key", &[("name", "Shop"), ("scopes[]", "conversions:write")])

@@ -1,5 +1,9 @@
 //! Changing where an affiliate's mail and money go.
 
+use tributary_app::integrations::imports;
+use tributary_domain::ids::JobId;
+use tributary_domain::integrations::import::{ImportKind, ImportOptions};
+
 use super::*;
 
 const EDIT: &str = "/dashboard/affiliates/1/edit";
@@ -22,7 +26,7 @@ async fn a_change_that_they_did_not_make_is_mailed_to_their_old_address() {
     assert_eq!(mail.to, "JANE@example.com");
     assert!(mail.subject.ends_with("changed your email and payout details"), "{}", mail.subject);
     assert!(
-        mail.text.contains("New email: o***@e***.com\nPayout method: paypal\nAccount: e***@p***.example")
+        mail.text.contains("New email: o***@e***.com\nPayout method: PayPal\nNew account: e***@p***.example")
     );
 }
 
@@ -50,7 +54,11 @@ async fn a_manager_edits_all_else_and_the_details_stay_whole() {
     let manager = signed_in(&it.shop, "manager").await;
     let form = manager.open(EDIT).await.shows("Only an owner can change their email").form("affiliate");
 
-    for forged in [("email", "thief@example.com"), ("payout_method", "manual")] {
+    for forged in [
+        ("email", "thief@example.com"),
+        ("payout_method", "manual"),
+        ("payout_details.email", "jane@pay.example"),
+    ] {
         manager.send(&form.clone().forge(&[forged])).await.is(403).shows("A manager cannot change");
     }
     manager.send(&form.fill(&[("name", "Jane Doe")])).await.done().shows("j***@p***.example");
@@ -60,27 +68,65 @@ async fn a_manager_edits_all_else_and_the_details_stay_whole() {
 }
 
 #[tokio::test]
-async fn a_managers_import_adds_affiliates_and_redirects_nobody() {
-    use tributary_app::integrations::imports;
-    use tributary_domain::integrations::import::{ImportKind, ImportOptions};
+async fn a_manager_adds_affiliates_without_payout_details_and_can_erase_them() {
     let it = Stocked::start().await;
-    let file = b"name,email,paypal_email\nJane,jane@example.com,thief@pay.example\nKim,kim@example.com,kim@pay.example\n";
-    let options = ImportOptions { update_existing: true, ..ImportOptions::default() };
+    let manager = signed_in(&it.shop, "manager").await;
+    let form = manager.open("/dashboard/affiliates/new").await.form("affiliate");
+    let form = form.fill(&[("name", "Kim"), ("email", "kim@example.com")]);
 
-    for (role, counts, stored) in
-        [("manager", [1, 0, 1], "jane@pay.example"), ("owner", [0, 1, 0], "thief@pay.example")]
+    manager.send(&form.clone().forge(&[("payout_method", "manual")])).await.is(403);
+    manager.send(&form).await.done();
+    manager.submit("/dashboard/affiliates/erase", "erase", &[("email", "jane@example.com")]).await.done();
+
+    assert_has(
+        &entries(&it.shop, "").await[0],
+        json!({"action": "affiliate.erased", "actor": {"name": "The manager"}}),
+    );
+    it.shop.patch("/v1/affiliates/1", json!({"payout_method": "manual"})).await.is(200);
+    manager
+        .send(&manager.open(EDIT).await.form("affiliate").forge(&[("payout_method", "none")]))
+        .await
+        .is(403);
+}
+
+async fn import(cx: &Cx, file: &str) -> JobId {
+    let options = ImportOptions { update_existing: true, ..ImportOptions::default() };
+    imports::start_with(cx, ImportKind::Affiliates, file.as_bytes(), &options).await.unwrap().id
+}
+
+#[tokio::test]
+async fn a_managers_import_leaves_payout_details_out_and_an_owners_tells_the_affiliate() {
+    let it = Stocked::start().await;
+    let file = "name,email,paypal_email,joined\nJane,jane@example.com,thief@pay.example,2020-01-01\nKim,kim@example.com,kim@pay.example,\n";
+
+    for (role, counts, stored, mails) in
+        [("manager", [1, 1], "jane@pay.example", 0), ("owner", [0, 2], "thief@pay.example", 1)]
     {
         let cx = context(&it.shop, role).await;
-        let id = imports::start_with(&cx, ImportKind::Affiliates, file, &options).await.unwrap().id;
+        let id = import(&cx, file).await;
         let told = delivered(&it.app).await.iter().filter(|mail| mail.to == "jane@example.com").count();
 
         let state = imports::get(&cx, id).await.unwrap();
-        assert_eq!([state.created_count, state.updated_count, state.error_count], counts, "{role}");
-        assert!(state.errors.iter().all(|error| error.message.starts_with("A manager cannot change")));
-        assert_eq!((account(&it).await, told as u64), (json!(stored), state.updated_count));
+        assert_eq!([state.created_count, state.updated_count], counts, "{role}");
         assert_eq!(
-            entries(&it.shop, "subject_type=affiliate").await[0]["actor"]["name"],
-            format!("The {role}")
+            json!(state.warnings).to_string().contains("only an owner can set them"),
+            role == "manager"
         );
+        assert_eq!((account(&it).await, told), (json!(stored), mails));
+        let entry = entries(&it.shop, "subject_type=affiliate&subject_id=1").await.remove(0);
+        let first = if role == "manager" { "created_at" } else { "payout_details.email" };
+        assert_eq!([&entry["actor"]["name"], &entry["changes"][0]["field"]], [&format!("The {role}"), first]);
     }
+}
+
+#[tokio::test]
+async fn an_import_stops_once_its_member_is_removed() {
+    let shop = TestApp::start().await.shop().await;
+    let id = import(&context(&shop, "manager").await, "name,email\nKim,kim@example.com\n").await;
+
+    shop.delete("/v1/members/1").await.is(204);
+    shop.app.settle().await;
+
+    let expected = json!({"status": "failed", "created_count": 0, "failure_reason": "The member who started it has been removed."});
+    assert_has(&shop.read(&format!("/v1/imports/{id}")).await, expected);
 }

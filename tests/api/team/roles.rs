@@ -65,7 +65,7 @@ const ALLOWED: &[(&[&str], &str)] = &[
     ),
     (
         &["owner"],
-        "/affiliates/{id}#portal,token /team#member /team/{id}#member,link,remove /settings/keys#key,rename,revoke
+        "/affiliates/{id}#portal,token /team#member /team/{id}#member,link,invite,remove /settings/keys#key,rename,revoke
          /settings/integrations/{provider}#connect,disconnect,replay
          /settings/webhooks#webhook /settings/webhooks/{id}#retry,delete",
     ),
@@ -129,11 +129,14 @@ async fn each_role_can_follow_every_link_and_only_two_see_payout_details() {
     let file =
         "name,email,paypal_email\nKim,kim@example.com,kim@pay.example\nLee,lee@example.com,lee@pay@example\n";
     it.shop.send("POST", "/v1/imports/affiliates?dry_run=true", file).await.is(202);
+    let hook = json!({"url": it.shop.cx.url("/catch?token=s3cr3t"), "events": ["payout.failed"]});
+    it.shop.post("/v1/webhooks", hook).await.is(201);
     it.shop.post("/v1/payout-runs", json!({})).await.is(202);
     it.app.settle().await;
 
     for role in ROLES {
         let pages = signed_in(&it.shop, role).await.crawl("/dashboard").await;
+        assert_eq!(pages.iter().any(|page| page.last.text.contains("s3cr3t")), role == "owner", "{role}");
         for secret in ["jane@pay.example", "kim@pay.example", "lee@pay@example"] {
             let shown = pages.iter().find(|page| page.last.text.replace("%40", "@").contains(secret));
             assert_eq!(

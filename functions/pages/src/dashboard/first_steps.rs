@@ -68,7 +68,7 @@ fn steps(config: &Config, has_flows: bool, ever: &Counts) -> [FirstStep; 6] {
 
 /// Nothing, once an order has been credited to an affiliate.
 pub async fn checklist(v: &PageRequest, ever: &Counts) -> Result<Markup> {
-    if ever.count(Metric::Conversions) > 0 {
+    if ever.count(Metric::Conversions) > 0 || !v.may(SettingsWrite) && !v.may(AffiliatesWrite) {
         return Ok(Markup::default());
     }
     let (config, has_flows) = futures::try_join!(v.rules(), flows::exist(v))?;

@@ -24,6 +24,8 @@ pub fn routes() -> Vec<PageRoute> {
             .needing(manage)
             .on("link", write, link)
             .needing(manage)
+            .on("invite", write, invite_again)
+            .needing(manage)
             .on("remove", write, remove)
             .needing(manage),
         PageRoute::new(ACCOUNT, &[SettingsRead], account).on("account", &[], choose),
@@ -39,7 +41,10 @@ fn is_self(v: &PageRequest, member: &Member) -> bool {
 }
 
 fn roles() -> Markup {
-    card("Roles", facts(html! { @for role in Role::ALL { (fact(&sentence(role), role.told())) } }))
+    card(
+        "Roles",
+        facts(html! { @for role in Role::ALL { (fact(&sentence(role), format!("Can {}.", role.told()))) } }),
+    )
 }
 
 fn fields(f: &FormView) -> Markup {
@@ -90,6 +95,8 @@ async fn show(v: PageRequest) -> Result<Answer> {
     let member = members::get(&v, v.id()?).await?;
     let values = Values::default().with("email", &member.email).maybe("name", member.own.name.as_ref());
     let f = v.edit_form("member", values.with("role", member.role));
+    let owners = members::all(&v).await?.iter().filter(|it| it.role == Role::Owner).count();
+    let is_last_owner = member.role == Role::Owner && owners == 1;
     let question = match is_self(&v, &member) {
         true => "Leave the team? You will be signed out at once.".into(),
         false => format!(
@@ -100,7 +107,8 @@ async fn show(v: PageRequest) -> Result<Answer> {
     let actions = html! {
         (v.offer(&activity::of(&Actor::Member(member.id)), "What they changed"))
         (v.button("link", "Get a sign-in link"))
-        (v.button("remove", "Remove").confirming(&question))
+        (v.button("invite", "Mail an invitation"))
+        @if !is_last_owner { (v.button("remove", "Remove").confirming(&question)) }
     };
     let history = activity::card_for(&v, &[SubjectType::Member], member.id).await?;
     Screen::new(member.called()).status(badge(member.role)).actions(actions).show(html! {
@@ -113,7 +121,12 @@ async fn show(v: PageRequest) -> Result<Answer> {
 
 async fn update(v: PageRequest) -> Result<Answer> {
     members::update(&v, v.id()?, &v.changes(Values::json, &[])?).await?;
-    v.back("Changes saved. They hold at once.")
+    v.back("Changes saved. They hold at once, and a new email is sent an invitation.")
+}
+
+async fn invite_again(v: PageRequest) -> Result<Answer> {
+    members::invite_again(&v, v.id()?).await?;
+    v.back("An invitation is on its way. Its link works once, for 7 days.")
 }
 
 async fn link(v: PageRequest) -> Result<Answer> {
@@ -143,15 +156,16 @@ async fn account(v: PageRequest) -> Result<Answer> {
     let f = v.edit_form("account", values.with("receives_daily_mail", member.own.wants_daily_mail));
     let hint =
         "At 7:00 in the business's time zone, if applications, flagged orders or failing integrations wait.";
-    screen.status(badge(member.role)).lead(&format!("{}. {}", member.email, member.role.told())).show(panel(
-        f.post(
+    screen
+        .status(badge(member.role))
+        .lead(&format!("You sign in as {}, and can {}.", member.email, member.role.told()))
+        .show(panel(f.post(
             "Save",
             html! {
                 (f.text("name", "Name").own("name").hint("What the activity log calls you."))
                 (f.check("receives_daily_mail", "Send me a daily mail").hint(hint))
             },
-        ),
-    ))
+        )))
 }
 
 async fn choose(v: PageRequest) -> Result<Answer> {

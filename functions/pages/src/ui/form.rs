@@ -67,6 +67,10 @@ impl Forms {
     }
 }
 
+fn read_only() -> Markup {
+    html! { p.hint.wide { "Your role or key lets you read this, but not change it." } }
+}
+
 /// One form.
 pub struct FormView {
     name: String,
@@ -230,6 +234,7 @@ impl FormView {
             fieldset.fields id=[self.is_shown_again().then_some(SHOWN_AGAIN)] disabled[self.is_barred] {
                 (fields)
                 @if !self.is_barred { div.submit.actions { button.button.primary { (submit) } (self.second_button) } }
+                @else { (read_only()) }
             }
         }
     }
@@ -250,7 +255,7 @@ impl FormView {
                         button.button name=(GO_BACK) value="1" data-unscripted { "Update the preview" }
                     }
                     (more)
-                }
+                } @else { (read_only()) }
             }
         })
     }

@@ -10,6 +10,7 @@ use tributary_domain::commissions::AttributedBy;
 use tributary_domain::money::Currency;
 pub use tributary_domain::money::percent;
 use tributary_domain::names::Named;
+pub use tributary_domain::names::sentence;
 use tributary_domain::orders::{Commission, Order, OrderStatus};
 use tributary_domain::payouts::PayoutStatus;
 use tributary_domain::time::Timestamp;
@@ -83,18 +84,6 @@ pub fn moment(time: Timestamp) -> String {
 
 pub fn or_dash(value: Option<impl ToString>) -> String {
     value.map_or_else(|| "—".into(), |value| value.to_string())
-}
-
-/// `wire_transfer` becomes `Wire transfer`.
-pub fn sentence(name: impl Display) -> String {
-    let words = name.to_string().replace('_', " ");
-    match words.as_str() {
-        "api" => "API".into(),
-        "paypal" => "PayPal".into(),
-        "wechat" => "WeChat".into(),
-        "webmoney" => "WebMoney".into(),
-        _ => words.chars().take(1).flat_map(char::to_uppercase).chain(words.chars().skip(1)).collect(),
-    }
 }
 
 pub fn badge(status: impl Display) -> Markup {

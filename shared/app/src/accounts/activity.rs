@@ -10,6 +10,7 @@ use tributary_domain::input::{Fields, Input, choice, trimmed};
 use tributary_domain::limits;
 use tributary_domain::names::Named;
 use tributary_domain::time::Timestamp;
+use tributary_store::records::ActivityRow;
 use tributary_store::{ItemCollection, keys};
 
 use crate::runtime::listing::Listing;
@@ -68,7 +69,7 @@ pub async fn list(cx: &Cx, filter: &ActivityFilter, paging: &Paging) -> Result<P
     let Some(collection) = filter.collection(cx) else { return Page::of(cx, "activity", Vec::new(), paging) };
     let mut listing = Listing::of(collection);
     if let Some(actor) = filter.actor.as_ref().filter(|_| filter.subject_id.is_some()).map(Actor::filed_as) {
-        listing = listing.keeping(move |row: &String| *row == actor);
+        listing = listing.keeping(move |row: &ActivityRow| row.actor == actor);
     }
     listing.page(cx, filter, paging).await
 }

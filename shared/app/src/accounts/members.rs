@@ -3,7 +3,7 @@
 
 use tributary_domain::accounts::Power::{ManageTeam, SeeTeam};
 use tributary_domain::accounts::{FormerMember, Member, MemberChoices, Role};
-use tributary_domain::activity::{ActivitySubject, Deed, Happening, SubjectType};
+use tributary_domain::activity::{ActivitySubject, Actor, Deed, Happening, SubjectType};
 use tributary_domain::address::email_in_ascii;
 use tributary_domain::affiliates::{Mail, MemberOccasion, Occasion};
 use tributary_domain::denial::{Denial, Duplicate, Limit, WrongStatus};
@@ -50,6 +50,22 @@ async fn load(cx: &Cx, draft: &mut Draft, id: MemberId) -> Result<Member> {
     Ok(draft.get(keys::member(cx.business.id, id)).await?.ok_or(NOT_FOUND)?)
 }
 
+/// For a job: held to the present role of the member who started it, if one did.
+pub(crate) async fn bound_by_role(cx: &Cx) -> Result<Cx> {
+    let Actor::Member(id) = Actor::named(&cx.actor) else { return Ok(cx.clone()) };
+    let gone = Denial::Unauthorized("The member who started it has been removed.");
+    let role = cx.table().get(keys::member(cx.business.id, id)).await?.ok_or(gone)?.role;
+    Ok(cx.clone().called_by(Caller::Member { id, role }))
+}
+
+/// Up to as many as a team can have, by when they had been added.
+#[boxed]
+pub async fn former(cx: &Cx) -> Result<Vec<MemberId>> {
+    cx.require_power(SeeTeam)?;
+    let entries = cx.table().walk(keys::former_members(cx.t)).descending(true).take(limits::MEMBERS).await?;
+    entries.iter().map(|entry| Ok(entry.item.value::<FormerMember>()?.id)).collect()
+}
+
 pub(crate) fn mail(cx: &Cx, draft: &mut Draft, id: MemberId, occasion: MemberOccasion) -> Result<()> {
     let (occasion, now) = (Occasion::ForMember(id, occasion), draft.now());
     let mail = Mail {
@@ -89,6 +105,18 @@ async fn admit(cx: &Cx, member: Member, greeting: Option<MemberOccasion>) -> Res
 }
 
 #[boxed]
+pub async fn invite_again(cx: &Cx, id: MemberId) -> Result<()> {
+    cx.require_power(ManageTeam)?;
+    let invitation = || async {
+        let mut draft = cx.draft();
+        load(cx, &mut draft, id).await?;
+        mail(cx, &mut draft, id, MemberOccasion::Invited).map(|()| (draft, id))
+    };
+    cx.create(invitation).await.map(drop)
+}
+
+/// A new email gets an invitation.
+#[boxed]
 pub async fn update(cx: &Cx, id: MemberId, edit: &Edit<Member>) -> Result<Member> {
     cx.require_power(ManageTeam)?;
     change(cx, id, |member| edit.apply(member)).await
@@ -106,6 +134,13 @@ async fn change(cx: &Cx, id: MemberId, edit: impl Fn(Member) -> Result<Member, D
         let mut draft = cx.draft();
         let old = load(cx, &mut draft, id).await?;
         let mut new = edit(old.clone())?;
+        if !new.is_at(&old.email) {
+            if Actor::named(&cx.actor) == Actor::Member(id) {
+                let why = "A slip here would lock you out. Invite your new address, sign in with it, and remove this one.";
+                return Err(Denial::invalid("email", why).into());
+            }
+            mail(cx, &mut draft, id, MemberOccasion::Invited)?;
+        }
         if new != old {
             save(cx, &mut draft, Some(&old), Some(&mut new)).await?;
         }
@@ -122,7 +157,7 @@ pub async fn remove(cx: &Cx, id: MemberId) -> Result<()> {
         let old = load(cx, &mut draft, id).await?;
         save(cx, &mut draft, Some(&old), None).await?;
         draft.delete(keys::member(cx.business.id, id)).await?;
-        draft.put(keys::former_member(cx.t, id), &FormerMember { called: old.called().into() })?;
+        draft.put(keys::former_member(cx.t, id), &FormerMember { id, called: old.called().into() })?;
         Ok((draft, ()))
     })
     .await

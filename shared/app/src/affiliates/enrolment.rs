@@ -16,7 +16,7 @@ use tributary_domain::jobs::Task;
 use tributary_store::{Draft, keys};
 
 use super::identity::{self, people};
-use super::payee::{self, set_payout_account, whole_account};
+use super::payee::{self, payout_account, set_payout_account};
 use super::recruiters;
 use crate::accounts::sessions::may_sign_in;
 use crate::affiliates::mail;
@@ -127,11 +127,15 @@ pub(crate) async fn enrol(
 #[boxed]
 pub async fn update(cx: &Cx, id: AffiliateId, edit: &Edit<AffiliateInput>) -> Result<Affiliate> {
     change(cx, id, |affiliate| {
-        let input = edit.apply(AffiliateInput {
-            profile: affiliate.profile.clone(),
-            payout: whole_account(cx, affiliate)?,
-        })?;
+        // Compared with what the caller sees, so that a refusal does not tell a right guess from a wrong one.
+        let shown = payout_account(cx, affiliate)?;
+        let input =
+            edit.apply(AffiliateInput { profile: affiliate.profile.clone(), payout: shown.clone() })?;
         affiliate.profile = input.profile;
+        if input.payout == shown {
+            return Ok(());
+        }
+        payee::require_redirecting(cx)?;
         set_payout_account(cx, affiliate, &input.payout)
     })
     .await
@@ -209,7 +213,7 @@ pub(crate) async fn save(
     if old == Some(new) {
         return Ok(());
     }
-    let redirection = old.map(|old| payee::redirection(cx, old, new)).transpose()?.flatten();
+    let redirection = payee::redirection(cx, old, new)?;
     let config = cx.rules().await?;
     check_references(&config, old, new)?;
     if old.and_then(|old| old.profile.recruited_by) != new.profile.recruited_by {
@@ -227,7 +231,9 @@ pub(crate) async fn save(
     {
         (new.partner_token, new.postback_url) = (None, None);
     }
-    redirection.iter().try_for_each(|change| payee::tell_of(cx, draft, new, change))?;
+    if let Some(change) = redirection {
+        mail::queue(cx, draft, new.id, Occasion::Redirected(cx.keyring().seal(&change)?))?;
+    }
     new.updated_at = draft.now();
     draft.put(keys::affiliate(cx.t, new.id), new)?;
     let event = match old {

@@ -1,7 +1,6 @@
 //! Starts the removal of a person's data. Their affiliate records go at once, and the rest by a job.
 
 use tributary_domain::accounts::Permission::{AffiliatesRead, AffiliatesWrite};
-use tributary_domain::address::email_in_ascii;
 use tributary_domain::affiliates::{AffiliateStatus, StatusAction};
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::{AffiliateId, JobId};
@@ -14,7 +13,7 @@ use tributary_store::records::{Marker, Person};
 use tributary_store::{At, keys};
 
 use crate::runtime::jobs;
-use crate::{Cx, Result, affiliates, boxed};
+use crate::{Caller, Cx, Result, affiliates, boxed};
 
 inputs! {
     pub struct ErasureRequest {
@@ -65,7 +64,8 @@ pub async fn request(cx: &Cx, request: &ErasureRequest) -> Result<JobId> {
     cx.require(AffiliatesWrite)?;
     let (mut digests, close_account) = (cx.keyring().mailboxes(&request.email), request.close_account);
     let customers = cx.table().get_all(digests.iter().map(|it| keys::customer(cx.t, it)).collect()).await?;
-    let memo = keys::erased_person(cx.t, &cx.keyring().digest("erased", email_in_ascii(&request.email)));
+    let memo = keys::erased_person(cx.t, &cx.keyring().person(&request.email));
+    digests.push(cx.keyring().person(&request.email));
     digests.extend(
         customers.into_iter().filter_map(|customer| cx.keyring().without_false_link(customer).same_as),
     );
@@ -119,6 +119,8 @@ pub async fn get(cx: &Cx, id: JobId) -> Result<ErasureState> {
 }
 
 pub(crate) async fn erase_affiliates(cx: &Cx, ids: &[AffiliateId], close_account: bool) -> Result<()> {
+    // Whoever may erase may thereby remove an email and payout details.
+    let cx = &cx.clone().called_by(Caller::System).acting_as(&cx.actor);
     for &id in ids {
         cx.transact(|| async {
             let mut draft = cx.draft();

@@ -2,11 +2,9 @@
 
 use tributary_domain::accounts::Power;
 use tributary_domain::address::masked;
-use tributary_domain::affiliates::{Affiliate, Occasion, PayoutAccount, Redirection};
+use tributary_domain::affiliates::{Affiliate, PayoutAccount, PayoutMethod, Redirection};
 use tributary_domain::denial::{Denial, Forbidden};
-use tributary_store::Draft;
 
-use super::mail;
 use crate::{Caller, Cx, Result};
 
 /// Masked for a member whose role may not see it.
@@ -30,28 +28,32 @@ pub(crate) fn set_payout_account(cx: &Cx, affiliate: &mut Affiliate, account: &P
     Ok(())
 }
 
-/// How the change moves their mail or their money, if it does and is not their own. An erasure sends neither
-/// anywhere. Refuses a member who may not make it.
-pub(super) fn redirection(cx: &Cx, old: &Affiliate, new: &Affiliate) -> Result<Option<Redirection>> {
-    let moves_mail = !old.profile.email.eq_ignore_ascii_case(&new.profile.email);
-    let moves_money = (old.payout_method, &old.payout_details) != (new.payout_method, &new.payout_details);
+pub(super) fn require_redirecting(cx: &Cx) -> Result<(), Denial> {
     match cx.caller() {
-        _ if !moves_mail && !moves_money || new.is_erased() => Ok(None),
-        Caller::Affiliate(id) if *id == new.id => Ok(None),
         Caller::Member { role, .. } if !role.has(Power::RedirectMoney) => {
-            Err(Denial::Forbidden(Forbidden::RoleRedirecting(*role)).into())
+            Err(Denial::Forbidden(Forbidden::RoleRedirecting(*role)))
         }
-        _ => Ok(Some(Redirection {
-            old_email: old.profile.email.clone(),
-            new_email: moves_mail.then(|| masked(&new.profile.email)),
-            new_account: moves_money.then(|| whole_account(cx, new)).transpose()?.map(|it| it.masked()),
-        })),
+        _ => Ok(()),
     }
 }
 
-pub(super) fn tell_of(cx: &Cx, draft: &mut Draft, affiliate: &Affiliate, change: &Redirection) -> Result<()> {
-    if change.old_email.is_empty() {
-        return Ok(());
+/// How the change moves their mail or their money, if they are to be told. Refuses a member who may not make it,
+/// for a new affiliate too, who could otherwise take the place of a deleted one.
+pub(super) fn redirection(cx: &Cx, old: Option<&Affiliate>, new: &Affiliate) -> Result<Option<Redirection>> {
+    let moves_mail = old.is_some_and(|old| !old.profile.email.eq_ignore_ascii_case(&new.profile.email));
+    let stored = old.map_or((PayoutMethod::None, &None), |old| (old.payout_method, &old.payout_details));
+    let moves_money = stored != (new.payout_method, &new.payout_details);
+    if !moves_mail && !moves_money {
+        return Ok(None);
     }
-    mail::queue(cx, draft, affiliate.id, Occasion::Redirected(cx.keyring().seal(change)?))
+    require_redirecting(cx)?;
+    let is_news = |old: &&Affiliate| {
+        !old.profile.email.is_empty() && !new.is_erased() && *cx.caller() != Caller::Affiliate(new.id)
+    };
+    let Some(old) = old.filter(is_news) else { return Ok(None) };
+    Ok(Some(Redirection {
+        old_email: old.profile.email.clone(),
+        new_email: moves_mail.then(|| masked(&new.profile.email)),
+        new_account: moves_money.then(|| whole_account(cx, new)).transpose()?.map(|it| it.masked()),
+    }))
 }

@@ -38,7 +38,7 @@ fn invitation(cx: &Cx, member: &Member) -> Result<Content> {
     let (business, role) = (&cx.business.name, member.role);
     let blocks = vec![
         Paragraph(format!("You are now on the team that runs the affiliate program of {business}.")),
-        Paragraph(format!("Your role is {role}. {}", role.told())),
+        Paragraph(format!("Your role is {role}, so you can {}.", role.told())),
         Button("Open the dashboard", member_link(cx, member, INVITATION_LIFETIME)?),
         Note(FOR_A_WEEK.into()),
         Pointer("After that, sign in with this address at", cx.url("/dashboard")),

@@ -4,6 +4,7 @@
 use tributary_domain::affiliates::{Affiliate, AffiliateStatus, Mail, Occasion, Redirection};
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::{PayoutId, Sealed};
+use tributary_domain::names::sentence;
 use tributary_domain::recruiting::OfferPart;
 use tributary_store::keys;
 
@@ -32,7 +33,7 @@ pub(super) async fn write(cx: &Cx, mail: &Mail) -> Result<Option<Letter>> {
         && !affiliate.is_erased()
     {
         let change: Redirection = cx.keyring().open(sealed)?;
-        return layout::letter(cx, &change.old_email, redirected(&cx.business.name, &change)).await.map(Some);
+        return layout::letter(cx, &change.old_email, redirected(cx, &change)).await.map(Some);
     }
     if affiliate.is_deleted() || affiliate.profile.email.is_empty() {
         return Ok(None);
@@ -123,7 +124,8 @@ async fn welcome(cx: &Cx, affiliate: &Affiliate, subject: String, heading: &str)
     Ok(Content::new(subject, heading, blocks))
 }
 
-fn redirected(business: &str, change: &Redirection) -> Content {
+fn redirected(cx: &Cx, change: &Redirection) -> Content {
+    let business = &cx.business.name;
     let what = match (&change.new_email, &change.new_account) {
         (Some(_), Some(_)) => "email and payout details",
         (Some(_), None) => "email",
@@ -131,20 +133,23 @@ fn redirected(business: &str, change: &Redirection) -> Content {
     };
     let mut facts = Vec::from_iter(change.new_email.clone().map(|email| ("New email", email)));
     if let Some(account) = &change.new_account {
-        facts.push(("Payout method", account.method.to_string().replace('_', " ")));
+        facts.push(("Payout method", sentence(account.method)));
         let identifying = ["email", "iban", "account_number", "account_id", "address"];
         facts.extend(
             identifying
                 .iter()
                 .find_map(|name| account.details.0.get(*name))
-                .map(|it| ("Account", it.clone())),
+                .map(|it| ("New account", it.clone())),
         );
     }
     let blocks = vec![
         Paragraph(format!("{business} has changed the {what} of your affiliate account.")),
         Facts(facts),
+        Note("The stars may hide all that differs.".into()),
         Paragraph(format!("If you did not ask for this, tell {business} at once, before your next payout.")),
     ];
+    let way_in = change.new_email.is_none().then(|| Button("Check them in your portal", portal::address(cx)));
+    let blocks = blocks.into_iter().chain(way_in).collect();
     Content::new(format!("{business} changed your {what}"), "Your account was changed", blocks)
 }
 

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use serde_json::json;
 use tributary_domain::accounts::Permission::PayoutsWrite;
+use tributary_domain::activity::{ActivitySubject, Deed, Happening, SubjectType};
 use tributary_domain::affiliates::PayoutMethod;
 use tributary_domain::denial::{Denial, WrongStatus};
 use tributary_domain::ids::{JobId, PayoutId};
@@ -16,6 +18,7 @@ use tributary_store::{At, Draft, keys};
 use super::run_files::{has_any_pending, has_exported_pending, payout_id};
 use super::runs::{self, Run, get_run};
 use super::{Completion, mark_failed, mark_paid, recipient};
+use crate::runtime::activity_log;
 use crate::runtime::jobs::{self, JobStep};
 use crate::{Cx, Result, boxed};
 
@@ -93,6 +96,15 @@ pub async fn complete_run(
             return Err(Denial::InvalidStatus(WrongStatus::RunCancelled).into());
         }
         let id = jobs::start(cx, &mut draft, task.clone()).await?;
+        let RunCompletion { method, except_ids, only_ids, reference, .. } = &completion;
+        let asked = [
+            ("method", json!(method)),
+            ("only_ids", json!(only_ids)),
+            ("except_ids", json!(except_ids)),
+            ("reference", json!(reference)),
+        ];
+        let marking = Happening::new(ActivitySubject::new(SubjectType::PayoutRun, run_id), Deed::Completed);
+        activity_log::note(cx, &mut draft, marking.saying(asked)).await?;
         run.run.completion = Some(id);
         runs::save(cx, &mut draft, run)?;
         Ok((draft, id))

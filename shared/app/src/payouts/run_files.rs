@@ -1,9 +1,9 @@
 //! Which payouts each of a run's files holds, and which files have been downloaded.
 
-use serde_json::{Value, json};
+use serde_json::json;
 use tributary_domain::accounts::Permission::PayoutsRead;
 use tributary_domain::accounts::Power;
-use tributary_domain::activity::{ActivitySubject, Deed, FieldChange, Happening, SubjectType};
+use tributary_domain::activity::{ActivitySubject, Deed, Happening, SubjectType};
 use tributary_domain::affiliates::PayoutMethod;
 use tributary_domain::denial::Denial;
 use tributary_domain::ids::{JobId, PayoutId};
@@ -133,11 +133,8 @@ pub async fn download(
                 runs::save(cx, &mut draft, run.clone())?;
             }
             let download = Happening::new(ActivitySubject::new(SubjectType::PayoutRun, id), Deed::Downloaded);
-            let (method, part) = (json!(file.method), json!(file.part));
-            let told = [("method", method), ("part", part)].into_iter().filter(|(_, to)| !to.is_null());
-            let changes =
-                told.map(|(field, to)| FieldChange { field: field.into(), from: Value::Null, to }).collect();
-            activity_log::note(cx, &mut draft, Happening { changes, ..download }).await?;
+            let asked = [("method", json!(file.method)), ("part", json!((parts > 1).then_some(file.part)))];
+            activity_log::note(cx, &mut draft, download.saying(asked)).await?;
             Ok((draft, run))
         })
         .await?;

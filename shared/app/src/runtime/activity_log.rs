@@ -16,7 +16,8 @@ pub(crate) async fn note(cx: &Cx, draft: &mut Draft, what: Happening) -> Result<
 }
 
 async fn put(cx: &Cx, draft: &mut Draft, actor: Actor, what: Happening) -> Result<()> {
-    let entry = ActivityEntry { id: cx.pooled_id().await?, at: draft.now(), actor, what };
+    let people = what.emails().map(|email| cx.keyring().person(email)).collect();
+    let entry = ActivityEntry { id: cx.pooled_id().await?, at: draft.now(), actor, what, people };
     draft.put(keys::activity_entry(cx.t, entry.id), &entry)
 }
 

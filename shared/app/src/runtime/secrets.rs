@@ -80,6 +80,11 @@ impl Keyring<'_> {
     }
 
     /// Storage format 1 took the id `0` for a customer, and led every guest's email to it.
+    /// Stands for just this email, as an affiliate is known by it.
+    pub(crate) fn person(self, email: &str) -> Digest {
+        self.digest("erased", tributary_domain::address::email_in_ascii(email))
+    }
+
     pub(crate) fn without_false_link(self, mut record: Customer) -> Customer {
         record.same_as.take_if(|home| self.is_every_guest(home));
         record

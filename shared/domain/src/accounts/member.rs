@@ -42,7 +42,8 @@ impl Input for MemberChoices {
 
 impl Input for Member {
     fn read(&mut self, f: &Fields) {
-        let about = "Where their sign-in links go. Changing it ends their sessions.";
+        let about =
+            "Where their sign-in links go. Changing it ends their sessions, and mails it an invitation.";
         f.required("email", email().about(about), &mut self.email);
         f.required("role", choice().about("What they may do. A change holds at once."), &mut self.role);
         self.own.read(f);
@@ -69,6 +70,7 @@ impl Member {
 /// All that is kept of a member who was removed, so that histories can name them.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct FormerMember {
+    pub id: MemberId,
     pub called: String,
 }
 

@@ -6,13 +6,13 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::accounts::Permission;
-use crate::ids::{ActivityId, AffiliateId, MemberId};
+use crate::ids::{ActivityId, AffiliateId, Digest, MemberId};
 use crate::time::Timestamp;
 
 /// What an erasure leaves of an affiliate's entries: nothing here tells who they are.
 const IMPERSONAL: &[&str] = &[
     "status",
-    "source",
+    "created_at",
     "program_id",
     "group_id",
     "commission_rate",
@@ -136,7 +136,7 @@ pub struct FieldChange {
     /// The field's dotted path.
     pub field: String,
     /// What it was, or null. Amounts and rates are strings, payout details are masked, a secret is only stars,
-    /// and a value is cut at 1,000 characters.
+    /// and a long value is cut to the 1,000 characters where it changed.
     #[serde(default)]
     pub from: Value,
     /// What it became, in the same way.
@@ -161,6 +161,24 @@ impl Happening {
         Self { subject, deed, label: None, payee: None, changes: Vec::new() }
     }
 
+    /// With the fields of a request, but for those that are null or empty.
+    pub fn saying<'a>(self, fields: impl IntoIterator<Item = (&'a str, Value)>) -> Self {
+        let said = fields
+            .into_iter()
+            .filter(|(_, to)| !to.is_null() && to.as_array().is_none_or(|all| !all.is_empty()));
+        let changes = said.map(|(field, to)| FieldChange { field: field.into(), from: Value::Null, to });
+        Self { changes: changes.collect(), ..self }
+    }
+
+    /// The affiliate's emails that it holds.
+    pub fn emails(&self) -> impl Iterator<Item = &str> {
+        let own = self
+            .changes
+            .iter()
+            .filter(|it| it.field == "email" && self.subject.kind == SubjectType::Affiliate);
+        own.flat_map(|it| [it.from.as_str(), it.to.as_str()]).flatten()
+    }
+
     /// Keeps which fields changed, and of personal ones not how.
     pub fn erase(&mut self) {
         for change in &mut self.changes {
@@ -177,4 +195,6 @@ pub struct ActivityEntry {
     pub at: Timestamp,
     pub actor: Actor,
     pub what: Happening,
+    /// Of [`Happening::emails`], so that an erasure finds an address that is no longer the affiliate's.
+    pub people: Vec<Digest>,
 }

@@ -10,6 +10,8 @@ use crate::ids::AffiliateId;
 use crate::limits;
 use crate::money::parse_decimal;
 
+const CHARS_BEFORE_A_DIFFERENCE: usize = 60;
+
 #[derive(Clone, Debug, Default)]
 struct Field {
     value: Value,
@@ -34,12 +36,24 @@ fn is_same(a: &Value, b: &Value) -> bool {
     a == b || has_point && amount(a).is_some() && amount(a) == amount(b)
 }
 
-fn cut(value: &Value) -> Value {
-    let text = value.as_str().map_or_else(|| value.to_string(), Into::into);
-    match text.char_indices().nth(limits::LOGGED_CHARS) {
-        Some((end, _)) => format!("{}…", &text[..end]).into(),
-        None => value.clone(),
+/// Where either is too long, both are cut to the part in which they begin to differ.
+fn cut(both: [&Value; 2]) -> [Value; 2] {
+    let texts = both.map(|it| it.as_str().map_or_else(|| it.to_string(), Into::into));
+    if texts.iter().all(|text| text.chars().nth(limits::LOGGED_CHARS).is_none()) {
+        return both.map(Value::clone);
     }
+    let shared = texts[0].chars().zip(texts[1].chars()).take_while(|(a, b)| a == b).count();
+    let start = shared.saturating_sub(CHARS_BEFORE_A_DIFFERENCE);
+    [0, 1].map(|side| {
+        let mut rest = texts[side].chars().skip(start);
+        let part: String = rest.by_ref().take(limits::LOGGED_CHARS).collect();
+        let dots = |is_cut: bool| if is_cut { "…" } else { "" };
+        json!((!both[side].is_null()).then(|| format!(
+            "{}{part}{}",
+            dots(start > 0),
+            dots(rest.next().is_some())
+        )))
+    })
 }
 
 impl Snapshot {
@@ -92,12 +106,9 @@ impl Snapshot {
             before.into_iter().chain(after).flat_map(|it| it.fields.keys()).collect();
         let change = |path: &String| {
             let [from, to] = [before, after].map(|side| field(side, path));
-            let shown = |it: &Field| cut(it.stand_in.as_ref().unwrap_or(&it.value));
-            (!is_same(&from.value, &to.value)).then(|| FieldChange {
-                field: path.clone(),
-                from: shown(&from),
-                to: shown(&to),
-            })
+            let is_changed = !is_same(&from.value, &to.value);
+            let [from, to] = cut([&from, &to].map(|it| it.stand_in.as_ref().unwrap_or(&it.value)));
+            is_changed.then(|| FieldChange { field: path.clone(), from, to })
         };
         let changes: Vec<FieldChange> = paths.into_iter().filter_map(change).collect();
         let deed = match (before, after) {
@@ -114,7 +125,7 @@ impl Snapshot {
             },
         };
         let mut happening = Happening { subject, deed, label, payee, changes };
-        if after.is_some_and(|it| it.deeds.iter().any(|it| it.0 == Deed::Erased)) {
+        if deed == Deed::Erased {
             happening.erase();
         }
         Some(happening)
@@ -143,6 +154,13 @@ mod tests {
     fn a_hidden_value_shows_as_changed_though_its_stand_in_is_the_same() {
         let changed = changes(blank().hiding("secret", "a", "•"), blank().hiding("secret", "b", "•"));
         assert_eq!(changed, json!([{"field": "secret", "from": "•", "to": "•"}]));
+    }
+
+    #[test]
+    fn a_long_text_is_cut_where_it_changed() {
+        let [before, after] = ["old", "new"].map(|end| blank().with("terms", "x".repeat(5_000) + end));
+        let [from, to] = ["old", "new"].map(|end| format!("…{}{end}", "x".repeat(60)));
+        assert_eq!(changes(before, after), json!([{"field": "terms", "from": from, "to": to}]));
     }
 
     #[test]

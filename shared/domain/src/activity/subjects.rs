@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::{Deed, Snapshot, SubjectType};
 use crate::accounts::{ApiKey, Business, Integration, Member, MemberChoices, Webhook};
-use crate::address::masked;
+use crate::address::{masked, only_host};
 use crate::affiliates::{
     Affiliate, AffiliateStatus, Application, Group, PayoutDetails, Profile, Schedule, Terms,
 };
@@ -55,19 +55,39 @@ fn steps(schedule: &Schedule) -> Value {
         .collect()
 }
 
-fn terms(terms: Option<Terms>, schedule: &Schedule) -> Value {
-    json!(terms.map(|it| json!({"type": it.kind, "value": it.value, "schedule": steps(schedule)})))
-}
-
-/// The rest of an address can hold a secret.
-fn host(address: &str) -> String {
-    let url = url::Url::parse(address).ok();
-    format!("{}/…", url.as_ref().and_then(url::Url::host_str).unwrap_or_default())
+/// Its rate is one value, since a number means nothing without its type.
+fn with_terms(snapshot: Snapshot, path: &str, terms: Option<Terms>, schedule: &Schedule) -> Snapshot {
+    let rate = terms.map(|it| json!({"type": it.kind, "value": it.value}));
+    snapshot.hiding(path, &rate, &rate).with(&format!("{path}.schedule"), steps(schedule))
 }
 
 impl Snapshot {
     /// `details` are the affiliate's, in the clear.
     pub fn of_affiliate(affiliate: &Affiliate, details: &PayoutDetails) -> Self {
+        let Affiliate {
+            id,
+            status,
+            profile,
+            payout_method,
+            terms_accepted,
+            rejection,
+            partner_token,
+            postback_url,
+            created_at,
+            // The first is given in the clear. The others follow from what is logged, or are Tributary's own.
+            payout_details: _,
+            person_id: _,
+            origin: _,
+            waiting_account: _,
+            answers: _,
+            is_unconfirmed: _,
+            starter: _,
+            updated_at: _,
+            approved_at: _,
+            suspended_at: _,
+            terminated_at: _,
+            deleted_at: _,
+        } = affiliate;
         let Profile {
             name,
             email,
@@ -86,37 +106,39 @@ impl Snapshot {
             notes,
             metadata,
             mail,
-        } = &affiliate.profile;
-        let (rate, status) = (affiliate.commission_rate(), affiliate.status);
-        let mut own_terms = terms(*commission_override, schedule);
-        if rate.is_some() {
-            own_terms = json!({"schedule": steps(schedule)});
-        }
+        } = profile;
+        let (rate, status) = (affiliate.commission_rate(), *status);
         let fields = json!({
             "name": name, "email": email, "phone": phone, "program_id": program_id, "status": status,
             "referral_code": referral_code, "tracking_id": tracking_id, "further_codes": further_codes,
-            "group_id": group_id, "commission_rate": rate, "commissionOverride": own_terms,
+            "group_id": group_id, "commission_rate": rate,
             "recruited_by": recruited_by, "company_name": company_name, "country_code": country_code,
-            "external_user_id": external_user_id, "notes": notes, "metadata": metadata, "source": affiliate.origin,
+            "external_user_id": external_user_id, "notes": notes, "metadata": metadata, "created_at": created_at,
             "receives_broadcasts": !mail.is_opted_out, "receives_daily_mail": mail.wants_daily_mail,
-            "payout_method": affiliate.payout_method,
-            "terms_accepted": affiliate.terms_accepted.as_ref().map(|it| it.version),
-            "rejection_reason": affiliate.rejection.as_ref().map(|it| &it.reason),
+            "payout_method": payout_method,
+            "terms_accepted": terms_accepted.as_ref().map(|it| it.version),
+            "rejection_reason": rejection.as_ref().map(|it| &it.reason),
         });
-        let mut snapshot = Self::new(SubjectType::Affiliate, affiliate.id).with("", fields);
+        let flat = commission_override.filter(|_| rate.is_none());
+        let mut snapshot = with_terms(
+            Self::new(SubjectType::Affiliate, id).with("", fields),
+            "commissionOverride",
+            flat,
+            schedule,
+        );
         for (name, value) in &details.0 {
             snapshot = snapshot.hiding(&format!("payout_details.{name}"), value, masked(value));
         }
-        if let Some(token) = &affiliate.partner_token {
+        if let Some(token) = partner_token {
             snapshot = snapshot.hiding("api_token", token, SECRET);
         }
-        if let Some(url) = &affiliate.postback_url {
-            snapshot = snapshot.hiding("postback_url", url, host(&url.filled([""; 9])));
+        if let Some(url) = postback_url {
+            snapshot = snapshot.hiding("postback_url", url, only_host(&url.filled([""; 9])));
         }
         snapshot
-            .having(Deed::Erased, affiliate.is_erased())
+            .having(Deed::Erased, email.is_empty())
             .having(Deed::Deleted, affiliate.is_deleted())
-            .having(Deed::Rejected, affiliate.rejection.is_some())
+            .having(Deed::Rejected, rejection.is_some())
             .having(Deed::Terminated, status == AffiliateStatus::Terminated)
             .having(Deed::Suspended, status == AffiliateStatus::Suspended)
             .having(Deed::Approved, status == AffiliateStatus::Active)
@@ -129,12 +151,13 @@ impl Snapshot {
             Part::Program(program) => vec![Self::of_program(program)],
             Part::Flow(flow) => vec![Self::of_flow(flow, currency)],
             Part::Group(Group { id, name, description, commission, schedule, created_at: _ }) => {
-                let fields = json!({"name": name, "description": description, "commission": terms(*commission, schedule)});
-                vec![Self::new(SubjectType::Group, id).called(name).with("", fields)]
+                let fields = json!({"name": name, "description": description});
+                let group = Self::new(SubjectType::Group, id).called(name).with("", fields);
+                vec![with_terms(group, "commission", *commission, schedule)]
             }
             Part::Webhook(Webhook { id, url, events, secret: _, created_at: _ }) => {
-                let webhook = Self::new(SubjectType::Webhook, id).called(host(url));
-                vec![webhook.hiding("url", url, host(url)).with("events", events)]
+                let webhook = Self::new(SubjectType::Webhook, id).called(only_host(url));
+                vec![webhook.hiding("url", url, only_host(url)).with("events", events)]
             }
             Part::Integration(Integration { provider, signing_secret, allow_test, updated_at: _ }) => {
                 let integration =
@@ -201,17 +224,22 @@ impl Snapshot {
         } = flow;
         // No erasure could find a customer's address here.
         let shown = |it: &Condition| {
-            let is_personal = it.field == ConditionField::CustomerEmail;
-            let values = it.values().iter().map(|value| {
-                if is_personal && !value.starts_with('@') { masked(value) } else { value.clone() }
-            });
-            format!("{} {} {}", it.field, it.op, values.collect::<Vec<_>>().join(", "))
+            let is_personal =
+                |value: &str| it.field == ConditionField::CustomerEmail && !value.starts_with('@');
+            let hidden = |value: &String| {
+                if is_personal(value) && !value.is_empty() { masked(value) } else { value.clone() }
+            };
+            json!(Condition {
+                value: hidden(&it.value),
+                listed: it.listed.iter().map(hidden).collect(),
+                ..*it
+            })
         };
         let fields = json!({
             "program_id": program_id, "name": name, "event": event, "priority": priority, "active": active,
-            "commission": terms(Some(flow.terms(currency)), &Schedule::default()),
         });
         let snapshot = Self::new(SubjectType::Flow, id).called(name).with("", fields);
+        let snapshot = with_terms(snapshot, "commission", Some(flow.terms(currency)), &Schedule::default());
         match conditions[..] {
             [] => snapshot,
             _ => snapshot.hiding("conditions", conditions, conditions.iter().map(shown).collect::<Value>()),
@@ -219,10 +247,9 @@ impl Snapshot {
     }
 
     pub fn of_product(Product { product_id, name, eligible, commission, created_at: _ }: &Product) -> Self {
-        let fields = json!({"name": name, "eligible": eligible, "commission": terms(*commission, &Schedule::default())});
-        Self::new(SubjectType::Product, product_id)
-            .called(name.as_ref().unwrap_or(product_id))
-            .with("", fields)
+        let fields = json!({"name": name, "eligible": eligible});
+        let product = Self::new(SubjectType::Product, product_id).called(name.as_ref().unwrap_or(product_id));
+        with_terms(product.with("", fields), "commission", *commission, &Schedule::default())
     }
 
     pub fn of_link_rules(LinkRules { link_id, rules }: &LinkRules) -> Self {
@@ -279,7 +306,6 @@ impl Snapshot {
         Self::new(SubjectType::PayoutRun, id)
             .with("", json!({"currency": run.currency, "preview_id": run.preview}))
             .having(Deed::Cancelled, run.cancelled_at)
-            .having(Deed::Completed, run.completion)
     }
 
     pub fn of_adjustment(entry: &LedgerEntry) -> Self {

@@ -115,6 +115,12 @@ pub fn network(address: &str) -> Option<IpAddr> {
     })
 }
 
+/// `hooks.example/…`. The rest of an address can hold a secret.
+pub fn only_host(address: &str) -> String {
+    let url = url::Url::parse(address).ok();
+    format!("{}/…", url.as_ref().and_then(url::Url::host_str).unwrap_or_default())
+}
+
 /// `jane@example.com` becomes `j***@e***.com`. A domain can name a person as well as a mailbox can.
 pub fn masked_email(email: &str) -> String {
     let initial = |text: &str| text.chars().take(1).collect::<String>();

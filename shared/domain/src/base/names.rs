@@ -10,6 +10,18 @@ pub trait Named: Copy + Sized + 'static {
     }
 }
 
+/// `wire_transfer` becomes `Wire transfer`.
+pub fn sentence(name: impl std::fmt::Display) -> String {
+    let words = name.to_string().replace('_', " ");
+    match words.as_str() {
+        "api" => "API".into(),
+        "paypal" => "PayPal".into(),
+        "wechat" => "WeChat".into(),
+        "webmoney" => "WebMoney".into(),
+        _ => words.chars().take(1).flat_map(char::to_uppercase).chain(words.chars().skip(1)).collect(),
+    }
+}
+
 /// Declares a [`Named`] enum. The first variant is the default.
 #[macro_export]
 macro_rules! named {

@@ -84,15 +84,15 @@ impl Role {
         )
     }
 
-    /// What the role may do, for the person who has it or gives it.
+    /// What follows “can”.
     pub fn told(self) -> &'static str {
         match self {
-            Self::Owner => "Does everything.",
+            Self::Owner => "do everything",
             Self::Manager => {
-                "Runs affiliates, links, rules and orders. Cannot pay, or change where an affiliate's money goes."
+                "run affiliates, links, rules and orders, but not pay or decide where an affiliate's money goes"
             }
-            Self::Finance => "Reads everything, and approves, refunds, adjusts and pays.",
-            Self::Support => "Reads everything but payout details, and changes nothing.",
+            Self::Finance => "read everything, and approve, refund, adjust and pay",
+            Self::Support => "read everything but payout details and secrets",
         }
     }
 }

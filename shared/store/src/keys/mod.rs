@@ -55,7 +55,7 @@ pub use crate::records::link_rules::link_rules;
 pub use crate::records::lost_order::{lost_order, lost_orders, questions};
 pub use crate::records::mail::{daily_mail, mail};
 pub use crate::records::marker::once;
-pub use crate::records::member::{former_member, member, members, membership, memberships};
+pub use crate::records::member::{former_member, former_members, member, members, membership, memberships};
 pub use crate::records::order::{order, order_number, orders, orders_by_status, orders_of};
 pub use crate::records::outstanding::outstanding;
 pub use crate::records::payment::{payment, payments, stripe_discount};

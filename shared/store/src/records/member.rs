@@ -19,6 +19,10 @@ pub fn former_member(t: Tenant, id: MemberId) -> At<FormerMember> {
     at(format!("{t}#TEAM"), format!("F#{}", padded(id.0)))
 }
 
+pub fn former_members(t: Tenant) -> ItemCollection {
+    ItemCollection::table(format!("{t}#TEAM"), "F#")
+}
+
 pub fn membership(email: &Digest, business: BusinessId) -> At<Pointer<(BusinessId, MemberId)>> {
     at(format!("MEMBER#{}", email.0), padded(business.0))
 }

@@ -66,6 +66,7 @@ use tributary_domain::reports::Outstanding;
 use tributary_domain::tally::Tally;
 use tributary_domain::tracking::{Batch, BatchResult, CountedClick, Coupon, Customer, Link, Redemption};
 
+pub use self::activity::ActivityRow;
 pub use self::affiliate::{AffiliateRow, CodeHolder};
 pub use self::awaited_click::{AwaitedClick, Tracee};
 pub use self::backtest::{BacktestBlock, StoredProposal, UnsavedForm};

@@ -1,11 +1,12 @@
 //! One changed field, in the words of the forms.
 
 use serde_json::Value;
-use tributary_domain::activity::{Deed, FieldChange, Happening, SubjectType};
+use tributary_domain::activity::{Deed, FieldChange, Happening};
 use tributary_domain::commissions::Config;
 use tributary_domain::ids::GroupId;
-use tributary_domain::time::Timestamp;
+use tributary_domain::money::parse_decimal;
 
+use crate::dashboard::rules::condition_text;
 use crate::prelude::*;
 
 /// The paths whose own words would not do.
@@ -24,11 +25,13 @@ const LABELS: &[(&str, &str)] = &[
     ("terms_accepted", "Accepted version of the terms"),
     ("payout_details.email", "Payout email"),
     ("payout_details.iban", "IBAN"),
-    ("commissionOverride.type", "Kind of own commission"),
-    ("commissionOverride.value", "Own commission"),
+    ("commissionOverride", "Own commission"),
     ("commissionOverride.schedule", "Own rates by month"),
     ("commission.percentage", "Commission"),
-    ("commission.value", "Commission"),
+    ("commission.flatAmount", "Commission for each order"),
+    ("created_at", "Joined"),
+    ("only_ids", "Only these payouts"),
+    ("except_ids", "Except these payouts"),
     ("commission.schedule", "Rates by month"),
     ("commission.maxCommission", "Most commission for an order"),
     ("trackingCookieAge", "Days that a click is kept"),
@@ -62,44 +65,77 @@ fn label(path: &str) -> String {
     }
 }
 
-fn plain(value: &Value) -> String {
-    match value {
-        Value::String(text) => text.clone(),
-        Value::Bool(is_on) => if *is_on { "yes" } else { "no" }.into(),
-        Value::Array(items) => {
-            let between = if items.iter().any(Value::is_object) { "; " } else { ", " };
-            items.iter().map(plain).collect::<Vec<_>>().join(between)
+fn amount(config: &Config, value: &Value) -> String {
+    value.as_str().and_then(parse_decimal).map_or_else(|| value.to_string(), |it| money(config.currency, it))
+}
+
+/// A rate, a step, a milestone, a tier, a question or a condition.
+fn item(config: &Config, it: &Value) -> String {
+    let text = |name: &str| shown(config, name, &it[name]);
+    let rate = || {
+        if it["type"] == "flat" {
+            format!("{} flat", amount(config, &it["value"]))
+        } else {
+            format!("{}%", text("value"))
         }
-        Value::Object(fields) => fields
-            .iter()
-            .map(|(name, value)| format!("{} {}", words(name), plain(value)))
-            .collect::<Vec<_>>()
-            .join(", "),
+    };
+    match it {
+        _ if let Ok(condition) = serde_json::from_value(it.clone()) => condition_text(&condition, config),
+        _ if !it["afterMonths"].is_null() => format!("{} after {} months", rate(), it["afterMonths"]),
+        _ if !it["value"].is_null() => rate(),
+        _ if it["metric"] == "revenue" => {
+            format!("{} at {} in sales", text("bonus"), amount(config, &it["threshold"]))
+        }
+        _ if it["metric"] == "customers" => format!("{} at {} customers", text("bonus"), text("threshold")),
+        _ if !it["minConversions"].is_null() => {
+            format!("{} from {} orders", text("percentage"), it["minConversions"])
+        }
+        _ if !it["label"].is_null() => {
+            format!("“{}”{}", text("label"), if it["required"] == true { " (required)" } else { "" })
+        }
         other => other.to_string(),
     }
 }
 
-fn shown(config: &Config, what: &Happening, path: &str, value: &Value) -> String {
-    let (text, name) = (plain(value), path.rsplit('.').next().unwrap_or_default());
-    let known = match name {
-        "commission_rate" | "percentage" | "rate" => Some(format!("{text}%")),
-        "group_id" => value.as_u64().and_then(|id| config.groups.get(&GroupId(id))).map(|it| it.name.clone()),
-        "payout_method" | "method" | "role" | "status" | "type" | "model" | "event" | "source" => {
-            Some(sentence(&text))
+fn shown(config: &Config, path: &str, value: &Value) -> String {
+    let name = path.rsplit('.').next().unwrap_or_default();
+    let is_money = path == "leadReward.value"
+        || ["bonus", "maxCommission", "minPayout"].contains(&name)
+        || name.ends_with("_amount")
+        || name.ends_with("Amount");
+    match (value, name) {
+        (Value::Bool(is_on), _) => if *is_on { "yes" } else { "no" }.into(),
+        (Value::Array(items), _) => {
+            let between = if items.iter().any(Value::is_object) { "; " } else { ", " };
+            items.iter().map(|it| shown(config, "", it)).collect::<Vec<_>>().join(between)
         }
-        "valid_from" | "valid_until" | "paid_at" => {
-            serde_json::from_value::<Timestamp>(value.clone()).ok().map(moment)
+        (Value::Object(_), _) => item(config, value),
+        _ if is_money => amount(config, value),
+        (_, "group_id")
+            if let Some(group) = value.as_u64().and_then(|id| config.groups.get(&GroupId(id))) =>
+        {
+            group.name.clone()
         }
-        "program_id" if what.subject.kind == SubjectType::Affiliate => {
-            config.programs.get(&text).map(|it| it.title.clone())
+        (Value::String(text), "commission_rate" | "percentage" | "rate") => format!("{text}%"),
+        (
+            Value::String(text),
+            "payout_method" | "method" | "role" | "status" | "type" | "model" | "event",
+        ) => sentence(text),
+        (Value::String(text), "program_id") if let Some(program) = config.programs.get(text) => {
+            program.title.clone()
         }
-        _ => None,
-    };
-    known.unwrap_or(text)
+        (_, "valid_from" | "valid_until" | "paid_at" | "created_at")
+            if let Ok(time) = serde_json::from_value(value.clone()) =>
+        {
+            moment(time)
+        }
+        (Value::String(text), _) => text.clone(),
+        _ => value.to_string(),
+    }
 }
 
 pub fn tell(config: &Config, what: &Happening, FieldChange { field, from, to }: &FieldChange) -> Markup {
-    let value = |value| html! { strong { (shown(config, what, field, value)) } };
+    let value = |value| html! { strong { (shown(config, field, value)) } };
     html! {
         (label(field))
         @match (from.is_null(), to.is_null()) {

@@ -24,7 +24,7 @@ pub fn of(actor: &Actor) -> String {
     Values::default().with("actor", actor.filed_as()).at(LIST)
 }
 
-fn about(ActivitySubject { kind, id }: &ActivitySubject) -> String {
+pub fn about(ActivitySubject { kind, id }: &ActivitySubject) -> String {
     Values::default().with("subject_type", kind).with("subject_id", id).at(LIST)
 }
 
@@ -71,18 +71,27 @@ pub async fn card_for(v: &PageRequest, types: &[SubjectType], id: impl ToString)
     Ok(card_with("Activity", all, told(v, &page.items, "No change has been logged.").await?))
 }
 
-/// The members and the keys, and whoever else is asked for.
+/// The members, present and former, the keys, and whoever else is asked for.
 async fn people(v: &PageRequest, asked: Option<&Actor>) -> Result<Options> {
-    let team = if v.has(Power::SeeTeam) { members::all(v).await? } else { Vec::new() };
+    let (team, former) = match v.has(Power::SeeTeam) {
+        true => futures::try_join!(members::all(v), members::former(v))?,
+        false => Default::default(),
+    };
     let keys = api_keys::list(v).await?.into_iter().map(|key| Actor::Key(key.id));
-    let mut all: Vec<Actor> = team.iter().map(|it| Actor::Member(it.id)).chain(keys).collect();
+    let mut all: Vec<Actor> =
+        team.iter().map(|it| it.id).chain(former.clone()).map(Actor::Member).chain(keys).collect();
     all.push(Actor::System("system".into()));
     // An affiliate's name is for those who may read affiliates.
     let is_missing =
         |it: &&Actor| !all.contains(it) && (v.may(AffiliatesRead) || !matches!(it, Actor::Affiliate(_)));
     all.extend(asked.filter(is_missing).cloned());
     let names = Names::of(v, all.iter().cloned().collect()).await?;
-    Ok(all.iter().map(|actor| (actor.filed_as(), called(&names, actor))).collect())
+    let label = |actor: &Actor| match actor {
+        Actor::Member(id) if former.contains(id) => format!("{} (removed)", called(&names, actor)),
+        Actor::System(_) => "Tributary or the command line".into(),
+        _ => called(&names, actor),
+    };
+    Ok(all.iter().map(|actor| (actor.filed_as(), label(actor))).collect())
 }
 
 fn plural(kind: SubjectType) -> String {
@@ -103,10 +112,14 @@ async fn list(v: PageRequest) -> Result<Answer> {
     let bar = f.search(html! {
         (f.select("actor", "Who", people).or_blank("Anyone"))
         (f.select("subject_type", "What", kinds).or_blank("Anything"))
-        @if filter.subject_id.is_some() { (f.text("subject_id", "Its ID")) }
     });
+    let narrowing = html! {
+        @if filter.subject_id.is_some() {
+            p.muted { "These are about one record only. " a href=(filters(&v).without(&["subject_id"]).at(LIST)) { "Show all of its kind" } }
+        }
+    };
     let entries = told(&v, &page.items, nothing(&v, "No change has been logged.")).await?;
     Screen::new("Activity")
         .lead("Who changed what, newest first. An order's own history is on its page.")
-        .show(panel(html! { (bar) (entries) (pager(&v, &page.meta)) }))
+        .show(panel(html! { (bar) (narrowing) (entries) (pager(&v, &page.meta)) }))
 }

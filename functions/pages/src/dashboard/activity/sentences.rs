@@ -53,6 +53,7 @@ fn phrase(Happening { subject, deed, label, .. }: &Happening) -> (String, String
         (_, Deed::Updated) => ("changed", ""),
         (_, Deed::Rejected) => ("rejected the application of", ""),
         (_, Deed::Erased) => ("erased the personal data of an affiliate, who is now", ""),
+        (SubjectType::PayoutRun, Deed::Completed) => ("marked payouts of", " paid"),
         (_, Deed::Completed) => ("marked", " paid"),
         (_, Deed::Failed) => ("marked", " failed"),
         (_, Deed::Downloaded) => ("downloaded a file of", ""),

@@ -31,11 +31,11 @@ pub fn groups(config: &Config) -> Options {
 fn fields(v: &PageRequest, f: &FormView, config: &Config, stored: Option<&Profile>) -> Markup {
     let (is_new, email) = (stored.is_none(), f.email("email", "Email"));
     let is_erased = stored.is_some_and(|profile| profile.email.is_empty());
-    let may_redirect = is_new || v.has(Power::RedirectMoney);
+    let may_redirect = v.has(Power::RedirectMoney);
     let code_hint = if is_new { "Leave it blank to have one made." } else { "The old one stops working." };
     html! {
         (f.text("name", "Name").required())
-        @if may_redirect { (if is_erased { email.hint("It was erased.") } else { email.required() }) }
+        @if may_redirect || is_new { (if is_erased { email.hint("It was erased.") } else { email.required() }) }
         (f.text("company_name", "Company"))
         (f.text("phone", "Phone"))
         (f.text("country_code", "Country").hint("Two letters, such as US or DE."))
@@ -49,10 +49,10 @@ fn fields(v: &PageRequest, f: &FormView, config: &Config, stored: Option<&Profil
             (f.number("commission_rate", "Own commission (%)").hint("Leave it blank to follow your rules."))
         }
         @if may_redirect { (payout_account::fields(f)) }
-        @if !is_new {
+        @if !is_new || !may_redirect {
             p.hint.wide {
                 @if may_redirect { "A change to their email or payout details is mailed to the address that they have now." }
-                @else { "Only an owner can change their email or payout details. They can change the details in the portal." }
+                @else { "Only an owner can change their email or set their payout details. They can enter those in the portal." }
             }
         }
         (f.area("notes", "Notes").hint("The affiliate never sees these."))

@@ -104,6 +104,6 @@ async fn list(v: PageRequest) -> Result<Answer> {
     let content = table("Backtests", &["Change to", "Orders of", ">Orders", ">Difference"], rows, empty);
     Screen::new("Backtests")
         .lead("Past orders, priced again under a rule that you had not saved. Each is kept for 30 days.")
-        .actions(v.main_offer("/dashboard/programs/default", "Try a change"))
+        .actions(html! { @if v.may(SettingsWrite) { (v.main_offer("/dashboard/programs/default", "Try a change")) } })
         .show(panel(html! { (content) (pager(&v, &page.meta)) }))
 }

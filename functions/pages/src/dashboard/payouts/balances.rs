@@ -41,7 +41,7 @@ async fn show(v: PageRequest) -> Result<Answer> {
         .lead("Everyone with approved money that is not paid yet. A debt comes off what that affiliate earns next.")
         .actions(html! {
             @if currencies.len() > 1 { (switch(currencies.iter().map(choice))) }
-            (v.offer(&format!("{}?currency={currency}", super::RUNS), "Pay in a run"))
+            @if v.may(PayoutsWrite) { (v.offer(&format!("{}?currency={currency}", super::RUNS), "Pay in a run")) }
         })
         .show(panel(html! {
             (table("Balances", &columns, rows, &format!("Nobody is owed anything in {currency}.")))

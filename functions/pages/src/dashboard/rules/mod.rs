@@ -12,6 +12,7 @@ pub mod schedule;
 mod terms;
 mod tiers;
 
+pub use self::flow_form::condition_text;
 use crate::route::PageRoute;
 
 pub fn routes() -> Vec<PageRoute> {

@@ -2,10 +2,12 @@
 
 use tributary_app::accounts::api_keys;
 use tributary_domain::accounts::{ApiKey, KeyName, Permission};
+use tributary_domain::activity::{ActivitySubject, SubjectType};
 use tributary_domain::input::{choice, list};
 use tributary_domain::inputs;
 use tributary_domain::names::Named;
 
+use crate::dashboard::activity;
 use crate::prelude::*;
 
 inputs! {
@@ -47,7 +49,7 @@ fn row(v: &PageRequest, key: &ApiKey) -> Markup {
                     (scope_names(&key.scopes).join(", "))
                 }
             }
-            td { (day(key.created_at)) }
+            td { (day(key.created_at)) small { (v.link(&activity::about(&ActivitySubject::new(SubjectType::Key, &key.id)), "By whom")) } }
             td { (badge(if key.revoked_at.is_some() { "revoked" } else { "active" })) }
             td {
                 @if api_keys::may_revoke(v, key) {

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use tributary_domain::accounts::Power;
 use tributary_domain::address::email_in_ascii;
 use tributary_domain::affiliates::{Affiliate, Origin, PayoutMethod, Profile};
 use tributary_domain::ids::AffiliateId;
@@ -19,6 +20,7 @@ const NO_CODE: &str =
     "The user name cannot be a code, so links that carry it will not work. Links with the id will.";
 const TERMINATES: &str = "The affiliate is terminated, which cannot be undone.";
 const REDIRECTS: &str = "The affiliate's money goes to other payout details than until now.";
+const UNPAID: &str = "The payout details are left out, since only an owner can set them.";
 const UNSCHEDULES: &str = "The affiliate's own commission changes, so its rates by month are gone.";
 
 /// Rows of one affiliate become one, and a row that claims another's code an error.
@@ -154,6 +156,8 @@ pub(super) async fn import(turn: &Turn<'_>, draft: &mut Draft, row: &ImportedAff
         }
     }
 
+    let is_unpaid =
+        !cx.has(Power::RedirectMoney) && std::mem::take(&mut row.input.payout).method != PayoutMethod::None;
     let lacks_a_code = row.lacks_a_code;
     let (id, mut verdict) = match existing {
         Some(id) => (id, correct(cx, draft, id, &row, !new_coupons.is_empty()).await?),
@@ -171,7 +175,7 @@ pub(super) async fn import(turn: &Turn<'_>, draft: &mut Draft, row: &ImportedAff
         };
         coupons::write(cx, draft, &coupon)?;
     }
-    verdict.warnings.extend(lacks_a_code.then_some(NO_CODE));
+    verdict.warnings.extend(lacks_a_code.then_some(NO_CODE).into_iter().chain(is_unpaid.then_some(UNPAID)));
     Ok(verdict)
 }
 

@@ -20,9 +20,10 @@ use tributary_store::{Draft, keys};
 
 use self::rows::{Judged, Rows};
 pub use self::state::{ImportState, get, list};
+use crate::accounts::members;
 use crate::affiliates::erasure;
 use crate::runtime::jobs::{self, JobStep};
-use crate::{Caller, Cx, Result, boxed};
+use crate::{Cx, Result, boxed};
 
 const ROWS_PER_STEP: usize = 200;
 
@@ -124,7 +125,6 @@ fn plan(cx: &Cx, kind: ImportKind, file: &[u8], options: &ImportOptions) -> Resu
         kind,
         dry_run: options.dry_run,
         options: Box::new(options.clone()),
-        member: if let Caller::Member { id, role } = *cx.caller() { Some((id, role)) } else { None },
         reading: Box::new(reading),
         total_rows: rows.len() as u64,
         ..Import::default()
@@ -186,8 +186,7 @@ pub(crate) async fn import_next(
     import: &mut Import,
     file: &FileCache,
 ) -> Result<JobStep> {
-    let bound = import.member.map(|(id, role)| cx.clone().called_by(Caller::Member { id, role }));
-    let (cx, first) = (bound.as_ref().unwrap_or(cx), import.rows_done());
+    let first = import.rows_done();
     if first >= import.total_rows {
         // A piece at a time, since all of them could be more than a transaction holds.
         let Some(last) = import.pieces.checked_sub(1) else { return Ok(JobStep::EndOfPass) };
@@ -196,6 +195,8 @@ pub(crate) async fn import_next(
         return Ok(if last == 0 { JobStep::EndOfPass } else { JobStep::More });
     }
 
+    let cx = &members::bound_by_role(cx).await?;
+    cx.require(AffiliatesWrite)?;
     let rows = file.0.get_or_try_init(|| read_rows(cx, id, import)).await?;
     let range = first as usize..rows.len().min(first as usize + ROWS_PER_STEP);
     // A dry run makes the same decisions, on a draft that is thrown away.

@@ -5,6 +5,7 @@ mod delivery;
 use base64::Engine;
 use tributary_domain::accounts::Permission::{SettingsRead, SettingsWrite};
 use tributary_domain::accounts::{Permission, Power, Webhook};
+use tributary_domain::address::only_host;
 use tributary_domain::denial::{Denial, Forbidden, Limit};
 use tributary_domain::ids::{DeliveryId, WebhookId};
 use tributary_domain::integrations::{Attempt, Delivery, DeliveryStatus};
@@ -25,12 +26,23 @@ const NOT_FOUND: Denial = Denial::NotFound("Webhook");
 #[boxed]
 pub async fn list(cx: &Cx, paging: &Paging) -> Result<Page<Webhook>> {
     cx.require(SettingsRead)?;
-    Page::of(cx, "webhooks", cx.rules().await?.webhooks.values().rev().cloned().collect(), paging)
+    Page::of(
+        cx,
+        "webhooks",
+        cx.rules().await?.webhooks.values().rev().map(|it| as_shown(cx, it)).collect(),
+        paging,
+    )
 }
 
 #[boxed]
 pub async fn get(cx: &Cx, id: WebhookId) -> Result<Webhook> {
-    Ok(cx.rules().await?.webhooks.get(&id).cloned().ok_or(NOT_FOUND)?)
+    Ok(cx.rules().await?.webhooks.get(&id).map(|it| as_shown(cx, it)).ok_or(NOT_FOUND)?)
+}
+
+/// Its address can hold a secret.
+fn as_shown(cx: &Cx, webhook: &Webhook) -> Webhook {
+    let url = if cx.has(Power::ManageConnections) { webhook.url.clone() } else { only_host(&webhook.url) };
+    Webhook { url, ..webhook.clone() }
 }
 
 /// A webhook must not show what its creator could not read.

@@ -35,7 +35,10 @@ impl Display for Forbidden {
                 write!(f, "Your role, {role}, does not allow this. An owner can change your role.")
             }
             Self::RoleRedirecting(role) => {
-                write!(f, "A {role} cannot change an affiliate's email or payout details. An owner can.")
+                write!(
+                    f,
+                    "A {role} cannot change an affiliate's email, or set their payout details. An owner can."
+                )
             }
             Self::LacksScopeForEvent { event, scope } => {
                 write!(f, "Subscribing to {event} needs the {scope} scope.")

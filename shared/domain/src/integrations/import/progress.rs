@@ -6,8 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{ImportKind, ImportOptions, Reading};
-use crate::accounts::Role;
-use crate::ids::{JobId, MemberId};
+use crate::ids::JobId;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -22,8 +21,6 @@ pub struct Import {
     pub upload: Option<JobId>,
     /// The import that has carried out this dry run.
     pub carried_out_by: Option<JobId>,
-    /// The member who started it, whose role binds its rows.
-    pub member: Option<(MemberId, Role)>,
     pub reading: Box<Reading>,
     pub total_rows: u64,
     pub created_count: u64,
