@@ -126,3 +126,38 @@ async fn a_form_that_could_not_be_saved_is_refused_in_place() {
 
     merchant.send(&tried).await.refuses(&["commission.percentage"]);
 }
+
+#[tokio::test]
+async fn a_result_says_what_it_cannot_price_and_when_it_is_out_of_date() {
+    let (shop, jane) = open_with(json!({"leadReward": {"value": 5, "qualifiedOnly": true}})).await;
+    let (link, program) =
+        (format!("/dashboard/links/{}", jane.link().await.id), "/dashboard/programs/default");
+    hundred_for(&jane, json!({})).await;
+    let merchant = Browser::merchant(&shop).await;
+    let flow = |country| {
+        let condition =
+            [("conditions.0.field", "country"), ("conditions.0.op", "eq"), ("conditions.0.value", country)];
+        [&[("name", "Abroad"), ("action_type", "percentage"), ("action_value", "5")][..], &condition].concat()
+    };
+
+    let dated =
+        try_out(&shop, &merchant, &link, "rule", &[("commission_rate", "25"), ("valid_from", "2030-01-01")])
+            .await;
+    dated.shows("prices only the orders of its own days");
+    try_out(&shop, &merchant, "/dashboard/flows/new", "flow", &flow("GB"))
+        .await
+        .shows("5% if: Country is “GB”");
+    merchant.submit("/dashboard/flows/new", "flow", &flow("UK")).await.refuses(&["conditions.0.value"]);
+    let unpriced =
+        try_out(&shop, &merchant, program, "program", &[("leadReward.value", ""), ("payout.holdDays", "60")])
+            .await;
+    let unpriced =
+        unpriced.shows("Past orders cannot show what this would cost").shows("approval and payouts");
+    let unpriced = unpriced.lacks("Who gains").shows("Save this change");
+
+    shop.app.advance(TimeDelta::seconds(1));
+    merchant.submit(program, "program", &[("leadReward.value", "")]).await.done();
+
+    assert_eq!(shop.get(PROGRAM).await.json["leadReward"], Value::Null);
+    merchant.open(&unpriced.path).await.shows("Rules have been saved since").lacks("Save this change");
+}

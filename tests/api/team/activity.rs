@@ -62,7 +62,7 @@ async fn it_filters_by_subject_and_actor_and_pages() {
         ("subject_type=payout&subject_id=1".into(), json!(["payout.completed", "payout.created"])),
         (format!("subject_type=payout&subject_id=1&actor={key}"), json!(["payout.created"])),
         ("subject_id=hat".into(), json!(["product.created"])),
-        ("actor=system".into(), json!(["key.created", "program.created"])),
+        ("actor=system".into(), json!(["key.created"])),
         ("actor=affiliate:1".into(), json!([])),
     ] {
         assert_eq!(actions(&it.shop, &query).await, expected, "{query}");

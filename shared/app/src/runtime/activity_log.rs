@@ -59,6 +59,10 @@ fn actor_of(cx: &Cx, items: &[Option<Item>; 2]) -> Result<Actor> {
     Ok(actor)
 }
 
+fn is_founding(items: &[Option<Item>; 2]) -> bool {
+    matches!(items, [None, Some(new)] if new.is::<Business>())
+}
+
 /// The snapshots before and after, in the same order of subjects.
 async fn both_snapshots(
     cx: &Cx,
@@ -69,10 +73,8 @@ async fn both_snapshots(
         Ok([of(items[0].as_ref())?, of(items[1].as_ref())?])
     };
     match items {
-        // A business starts with its settings.
-        [None, Some(new)] if new.is::<Business>() || new.key() == keys::general(cx.business.id).key() => {
-            Ok(Default::default())
-        }
+        // A business starts with its settings and its program.
+        [None, Some(new)] if logged.iter().any(is_founding) && !new.is::<ApiKey>() => Ok(Default::default()),
         [None, Some(new)] if new.is::<LinkRules>() => {
             let new: LinkRules = new.value()?;
             Ok([LinkRules { rules: Vec::new(), ..new }, new].map(|it| vec![Snapshot::of_link_rules(&it)]))

@@ -44,9 +44,11 @@ fn headline(job: &BacktestJob, proposal: &Proposal, own: Currency) -> String {
     let differences: Vec<String> =
         totals.iter().filter(|it| !it.1.difference().is_zero()).map(told).collect();
     match job.status {
-        _ if proposal.is_unpriced() => "Past orders cannot show what this would cost".into(),
         Progress::Failed => "The backtest failed".into(),
         Progress::Pending | Progress::Processing => "Pricing your orders again…".into(),
+        Progress::Completed if proposal.is_unpriced() => {
+            "Past orders cannot show what this would cost".into()
+        }
         Progress::Completed if totals.is_empty() => "There are no orders in these days to price".into(),
         Progress::Completed if !differences.is_empty() => {
             format!("You would have paid {}", differences.join(", and "))
