@@ -12,14 +12,16 @@ use std::collections::HashSet;
 use tributary_app::affiliates::portal;
 use tributary_app::integrations::imports;
 use tributary_app::jobs;
+use tributary_domain::affiliates::{Affiliate as Enrolled, AffiliateStatus, DEFAULT_PROGRAM, Profile};
 use tributary_domain::integrations::import::ImportKind;
+use tributary_store::{Tenant, keys};
 
 use crate::batch::*;
 use crate::support::*;
 
 const LINKS: usize = 50_000;
 
-/// An import enrols some thirty affiliates a transaction. One whose code is their name needs one guard
+/// An import enrols some twenty affiliates a transaction. One whose code is their name needs one guard
 /// for both codes. The shop's own context goes past the probe, which would parse every call again.
 async fn shop_of(affiliates: usize) -> Shop {
     let shop = TestApp::start().await.shop().await;
@@ -28,6 +30,27 @@ async fn shop_of(affiliates: usize) -> Shop {
     let import = imports::start(&shop.cx, ImportKind::Affiliates, file.as_bytes(), false).await.unwrap();
     jobs::run(&shop.cx, import.id, |_| {}).await.unwrap();
     assert_eq!(imports::get(&shop.cx, import.id).await.unwrap().created_count, affiliates as u64);
+    shop
+}
+
+/// Just the affiliates' own items, without the guards and the activity that would take an import minutes.
+async fn shop_of_bare(affiliates: u64) -> Shop {
+    let shop = TestApp::start().await.shop().await;
+    let (tenant, ids) = (Tenant::of(&shop.cx.business), Vec::from_iter(1..=affiliates));
+    for ids in ids.chunks(90) {
+        let mut draft = shop.draft();
+        for &id in ids {
+            let profile = Profile {
+                referral_code: format!("p{id}"),
+                program_id: DEFAULT_PROGRAM.into(),
+                ..Profile::default()
+            };
+            let affiliate =
+                Enrolled { id: id.into(), status: AffiliateStatus::Active, profile, ..Enrolled::default() };
+            draft.put(keys::affiliate(tenant, affiliate.id), &affiliate).unwrap();
+        }
+        draft.commit().await.unwrap();
+    }
     shop
 }
 
@@ -67,7 +90,7 @@ async fn a_thousand_affiliates_get_fifty_links_each_and_one_more_is_too_many() {
 
 #[tokio::test(flavor = "multi_thread")]
 async fn fifty_thousand_affiliates_get_one_link_each() {
-    let (shop, links) = (shop_of(LINKS).await, templates(1));
+    let (shop, links) = (shop_of_bare(LINKS as u64).await, templates(1));
 
     let (url, batch) = run(&shop, &links).await;
 
